@@ -1,0 +1,164 @@
+package ingest
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/gridclear/gridclear/schemas"
+)
+
+const (
+	// MaxFamilyDepth bounds the generations of a family of blocks.
+	MaxFamilyDepth = 100
+	// stepsPerOrder is how many steps a participant may have for each order that
+	// max_orders allows.
+	stepsPerOrder = 20
+	// maxAccountPower bounds one participant's quantities for a day, so that no
+	// few participants can use up [schemas.MaxDayPower].
+	maxAccountPower = schemas.MaxDayPower >> 10
+)
+
+// An account is one participant's standing orders for one day.
+type account struct {
+	orders map[string]*schemas.Order
+	blocks map[string]*schemas.Order // those of the orders that are blocks
+	totals
+}
+
+type totals struct {
+	steps int
+	power schemas.Power
+}
+
+func (t *totals) add(order *schemas.Order, sign int) {
+	t.steps += sign * len(order.Steps)
+	for _, step := range order.Steps {
+		// Saturate, so that even a refused sum cannot overflow.
+		t.power = min(t.power+schemas.Power(sign)*step.Quantity, 2*schemas.MaxDayPower)
+	}
+}
+
+func newAccount() *account {
+	return &account{orders: map[string]*schemas.Order{}, blocks: map[string]*schemas.Order{}}
+}
+
+// A change is what a valid submission would do to an account.
+type change struct {
+	orders  []schemas.Order
+	removed []*schemas.Order // cancelled or replaced
+	blocks  map[string]*schemas.Order
+	totals
+}
+
+// plan checks a submission against the account, and changes nothing.
+func (a *account) plan(day *schemas.TradingDay, participant string, s schemas.Submission) (*change, *schemas.RejectedError) {
+	orders, fault := convert(day, participant, s.Orders)
+	if fault != nil {
+		return nil, fault
+	}
+	c := &change{orders: orders, blocks: a.blocks, totals: a.totals}
+	cancelled := make(map[string]bool, len(s.Cancel))
+	for i, id := range s.Cancel {
+		if a.orders[id] == nil {
+			return nil, about(orderLabel(id, i), reject("cancel", "names %.40q, which is not a standing order", id))
+		}
+		if !cancelled[id] {
+			cancelled[id], c.removed = true, append(c.removed, a.orders[id])
+		}
+	}
+	given := make(map[string]struct{}, len(orders))
+	for i := range orders {
+		id := orders[i].ID
+		if given[id] = struct{}{}; len(given) <= i {
+			return nil, about(id, reject("id", "is given to two orders of this submission"))
+		}
+		if old := a.orders[id]; old != nil && !cancelled[id] {
+			c.removed = append(c.removed, old)
+		}
+	}
+	for _, old := range c.removed {
+		c.add(old, -1)
+	}
+	for i := range orders {
+		c.add(&orders[i], 1)
+	}
+
+	switch count, most := len(a.orders)-len(c.removed)+len(orders), day.Rules.MaxOrders; {
+	case len(orders) == 0: // a cancellation is always within the limits
+	case count > most:
+		return nil, reject("orders", "would number %d for this participant and day, and max_orders is %d", count, most)
+	case c.steps/stepsPerOrder > most:
+		return nil, reject("steps", "would number %d for this participant and day, over %d times max_orders", c.steps, stepsPerOrder)
+	case c.power > maxAccountPower:
+		return nil, reject("quantity", "would add up to more than %s MW for this participant and day", day.Units.Power(maxAccountPower))
+	}
+	return c, c.planBlocks()
+}
+
+func about(order string, fault *schemas.RejectedError) *schemas.RejectedError {
+	fault.Order = order
+	return fault
+}
+
+// planBlocks checks that every block would still have its ancestors.
+func (c *change) planBlocks() *schemas.RejectedError {
+	touched := slices.ContainsFunc(c.removed, func(o *schemas.Order) bool { return o.Kind == schemas.KindBlock })
+	for i := range c.orders {
+		touched = touched || c.orders[i].Kind == schemas.KindBlock
+	}
+	if !touched {
+		return nil
+	}
+	c.blocks = maps.Clone(c.blocks)
+	for _, old := range c.removed {
+		delete(c.blocks, old.ID)
+	}
+	for i := range c.orders {
+		if order := &c.orders[i]; order.Kind == schemas.KindBlock {
+			c.blocks[order.ID] = order
+		}
+	}
+	var first *schemas.RejectedError // by id, since a map has no order
+	for id := range c.blocks {
+		if fault := c.checkAncestors(id); fault != nil && (first == nil || fault.Order < first.Order) {
+			first = fault
+		}
+	}
+	return first
+}
+
+func (c *change) checkAncestors(id string) *schemas.RejectedError {
+	block := c.blocks[id]
+	for range MaxFamilyDepth {
+		switch parent := block.Terms.Parent; {
+		case parent == "":
+			return nil
+		case c.blocks[parent] == nil:
+			return about(block.ID, reject("parent", "%s is missing: it is not one of this participant's blocks", parent))
+		case parent == id:
+			return about(id, reject("parent", "%s leads back to this block: the parents form a loop", c.blocks[id].Terms.Parent))
+		default:
+			block = c.blocks[parent]
+		}
+	}
+	for ancestor, n := c.blocks[block.Terms.Parent], 0; ancestor != nil && n < MaxFamilyDepth; n++ {
+		if ancestor == block {
+			return nil // the block hangs from a loop, whose members report it
+		}
+		ancestor = c.blocks[ancestor.Terms.Parent]
+	}
+	return about(id, reject("parent", "makes a family of more than %d generations", MaxFamilyDepth))
+}
+
+func (a *account) apply(c *change) {
+	if len(a.orders) == 0 {
+		a.orders = make(map[string]*schemas.Order, len(c.orders))
+	}
+	for _, old := range c.removed {
+		delete(a.orders, old.ID)
+	}
+	for i := range c.orders {
+		a.orders[c.orders[i].ID] = &c.orders[i]
+	}
+	a.blocks, a.totals = c.blocks, c.totals
+}

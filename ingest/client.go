@@ -1,0 +1,108 @@
+package ingest
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// ErrNoReceipt means that the log has stored a submission, so it will be answered,
+// but the answer did not come before the context ended.
+var ErrNoReceipt = errors.New("stored, but not answered yet")
+
+// A Client submits to one market. It is safe for concurrent use.
+type Client struct{ market *broker.Market }
+
+// NewClient returns a client for the market with this id.
+func NewClient(conn *nats.Conn, market string) (*Client, error) {
+	m, err := broker.Attach(conn, market)
+	if err != nil {
+		return nil, err
+	}
+	return &Client{m}, nil
+}
+
+// Submit sends a submission and waits for its receipt. A rejection is a receipt
+// and not an error: see [schemas.Receipt.Err]. After an error it is safe to send a
+// submission that has an ID again.
+func (c *Client) Submit(ctx context.Context, day schemas.Day, participant string, s schemas.Submission) (schemas.Receipt, error) {
+	body, err := json.Marshal(s)
+	if err != nil {
+		return schemas.Receipt{}, err
+	}
+	return c.SubmitJSON(ctx, day, participant, body)
+}
+
+// SubmitJSON is [Client.Submit] for a submission that is already JSON.
+func (c *Client) SubmitJSON(ctx context.Context, day schemas.Day, participant string, body []byte) (schemas.Receipt, error) {
+	if err := schemas.CheckName(participant); err != nil {
+		return schemas.Receipt{}, fmt.Errorf("participant %w", err)
+	}
+	if len(body) > MaxSubmissionBytes {
+		return schemas.Receipt{}, fmt.Errorf("the submission has %d bytes, and may have %d: send it in parts", len(body), MaxSubmissionBytes)
+	}
+	subjects := c.market.Subjects
+	msg := &nats.Msg{Subject: subjects.Orders(day, participant), Data: body}
+	return c.send(ctx, day, msg, subjects.Private(participant, day, schemas.TopicReceipt), func(sequence uint64) (*broker.Message, error) {
+		return c.market.Fetch(ctx, participant, schemas.FetchRequest{Day: day, Topic: schemas.TopicReceipt, Sequence: sequence})
+	})
+}
+
+// Close closes a day's gate and waits for the receipt. Closing a closed day
+// changes nothing. The gate is closed even if the error is [ErrNoReceipt].
+func (c *Client) Close(ctx context.Context, day schemas.Day) (schemas.Receipt, error) {
+	subjects := c.market.Subjects
+	msg := &nats.Msg{Subject: subjects.Control(day, schemas.TopicClose), Data: []byte("{}")}
+	return c.send(ctx, day, msg, subjects.Operator(day, schemas.TopicClose), func(uint64) (*broker.Message, error) { return nil, nil })
+}
+
+// receiptPatience is how long to wait for a live receipt before asking whether it
+// was missed, as it is across a reconnection.
+const receiptPatience = time.Second
+
+func (c *Client) send(ctx context.Context, day schemas.Day, msg *nats.Msg, answers string, missed func(uint64) (*broker.Message, error)) (receipt schemas.Receipt, err error) {
+	if _, err := schemas.ParseDay(string(day)); err != nil {
+		return receipt, err
+	}
+	live, err := c.market.Conn.SubscribeSync(answers)
+	if err != nil {
+		return receipt, err
+	}
+	defer func() { _ = live.Unsubscribe() }()
+	sequence, err := c.market.Send(ctx, msg)
+	if err != nil {
+		return receipt, err
+	}
+	for ctx.Err() == nil && live.IsValid() {
+		if answer := await(ctx, live, sequence); answer != nil {
+			return parseReceipt(answer.Data)
+		}
+		if answer, _ := missed(sequence); answer != nil { // the pipeline may be down, and return
+			return parseReceipt(answer.Data)
+		}
+	}
+	return receipt, fmt.Errorf("log sequence %d is %w", sequence, ErrNoReceipt)
+}
+
+func await(ctx context.Context, live *nats.Subscription, sequence uint64) *nats.Msg {
+	ctx, cancel := context.WithTimeout(ctx, receiptPatience)
+	defer cancel()
+	for {
+		msg, err := live.NextMsgWithContext(ctx)
+		if err != nil || broker.Answered(msg.Header) == sequence {
+			return msg
+		}
+	}
+}
+
+func parseReceipt(body []byte) (receipt schemas.Receipt, err error) {
+	err = json.Unmarshal(body, &receipt)
+	return receipt, err
+}

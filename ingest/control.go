@@ -1,0 +1,152 @@
+package ingest
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"io"
+	"maps"
+	"slices"
+
+	"github.com/gridclear/gridclear/schemas"
+)
+
+func (l *Ledger) control(e Entry, topic schemas.Topic, effect *Effect) error {
+	if effect.Receipt.Day == schemas.AllDays {
+		l.setupAt = e.Sequence
+		switch topic {
+		case schemas.TopicRules:
+			return l.setRules(e, effect)
+		case schemas.TopicLinks:
+			return l.setStandingLinks(e, effect)
+		}
+		return reject("subject", "names %.40q, which is not a control event for all days", topic)
+	}
+	switch topic {
+	case schemas.TopicClose:
+		return l.close(e, effect)
+	case schemas.TopicLinks:
+		return l.setDatedLinks(e, effect)
+	}
+	return reject("subject", "names %.40q, which is not a control event for one day", topic)
+}
+
+// decodeControl reads a control event's body, whose version field it then checks.
+func decodeControl(body []byte, event any, version *int) error {
+	decoder := json.NewDecoder(bytes.NewReader(body))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(event); err != nil {
+		return reject("body", "is not this control event: %.200s", err.Error())
+	}
+	if _, err := decoder.Token(); !errors.Is(err, io.EOF) {
+		return reject("body", "goes on after its JSON")
+	}
+	if *version != 0 && *version != schemas.Version {
+		return reject("version", "%d is not known: this market reads version %d", *version, schemas.Version)
+	}
+	return nil
+}
+
+func (l *Ledger) close(e Entry, effect *Effect) error {
+	if len(bytes.TrimSpace(e.Body)) > 0 {
+		var event struct {
+			Version int `json:"version"`
+		}
+		if err := decodeControl(e.Body, &event, &event.Version); err != nil {
+			return err
+		}
+	}
+	name := effect.Receipt.Day
+	d, _, err := l.find(name, e)
+	if d == nil {
+		return err // closing a closed day is no fault
+	}
+	effect.Closed = d.books()
+	delete(l.open, name)
+	l.remember(name, d.answers)
+	return nil
+}
+
+func (l *Ledger) setRules(e Entry, effect *Effect) error {
+	event := schemas.RulesEvent{Rules: schemas.DefaultRules()}
+	event.Rules.ID = string(l.subjects)
+	if err := decodeControl(e.Body, &event, &event.Version); err != nil {
+		return err
+	}
+	if err := event.Rules.Validate(); err != nil {
+		return reject("rules", "are wrong: %v", err)
+	}
+	if event.Rules.ID != string(l.subjects) {
+		return reject("rules", "are for market %s, and this is %s", event.Rules.ID, l.subjects)
+	}
+	l.rules = &event.Rules
+	l.update(e, effect, func(d *day) bool {
+		trading, err := l.rules.On(d.trading.Day)
+		if err != nil || !d.fits(trading) {
+			effect.Kept = append(effect.Kept, d.trading.Day)
+			return false
+		}
+		d.trading = trading
+		return true
+	})
+	return nil
+}
+
+// update offers a change to each open day whose gate has not passed.
+func (l *Ledger) update(e Entry, effect *Effect, change func(*day) bool) {
+	for _, name := range slices.Sorted(maps.Keys(l.open)) {
+		if d := l.open[name]; !d.trading.Late(e.Time) && change(d) {
+			effect.Changed = append(effect.Changed, Change{Day: name})
+		}
+	}
+}
+
+func (l *Ledger) setStandingLinks(e Entry, effect *Effect) error {
+	if l.rules == nil {
+		return reject("links", "came before the market's rules")
+	}
+	trading, err := l.rules.On(schemas.OrdinaryDay)
+	if err != nil {
+		return reject("rules", "are wrong: %v", err)
+	}
+	links, err := decodeLinks(e.Body, trading, true)
+	if err != nil {
+		return err
+	}
+	l.links = links
+	l.update(e, effect, func(d *day) bool {
+		d.setup.links = links
+		return true
+	})
+	return nil
+}
+
+func (l *Ledger) setDatedLinks(e Entry, effect *Effect) error {
+	name := effect.Receipt.Day
+	d, _, err := l.find(name, e)
+	switch {
+	case err != nil:
+		return err
+	case d == nil:
+		return reject("day", "%s is closed: the links came after the gate closure", name)
+	case d.trading.Late(e.Time):
+		return lateError(d.trading)
+	}
+	links, err := decodeLinks(e.Body, d.trading, false)
+	if err != nil {
+		return err
+	}
+	d.links, effect.Changed = links, []Change{{Day: name}}
+	return nil
+}
+
+func decodeLinks(body []byte, day *schemas.TradingDay, standing bool) ([]schemas.LinkSpec, error) {
+	var event schemas.LinksEvent
+	if err := decodeControl(body, &event, &event.Version); err != nil {
+		return nil, err
+	}
+	if fault := (*LinkError)(nil); errors.As(ValidateLinks(day, event.Links, standing), &fault) {
+		return nil, &schemas.RejectedError{Rejection: fault.Rejection}
+	}
+	return event.Links, nil
+}

@@ -1,0 +1,128 @@
+package broker
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strconv"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/micro"
+
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// Whoever may call a stream's API can read all of that stream. So participants
+// cannot call that of the private streams, and ask the pipeline instead, on a
+// subject that says who they are.
+
+// Fetch returns one of a participant's stored private events, or nil.
+func (m *Market) Fetch(ctx context.Context, participant string, request schemas.FetchRequest) (*Message, error) {
+	ctx, cancel := bounded(ctx)
+	defer cancel()
+	body, _ := json.Marshal(request) // it has only strings and numbers
+	reply, err := m.Conn.RequestWithContext(ctx, m.Subjects.Fetch(participant), body)
+	if err != nil {
+		return nil, m.explain(err)
+	}
+	switch reply.Header.Get(micro.ErrorCodeHeader) {
+	case "":
+		sequence, _ := strconv.ParseUint(reply.Header.Get(schemas.HeaderSequence), 10, 64) // only some have one
+		subject := m.Subjects.Private(participant, request.Day, request.Topic)
+		return &Message{Subject: subject, Sequence: sequence, Header: reply.Header, Data: reply.Data}, nil
+	case "404":
+		return nil, nil
+	}
+	return nil, errors.New(reply.Header.Get(micro.ErrorHeader))
+}
+
+// AnswerFetch answers a request that [Market.Fetch] made.
+func (m *Market) AnswerFetch(ctx context.Context, r micro.Request) error {
+	var request schemas.FetchRequest
+	tokens := m.Subjects.Split(r.Subject())
+	participant, err := schemas.ParseToken(tokens[len(tokens)-1])
+	if err == nil {
+		err = json.Unmarshal(r.Data(), &request)
+	}
+	if err == nil { // a wildcard is no day, so the subject is the sender's own
+		_, err = schemas.ParseDay(string(request.Day))
+	}
+	if err != nil {
+		return r.Error("400", fmt.Sprintf("%+.200q", err), nil)
+	}
+	subject := m.Subjects.Private(participant, request.Day, request.Topic)
+	var msg *Message
+	switch request.Topic {
+	case schemas.TopicReceipt:
+		msg, err = m.findReceipt(ctx, subject, request.Sequence)
+	case schemas.TopicFills, schemas.TopicDispatch:
+		if msg, err = m.Last(ctx, Private, subject); msg != nil && request.ChunkAfter != nil {
+			msg, err = m.nextChunk(ctx, msg, *request.ChunkAfter)
+		}
+	default:
+		return r.Error("400", "the topic must be receipt, fills or dispatch", nil)
+	}
+	switch {
+	case err != nil:
+		return errors.Join(err, r.Error("503", "the store cannot be read now", nil))
+	case msg == nil:
+		return r.Error("404", "there is no such event", nil)
+	}
+	header := nats.Header{}
+	for _, key := range []string{
+		"Content-Type", schemas.HeaderVersion, schemas.HeaderEngine, schemas.HeaderManifest,
+		schemas.HeaderRows, schemas.HeaderChecksum, schemas.HeaderSequence,
+	} {
+		if value := msg.Header.Get(key); value != "" {
+			header.Set(key, value)
+		}
+	}
+	return r.Respond(msg.Data, micro.WithHeaders(micro.Headers(header)))
+}
+
+// findReceipt returns the receipt for a log sequence, or the last one for 0.
+func (m *Market) findReceipt(ctx context.Context, subject string, sequence uint64) (*Message, error) {
+	msg, err := m.Last(ctx, Journal, subject)
+	if msg == nil || sequence == 0 {
+		return msg, err
+	}
+	// Receipts are stored in the order of the log, so bisect.
+	for low, high := uint64(0), msg.Sequence; low < high; {
+		middle := low + (high-low)/2
+		if msg, err = m.Next(ctx, Journal, subject, middle); msg == nil {
+			return nil, err
+		}
+		switch answered := Answered(msg.Header); {
+		case answered == sequence:
+			return msg, nil
+		case answered < sequence:
+			low = msg.Sequence
+		default:
+			high = middle
+		}
+	}
+	return nil, nil
+}
+
+// Answered returns the log sequence that a receipt with this header answers, or 0.
+func Answered(header nats.Header) uint64 {
+	sequence, _ := strconv.ParseUint(header.Get(schemas.HeaderSequence), 10, 64)
+	return sequence
+}
+
+func (m *Market) nextChunk(ctx context.Context, event *Message, after uint64) (*Message, error) {
+	var manifest schemas.Manifest
+	if event.Header.Get(schemas.HeaderManifest) == "" {
+		return nil, nil
+	}
+	if err := json.Unmarshal(event.Data, &manifest); err != nil {
+		return nil, err
+	}
+	chunks, err := m.Chunks(ctx, Private, manifest, after, 1)
+	if len(chunks) == 0 {
+		return nil, err
+	}
+	header := nats.Header{schemas.HeaderSequence: {strconv.FormatUint(chunks[0].Sequence, 10)}}
+	return &Message{Header: header, Data: chunks[0].Data}, nil
+}

@@ -1,0 +1,87 @@
+// Package broker is Gridclear's use of NATS JetStream: the embedded server, a
+// market's streams, and the ways of writing to and reading from them.
+package broker
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// requestTimeout bounds one exchange with the broker. A request that a cluster
+// loses while it elects a leader is given up after this long.
+const requestTimeout = 5 * time.Second
+
+// A Market is one market's part of a broker.
+type Market struct {
+	Conn     *nats.Conn
+	Subjects schemas.Subjects
+
+	js      jetstream.JetStream
+	streams sync.Map // Stream → jetstream.Stream
+}
+
+// Attach returns the market with this id. It does not contact the broker.
+func Attach(conn *nats.Conn, id string) (*Market, error) {
+	if err := schemas.CheckMarketID(id); err != nil {
+		return nil, err
+	}
+	js, err := jetstream.New(conn, jetstream.WithDefaultTimeout(requestTimeout))
+	return &Market{Conn: conn, Subjects: schemas.Subjects(id), js: js}, err
+}
+
+// Internal returns a subject that only the pipeline uses.
+func (m *Market) Internal(tokens ...string) string {
+	return "_gridclear." + string(m.Subjects) + "." + strings.Join(tokens, ".")
+}
+
+// stream returns a handle whose reads go to the stream's leader, unless the
+// stream allows direct reads.
+func (m *Market) stream(ctx context.Context, s Stream) (jetstream.Stream, error) {
+	if handle, ok := m.streams.Load(s); ok {
+		return handle.(jetstream.Stream), nil
+	}
+	handle, err := m.js.Stream(ctx, m.Name(s))
+	if err != nil {
+		return nil, m.explain(err)
+	}
+	m.streams.Store(s, handle)
+	return handle, nil
+}
+
+// ErrNoMarket means that the broker has no streams for the market.
+var ErrNoMarket = errors.New("is not served on this broker")
+
+func (m *Market) explain(err error) error {
+	for _, absent := range []error{nats.ErrNoResponders, jetstream.ErrNoStreamResponse, jetstream.ErrStreamNotFound} {
+		if errors.Is(err, absent) {
+			return fmt.Errorf("market %s %w", m.Subjects, ErrNoMarket)
+		}
+	}
+	return err
+}
+
+// bounded returns a context for one exchange with the broker.
+func bounded(ctx context.Context) (context.Context, context.CancelFunc) {
+	return context.WithTimeout(ctx, requestTimeout)
+}
+
+// Pause waits for the duration, and reports whether the context outlasted it.
+func Pause(ctx context.Context, d time.Duration) bool {
+	timer := time.NewTimer(d)
+	defer timer.Stop()
+	select {
+	case <-ctx.Done():
+		return false
+	case <-timer.C:
+		return true
+	}
+}

@@ -1,0 +1,120 @@
+package broker
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"encoding/base64"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// Each stream has an object store of the same name for its large bodies, so a
+// body is as private as its event.
+
+func (m *Market) objectStream(s Stream) string { return "OBJ_" + m.Name(s) }
+
+// putObject stores a body and returns its manifest.
+func (m *Market) putObject(ctx context.Context, s Stream, body Body) ([]byte, error) {
+	store, err := m.objectStore(ctx, s)
+	if err != nil {
+		return nil, err
+	}
+	sum := sha256.Sum256(body.Data)
+	manifest := schemas.Manifest{
+		Version: schemas.Version, Bucket: m.Name(s), Bytes: len(body.Data), Rows: body.Rows, SHA256: hex.EncodeToString(sum[:]),
+	}
+	manifest.Object = body.Subject + "." + manifest.SHA256[:16]
+	_, err = store.GetInfo(ctx, manifest.Object)
+	if errors.Is(err, jetstream.ErrObjectNotFound) {
+		// Large chunks, since each is synced.
+		options := &jetstream.ObjectMetaOptions{ChunkSize: uint32(m.inlineBytes())}
+		_, err = store.Put(ctx, jetstream.ObjectMeta{Name: manifest.Object, Opts: options}, bytes.NewReader(body.Data))
+	}
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(manifest)
+}
+
+func (m *Market) objectStore(ctx context.Context, s Stream) (jetstream.ObjectStore, error) {
+	store, err := m.js.ObjectStore(ctx, m.Name(s))
+	if !errors.Is(err, jetstream.ErrBucketNotFound) {
+		return store, err
+	}
+	replicas, err := m.replicas(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return m.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{
+		Bucket: m.Name(s), Replicas: replicas, Metadata: map[string]string{keyFormat: Format},
+	})
+}
+
+// ErrCorrupt means that a body does not match its checksum or its manifest.
+var ErrCorrupt = errors.New("the body is damaged or incomplete")
+
+// Chunks returns the next chunks of a manifest's object after a sequence.
+type Chunks func(manifest schemas.Manifest, after uint64) ([]Message, error)
+
+// Body returns the body of an event that [Market.Write] wrote.
+func (m *Market) Body(ctx context.Context, s Stream, msg *Message) ([]byte, error) {
+	return Unwrap(msg, func(manifest schemas.Manifest, after uint64) ([]Message, error) {
+		return m.Chunks(ctx, s, manifest, after, 8)
+	})
+}
+
+// Unwrap returns an event's body, which it gathers from chunks if the event is a manifest.
+func Unwrap(msg *Message, chunks Chunks) ([]byte, error) {
+	if sum := msg.Header.Get(schemas.HeaderChecksum); sum != "" && sum != checksum(msg.Data) {
+		return nil, fmt.Errorf("%s: %w", msg.Subject, ErrCorrupt)
+	}
+	if msg.Header.Get(schemas.HeaderManifest) == "" {
+		return msg.Data, nil
+	}
+	var manifest schemas.Manifest
+	if json.Unmarshal(msg.Data, &manifest) != nil {
+		return nil, fmt.Errorf("%s: %w", msg.Subject, ErrCorrupt)
+	}
+	const trusted = 256 << 20 // the most to allocate on the manifest's word alone
+	data := make([]byte, 0, max(0, min(manifest.Bytes, trusted)))
+	for after := uint64(0); len(data) < manifest.Bytes; {
+		next, err := chunks(manifest, after)
+		if err != nil {
+			return nil, fmt.Errorf("reading the body of %s: %w", msg.Subject, err)
+		}
+		if len(next) == 0 {
+			break
+		}
+		for _, chunk := range next {
+			data, after = append(data, chunk.Data...), chunk.Sequence
+		}
+	}
+	if sum := sha256.Sum256(data); hex.EncodeToString(sum[:]) != manifest.SHA256 {
+		return nil, fmt.Errorf("%s: %w", msg.Subject, ErrCorrupt)
+	}
+	return data, nil
+}
+
+// Chunks returns up to count chunks of an object of this stream's store. Unlike the
+// client library's reader it needs no consumer. It ignores the manifest's bucket.
+func (m *Market) Chunks(ctx context.Context, s Stream, manifest schemas.Manifest, after uint64, count int) ([]Message, error) {
+	prefix := "$O." + m.Name(s)
+	name := base64.URLEncoding.EncodeToString([]byte(manifest.Object))
+	found, _, err := m.batch(ctx, m.objectStream(s), directGet{LastFor: prefix + ".M." + name})
+	if err != nil || len(found) == 0 {
+		return nil, err
+	}
+	var info jetstream.ObjectInfo
+	if err := json.Unmarshal(found[0].Data, &info); err != nil {
+		return nil, err
+	}
+	chunks, _, err := m.batch(ctx, m.objectStream(s), directGet{Sequence: after + 1, NextFor: prefix + ".C." + info.NUID, Batch: count})
+	return chunks, err
+}

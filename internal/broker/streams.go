@@ -1,0 +1,168 @@
+package broker
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+// A Stream is one of a market's streams.
+type Stream string
+
+// The streams on disk.
+const (
+	// Log holds submissions and control events. All else follows from it.
+	Log Stream = "LOG"
+	// Journal holds receipts and ingest's checkpoints, in the order of the log.
+	// It is not synced: a crash can cut off its end, which ingest then writes again.
+	Journal Stream = "JOURNAL"
+	// Results holds public results.
+	Results Stream = "RESULTS"
+	// Private holds fills and nodal dispatch.
+	Private Stream = "PRIVATE"
+)
+
+// The streams in memory, which hold only what can be made again.
+const (
+	work    Stream = "WORK"
+	scratch Stream = "SCRATCH"
+)
+
+// Format is the version of the stored layout. Each stream records it.
+const Format = "1"
+
+const keyFormat = "gridclear.format"
+
+// Name returns the stream's name on the broker.
+func (m *Market) Name(s Stream) string { return "GRIDCLEAR_" + string(m.Subjects) + "_" + string(s) }
+
+// Stored is where the broker announces, without bodies, each result that it has
+// stored. The rest of the subject is that of the result after "results".
+func (m *Market) Stored(tokens ...string) string {
+	return m.Subjects.Join(append([]string{"stored"}, tokens...)...)
+}
+
+func (m *Market) config(s Stream, replicas int) jetstream.StreamConfig {
+	c := jetstream.StreamConfig{
+		Name: m.Name(s), Replicas: replicas, Metadata: map[string]string{keyFormat: Format},
+		Discard: jetstream.DiscardNew, DenyDelete: true, DenyPurge: true,
+	}
+	switch s {
+	case Log:
+		c.Subjects = []string{m.Subjects.Join("orders.*.*"), m.Subjects.Join("control.*.*")}
+		// Message ids are shared by all senders, and cannot be turned off.
+		c.Duplicates = 100 * time.Millisecond
+	case Journal:
+		c.Subjects = []string{m.Subjects.Join("private.*.*.receipt"), m.Subjects.Join("operator.*.*"), m.Internal("checkpoint")}
+		if replicas == 1 {
+			c.PersistMode = jetstream.AsyncPersistMode
+		}
+	case Results:
+		c.Subjects, c.AllowDirect = []string{m.Subjects.Join("results.>")}, true
+		c.MaxMsgsPerSubject = 1 // an indicative price replaces the one before
+		c.RePublish = &jetstream.RePublish{Source: c.Subjects[0], Destination: m.Stored(">"), HeadersOnly: true}
+	case Private:
+		c.Subjects = []string{m.Subjects.Join("private.*.*.fills"), m.Subjects.Join("private.*.*.dispatch")}
+		c.AllowDirect = true
+	case work:
+		c.Subjects, c.Retention = []string{m.Internal("work.>")}, jetstream.WorkQueuePolicy
+		c.Storage, c.DenyPurge = jetstream.MemoryStorage, false
+	case scratch:
+		c.Subjects, c.AllowDirect = []string{m.Internal("scratch.>")}, true
+		c.Storage, c.DenyPurge = jetstream.MemoryStorage, false
+		c.MaxMsgsPerSubject, c.MaxAge = 1, 6*time.Hour
+	}
+	return c
+}
+
+// Create makes the streams that the market lacks. A market keeps the number of
+// replicas that it was made with; 0 asks for no particular number.
+func (m *Market) Create(ctx context.Context, replicas int) error {
+	if err := checkServer(m.Conn.ConnectedServerVersion()); err != nil {
+		return err
+	}
+	log, err := m.ensure(ctx, m.config(Log, max(1, replicas)))
+	if err != nil {
+		return err
+	}
+	if replicas != 0 && replicas != log.Replicas {
+		return &LayoutError{fmt.Sprintf("market %s has %d replicas, not %d: to change that, back it up and restore it", m.Subjects, log.Replicas, replicas)}
+	}
+	for _, s := range []Stream{Journal, Results, Private, work, scratch} {
+		if _, err := m.ensure(ctx, m.config(s, log.Replicas)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// A LayoutError means that the broker or its streams do not suit this program.
+// Trying again does not help.
+type LayoutError struct{ reason string }
+
+func (e *LayoutError) Error() string { return e.reason }
+
+func checkServer(version string) error {
+	var major, minor int
+	if _, err := fmt.Sscanf(version, "%d.%d", &major, &minor); err == nil && major == 2 && minor < 12 {
+		return &LayoutError{"the broker is nats-server " + version + ", and Gridclear needs 2.12 or later"}
+	}
+	return nil
+}
+
+// ensure returns the configuration of the stream, which it makes if it is missing.
+func (m *Market) ensure(ctx context.Context, config jetstream.StreamConfig) (jetstream.StreamConfig, error) {
+	stream, err := m.js.Stream(ctx, config.Name)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		stream, err = m.js.CreateStream(ctx, config)
+	}
+	if err != nil {
+		return config, fmt.Errorf("stream %s: %w", config.Name, err)
+	}
+	config = stream.CachedInfo().Config
+	if format := config.Metadata[keyFormat]; format != Format {
+		return config, &LayoutError{fmt.Sprintf("stream %s has format %q, and this program reads format %s", config.Name, format, Format)}
+	}
+	return config, nil
+}
+
+func (m *Market) replicas(ctx context.Context) (int, error) {
+	log, err := m.stream(ctx, Log)
+	if err != nil {
+		return 0, err
+	}
+	return log.CachedInfo().Config.Replicas, nil
+}
+
+// Delete removes all of the market's streams.
+func (m *Market) Delete(ctx context.Context) error {
+	names := []string{"KV_" + m.Name(lease), "KV_" + m.Name(attempts)}
+	for _, s := range []Stream{Log, Journal, Results, Private, work, scratch} {
+		names = append(names, m.Name(s), m.objectStream(s))
+	}
+	for _, name := range names {
+		if err := m.js.DeleteStream(ctx, name); err != nil && !errors.Is(err, jetstream.ErrStreamNotFound) {
+			return err
+		}
+	}
+	return nil
+}
+
+// Info returns a stream's state. With a filter, it lists the subjects that match.
+func (m *Market) Info(ctx context.Context, s Stream, filter string) (jetstream.StreamState, error) {
+	// A handle of its own, since asking changes the handle.
+	stream, err := m.js.Stream(ctx, m.Name(s))
+	if err != nil {
+		return jetstream.StreamState{}, m.explain(err)
+	}
+	info := stream.CachedInfo()
+	if filter != "" {
+		if info, err = stream.Info(ctx, jetstream.WithSubjectFilter(filter)); err != nil {
+			return jetstream.StreamState{}, err
+		}
+	}
+	return info.State, nil
+}

@@ -1,0 +1,109 @@
+package broker
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"strconv"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/gridclear/gridclear/internal/version"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// Content types of bodies.
+const (
+	JSON  = "application/json"
+	Arrow = "application/vnd.apache.arrow.stream"
+)
+
+// A Body is an event of any size, ready to be written.
+type Body struct {
+	Subject     string
+	ContentType string
+	Data        []byte
+	Rows        int
+}
+
+// Write appends an event to a stream, and returns its sequence.
+func (m *Market) Write(ctx context.Context, s Stream, body Body) (uint64, error) {
+	msg, err := m.wrap(ctx, s, body)
+	if err != nil {
+		return 0, err
+	}
+	return m.Send(ctx, msg)
+}
+
+// WriteOnce appends an event unless its subject has one already.
+func (m *Market) WriteOnce(ctx context.Context, s Stream, body Body) error {
+	// The stream refuses a second event in any case. Looking first keeps it from
+	// live subscribers too, who get each attempt.
+	if stored, err := m.Last(ctx, s, body.Subject); err != nil || stored != nil {
+		return err
+	}
+	msg, err := m.wrap(ctx, s, body)
+	if err != nil {
+		return err
+	}
+	return m.sendOnce(ctx, msg)
+}
+
+func (m *Market) sendOnce(ctx context.Context, msg *nats.Msg) error {
+	msg.Header.Set(jetstream.ExpectedLastSubjSeqHeader, "0")
+	_, err := m.Send(ctx, msg)
+	if api := (*jetstream.APIError)(nil); errors.As(err, &api) && api.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequence {
+		return nil
+	}
+	return err
+}
+
+// Send stores a message as it is, and returns its sequence.
+func (m *Market) Send(ctx context.Context, msg *nats.Msg) (uint64, error) {
+	ctx, cancel := bounded(ctx)
+	defer cancel()
+	ack, err := m.js.PublishMsg(ctx, msg)
+	if err != nil {
+		return 0, m.explain(err)
+	}
+	return ack.Sequence, nil
+}
+
+// Header returns the headers of every event that the pipeline writes.
+func Header(contentType string) nats.Header {
+	return nats.Header{
+		"Content-Type":        {contentType},
+		schemas.HeaderVersion: {strconv.Itoa(schemas.Version)},
+		schemas.HeaderEngine:  {version.String()},
+	}
+}
+
+// inlineBytes returns how much a message can hold beside its headers.
+func (m *Market) inlineBytes() int {
+	const most, headers = 1_000_000, 4096
+	if limit := int(m.Conn.MaxPayload()); limit > 2*headers {
+		return min(most, limit-headers)
+	}
+	return most
+}
+
+// wrap returns the event's message: the body, or a manifest once the body is stored.
+func (m *Market) wrap(ctx context.Context, s Stream, body Body) (*nats.Msg, error) {
+	msg := &nats.Msg{Subject: body.Subject, Header: Header(body.ContentType), Data: body.Data}
+	if len(body.Data) > m.inlineBytes() {
+		var err error
+		if msg.Data, err = m.putObject(ctx, s, body); err != nil {
+			return nil, fmt.Errorf("storing the body of %s: %w", body.Subject, err)
+		}
+		msg.Header.Set(schemas.HeaderManifest, "true")
+	}
+	msg.Header.Set(schemas.HeaderRows, strconv.Itoa(body.Rows))
+	msg.Header.Set(schemas.HeaderChecksum, checksum(msg.Data))
+	return msg, nil
+}
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+func checksum(data []byte) string { return fmt.Sprintf("%08x", crc32.Checksum(data, castagnoli)) }

@@ -1,0 +1,57 @@
+package publish
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/nats-io/nats.go"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// A Publisher writes a market's results. It is safe for concurrent use.
+type Publisher struct{ market *broker.Market }
+
+// NewPublisher returns the publisher of the market with this id.
+func NewPublisher(conn *nats.Conn, market string) (*Publisher, error) {
+	m, err := broker.Attach(conn, market)
+	if err != nil {
+		return nil, err
+	}
+	return &Publisher{m}, nil
+}
+
+// inFlight is how many events wait for the broker at a time.
+const inFlight = 8
+
+// Publish stores the events, in no particular order. It passes over one whose
+// subject already has a result, unless the event is indicative.
+func (p *Publisher) Publish(ctx context.Context, events ...Event) error {
+	var group errgroup.Group
+	group.SetLimit(inFlight)
+	for i := range events {
+		group.Go(func() error { return p.publish(ctx, &events[i]) })
+	}
+	return group.Wait()
+}
+
+func (p *Publisher) publish(ctx context.Context, e *Event) (err error) {
+	body := broker.Body{Subject: e.Subject(string(p.market.Subjects)), ContentType: broker.JSON, Data: e.Body, Rows: e.Rows}
+	if e.IsArrow() {
+		body.ContentType = broker.Arrow
+	}
+	switch {
+	case e.Participant != "":
+		err = p.market.WriteOnce(ctx, broker.Private, body)
+	case e.Stage == schemas.StageIndicative:
+		_, err = p.market.Write(ctx, broker.Results, body)
+	default:
+		err = p.market.WriteOnce(ctx, broker.Results, body)
+	}
+	if err != nil {
+		return fmt.Errorf("publishing %s: %w", body.Subject, err)
+	}
+	return nil
+}

@@ -1,0 +1,119 @@
+package publish
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// ErrNotPublished means that a result is not there, or not yet.
+var ErrNotPublished = errors.New("not published")
+
+// A Reader reads a market's stored results. It is safe for concurrent use.
+type Reader struct{ market *broker.Market }
+
+// NewReader returns a reader of the market with this id.
+func NewReader(conn *nats.Conn, market string) (*Reader, error) {
+	m, err := broker.Attach(conn, market)
+	if err != nil {
+		return nil, err
+	}
+	return &Reader{m}, nil
+}
+
+// Days returns the summaries of the finished days, in order of day.
+func (r *Reader) Days(ctx context.Context) ([]*schemas.Summary, error) {
+	events, err := r.scan(ctx, broker.Results, r.market.Subjects.Result("*", schemas.StageFinal, schemas.TopicDay, 0), nil)
+	if err != nil {
+		return nil, err
+	}
+	days := make([]*schemas.Summary, len(events))
+	for i := range events {
+		if days[i], err = events[i].Summary(); err != nil {
+			return nil, err
+		}
+	}
+	return days, nil
+}
+
+// Get returns one public result.
+func (r *Reader) Get(ctx context.Context, day schemas.Day, stage schemas.Stage, topic schemas.Topic, period int) (Event, error) {
+	token := func(text string) string { return schemas.Token(cmp.Or(text, "_")) }
+	subject := r.market.Subjects.Result(schemas.Day(token(string(day))), schemas.Stage(token(string(stage))), schemas.Topic(token(string(topic))), period)
+	events, err := r.scan(ctx, broker.Results, subject, nil)
+	if err != nil {
+		return Event{}, err
+	}
+	if len(events) == 0 {
+		return Event{}, fmt.Errorf("%s is %w", subject, ErrNotPublished)
+	}
+	return events[0], nil
+}
+
+// Public returns a day's public results so far, by stage, topic and period. With
+// topics it returns only those.
+func (r *Reader) Public(ctx context.Context, day schemas.Day, topics ...schemas.Topic) ([]Event, error) {
+	if _, err := schemas.ParseDay(string(day)); err != nil {
+		return nil, err
+	}
+	return r.scan(ctx, broker.Results, r.market.Subjects.Join("results", string(day), ">"), topics)
+}
+
+// AllPrivate returns every participant's private results for a day. Where the
+// broker has credentials, only the pipeline's may read them.
+func (r *Reader) AllPrivate(ctx context.Context, day schemas.Day) ([]Event, error) {
+	if _, err := schemas.ParseDay(string(day)); err != nil {
+		return nil, err
+	}
+	return r.scan(ctx, broker.Private, r.market.Subjects.Join("private", "*", string(day), "*"), nil)
+}
+
+// Private returns a participant's own fills or dispatch for a day. It asks the
+// pipeline, which must be running.
+func (r *Reader) Private(ctx context.Context, participant string, day schemas.Day, topic schemas.Topic) (Event, error) {
+	request := schemas.FetchRequest{Day: day, Topic: topic}
+	msg, err := r.market.Fetch(ctx, participant, request)
+	if err != nil {
+		return Event{}, err
+	}
+	if msg == nil {
+		return Event{}, fmt.Errorf("%s is %w", r.market.Subjects.Private(participant, day, topic), ErrNotPublished)
+	}
+	e := describe(r.market.Subjects, msg)
+	e.Body, err = broker.Unwrap(msg, func(_ schemas.Manifest, after uint64) ([]broker.Message, error) {
+		request.ChunkAfter = &after
+		chunk, err := r.market.Fetch(ctx, participant, request)
+		if chunk == nil {
+			return nil, err
+		}
+		return []broker.Message{*chunk}, nil
+	})
+	return e, err
+}
+
+func (r *Reader) scan(ctx context.Context, stream broker.Stream, subject string, topics []schemas.Topic) ([]Event, error) {
+	var events []Event
+	err := r.market.Scan(ctx, stream, subject, func(msg *broker.Message) (err error) {
+		if e := describe(r.market.Subjects, msg); len(topics) == 0 || slices.Contains(topics, e.Topic) {
+			e.Body, err = r.market.Body(ctx, stream, msg)
+			events = append(events, e)
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	slices.SortFunc(events, func(a, b Event) int {
+		return cmp.Or(cmp.Compare(a.Day, b.Day), cmp.Compare(a.Stage, b.Stage), cmp.Compare(a.Topic, b.Topic),
+			a.Period-b.Period, strings.Compare(a.Participant, b.Participant))
+	})
+	return events, nil
+}

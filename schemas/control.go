@@ -1,0 +1,44 @@
+package schemas
+
+// RulesEvent is the body of control.all.rules.
+type RulesEvent struct {
+	Version int   `json:"version"`
+	Rules   Rules `json:"rules"`
+}
+
+// LinksEvent is the body of control.all.links and control.<day>.links. It
+// replaces the earlier event on its subject.
+type LinksEvent struct {
+	Version int        `json:"version"`
+	Links   []LinkSpec `json:"links"`
+}
+
+// NetworkEvent is the body of control.all.network.
+type NetworkEvent struct {
+	Version int `json:"version"`
+	// Matpower is the text of a MATPOWER case. Empty removes the network.
+	Matpower string `json:"matpower"`
+}
+
+// A Manifest stands in for a body that is too large for one message. The body
+// itself is in a JetStream object store.
+type Manifest struct {
+	Version int    `json:"version"`
+	Bucket  string `json:"bucket"`
+	Object  string `json:"object"`
+	Bytes   int    `json:"bytes"`
+	Rows    int    `json:"rows"`
+	SHA256  string `json:"sha256"`
+}
+
+// A FetchRequest asks for one of the sender's own stored private events. The reply
+// is that event, with its headers, or a NATS service error with the code 404.
+type FetchRequest struct {
+	Day   Day   `json:"day"`
+	Topic Topic `json:"topic"`
+	// Sequence picks a receipt, by the log sequence of its submission.
+	Sequence uint64 `json:"sequence,omitempty"`
+	// ChunkAfter asks for a chunk of a manifest's body instead: 0 for the first,
+	// and then the Gridclear-Sequence header of the one before.
+	ChunkAfter *uint64 `json:"chunk_after,omitempty"`
+}

@@ -1,0 +1,32 @@
+package schemas
+
+// A Link carries power from one zone to another in one period. In equilibrium,
+// between no flow and its capacity,
+//
+//	receiver's price × (1 − Loss) − sender's price = Tariff + Slope × flow
+//
+// where flow is what is sent. Its wire form is a [LinkSpec].
+type Link struct {
+	From, To string
+	Capacity Power
+	Tariff   Price
+	// Slope is in price ticks per volume tick.
+	Slope float64
+	// Loss is the share of the flow that does not arrive.
+	Loss float64
+}
+
+// Plain reports whether the link has only a capacity.
+func (l Link) Plain() bool { return l.Tariff == 0 && l.Slope == 0 && l.Loss == 0 }
+
+// A LinkSpec is a link as files and events give it.
+type LinkSpec struct {
+	From string `json:"from"`
+	To   string `json:"to"`
+	// Period is 0 for all periods.
+	Period   int     `json:"period,omitempty"`
+	Capacity Decimal `json:"capacity"`
+	Tariff   Decimal `json:"tariff,omitempty"`
+	Slope    Decimal `json:"slope,omitempty"`
+	Loss     Decimal `json:"loss,omitempty"`
+}

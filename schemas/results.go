@@ -1,0 +1,115 @@
+package schemas
+
+import "time"
+
+// A Stage says how far a result has come.
+type Stage string
+
+// The stages.
+const (
+	// StageIndicative comes before the gate closes, and is the only stage that repeats.
+	StageIndicative Stage = "indicative"
+	// StageHourly comes before the daily optimiser, on days with day-wide orders.
+	StageHourly Stage = "hourly"
+	StageFinal  Stage = "final"
+)
+
+// Prices is the body of results.<day>.<stage>.prices.<period>.
+type Prices struct {
+	Version   int       `json:"version"`
+	Market    string    `json:"market"`
+	Day       Day       `json:"day"`
+	Period    int       `json:"period"`
+	Start     time.Time `json:"start"`
+	End       time.Time `json:"end"`
+	Stage     Stage     `json:"stage"`
+	PriceUnit string    `json:"price_unit"`
+	// Status is StatusOK, or StatusFailed with the cause in Error.
+	Status Status `json:"status"`
+	Error  string `json:"error,omitempty"`
+
+	Method    string  `json:"method,omitempty"`
+	Sweeps    int     `json:"sweeps,omitempty"`
+	Imbalance Decimal `json:"imbalance,omitempty"`
+
+	Zones []ZonePrice `json:"zones"`
+	Flows []LinkFlow  `json:"flows"`
+}
+
+// A ZonePrice is a row of prices.csv. Volumes are in MW.
+type ZonePrice struct {
+	Day       Day       `json:"day"`
+	Period    int       `json:"period"`
+	Start     time.Time `json:"start"`
+	Zone      string    `json:"zone"`
+	Price     Decimal   `json:"price"`
+	PriceLow  Decimal   `json:"price_low"`
+	PriceHigh Decimal   `json:"price_high"`
+	Bought    Decimal   `json:"bought"`
+	Sold      Decimal   `json:"sold"`
+	NetExport Decimal   `json:"net_export"`
+	Status    Status    `json:"status"`
+	// Fixed marks a zone with a fixed price. Its net export includes what it
+	// gives or takes beyond its orders.
+	Fixed bool `json:"fixed,omitempty"`
+}
+
+// A LinkFlow is a row of flows.csv, with the link's transport terms if it has any.
+type LinkFlow struct {
+	Day            Day     `json:"day"`
+	Period         int     `json:"period"`
+	From           string  `json:"from"`
+	To             string  `json:"to"`
+	Flow           Decimal `json:"flow"`
+	Capacity       Decimal `json:"capacity"`
+	CongestionRent Decimal `json:"congestion_rent"`
+
+	Tariff   Decimal `json:"tariff,omitempty"`
+	Slope    Decimal `json:"slope,omitempty"`
+	Loss     Decimal `json:"loss,omitempty"`
+	Received Decimal `json:"received,omitempty"`
+	Closed   bool    `json:"closed,omitempty"`
+}
+
+// Summary is the body of results.<day>.final.day, the day's last result.
+type Summary struct {
+	Version   int    `json:"version"`
+	Market    string `json:"market"`
+	Day       Day    `json:"day"`
+	PriceUnit string `json:"price_unit"`
+	// Status is StatusOK, or StatusFailed if any period has no prices. The
+	// figures then cover the other periods.
+	Status        Status `json:"status"`
+	FailedPeriods []int  `json:"failed_periods,omitempty"`
+
+	Periods int `json:"periods"`
+	Orders  int `json:"orders"`
+	Steps   int `json:"steps"`
+	// Digest is the SHA-256 of the closed books in canonical order.
+	Digest string `json:"digest"`
+
+	Welfare Decimal `json:"welfare"`
+	// Volume is the energy sold, in MWh.
+	Volume    Decimal `json:"volume"`
+	PeakPrice Decimal `json:"peak_price"`
+
+	// Search is set on days with block, complex or flexible orders.
+	Search *Search `json:"search,omitempty"`
+
+	// NodalWelfare is set if the market has a network.
+	NodalWelfare       Decimal `json:"nodal_welfare,omitempty"`
+	FailedNodalPeriods []int   `json:"failed_nodal_periods,omitempty"`
+}
+
+// Search reports on the search for the orders to accept.
+type Search struct {
+	// Gap is how much more welfare a valid result could have, as far as was
+	// proven, in money. RelativeGap is that as a share of the welfare.
+	Gap         Decimal `json:"gap"`
+	RelativeGap Decimal `json:"relative_gap"`
+	Nodes       int     `json:"nodes"`
+
+	Accepted              int `json:"accepted"`
+	Rejected              int `json:"rejected"`
+	ParadoxicallyRejected int `json:"paradoxically_rejected"`
+}

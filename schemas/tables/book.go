@@ -1,0 +1,134 @@
+package tables
+
+import (
+	"github.com/apache/arrow/go/v17/arrow/array"
+
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// EncodeBook writes orders as a book table: a row for each order, with its steps
+// in list columns, in ticks. Only a book with day-wide orders has the columns of
+// their terms.
+func EncodeBook(orders []schemas.Order) ([]byte, error) {
+	count := schemas.StepCount(orders)
+	offsets := make([]int32, 1, len(orders)+1)
+	price, priceTo, quantity := make([]int64, 0, count), make([]int64, 0, count), make([]int64, 0, count)
+	period, pricing := make([]int8, 0, count), make([]int8, 0, count)
+	hasTerms := false
+	for i := range orders {
+		for _, s := range orders[i].Steps {
+			price, priceTo = append(price, int64(s.Price)), append(priceTo, int64(s.PriceTo))
+			quantity = append(quantity, int64(s.Quantity))
+			period, pricing = append(period, int8(s.Period)), append(pricing, int8(s.Pricing))
+		}
+		offsets = append(offsets, int32(len(price)))
+		hasTerms = hasTerms || orders[i].Terms != nil
+	}
+	columns := []column{
+		texts("participant", len(orders), func(i int) string { return orders[i].Participant }),
+		texts("id", len(orders), func(i int) string { return orders[i].ID }),
+		texts("zone", len(orders), func(i int) string { return orders[i].Zone }),
+		texts("node", len(orders), func(i int) string { return orders[i].Node }),
+		texts("side", len(orders), func(i int) string { return string(orders[i].Side) }),
+		texts("kind", len(orders), func(i int) string { return string(orders[i].Kind) }),
+		lists("period", offsets, int8s("", period)),
+		lists("pricing", offsets, int8s("", pricing)),
+		lists("price", offsets, int64s("", price)),
+		lists("price_to", offsets, int64s("", priceTo)),
+		lists("quantity", offsets, int64s("", quantity)),
+	}
+	if hasTerms {
+		columns = append(columns, termColumns(orders)...)
+	}
+	return encode("book", nil, columns...)
+}
+
+func termColumns(orders []schemas.Order) []column {
+	terms := make([]schemas.Terms, len(orders))
+	maxPower, minRatio, fixedCost := make([]int64, len(orders)), make([]int64, len(orders)), make([]int64, len(orders))
+	offsets := make([]int32, 1, len(orders)+1)
+	var minVolume []int64
+	for i := range orders {
+		if orders[i].Terms != nil {
+			terms[i] = *orders[i].Terms
+		}
+		t := &terms[i]
+		maxPower[i], minRatio[i], fixedCost[i] = int64(t.MaxPower), int64(t.MinRatio), t.FixedCost
+		for _, least := range t.MinVolume {
+			minVolume = append(minVolume, int64(least))
+		}
+		offsets = append(offsets, int32(len(minVolume)))
+	}
+	return []column{
+		int64s("max_power", maxPower),
+		int64s("min_ratio", minRatio),
+		texts("parent", len(orders), func(i int) string { return terms[i].Parent }),
+		texts("group", len(orders), func(i int) string { return terms[i].Group }),
+		int64s("fixed_cost", fixedCost),
+		lists("min_volume", offsets, int64s("", minVolume)),
+	}
+}
+
+// DecodeBook reads what [EncodeBook] wrote.
+func DecodeBook(data []byte) ([]schemas.Order, error) {
+	d, err := decode("book", data)
+	if err != nil {
+		return nil, err
+	}
+	participant, id := columnOf[*array.String](d, "participant"), columnOf[*array.String](d, "id")
+	zone, node := columnOf[*array.String](d, "zone"), columnOf[*array.String](d, "node")
+	side, kind := columnOf[*array.String](d, "side"), columnOf[*array.String](d, "kind")
+	offsets, period := listOf[*array.Int8](d, "period")
+	_, pricing := listOf[*array.Int8](d, "pricing")
+	_, price := listOf[*array.Int64](d, "price")
+	_, priceTo := listOf[*array.Int64](d, "price_to")
+	_, quantity := listOf[*array.Int64](d, "quantity")
+	if d.err != nil {
+		return nil, d.err
+	}
+
+	steps := make([]schemas.Step, quantity.Len())
+	for i := range steps {
+		steps[i] = schemas.Step{
+			Price: schemas.Price(price.Value(i)), PriceTo: schemas.Price(priceTo.Value(i)),
+			Quantity: schemas.Power(quantity.Value(i)),
+			Period:   int32(period.Value(i)), Pricing: schemas.Pricing(pricing.Value(i)),
+		}
+	}
+	orders := make([]schemas.Order, d.rows)
+	for i := range orders {
+		orders[i] = schemas.Order{
+			Participant: participant.Value(i), ID: id.Value(i), Zone: zone.Value(i), Node: node.Value(i),
+			Side: schemas.Side(side.Value(i)), Kind: schemas.Kind(kind.Value(i)),
+			Steps: steps[offsets[i]:offsets[i+1]:offsets[i+1]],
+		}
+	}
+	if d.record.Schema().HasField("max_power") {
+		return orders, decodeTerms(d, orders)
+	}
+	return orders, nil
+}
+
+func decodeTerms(d *decoded, orders []schemas.Order) error {
+	maxPower, minRatio := columnOf[*array.Int64](d, "max_power"), columnOf[*array.Int64](d, "min_ratio")
+	parent, group := columnOf[*array.String](d, "parent"), columnOf[*array.String](d, "group")
+	fixedCost := columnOf[*array.Int64](d, "fixed_cost")
+	offsets, minVolume := listOf[*array.Int64](d, "min_volume")
+	if d.err != nil {
+		return d.err
+	}
+	for i := range orders {
+		if !orders[i].Kind.DayWide() {
+			continue
+		}
+		terms := &schemas.Terms{
+			MaxPower: schemas.Power(maxPower.Value(i)), MinRatio: schemas.Ratio(minRatio.Value(i)),
+			Parent: parent.Value(i), Group: group.Value(i), FixedCost: fixedCost.Value(i),
+		}
+		for _, least := range minVolume.Int64Values()[offsets[i]:offsets[i+1]] {
+			terms.MinVolume = append(terms.MinVolume, schemas.Power(least))
+		}
+		orders[i].Terms = terms
+	}
+	return nil
+}

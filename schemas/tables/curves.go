@@ -1,0 +1,117 @@
+package tables
+
+import (
+	"math"
+	"strconv"
+
+	"github.com/apache/arrow/go/v17/arrow/array"
+
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// Curves is the body of results.<day>.<stage>.curves.<period>: a row for each
+// point of each zone's curve.
+//
+// Prices and MW are float64 columns, which every Arrow library reads alike. Each
+// value is the float nearest to a whole number of the ticks that the metadata
+// names, so rounding gives back the exact figure.
+type Curves struct {
+	Day    schemas.Day
+	Period int
+	Units  schemas.Units
+	Zones  []schemas.Curve
+	// Intervals holds the net export interval of each point of each zone.
+	Intervals []int8
+}
+
+// Encode writes the table.
+func (c *Curves) Encode() ([]byte, error) {
+	rows := len(c.Intervals)
+	var values [7][]float64
+	for i := range values {
+		values[i] = make([]float64, rows)
+	}
+	zoneOf, period := make([]int32, rows), make([]int32, rows)
+	mw := func(p schemas.Power) float64 { return c.Units.VolumeTick.Float(int64(p)) }
+	row := 0
+	for z := range c.Zones {
+		zone := &c.Zones[z]
+		values[6][row], values[6][row+len(zone.Points)-1] = mw(zone.AnySupply), mw(zone.AnyDemand)
+		for _, p := range zone.Points {
+			zoneOf[row], period[row] = int32(z), int32(c.Period)
+			values[0][row] = c.Units.PriceTick.Float(int64(p.Price))
+			values[1][row], values[2][row], values[3][row] = mw(p.Supply), mw(p.Demand), mw(p.Supply-p.Demand)
+			values[4][row], values[5][row] = mw(p.SupplyStep), mw(p.DemandStep)
+			row++
+		}
+	}
+	metadata := map[string]string{
+		"day": string(c.Day), "period": strconv.Itoa(c.Period), "periods_per_hour": strconv.Itoa(c.Units.PerHour),
+		"price_tick": string(c.Units.Price(1)), "volume_tick": string(c.Units.Power(1)), "price_unit": c.Units.PriceUnit,
+	}
+	return encode("curves", metadata,
+		texts("day", rows, func(int) string { return string(c.Day) }),
+		int32s("period", period),
+		texts("zone", rows, func(row int) string { return c.Zones[zoneOf[row]].Zone }),
+		float64s("price", values[0]), float64s("supply", values[1]), float64s("demand", values[2]),
+		float64s("net_export", values[3]), int8s("interval", c.Intervals),
+		float64s("supply_step", values[4]), float64s("demand_step", values[5]), float64s("price_independent", values[6]),
+	)
+}
+
+// DecodeCurves reads what [Curves.Encode] wrote.
+func DecodeCurves(data []byte) (*Curves, error) {
+	d, err := decode("curves", data)
+	if err != nil {
+		return nil, err
+	}
+	zone, interval := columnOf[*array.String](d, "zone"), columnOf[*array.Int8](d, "interval")
+	price, anyPrice := columnOf[*array.Float64](d, "price"), columnOf[*array.Float64](d, "price_independent")
+	supply, demand := columnOf[*array.Float64](d, "supply"), columnOf[*array.Float64](d, "demand")
+	supplyStep, demandStep := columnOf[*array.Float64](d, "supply_step"), columnOf[*array.Float64](d, "demand_step")
+	if d.err != nil {
+		return nil, d.err
+	}
+	c := &Curves{Day: schemas.Day(d.metadata("day")), Intervals: interval.Int8Values()}
+	if c.Period, err = strconv.Atoi(d.metadata("period")); err != nil {
+		return nil, err
+	}
+	perHour, err := strconv.Atoi(d.metadata("periods_per_hour"))
+	if err != nil {
+		return nil, err
+	}
+	priceTick, volumeTick := schemas.Decimal(d.metadata("price_tick")), schemas.Decimal(d.metadata("volume_tick"))
+	if c.Units, err = schemas.NewUnits(d.metadata("price_unit"), priceTick, volumeTick, perHour); err != nil {
+		return nil, err
+	}
+
+	power := func(column *array.Float64, row int) schemas.Power {
+		return schemas.Power(math.Round(c.Units.VolumeTick.Ticks(column.Value(row))))
+	}
+	points := make([]schemas.CurvePoint, d.rows)
+	first := 0
+	for row := range points {
+		points[row] = schemas.CurvePoint{
+			Price:  schemas.Price(math.Round(c.Units.PriceTick.Ticks(price.Value(row)))),
+			Supply: power(supply, row), Demand: power(demand, row),
+			SupplyStep: power(supplyStep, row), DemandStep: power(demandStep, row),
+		}
+		if end := row + 1; end == d.rows || zone.Value(end) != zone.Value(row) {
+			c.Zones = append(c.Zones, schemas.Curve{
+				Zone: zone.Value(row), Points: points[first:end:end], Sloped: sloped(points[first:end]),
+				AnySupply: power(anyPrice, first), AnyDemand: power(anyPrice, row),
+			})
+			first = end
+		}
+	}
+	return c, nil
+}
+
+func sloped(points []schemas.CurvePoint) bool {
+	for i, p := range points[1:] {
+		if previous := points[i]; p.Supply-p.SupplyStep != previous.Supply || p.Demand != previous.Demand-previous.DemandStep {
+			return true
+		}
+	}
+	return false
+}
