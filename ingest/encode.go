@@ -12,12 +12,25 @@ import (
 // within the 1 MiB that a NATS server takes by default.
 const MaxSubmissionBytes = 1_000_000
 
-// Batch encodes orders as submissions of about size bytes each, keeping their
-// order. It is for books too large for one submission, and faster than
+// A Recording is what is sent for one day before its gate closes.
+type Recording struct {
+	// Links are the day's own.
+	Links       []schemas.LinkSpec
+	Submissions []Encoded
+}
+
+// Encoded is one participant's submission, as JSON.
+type Encoded struct {
+	Participant string
+	Body        []byte
+}
+
+// Batch encodes a participant's orders as submissions of about size bytes each,
+// keeping their order. It is for books too large for one submission, and faster than
 // encoding/json. The numbers must be valid, as [Validate] ensures.
-func Batch(orders []schemas.OrderSpec, size int) ([][]byte, error) {
+func Batch(participant string, orders []schemas.OrderSpec, size int) ([]Encoded, error) {
 	const opening, closing = `{"orders":[`, `]}`
-	var bodies [][]byte
+	var batches []Encoded
 	var body []byte
 	var w jx.Writer
 	for i := range orders {
@@ -27,7 +40,7 @@ func Batch(orders []schemas.OrderSpec, size int) ([][]byte, error) {
 			return nil, fmt.Errorf("order %s takes %d bytes, and a submission at most %d", orders[i].ID, len(w.Buf), MaxSubmissionBytes)
 		}
 		if body != nil && len(body)+len(w.Buf)+len(closing) >= min(size, MaxSubmissionBytes) {
-			bodies, body = append(bodies, append(body, closing...)), nil
+			batches, body = append(batches, Encoded{participant, append(body, closing...)}), nil
 		}
 		if body == nil {
 			body = append(make([]byte, 0, min(size, 2*len(w.Buf)*(len(orders)-i))), opening...)
@@ -37,9 +50,9 @@ func Batch(orders []schemas.OrderSpec, size int) ([][]byte, error) {
 		body = append(body, w.Buf...)
 	}
 	if body != nil {
-		bodies = append(bodies, append(body, closing...))
+		batches = append(batches, Encoded{participant, append(body, closing...)})
 	}
-	return bodies, nil
+	return batches, nil
 }
 
 func writeOrder(w *jx.Writer, o *schemas.OrderSpec) {

@@ -30,6 +30,8 @@ type Effect struct {
 	// Receipt answers the entry, on Subject.
 	Receipt schemas.Receipt
 	Subject string
+	// Control is set for a control event, and not for a submission.
+	Control bool
 	// Changed lists what the entry changed in days that are still open.
 	Changed []Change
 	// Closed is set if the entry closed a day.
@@ -87,7 +89,7 @@ func (l *Ledger) Apply(e Entry) (Effect, error) {
 		effect.Subject = l.subjects.Join("private", last, day, string(schemas.TopicReceipt))
 		err = l.submit(e, tokens[2], &effect)
 	} else {
-		effect.Subject = l.subjects.Operator(schemas.Day(day), schemas.Topic(last))
+		effect.Subject, effect.Control = l.subjects.Operator(schemas.Day(day), schemas.Topic(last)), true
 		err = l.control(e, schemas.Topic(last), &effect)
 	}
 	return effect, settle(&effect.Receipt, err)

@@ -43,16 +43,44 @@ func (e *Event) Subject(market string) string {
 }
 
 // IsArrow reports whether the body is an Arrow IPC stream. If not, it is JSON.
-func (e *Event) IsArrow() bool { return e.Topic == schemas.TopicCurves || e.Topic == schemas.TopicNodal }
+func (e *Event) IsArrow() bool {
+	return e.Topic == schemas.TopicCurves || e.Topic == schemas.TopicNodal || e.Topic == schemas.TopicLines
+}
 
 // Prices decodes an event of [schemas.TopicPrices].
-func (e *Event) Prices() (*schemas.Prices, error) { return decodeJSON[schemas.Prices](e, schemas.TopicPrices) }
+func (e *Event) Prices() (*schemas.Prices, error) {
+	return decodeJSON[schemas.Prices](e, schemas.TopicPrices)
+}
 
 // Summary decodes an event of [schemas.TopicDay].
-func (e *Event) Summary() (*schemas.Summary, error) { return decodeJSON[schemas.Summary](e, schemas.TopicDay) }
+func (e *Event) Summary() (*schemas.Summary, error) {
+	return decodeJSON[schemas.Summary](e, schemas.TopicDay)
+}
 
 // Curves decodes an event of [schemas.TopicCurves].
-func (e *Event) Curves() (*tables.Curves, error) { return decode(e, schemas.TopicCurves, tables.DecodeCurves) }
+func (e *Event) Curves() (*tables.Curves, error) {
+	return decode(e, schemas.TopicCurves, tables.DecodeCurves)
+}
+
+// Hydro decodes an event of [schemas.TopicHydro].
+func (e *Event) Hydro() (*schemas.Hydro, error) {
+	return decodeJSON[schemas.Hydro](e, schemas.TopicHydro)
+}
+
+// Nodal decodes an event of [schemas.TopicNodal].
+func (e *Event) Nodal() (*schemas.NodalPrices, error) {
+	return decode(e, schemas.TopicNodal, tables.DecodeNodal)
+}
+
+// Lines decodes an event of [schemas.TopicLines].
+func (e *Event) Lines() (*schemas.LineFlows, error) {
+	return decode(e, schemas.TopicLines, tables.DecodeLines)
+}
+
+// Dispatch decodes an event of [schemas.TopicDispatch].
+func (e *Event) Dispatch() (*schemas.Dispatch, error) {
+	return decodeJSON[schemas.Dispatch](e, schemas.TopicDispatch)
+}
 
 // Fills decodes an event of [schemas.TopicFills].
 func (e *Event) Fills() (*schemas.Fills, error) {

@@ -14,7 +14,14 @@ type Results struct {
 	Curves []*tables.Curves
 	// Hourly and Indicative are the prices of the earlier stages.
 	Hourly, Indicative []*schemas.Prices
-	Fills              []*schemas.Fills
+	// Hydro is nil on a day without hydro orders.
+	Hydro *schemas.Hydro
+	// Nodal and Lines are empty in a market without a network.
+	Nodal []*schemas.NodalPrices
+	Lines []*schemas.LineFlows
+
+	Fills    []*schemas.Fills
+	Dispatch []*schemas.Dispatch
 }
 
 // Decode decodes the events of one day. It passes over topics that it does not know.
@@ -41,6 +48,14 @@ func (r *Results) add(e *Event) (err error) {
 		return collect(&r.Curves, e.Curves)
 	case e.Topic == schemas.TopicFills:
 		return collect(&r.Fills, e.Fills)
+	case e.Topic == schemas.TopicNodal:
+		return collect(&r.Nodal, e.Nodal)
+	case e.Topic == schemas.TopicLines:
+		return collect(&r.Lines, e.Lines)
+	case e.Topic == schemas.TopicDispatch:
+		return collect(&r.Dispatch, e.Dispatch)
+	case e.Topic == schemas.TopicHydro:
+		r.Hydro, err = e.Hydro()
 	case e.Topic == schemas.TopicDay:
 		r.Summary, err = e.Summary()
 	}

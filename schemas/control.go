@@ -1,5 +1,13 @@
 package schemas
 
+// A Setup is what holds for all of a market's days.
+type Setup struct {
+	Rules Rules
+	Links []LinkSpec
+	// Network is the text of a MATPOWER case, or empty.
+	Network string
+}
+
 // RulesEvent is the body of control.all.rules.
 type RulesEvent struct {
 	Version int   `json:"version"`

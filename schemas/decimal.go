@@ -26,8 +26,8 @@ func ParseDecimal(text string) (Decimal, error) {
 }
 
 // Round returns value as a plain decimal with at most the given number of
-// places. It is how results of floating-point solvers are published. NaN and
-// the infinities are no number.
+// places, or with as many as it needs if that is negative. It is how results of
+// floating-point solvers are published. NaN and the infinities are no number.
 func Round(value float64, places int) Decimal {
 	if math.IsNaN(value) || math.IsInf(value, 0) {
 		return ""

@@ -1,5 +1,7 @@
 package schemas
 
+import "math"
+
 // A Link carries power from one zone to another in one period. In equilibrium,
 // between no flow and its capacity,
 //
@@ -18,6 +20,19 @@ type Link struct {
 
 // Plain reports whether the link has only a capacity.
 func (l Link) Plain() bool { return l.Tariff == 0 && l.Slope == 0 && l.Loss == 0 }
+
+// Cost returns what it costs the carrier to send a flow: the area under its
+// transport curve, without the loss.
+func (l Link) Cost(flow Power) Money {
+	cost := Value(l.Tariff, flow)
+	if l.Slope == 0 {
+		return cost
+	}
+	// The slope's part falls between ticks. Split it so that any size converts.
+	const scale = 1 << 32
+	high, low := math.Modf(float64(l.Slope*float64(flow)) * float64(flow) / 2 / scale)
+	return cost.Add(Value(scale, Power(min(high, 1<<62)))).Add(MoneyOf(int64(math.Round(low * scale))))
+}
 
 // A LinkSpec is a link as files and events give it.
 type LinkSpec struct {

@@ -1,6 +1,8 @@
 package schemas
 
 import (
+	"maps"
+	"slices"
 	"sort"
 	"strings"
 )
@@ -141,6 +143,21 @@ type Book struct {
 	// FixedPrices names zones that take or give any volume at their price.
 	FixedPrices map[string]Price
 	PriceRule   PriceRule
+}
+
+// AllZones returns every zone that the book names, in order.
+func (b *Book) AllZones() []string {
+	zones := map[string]bool{}
+	for i := range b.Orders {
+		zones[b.Orders[i].Zone] = true
+	}
+	for _, link := range b.Links {
+		zones[link.From], zones[link.To] = true, true
+	}
+	for _, zone := range slices.AppendSeq(slices.Clone(b.Zones), maps.Keys(b.FixedPrices)) {
+		zones[zone] = true
+	}
+	return slices.Sorted(maps.Keys(zones))
 }
 
 // StepCount returns the number of steps in the orders.

@@ -83,7 +83,6 @@ type Summary struct {
 	FailedPeriods []int  `json:"failed_periods,omitempty"`
 
 	Periods int `json:"periods"`
-	Orders  int `json:"orders"`
 	Steps   int `json:"steps"`
 	// Digest is the SHA-256 of the closed books in canonical order.
 	Digest string `json:"digest"`
@@ -109,6 +108,7 @@ type Search struct {
 	RelativeGap Decimal `json:"relative_gap"`
 	Nodes       int     `json:"nodes"`
 
+	// Rejected includes the paradoxically rejected.
 	Accepted              int `json:"accepted"`
 	Rejected              int `json:"rejected"`
 	ParadoxicallyRejected int `json:"paradoxically_rejected"`

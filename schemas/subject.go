@@ -42,6 +42,7 @@ const (
 	TopicPrices      Topic = "prices"
 	TopicCurves      Topic = "curves"
 	TopicNodal       Topic = "nodal"
+	TopicLines       Topic = "lines"
 	TopicHydro       Topic = "hydro"
 	TopicDay         Topic = "day"
 	TopicEquilibrium Topic = "equilibrium"

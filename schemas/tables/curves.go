@@ -31,14 +31,14 @@ func (c *Curves) Encode() ([]byte, error) {
 	for i := range values {
 		values[i] = make([]float64, rows)
 	}
-	zoneOf, period := make([]int32, rows), make([]int32, rows)
+	zoneOf := make([]int32, rows)
 	mw := func(p schemas.Power) float64 { return c.Units.VolumeTick.Float(int64(p)) }
 	row := 0
 	for z := range c.Zones {
 		zone := &c.Zones[z]
 		values[6][row], values[6][row+len(zone.Points)-1] = mw(zone.AnySupply), mw(zone.AnyDemand)
 		for _, p := range zone.Points {
-			zoneOf[row], period[row] = int32(z), int32(c.Period)
+			zoneOf[row] = int32(z)
 			values[0][row] = c.Units.PriceTick.Float(int64(p.Price))
 			values[1][row], values[2][row], values[3][row] = mw(p.Supply), mw(p.Demand), mw(p.Supply-p.Demand)
 			values[4][row], values[5][row] = mw(p.SupplyStep), mw(p.DemandStep)
@@ -49,14 +49,12 @@ func (c *Curves) Encode() ([]byte, error) {
 		"day": string(c.Day), "period": strconv.Itoa(c.Period), "periods_per_hour": strconv.Itoa(c.Units.PerHour),
 		"price_tick": string(c.Units.Price(1)), "volume_tick": string(c.Units.Power(1)), "price_unit": c.Units.PriceUnit,
 	}
-	return encode("curves", metadata,
-		texts("day", rows, func(int) string { return string(c.Day) }),
-		int32s("period", period),
+	return encode("curves", metadata, append(when(c.Day, c.Period, rows),
 		texts("zone", rows, func(row int) string { return c.Zones[zoneOf[row]].Zone }),
 		float64s("price", values[0]), float64s("supply", values[1]), float64s("demand", values[2]),
 		float64s("net_export", values[3]), int8s("interval", c.Intervals),
 		float64s("supply_step", values[4]), float64s("demand_step", values[5]), float64s("price_independent", values[6]),
-	)
+	)...)
 }
 
 // DecodeCurves reads what [Curves.Encode] wrote.

@@ -30,13 +30,19 @@ const (
 
 // A column is a named array. Columns wrap Go slices without copying them.
 type column struct {
-	name string
-	data arrow.ArrayData
+	name     string
+	data     arrow.ArrayData
+	nullable bool
+}
+
+// when returns the columns day and period.
+func when(day schemas.Day, period, rows int) []column {
+	return []column{texts("day", rows, func(int) string { return string(day) }), int32s("period", slices.Repeat([]int32{int32(period)}, rows))}
 }
 
 func fixedWidth[T arrow.FixedWidthType](name string, kind arrow.DataType, values []T) column {
 	buffers := []*memory.Buffer{nil, memory.NewBufferBytes(arrow.GetBytes(values))}
-	return column{name, array.NewData(kind, len(values), buffers, nil, 0, 0)}
+	return column{name, array.NewData(kind, len(values), buffers, nil, 0, 0), false}
 }
 
 func int64s(name string, values []int64) column {
@@ -65,14 +71,14 @@ func texts(name string, rows int, text func(row int) string) column {
 		data = append(data, text(row)...)
 	}
 	buffers := []*memory.Buffer{nil, memory.NewBufferBytes(arrow.GetBytes(offsets)), memory.NewBufferBytes(data)}
-	return column{name, array.NewData(arrow.BinaryTypes.String, rows, buffers, nil, 0, 0)}
+	return column{name, array.NewData(arrow.BinaryTypes.String, rows, buffers, nil, 0, 0), false}
 }
 
 // lists gives each row the items from offsets[row] up to offsets[row+1].
 func lists(name string, offsets []int32, items column) column {
 	buffers := []*memory.Buffer{nil, memory.NewBufferBytes(arrow.GetBytes(offsets))}
 	kind := arrow.ListOf(items.data.DataType())
-	return column{name, array.NewData(kind, len(offsets)-1, buffers, []arrow.ArrayData{items.data}, 0, 0)}
+	return column{name, array.NewData(kind, len(offsets)-1, buffers, []arrow.ArrayData{items.data}, 0, 0), false}
 }
 
 func encode(table string, metadata map[string]string, columns ...column) ([]byte, error) {
@@ -87,7 +93,7 @@ func encode(table string, metadata map[string]string, columns ...column) ([]byte
 	fields, arrays := make([]arrow.Field, len(columns)), make([]arrow.Array, len(columns))
 	size := 4096
 	for i, c := range columns {
-		fields[i], arrays[i] = arrow.Field{Name: c.name, Type: c.data.DataType()}, array.MakeFromData(c.data)
+		fields[i], arrays[i] = arrow.Field{Name: c.name, Type: c.data.DataType(), Nullable: c.nullable}, array.MakeFromData(c.data)
 		size += int(c.data.SizeInBytes())
 	}
 	sorted := arrow.NewMetadata(keys, values)

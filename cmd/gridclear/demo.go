@@ -1,0 +1,41 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gridclear/gridclear/internal/synthetic"
+)
+
+func init() { register(newDemo) }
+
+func newDemo() *cobra.Command {
+	var stream streamFlags
+	var market synthetic.Market
+	cmd := &cobra.Command{
+		Use:     "demo",
+		Short:   "Stream a generated day through the whole pipeline, and print it",
+		Example: "  gridclear demo\n  gridclear demo --seed 7 --zones 12 --period 15m --steps 100000",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if market.Zones < 1 || market.DayCount < 1 || market.Steps < 0 {
+				return badInput(errors.New("--zones and --days must be positive, and --steps not negative"))
+			}
+			if err := market.Setup().Rules.Validate(); err != nil {
+				return badInput(err)
+			}
+			market.BatchBytes = stream.batchBytes()
+			fmt.Fprintf(cmd.OutOrStdout(), "This market is generated from seed %d. None of it is real data.\n\n", market.Seed)
+			return stream.stream(cmd, market)
+		},
+	}
+	stream.add(cmd)
+	cmd.Flags().Uint64Var(&market.Seed, "seed", 1, "the seed of the generated market")
+	cmd.Flags().IntVar(&market.Zones, "zones", 5, "the number of zones")
+	cmd.Flags().IntVar(&market.Steps, "steps", 0, "about how many order steps a day has (default 60 for each zone and period)")
+	cmd.Flags().StringVar(&market.Period, "period", "60m", "the `length` of a period: 60m, 30m or 15m")
+	cmd.Flags().IntVar(&market.DayCount, "days", 1, "the number of days")
+	return cmd
+}

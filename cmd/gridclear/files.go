@@ -1,0 +1,12 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/gridclear/gridclear/ingest/rows"
+)
+
+// tableFlags settle what input files leave ambiguous.
+type tableFlags struct{ options rows.Options }
+
+func (f *tableFlags) add(*cobra.Command) {}

@@ -1,0 +1,85 @@
+// Gridclear runs day-ahead electricity auctions. See the README, or gridclear --help.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gridclear/gridclear/internal/version"
+)
+
+// Exit statuses.
+const (
+	exitFailed   = 1
+	exitBadInput = 2
+)
+
+func main() { os.Exit(run()) }
+
+func run() int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+
+	started := false
+	root := newRoot()
+	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
+		err := errors.Join(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
+		started = err == nil
+		return err
+	}
+	cmd, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return 0
+	}
+	if errors.Is(err, context.Canceled) {
+		err = errors.New("interrupted")
+	}
+	fmt.Fprintln(os.Stderr, "gridclear:", printable(err.Error()))
+	if !started {
+		fmt.Fprintf(os.Stderr, "See '%s --help'.\n", cmd.CommandPath())
+	}
+	if !started || errors.As(err, new(inputError)) {
+		return exitBadInput
+	}
+	return exitFailed
+}
+
+// commands holds each subcommand's constructor. A subcommand's file registers it.
+var commands []func() *cobra.Command
+
+func register(command func() *cobra.Command) { commands = append(commands, command) }
+
+func newRoot() *cobra.Command {
+	root := &cobra.Command{
+		Use:     "gridclear",
+		Short:   "An event-driven pipeline for day-ahead electricity auctions",
+		Example: "  gridclear demo\n  gridclear replay days/ --out results/",
+		Version: version.String(), SilenceUsage: true, SilenceErrors: true,
+	}
+	root.PersistentFlags().Var(new(logLevel), "log-level", "the least level to log: debug, info, warn or error")
+	root.PersistentFlags().Bool("log-json", false, "log as JSON")
+	for _, command := range commands {
+		root.AddCommand(command())
+	}
+	return root
+}
+
+// An inputError is the fault of the user's flags or files.
+type inputError struct{ error }
+
+func (e inputError) Unwrap() error { return e.error }
+
+// badInput marks an error, if there is one, for exit status 2.
+func badInput(err error) error {
+	if err == nil {
+		return nil
+	}
+	return inputError{err}
+}

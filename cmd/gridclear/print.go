@@ -1,0 +1,134 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/gridclear/gridclear/publish"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// printDay prints a finished day.
+func printDay(w io.Writer, day *publish.Results) {
+	s := day.Summary
+	fmt.Fprintf(w, "%s, %s: prices in %s\n", s.Market, s.Day, s.PriceUnit)
+	printPrices(w, day.Prices)
+	printCongestion(w, day.Prices)
+	fmt.Fprintln(w, describeSummary(s))
+	if search := s.Search; search != nil {
+		fmt.Fprintf(w, "Block, complex and flexible orders: %d accepted, %d rejected (%d of them paradoxically); proven gap %.2f %s\n",
+			search.Accepted, search.Rejected, search.ParadoxicallyRejected, search.Gap.Float(), currency(s.PriceUnit))
+	}
+	if day.Hydro != nil {
+		printHydro(w, day.Hydro)
+	}
+	if len(day.Nodal) > 0 {
+		printNodal(w, day)
+	}
+	fmt.Fprintln(w)
+}
+
+// newTable returns a writer that aligns cells to the right. End each with a tab.
+func newTable(w io.Writer) *tabwriter.Writer {
+	return tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
+}
+
+// printRow prints the cells of a row of a table.
+func printRow(w io.Writer, cells ...string) { fmt.Fprintln(w, strings.Join(cells, "\t")+"\t") }
+
+// widest is the most characters of zone names that still go across the page.
+const widest = 100
+
+func printPrices(w io.Writer, periods []*schemas.Prices) {
+	names, places := map[string]bool{}, 2
+	for _, p := range periods {
+		for _, z := range p.Zones {
+			_, fraction, _ := strings.Cut(string(z.Price), ".")
+			names[z.Zone], places = true, max(places, len(fraction))
+		}
+	}
+	zones := slices.Sorted(maps.Keys(names))
+	across := len(strings.Join(zones, "    ")) <= widest
+	table := newTable(w)
+	if across {
+		printRow(table, append([]string{"period", "start"}, zones...)...)
+	} else {
+		fmt.Fprintln(table, "period\tstart\tprice\t  zone")
+	}
+	for _, p := range periods {
+		row := append([]string{fmt.Sprint(p.Period), p.Start.Format("15:04")}, make([]string, len(zones))...)
+		for _, z := range p.Zones {
+			at, _ := slices.BinarySearch(zones, z.Zone)
+			if row[2+at] = priceCell(z, places); !across {
+				fmt.Fprintf(table, "%s\t%s\t%s\t  %s\n", row[0], row[1], row[2+at], z.Zone)
+			}
+		}
+		if across && len(p.Zones) > 0 {
+			printRow(table, row...)
+		}
+	}
+	_ = table.Flush() // the caller's writer reports errors
+	for _, p := range periods {
+		if p.Status == schemas.StatusFailed {
+			fmt.Fprintf(w, "Period %d failed: %s\n", p.Period, printable(p.Error))
+		}
+	}
+}
+
+func priceCell(z schemas.ZonePrice, places int) string {
+	switch z.Status {
+	case schemas.StatusOK:
+		return padded(z.Price, places)
+	case schemas.StatusCurtailed:
+		return "curtailed " + padded(z.Price, places)
+	default:
+		return string(z.Status)
+	}
+}
+
+// padded returns a number with at least so many decimals.
+func padded(d schemas.Decimal, places int) string {
+	if d == "" {
+		return "-"
+	}
+	whole, fraction, _ := strings.Cut(string(d), ".")
+	return whole + "." + fraction + strings.Repeat("0", max(0, places-len(fraction)))
+}
+
+// printCongestion names the borders that were full most often.
+func printCongestion(w io.Writer, periods []*schemas.Prices) {
+	const shown = 5
+	counts := map[string]int{}
+	for _, p := range periods {
+		for _, f := range p.Flows {
+			if f.Flow == f.Capacity && f.CongestionRent.Float() > 0 {
+				counts[f.From+" to "+f.To]++
+			}
+		}
+	}
+	links := slices.Sorted(maps.Keys(counts))
+	slices.SortStableFunc(links, func(a, b string) int { return counts[b] - counts[a] })
+	for i, link := range links {
+		links[i] = fmt.Sprintf("%s %d", link, counts[link])
+	}
+	if len(links) > shown {
+		links = append(links[:shown], fmt.Sprintf("and %d more links", len(links)-shown))
+	}
+	if len(links) > 0 {
+		fmt.Fprintf(w, "Congested periods: %s\n", strings.Join(links, ", "))
+	}
+}
+
+func describeSummary(s *schemas.Summary) string {
+	return fmt.Sprintf("%d steps, %s MWh traded, peak price %s, welfare %.2f %s",
+		s.Steps, s.Volume, padded(s.PeakPrice, 2), s.Welfare.Float(), currency(s.PriceUnit))
+}
+
+func currency(priceUnit string) string {
+	name, _, _ := strings.Cut(priceUnit, "/")
+	return name
+}

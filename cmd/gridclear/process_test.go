@@ -1,0 +1,98 @@
+package main
+
+import (
+	"bufio"
+	"encoding/json"
+	"fmt"
+	"os/exec"
+	"strings"
+	"sync"
+	"syscall"
+	"testing"
+)
+
+// A served is a running "gridclear serve".
+type served struct {
+	cmd        *exec.Cmd
+	nats, http string
+	ended      chan struct{}
+
+	mu  sync.Mutex
+	log strings.Builder
+}
+
+// startServe starts serve in a folder, on free ports unless the flags name others,
+// and waits until it is ready.
+func startServe(dir string, flags ...string) (*served, error) {
+	args := []string{"serve", "--log-json", "--http", "127.0.0.1:0"}
+	if !strings.Contains(strings.Join(flags, " "), "--nats") {
+		args = append(args, "--listen", "127.0.0.1:0")
+	}
+	s := &served{cmd: exec.Command("gridclear", append(args, flags...)...), ended: make(chan struct{})}
+	s.cmd.Dir = dir
+	stderr, err := s.cmd.StderrPipe()
+	if err == nil {
+		err = s.cmd.Start()
+	}
+	if err != nil {
+		return nil, err
+	}
+	ready := make(chan struct{})
+	go func() {
+		defer close(s.ended)
+		for lines := bufio.NewScanner(stderr); lines.Scan(); {
+			s.mu.Lock()
+			fmt.Fprintln(&s.log, lines.Text())
+			s.mu.Unlock()
+			var entry struct{ Msg, Nats, HTTP string }
+			if json.Unmarshal(lines.Bytes(), &entry) == nil && entry.Msg == "serving" {
+				s.nats, s.http = entry.Nats, entry.HTTP
+				close(ready)
+			}
+		}
+		_ = s.cmd.Wait() // stop reads the status
+	}()
+	select {
+	case <-ready:
+		return s, nil
+	case <-s.ended:
+		return nil, fmt.Errorf("serve ended:\n%s", s.logged())
+	}
+}
+
+// serve starts serve until the test ends.
+func serve(t testing.TB, flags ...string) *served {
+	t.Helper()
+	s, err := startServe("", flags...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		if s.kill(); t.Failed() {
+			t.Log(s.logged())
+		}
+	})
+	return s
+}
+
+func (s *served) logged() string {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.log.String()
+}
+
+func (s *served) kill() {
+	_ = s.cmd.Process.Kill() // it may have ended
+	<-s.ended
+}
+
+// stop asks the process to end, which it must do cleanly.
+func (s *served) stop(t testing.TB) {
+	t.Helper()
+	if err := s.cmd.Process.Signal(syscall.SIGTERM); err != nil {
+		t.Fatal(err)
+	}
+	if <-s.ended; !s.cmd.ProcessState.Success() {
+		t.Fatalf("serve ended with %v", s.cmd.ProcessState)
+	}
+}

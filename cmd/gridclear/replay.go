@@ -1,0 +1,67 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gridclear/gridclear/ingest/folder"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+func init() { register(newReplay) }
+
+// replayDefaults lift the bound on one participant's orders, since in a file that
+// names no participants, one has them all.
+var replayDefaults = []string{"max_orders=100000000"}
+
+func newReplay() *cobra.Command {
+	var stream streamFlags
+	var tables tableFlags
+	var day dayFlag
+	var set []string
+	cmd := &cobra.Command{
+		Use:   "replay PATH...",
+		Short: "Replay days from files or folders, and print their prices",
+		Long: "Replay days from files or folders, and print their prices.\n\n" +
+			"All paths form one market. Every file is checked before anything is published.",
+		Example: "  gridclear replay examples/two-zones --out results\n  gridclear replay orders.csv links.csv --set price_rule=lowest --day 2025-04-01",
+		Args:    cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, paths []string) error {
+			market, err := openOrders(cmd, paths, folder.Options{Defaults: replayDefaults, Set: set, Day: schemas.Day(day), Table: tables.options})
+			if err != nil {
+				return err
+			}
+			defer func() { _ = market.Close() }() // it holds only temporary files
+			if err := market.Prepare(stream.batchBytes()); err != nil {
+				return badInput(err)
+			}
+			return stream.stream(cmd, market)
+		},
+	}
+	stream.add(cmd)
+	tables.add(cmd)
+	cmd.Flags().Var(&day, "day", "replay only this day")
+	cmd.Flags().StringArrayVar(&set, "set", nil, "set a market rule, as `key=value`")
+	return cmd
+}
+
+// openOrders reads paths that must hold orders.
+func openOrders(cmd *cobra.Command, paths []string, options folder.Options) (*folder.Market, error) {
+	market, err := folder.Open(paths, options)
+	if err != nil {
+		return nil, badInput(err)
+	}
+	for _, path := range market.Skipped {
+		fmt.Fprintf(cmd.ErrOrStderr(), "gridclear: not reading %s: in a folder, files go by names such as orders*.csv and links*.csv\n", printable(path))
+	}
+	if len(market.Days()) > 0 {
+		return market, nil
+	}
+	_ = market.Close() // it holds only temporary files
+	if options.Day != "" {
+		return nil, badInput(fmt.Errorf("there are no orders for %s in %s", options.Day, strings.Join(paths, ", ")))
+	}
+	return nil, badInput(fmt.Errorf("there are no orders in %s", strings.Join(paths, ", ")))
+}

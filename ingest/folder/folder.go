@@ -1,0 +1,239 @@
+// Package folder reads a market from files and folders, whose formats it detects.
+package folder
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"maps"
+	"runtime"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/gridclear/gridclear/ingest"
+	"github.com/gridclear/gridclear/ingest/csvfile"
+	"github.com/gridclear/gridclear/ingest/marketfile"
+	"github.com/gridclear/gridclear/ingest/rows"
+	"github.com/gridclear/gridclear/internal/spool"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// Options adjust how a market is read.
+type Options struct {
+	// Defaults lie under the files' rules, and Set over them. Both are key=value.
+	Defaults, Set []string
+	// Day keeps one day only.
+	Day schemas.Day
+	// SkipOrders leaves order files unread.
+	SkipOrders bool
+	Table      rows.Options
+}
+
+// A Market is the content of some files. Close it to free its temporary space.
+type Market struct {
+	// Skipped lists files in the folders that look like input, but were not read.
+	Skipped []string
+
+	setup    schemas.Setup
+	rows     *store
+	prepared spool.Spool
+}
+
+// Open reads the files, and checks the rules and the links. All paths form one market.
+func Open(paths []string, o Options) (*Market, error) {
+	in, err := findInputs(paths)
+	if err != nil {
+		return nil, err
+	}
+	m := &Market{Skipped: in.skipped, rows: newStore(o.Day)}
+	if err := m.read(in, o); err != nil {
+		return nil, errors.Join(err, m.Close())
+	}
+	return m, nil
+}
+
+func (m *Market) read(in *inputs, o Options) (err error) {
+	if m.setup.Rules, err = readRules(in, o); err != nil {
+		return err
+	}
+	for _, format := range formats {
+		files := in.byFormat[format]
+		if o.SkipOrders && format != &csvfile.Links {
+			for _, file := range files {
+				m.Skipped = append(m.Skipped, file.Path)
+			}
+		} else if len(files) > 0 {
+			if err := format.Read(files, o.Table, m.rows); err != nil {
+				return err
+			}
+		}
+	}
+	if err := m.rows.flush(); err != nil {
+		return err
+	}
+	for _, day := range append(m.LinkDays(), "") {
+		if m.setup.Links, err = m.checkLinks(day); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func readRules(in *inputs, o Options) (rules schemas.Rules, err error) {
+	var exchanges, files []marketfile.Layer
+	for _, format := range formats {
+		if claimed := in.byFormat[format]; len(claimed) > 0 && format.Rules != nil {
+			values, err := format.Rules(claimed)
+			if err != nil {
+				return rules, err
+			}
+			exchanges = append(exchanges, marketfile.Layer{Source: claimed[0].Path, Values: values})
+		}
+	}
+	for _, file := range in.rules {
+		text, err := ReadText(file)
+		if err != nil {
+			return rules, err
+		}
+		layer, err := marketfile.Parse(file.Path, text)
+		if err != nil {
+			return rules, err
+		}
+		files = append(files, layer)
+	}
+	settings := make([]marketfile.Layer, len(o.Defaults)+len(o.Set))
+	for i, setting := range slices.Concat(o.Defaults, o.Set) {
+		if settings[i], err = marketfile.Setting(setting); err != nil {
+			return rules, err
+		}
+	}
+	if err := errors.Join(marketfile.Agree(exchanges), marketfile.Agree(files)); err != nil {
+		return rules, err
+	}
+	return marketfile.Rules(slices.Concat(settings[:len(o.Defaults)], exchanges, files, settings[len(o.Defaults):])...)
+}
+
+// checkLinks returns a day's own links, or the standing ones for the empty day.
+func (m *Market) checkLinks(day schemas.Day) ([]schemas.LinkSpec, error) {
+	links, places, err := m.rows.readLinks(day)
+	if err != nil || len(links) == 0 {
+		return nil, err
+	}
+	standing := day == ""
+	if standing {
+		day = schemas.OrdinaryDay
+	}
+	trading, err := m.setup.Rules.On(day)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", places[0], err)
+	}
+	if fault := (*ingest.LinkError)(nil); errors.As(ingest.ValidateLinks(trading, links, standing), &fault) {
+		return nil, fmt.Errorf("%s: %w", places[fault.Index], fault)
+	}
+	return links, nil
+}
+
+// Setup returns what holds for all days.
+func (m *Market) Setup() schemas.Setup { return m.setup }
+
+// Days lists the days that have orders, in order.
+func (m *Market) Days() []schemas.Day { return m.rows.days() }
+
+// LinkDays lists the days that have links of their own, in order.
+func (m *Market) LinkDays() []schemas.Day {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(m.rows.links)), func(day schemas.Day) bool { return day == "" })
+}
+
+// Portfolios returns a day's orders, unchecked. Rows that name no participant
+// belong to the one given, or else to [rows.Anonymous].
+func (m *Market) Portfolios(day schemas.Day, participant string) ([]*rows.Portfolio, error) {
+	orders, err := m.rows.readOrders(day)
+	if err != nil {
+		return nil, err
+	}
+	trading, err := m.setup.Rules.On(day)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", day, err)
+	}
+	kept := orders[:0]
+	for i := range orders {
+		if orders[i].Participant == "" {
+			orders[i].Participant = participant
+		}
+		if !orders[i].Optional || orders[i].Period <= len(trading.Periods) {
+			kept = append(kept, orders[i])
+		}
+	}
+	return rows.Assemble(kept)
+}
+
+// Prepare checks every order as ingest would, and encodes them as submissions of
+// about size bytes. It returns the fault of the earliest day that has one.
+func (m *Market) Prepare(size int) error {
+	days := m.Days()
+	faults := make([]error, len(days))
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i, day := range days {
+		group.Go(func() error {
+			faults[i] = m.prepare(day, size)
+			return faults[i]
+		})
+	}
+	if group.Wait() == nil {
+		return nil
+	}
+	return faults[slices.IndexFunc(faults, func(err error) bool { return err != nil })]
+}
+
+func (m *Market) prepare(day schemas.Day, size int) error {
+	portfolios, err := m.Portfolios(day, "")
+	if err != nil {
+		return err
+	}
+	trading, err := m.setup.Rules.On(day)
+	if err != nil {
+		return err
+	}
+	var packed packer
+	for _, p := range portfolios {
+		if _, err := ingest.Validate(trading, p.Participant, p.Orders); err != nil {
+			return p.Explain(err)
+		}
+		submissions, err := ingest.Batch(p.Participant, p.Orders, size)
+		if err != nil {
+			return fmt.Errorf("%s: %w", day, err)
+		}
+		for _, s := range submissions {
+			packed.texts(s.Participant)
+			packed.numbers(len(s.Body))
+			if err := errors.Join(m.prepared.Append(string(day), packed), m.prepared.Append(string(day), s.Body)); err != nil {
+				return err
+			}
+			packed = packed[:0]
+		}
+	}
+	return nil
+}
+
+// Day returns a day's links and, after [Market.Prepare], its submissions.
+func (m *Market) Day(day schemas.Day) (r ingest.Recording, err error) {
+	if r.Links, _, err = m.rows.readLinks(day); err != nil {
+		return r, err
+	}
+	data, err := m.prepared.Read(string(day))
+	next := func() []byte {
+		length, n := binary.Uvarint(data)
+		field := data[n:][:length]
+		data = data[n:][length:]
+		return field
+	}
+	for len(data) > 0 {
+		r.Submissions = append(r.Submissions, ingest.Encoded{Participant: string(next()), Body: next()})
+	}
+	return r, err
+}
+
+// Close frees the market's temporary space.
+func (m *Market) Close() error { return errors.Join(m.rows.spool.Close(), m.prepared.Close()) }

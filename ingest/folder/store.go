@@ -1,0 +1,194 @@
+package folder
+
+import (
+	"encoding/binary"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/gridclear/gridclear/ingest/rows"
+	"github.com/gridclear/gridclear/internal/spool"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// A store is a [rows.Sink] that sorts rows by day. It packs them into a spool, so
+// memory does not grow with the days, in whatever order the files hold them.
+type store struct {
+	spool spool.Spool
+	// only is the one day to keep, or empty for all.
+	only schemas.Day
+	// orders and links count the rows by day. Standing links have the empty day.
+	orders, links map[schemas.Day]int
+	files         []string
+
+	// Rows of one day gather in buffer, under key.
+	key    storeKey
+	count  int
+	buffer packer
+}
+
+type storeKey struct {
+	day   schemas.Day
+	links bool
+}
+
+func (k storeKey) String() string {
+	if k.links {
+		return "links " + string(k.day)
+	}
+	return "orders " + string(k.day)
+}
+
+func newStore(only schemas.Day) *store {
+	return &store{only: only, orders: map[schemas.Day]int{}, links: map[schemas.Day]int{}}
+}
+
+// begin starts a row under a key, and reports whether it is wanted.
+func (s *store) begin(key storeKey, place rows.Place) (bool, error) {
+	if s.only != "" && key.day != "" && key.day != s.only {
+		return false, nil
+	}
+	if key != s.key || len(s.buffer) > 64<<10 {
+		if err := s.flush(); err != nil {
+			return false, err
+		}
+		s.key = storeKey{schemas.Day(strings.Clone(string(key.day))), key.links}
+	}
+	if len(s.files) == 0 || s.files[len(s.files)-1] != place.File {
+		s.files = append(s.files, place.File)
+	}
+	s.count++
+	s.buffer.numbers(len(s.files)-1, place.Line)
+	return true, nil
+}
+
+func (s *store) flush() error {
+	if s.count == 0 {
+		return nil
+	}
+	if s.key.links {
+		s.links[s.key.day] += s.count
+	} else {
+		s.orders[s.key.day] += s.count
+	}
+	err := s.spool.Append(s.key.String(), s.buffer)
+	s.buffer, s.count = s.buffer[:0], 0
+	return err
+}
+
+// Flags of a packed order.
+const (
+	hasTerms = 1 << iota
+	isOptional
+)
+
+func (s *store) Order(o *rows.Order) error {
+	if wanted, err := s.begin(storeKey{day: o.Day}, o.Place); !wanted {
+		return err
+	}
+	flags := 0
+	if o.Terms != nil {
+		flags |= hasTerms
+	}
+	if o.Optional {
+		flags |= isOptional
+	}
+	s.buffer.numbers(o.Period, flags)
+	s.buffer.texts(o.Participant, o.ID, o.Zone, o.Node, string(o.Side), string(o.Kind),
+		string(o.Step.Price), string(o.Step.Quantity), string(o.Step.PriceTo))
+	if t := o.Terms; t != nil {
+		s.buffer.texts(string(t.MaxMW), string(t.MinRatio), string(t.FixedCost), string(t.MinVolume), t.Parent, t.Group)
+	}
+	return nil
+}
+
+func (s *store) Link(l *rows.Link) error {
+	if wanted, err := s.begin(storeKey{l.Day, true}, l.Place); !wanted {
+		return err
+	}
+	s.buffer.numbers(l.Period)
+	s.buffer.texts(l.From, l.To, string(l.Capacity), string(l.Tariff), string(l.Slope), string(l.Loss))
+	return nil
+}
+
+func (s *store) days() []schemas.Day { return slices.Sorted(maps.Keys(s.orders)) }
+
+func (s *store) readOrders(day schemas.Day) ([]rows.Order, error) {
+	data, err := s.spool.Read(storeKey{day: day}.String())
+	if err != nil {
+		return nil, err
+	}
+	u := unpacker(data)
+	orders := make([]rows.Order, s.orders[day])
+	for i := range orders {
+		o := &orders[i]
+		o.Day, o.Place, o.Period = day, s.place(&u), u.number()
+		flags := u.number()
+		o.Participant, o.ID, o.Zone, o.Node = u.text(), u.text(), u.text(), u.text()
+		o.Side, o.Kind, o.Optional = schemas.Side(u.text()), schemas.Kind(u.text()), flags&isOptional != 0
+		o.Step = schemas.StepSpec{Price: u.decimal(), Quantity: u.decimal(), PriceTo: u.decimal()}
+		if flags&hasTerms != 0 {
+			o.Terms = &rows.Terms{MaxMW: u.decimal(), MinRatio: u.decimal(), FixedCost: u.decimal(), MinVolume: u.decimal(), Parent: u.text(), Group: u.text()}
+		}
+	}
+	return orders, nil
+}
+
+func (s *store) readLinks(day schemas.Day) ([]schemas.LinkSpec, []rows.Place, error) {
+	data, err := s.spool.Read(storeKey{day, true}.String())
+	if err != nil {
+		return nil, nil, err
+	}
+	u := unpacker(data)
+	links, places := make([]schemas.LinkSpec, s.links[day]), make([]rows.Place, s.links[day])
+	for i := range links {
+		places[i] = s.place(&u)
+		links[i] = schemas.LinkSpec{
+			Period: u.number(), From: u.text(), To: u.text(),
+			Capacity: u.decimal(), Tariff: u.decimal(), Slope: u.decimal(), Loss: u.decimal(),
+		}
+	}
+	return links, places, nil
+}
+
+func (s *store) place(u *unpacker) rows.Place {
+	return rows.Place{File: s.files[u.number()], Line: u.number()}
+}
+
+// A packer writes numbers as varints, and texts after their lengths.
+type packer []byte
+
+func (p *packer) numbers(values ...int) {
+	for _, value := range values {
+		*p = binary.AppendUvarint(*p, uint64(value))
+	}
+}
+
+func (p *packer) texts(values ...string) {
+	for _, value := range values {
+		*p = append(binary.AppendUvarint(*p, uint64(len(value))), value...)
+	}
+}
+
+// An unpacker reads what a packer wrote. Its texts share its memory.
+type unpacker string
+
+func (u *unpacker) number() int {
+	var value uint64
+	for shift := 0; ; shift += 7 {
+		b := (*u)[0]
+		*u = (*u)[1:]
+		if value |= uint64(b&0x7f) << shift; b < 0x80 {
+			return int(value)
+		}
+	}
+}
+
+func (u *unpacker) text() string {
+	length := u.number()
+	text := (*u)[:length]
+	*u = (*u)[length:]
+	return string(text)
+}
+
+func (u *unpacker) decimal() schemas.Decimal { return schemas.Decimal(u.text()) }

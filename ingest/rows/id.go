@@ -1,0 +1,58 @@
+package rows
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// occurrences counts the rows with each content, to make ids for rows without one.
+type occurrences map[uint64]uint32
+
+// next returns an id made of a hash of the row's content and its occurrence number.
+// Rows that differ but share a hash are counted together, so their ids differ too.
+// Ids break ties between equal orders, so this recipe must not change.
+func (o occurrences) next(row *Order) string {
+	// FNV-1a.
+	const basis, prime = 14695981039346656037, 1099511628211
+	hash := (basis ^ uint64(row.Period)) * prime
+	add := func(fields ...string) {
+		for _, field := range fields {
+			for i := range len(field) {
+				hash = (hash ^ uint64(field[i])) * prime
+			}
+			hash *= prime
+		}
+	}
+	add(row.Zone, row.Node, string(row.Side), plain(row.Step.Price), plain(row.Step.Quantity), plain(row.Step.PriceTo))
+	if row.Kind != "" && row.Kind != schemas.KindStep {
+		add(string(row.Kind))
+	}
+	if t := row.Terms; t != nil {
+		add(plain(t.MaxMW), plain(t.MinRatio), plain(t.FixedCost), plain(t.MinVolume), t.Parent, t.Group)
+	}
+	o[hash]++
+	id := strconv.AppendUint(make([]byte, 0, 24), hash, 36)
+	return string(strconv.AppendUint(append(id, '-'), uint64(o[hash]), 10))
+}
+
+// plain spells equal numbers alike, and drops float noise.
+func plain(d schemas.Decimal) string {
+	const places = 9 // those of the finest tick
+	text, point := string(d), -1
+	for i := range len(text) {
+		if text[i] == '.' {
+			point = i
+		} else if text[i] > '9' || point >= 0 && i-point > places {
+			return string(schemas.Round(d.Float(), places))
+		}
+	}
+	if point >= 0 {
+		text = strings.TrimSuffix(strings.TrimRight(text, "0"), ".")
+	}
+	if text == "-0" {
+		return "0"
+	}
+	return text
+}

@@ -1,0 +1,103 @@
+// Package rows is what the readers of order files have in common: the rows that
+// they yield, the interface of a format, and the assembly of rows into orders.
+package rows
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/gridclear/gridclear/internal/table"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// A Place is a line of a file.
+type Place struct {
+	File string
+	Line int
+}
+
+func (p Place) String() string { return fmt.Sprintf("%s line %d", p.File, p.Line) }
+
+// An Order is one row of an order file: one step, in one period. Rows with the
+// same participant, day and ID form one order.
+type Order struct {
+	Place
+	Day schemas.Day
+	// Period is 0 for none.
+	Period          int
+	Participant, ID string
+	Zone, Node      string
+	Side            schemas.Side
+	Kind            schemas.Kind
+	Step            schemas.StepSpec
+	// Terms is nil if the row has none.
+	Terms *Terms
+	// Optional marks a row that is left out, and not refused, if the day lacks its period.
+	Optional bool
+}
+
+// Terms are the columns of the day-wide kinds.
+type Terms struct {
+	MaxMW, MinRatio, FixedCost, MinVolume schemas.Decimal
+	Parent, Group                         string
+}
+
+// A Link is one row of a links file.
+type Link struct {
+	Place
+	// Day is empty for all days.
+	Day schemas.Day
+	schemas.LinkSpec
+}
+
+// A Sink takes rows. It does not keep the pointers.
+type Sink interface {
+	Order(*Order) error
+	Link(*Link) error
+}
+
+// A File is an input file.
+type File struct {
+	// Path is the file as the user named it, and Name its base name in lower case,
+	// without ".gz".
+	Path, Name string
+	// Named is set if the user named the file itself, and not its folder.
+	Named bool
+	// Head is the start of its content, unpacked.
+	Head []byte
+	// Open returns its content, unpacked.
+	Open func() (io.ReadCloser, error)
+}
+
+// Options settle what a file leaves ambiguous.
+type Options = table.Options
+
+// A Format is a kind of input file.
+type Format struct {
+	// Claims reports whether a file is of this format.
+	Claims func(File) bool
+	// Rules, if set, returns the market rules that such files bring with them, by
+	// their keys in market.toml.
+	Rules func([]File) (map[string]any, error)
+	// Read reads all the files that the format claimed.
+	Read func([]File, Options, Sink) error
+}
+
+// Table calls read for each row of a file that is a table.
+func Table(file File, columns []table.Column, options Options, read func(*table.Reader) error) error {
+	content, err := file.Open()
+	if err != nil {
+		return err
+	}
+	defer func() { _ = content.Close() }() // it was only read
+	t, err := table.Open(file.Path, content, columns, options)
+	if err != nil {
+		return err
+	}
+	for t.Next() {
+		if err := read(t); err != nil {
+			return err
+		}
+	}
+	return t.Err()
+}

@@ -1,0 +1,62 @@
+// Package atomicfile writes files that appear whole or not at all.
+package atomicfile
+
+import (
+	"bufio"
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+)
+
+// A File is written aside, and takes its name on Commit.
+type File struct {
+	*bufio.Writer
+	aside *os.File
+	path  string
+}
+
+// Create starts a file, and its folder if that is missing.
+func Create(path string, mode os.FileMode) (*File, error) {
+	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
+		return nil, err
+	}
+	aside, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+"-")
+	if err != nil {
+		return nil, err
+	}
+	f := &File{bufio.NewWriterSize(aside, 256<<10), aside, path}
+	if err := aside.Chmod(mode); err != nil {
+		f.Abort()
+		return nil, err
+	}
+	return f, nil
+}
+
+// Commit syncs the file and renames it. It reports any earlier failure to write.
+func (f *File) Commit() error {
+	defer f.Abort()
+	if err := errors.Join(f.Flush(), f.aside.Sync(), f.aside.Close()); err != nil {
+		return err
+	}
+	return os.Rename(f.aside.Name(), f.path)
+}
+
+// Abort drops the file. After Commit it does nothing.
+func (f *File) Abort() {
+	_ = f.aside.Close()
+	_ = os.Remove(f.aside.Name())
+}
+
+// Write writes a whole file.
+func Write(path string, mode os.FileMode, write func(io.Writer) error) error {
+	f, err := Create(path, mode)
+	if err != nil {
+		return err
+	}
+	defer f.Abort()
+	if err := write(f); err != nil {
+		return err
+	}
+	return f.Commit()
+}

@@ -1,0 +1,68 @@
+package pipeline
+
+import (
+	"context"
+	"runtime"
+
+	"go.uber.org/zap"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/internal/pipeline/engine"
+	"github.com/gridclear/gridclear/publish"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// finishDay runs the daily optimiser on a day whose periods are all cleared, and
+// publishes its final results.
+func (p *Pipeline) finishDay(ctx context.Context, job broker.Job, giveUp string) error {
+	if finished, err := p.finished(ctx, job.Day); finished || err != nil {
+		return err
+	}
+	day, err := gather(ctx, parts{p.market, job.Day})
+	if err != nil {
+		return err
+	}
+	emit := func(events ...publish.Event) error { return p.publisher.Publish(ctx, events...) }
+	var summary *schemas.Summary
+	if giveUp != "" {
+		summary, err = day.Abandon(ctx, emit, giveUp)
+	} else {
+		summary, err = day.Finish(ctx, emit)
+	}
+	if err != nil {
+		return err
+	}
+	return p.conclude(ctx, summary)
+}
+
+func gather(ctx context.Context, parts parts) (*engine.Day, error) {
+	trading, _, err := parts.setup(ctx)
+	if err != nil {
+		return nil, err
+	}
+	day := &engine.Day{Trading: trading, Books: make([]schemas.Book, len(trading.Periods)), Cleared: make([]engine.Cleared, len(trading.Periods))}
+	if day.DayWide, err = parts.orders(ctx, partDayWide, 0); err != nil {
+		return nil, err
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(2 * runtime.GOMAXPROCS(0))
+	for i := range trading.Periods {
+		group.Go(func() (err error) {
+			if day.Books[i], err = parts.book(ctx, partBook, trading, i+1); err != nil {
+				return err
+			}
+			return parts.get(ctx, partCleared, i+1, &day.Cleared[i])
+		})
+	}
+	return day, group.Wait()
+}
+
+// conclude publishes the day's last result.
+func (p *Pipeline) conclude(ctx context.Context, summary *schemas.Summary) error {
+	if err := p.publisher.Publish(ctx, engine.SummaryEvent(summary)); err != nil {
+		return err
+	}
+	p.log.Info("day cleared", zap.String("day", string(summary.Day)), zap.String("status", string(summary.Status)), zap.Int("steps", summary.Steps))
+	return p.market.Forget(ctx, summary.Day)
+}

@@ -1,0 +1,109 @@
+package pipeline
+
+import (
+	"bytes"
+	"context"
+	"encoding/gob"
+
+	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/schemas"
+	"github.com/gridclear/gridclear/schemas/tables"
+)
+
+// The kinds of part that stages hand on.
+const (
+	partSetup   = "setup"   // a daySetup
+	partDayWide = "daywide" // the day-wide orders, as an Arrow book
+	partBook    = "book"    // a period's closed book
+	partCleared = "cleared" // a period's engine.Cleared
+)
+
+// parts are one day's.
+type parts struct {
+	market *broker.Market
+	day    schemas.Day
+}
+
+// A daySetup is what every job of a day needs.
+type daySetup struct {
+	Rules schemas.Rules
+	// Stage is that of the periods' first results.
+	Stage schemas.Stage
+}
+
+func (p parts) name(kind string, number int) broker.Part {
+	return broker.Part{Day: p.day, Kind: kind, Number: number}
+}
+
+func (p parts) put(ctx context.Context, kind string, number int, value any) error {
+	var data bytes.Buffer
+	if err := gob.NewEncoder(&data).Encode(value); err != nil {
+		return err
+	}
+	return p.market.Put(ctx, p.name(kind, number), data.Bytes())
+}
+
+func (p parts) get(ctx context.Context, kind string, number int, value any) error {
+	data, err := p.market.Get(ctx, p.name(kind, number))
+	if err != nil {
+		return err
+	}
+	return gob.NewDecoder(bytes.NewReader(data)).Decode(value)
+}
+
+func (p parts) putOrders(ctx context.Context, kind string, number int, orders []schemas.Order) error {
+	table, err := tables.EncodeBook(orders)
+	if err != nil {
+		return err
+	}
+	return p.market.Put(ctx, p.name(kind, number), table)
+}
+
+func (p parts) orders(ctx context.Context, kind string, number int) ([]schemas.Order, error) {
+	table, err := p.market.Get(ctx, p.name(kind, number))
+	if err != nil {
+		return nil, err
+	}
+	return tables.DecodeBook(table)
+}
+
+func (p parts) putDay(ctx context.Context, setup daySetup, dayWide []schemas.Order) error {
+	if err := p.putOrders(ctx, partDayWide, 0, dayWide); err != nil {
+		return err
+	}
+	return p.put(ctx, partSetup, 0, setup)
+}
+
+func (p parts) setup(ctx context.Context) (*schemas.TradingDay, daySetup, error) {
+	var setup daySetup
+	if err := p.get(ctx, partSetup, 0, &setup); err != nil {
+		return nil, setup, err
+	}
+	trading, err := setup.Rules.On(p.day)
+	return trading, setup, err
+}
+
+func (p parts) putBook(ctx context.Context, kind string, book *schemas.Book) error {
+	if err := p.put(ctx, kind+"-links", book.Period, book.Links); err != nil {
+		return err
+	}
+	return p.putOrders(ctx, kind, book.Period, book.Orders)
+}
+
+func (p parts) book(ctx context.Context, kind string, trading *schemas.TradingDay, period int) (schemas.Book, error) {
+	var links []schemas.Link
+	if err := p.get(ctx, kind+"-links", period, &links); err != nil {
+		return schemas.Book{}, err
+	}
+	orders, err := p.orders(ctx, kind, period)
+	return trading.Book(period, orders, links), err
+}
+
+// join queues the next job if all the parts that it needs are there.
+func (p parts) join(ctx context.Context, kind string, needed int, next broker.Job) error {
+	count, err := p.market.Count(ctx, p.day, kind)
+	if err != nil || count < needed {
+		return err
+	}
+	return p.market.Enqueue(ctx, next)
+}

@@ -1,0 +1,149 @@
+package tables
+
+import (
+	"math"
+	"strconv"
+
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/array"
+	"github.com/apache/arrow/go/v17/arrow/memory"
+
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// A layout lists the columns of a table that has a row for each T.
+type layout[T any] struct {
+	table   string
+	texts   []field[T, string]
+	figures []field[T, float64]
+}
+
+type field[T, V any] struct {
+	name string
+	of   func(*T) *V
+}
+
+type (
+	node = schemas.NodePrice
+	line = schemas.LineFlow
+)
+
+var nodalLayout = layout[node]{
+	table: "nodal",
+	texts: []field[node, string]{{"node", func(n *node) *string { return &n.Node }}},
+	figures: []field[node, float64]{
+		{"price", func(n *node) *float64 { return &n.Price }},
+		{"energy", func(n *node) *float64 { return &n.Energy }},
+		{"loss", func(n *node) *float64 { return &n.Loss }},
+		{"congestion", func(n *node) *float64 { return &n.Congestion }},
+		{"average_price", func(n *node) *float64 { return &n.AveragePrice }},
+		{"curtailed", func(n *node) *float64 { return &n.Curtailed }},
+		{"reactive_price", func(n *node) *float64 { return &n.ReactivePrice }},
+		{"voltage", func(n *node) *float64 { return &n.Voltage }},
+		{"angle", func(n *node) *float64 { return &n.Angle }},
+	},
+}
+
+var linesLayout = layout[line]{
+	table: "lines",
+	texts: []field[line, string]{
+		{"kind", func(l *line) *string { return &l.Kind }},
+		{"name", func(l *line) *string { return &l.Name }},
+		{"from", func(l *line) *string { return &l.From }},
+		{"to", func(l *line) *string { return &l.To }},
+	},
+	figures: []field[line, float64]{
+		{"flow", func(l *line) *float64 { return &l.Flow }},
+		{"limit", func(l *line) *float64 { return &l.Limit }},
+		{"loss", func(l *line) *float64 { return &l.Loss }},
+		{"shadow_price", func(l *line) *float64 { return &l.ShadowPrice }},
+		{"rent", func(l *line) *float64 { return &l.Rent }},
+	},
+}
+
+// EncodeNodal writes a row for each node. What holds for the whole period, such as
+// its status, goes into the metadata.
+func EncodeNodal(p *schemas.NodalPrices) ([]byte, error) {
+	return nodalLayout.encode(p.Day, p.Period, p.Nodes, map[string]string{
+		"model": string(p.Model), "status": string(p.Status), "error": p.Error,
+		"welfare": string(schemas.Round(p.Welfare, -1)), "losses": string(schemas.Round(p.Losses, -1)),
+	})
+}
+
+// DecodeNodal reads what [EncodeNodal] wrote.
+func DecodeNodal(data []byte) (*schemas.NodalPrices, error) {
+	p := &schemas.NodalPrices{}
+	d, err := nodalLayout.decode(data, &p.Day, &p.Period, &p.Nodes)
+	if err != nil {
+		return nil, err
+	}
+	p.Model, p.Status, p.Error = schemas.NodalModel(d.metadata("model")), schemas.Status(d.metadata("status")), d.metadata("error")
+	p.Welfare, p.Losses = schemas.Decimal(d.metadata("welfare")).Float(), schemas.Decimal(d.metadata("losses")).Float()
+	return p, nil
+}
+
+// EncodeLines writes a row for each line and section.
+func EncodeLines(f *schemas.LineFlows) ([]byte, error) {
+	return linesLayout.encode(f.Day, f.Period, f.Lines, map[string]string{})
+}
+
+// DecodeLines reads what [EncodeLines] wrote.
+func DecodeLines(data []byte) (*schemas.LineFlows, error) {
+	f := &schemas.LineFlows{}
+	if _, err := linesLayout.decode(data, &f.Day, &f.Period, &f.Lines); err != nil {
+		return nil, err
+	}
+	return f, nil
+}
+
+func (l layout[T]) encode(day schemas.Day, period int, rows []T, metadata map[string]string) ([]byte, error) {
+	metadata["day"], metadata["period"] = string(day), strconv.Itoa(period)
+	columns := when(day, period, len(rows))
+	for _, f := range l.texts {
+		columns = append(columns, texts(f.name, len(rows), func(row int) string { return *f.of(&rows[row]) }))
+	}
+	for _, f := range l.figures {
+		values := array.NewFloat64Builder(memory.DefaultAllocator)
+		values.Reserve(len(rows))
+		for row := range rows {
+			if value := *f.of(&rows[row]); math.IsNaN(value) || math.IsInf(value, 0) {
+				values.AppendNull()
+			} else {
+				values.Append(value)
+			}
+		}
+		columns = append(columns, column{f.name, values.NewArray().Data(), true})
+	}
+	return encode(l.table, metadata, columns...)
+}
+
+func (l layout[T]) decode(data []byte, day *schemas.Day, period *int, rows *[]T) (*decoded, error) {
+	d, err := decode(l.table, data)
+	if err != nil {
+		return nil, err
+	}
+	*day, *rows = schemas.Day(d.metadata("day")), make([]T, d.rows)
+	if *period, err = strconv.Atoi(d.metadata("period")); err != nil {
+		return nil, err
+	}
+	for _, f := range l.texts {
+		fill(d, f, *rows, (*array.String).Value)
+	}
+	for _, f := range l.figures {
+		fill(d, f, *rows, func(values *array.Float64, row int) float64 {
+			if values.IsNull(row) {
+				return math.NaN()
+			}
+			return values.Value(row)
+		})
+	}
+	return d, d.err
+}
+
+func fill[T, V any, A arrow.Array](d *decoded, f field[T, V], rows []T, value func(A, int) V) {
+	if values := columnOf[A](d, f.name); d.err == nil {
+		for row := range rows {
+			*f.of(&rows[row]) = value(values, row)
+		}
+	}
+}
