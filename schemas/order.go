@@ -143,6 +143,8 @@ type Book struct {
 	// FixedPrices names zones that take or give any volume at their price.
 	FixedPrices map[string]Price
 	PriceRule   PriceRule
+	// Balance asks for balancing even if all links are plain.
+	Balance bool
 }
 
 // AllZones returns every zone that the book names, in order.
@@ -174,5 +176,6 @@ func (t *TradingDay) Book(period int, orders []Order, links []Link) Book {
 	return Book{
 		Period: period, Limits: t.Periods[period-1].Limits, Orders: orders, Links: links,
 		Zones: t.Rules.Zones, FixedPrices: t.FixedPrices, PriceRule: t.Rules.PriceRule,
+		Balance: t.Rules.Coupling == CouplingBalancing,
 	}
 }

@@ -24,6 +24,8 @@ type Prices struct {
 	End       time.Time `json:"end"`
 	Stage     Stage     `json:"stage"`
 	PriceUnit string    `json:"price_unit"`
+	PriceRule PriceRule `json:"price_rule"`
+	Coupling  Coupling  `json:"coupling"`
 	// Status is StatusOK, or StatusFailed with the cause in Error.
 	Status Status `json:"status"`
 	Error  string `json:"error,omitempty"`

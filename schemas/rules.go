@@ -32,6 +32,7 @@ type Rules struct {
 	// MaxDaysAhead bounds how early orders are taken. Zero is no bound.
 	MaxDaysAhead int `json:"max_days_ahead"`
 
+	Coupling   Coupling   `json:"coupling"`
 	HydroRule  HydroRule  `json:"hydro_rule"`
 	NodalModel NodalModel `json:"nodal_model"`
 	Sections   []Section  `json:"sections,omitempty"`
@@ -42,7 +43,7 @@ func DefaultRules() Rules {
 	return Rules{
 		ID: "default", Timezone: "UTC", PriceUnit: "EUR/MWh", Period: "60m",
 		PriceFloor: "-600", PriceCap: "4000", PriceTick: "0.01", VolumeTick: "0.001",
-		PriceRule: Midpoint, HydroRule: HydroLevel, NodalModel: NodalDC,
+		PriceRule: Midpoint, Coupling: CouplingAuto, HydroRule: HydroLevel, NodalModel: NodalDC,
 		MaxOrders: 1_000_000, MaxDaysAhead: 3660,
 	}
 }
@@ -81,6 +82,16 @@ func (r PriceRule) Pick(low, high Price) Price {
 		return (low + high + 1) >> 1
 	}
 }
+
+// Coupling says how the method that couples the zones is chosen.
+type Coupling string
+
+// The ways of choosing.
+const (
+	// CouplingAuto is splitting where links have only capacities, and else balancing.
+	CouplingAuto      Coupling = "auto"
+	CouplingBalancing Coupling = "balancing"
+)
 
 // A HydroRule spends the hydro volume that cannot finish a step.
 type HydroRule string

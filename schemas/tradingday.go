@@ -117,6 +117,7 @@ func (r Rules) checkChoices() error {
 	return errors.Join(
 		oneOf("period", r.Period, "60m", "30m", "15m"),
 		oneOf("price_rule", r.PriceRule, Midpoint, Lowest, Highest),
+		oneOf("coupling", r.Coupling, CouplingAuto, CouplingBalancing),
 		oneOf("hydro_rule", r.HydroRule, HydroLevel, HydroWelfare, HydroEqual, HydroProportional),
 		oneOf("nodal_model", r.NodalModel, NodalDC, NodalLossy, NodalAC),
 	)

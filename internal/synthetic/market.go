@@ -13,7 +13,7 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// A Market is an invented market. Its zero value is the demo's.
+// A Market is an invented market. Its zero value is a small one.
 type Market struct {
 	Seed uint64
 	// Zones is the number of zones, 5 by default. Beyond those, they form a mesh.
@@ -25,6 +25,8 @@ type Market struct {
 	Period string
 	// DayCount is the number of days, 1 by default.
 	DayCount int
+	// Hydro adds a hydro plant, and Network a grid with a node for each order.
+	Hydro, Network bool
 	// BatchBytes is the size of a submission, 64 KiB by default.
 	BatchBytes int
 }

@@ -62,7 +62,7 @@ func (m Market) Portfolios(day schemas.Day, yield func(participant string, order
 	}
 	zones := m.zones()
 	perBook := float64(cmp.Or(m.Steps, 60*len(zones)*len(trading.Periods))) / float64(len(zones)*len(trading.Periods))
-	for _, z := range zones {
+	for i, z := range zones {
 		r := m.random(string(day) + z.name)
 		w := weather{between(r, 0.8, 1), between(r, 0.3, 0.6), between(r, 0, 2*math.Pi), between(r, 0.96, 1.04)}
 		owned := map[string][]schemas.OrderSpec{}
@@ -73,6 +73,12 @@ func (m Market) Portfolios(day schemas.Day, yield func(participant string, order
 				hour := float64(period.Start.Hour()) + float64(period.Start.Minute())/60 + 0.5/float64(trading.Units.PerHour)
 				owned[f.owner] = append(owned[f.owner], f.orders(r, z.name, period.Number, prices, z.load*f.volume(z, w, hour))...)
 			}
+		}
+		if m.Hydro && i == min(1, len(zones)-1) {
+			owned["green"] = append(owned["green"], schemas.OrderSpec{
+				ID: "reservoir", Kind: schemas.KindHydro, Zone: z.name, Side: schemas.Sell,
+				Steps: []schemas.StepSpec{{Quantity: "9000"}}, MaxMW: "2500",
+			})
 		}
 		for _, owner := range []string{"green", "power", "retail"} {
 			if err := yield(strings.ToLower(z.name)+"-"+owner, owned[owner]); err != nil {

@@ -50,6 +50,7 @@ func newPrices(day *schemas.TradingDay, period int, stage schemas.Stage) *schema
 	return &schemas.Prices{
 		Version: schemas.Version, Market: day.Rules.ID, Day: day.Day, Period: period, Stage: stage,
 		Start: start, End: start.Add(time.Hour / time.Duration(day.Units.PerHour)), PriceUnit: day.Rules.PriceUnit,
+		PriceRule: day.Rules.PriceRule, Coupling: day.Rules.Coupling,
 		Status: schemas.StatusOK, Zones: []schemas.ZonePrice{}, Flows: []schemas.LinkFlow{},
 	}
 }

@@ -19,13 +19,8 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// A Source is a market whose orders are known to be valid.
-type Source interface {
-	Setup() schemas.Setup
-	// Days lists the days in order.
-	Days() []schemas.Day
-	Day(schemas.Day) (ingest.Recording, error)
-}
+// A Source is a market to replay.
+type Source = ingest.Source
 
 // Options adjust a replay.
 type Options struct {
@@ -48,7 +43,7 @@ const daysInFlight = 3
 
 // Run replays the source and calls deliver with each day's events, in order of day.
 // It runs the pipeline itself, until it returns.
-func Run(ctx context.Context, conn *nats.Conn, source Source, o Options, deliver func([]publish.Event) error) error {
+func Run(ctx context.Context, conn *nats.Conn, source ingest.Source, o Options, deliver func([]publish.Event) error) error {
 	p, err := pipeline.New(ctx, conn, pipeline.Config{Market: o.Market, Log: o.Log})
 	if err != nil {
 		return err
@@ -98,7 +93,7 @@ func Run(ctx context.Context, conn *nats.Conn, source Source, o Options, deliver
 
 type run struct {
 	Options
-	source   Source
+	source   ingest.Source
 	pipeline *pipeline.Pipeline
 	market   *broker.Market
 	room     chan struct{}
