@@ -9,4 +9,6 @@ import (
 // tableFlags settle what input files leave ambiguous.
 type tableFlags struct{ options rows.Options }
 
-func (f *tableFlags) add(*cobra.Command) {}
+func (f *tableFlags) add(cmd *cobra.Command) {
+	addChoice(cmd, &f.options.Curves, "curves", "which rows of an OMIE curve file to read (default offered)", "offered", "matched")
+}

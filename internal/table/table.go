@@ -17,12 +17,18 @@ import (
 )
 
 // Options settle what a file leaves ambiguous.
-type Options struct{}
+type Options struct {
+	// Curves picks the rows of a file that has both "offered" and "matched" curves.
+	// It is empty if the user did not say.
+	Curves string
+}
 
 // A Column is one that a reader looks for. Readers refer to columns by their index
 // in the list that they give to [Open].
 type Column struct {
-	Name     string
+	Name string
+	// Aliases are other names that the column goes by.
+	Aliases  []string
 	Required bool
 }
 
@@ -51,7 +57,12 @@ func Open(name string, r io.Reader, columns []Column, _ Options) (*Reader, error
 		return nil, errors.Join(t.err, fmt.Errorf("%s has no header", name))
 	}
 	for _, column := range columns {
-		at := slices.IndexFunc(t.record, func(cell string) bool { return strings.EqualFold(strings.TrimSpace(cell), column.Name) })
+		at := -1
+		for _, name := range append([]string{column.Name}, column.Aliases...) {
+			if at < 0 {
+				at = slices.IndexFunc(t.record, func(cell string) bool { return strings.EqualFold(strings.TrimSpace(cell), name) })
+			}
+		}
 		if at < 0 && column.Required {
 			t.Fail("the header has no column %s", column.Name)
 		}
