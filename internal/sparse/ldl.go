@@ -1,178 +1,222 @@
 package sparse
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
 
-// cancelled is the size of a pivot, relative to the terms that were summed to
-// make it, at which it is taken for rounding error: some fifty units in the last place.
-const cancelled = 1e-14
+// symmetricThreshold is the default of [LDL.Threshold]: the usual balance between growth and fill.
+const symmetricThreshold = 0.01
 
-// maxPostponed limits how many pivots one factorisation may put off, each at the cost of starting again.
-const maxPostponed = 32
-
-// LDL is the factorisation P·A·Pᵀ = L·D·Lᵀ of a symmetric matrix, with L unit
-// lower triangular, D diagonal, and P chosen to keep L sparse. The zero value is ready for use.
+// LDL is the factorisation P·A·Pᵀ = L·D·Lᵀ of a symmetric matrix, definite or
+// not. L is unit lower triangular, D has blocks of one or two rows on its
+// diagonal, and P keeps L sparse. The zero value is ready for use.
 //
 // Only the entries of A on and above the diagonal are read; those below may be left out.
 //
-// The order does not look at the values, so A should be one for which any order
-// will do: definite, or quasi-definite ([H Jᵀ; J −C] with H and C positive
-// definite), or close to that, like a susceptance matrix with some negative
-// reactances. Should a pivot vanish, it is put off to the end.
+// The method is multifrontal, after Duff and Reid. The order comes from the
+// pattern alone. A column that has no stable pivot when its turn comes is put
+// off to the next front.
 type LDL struct {
+	// Threshold keeps the entries of L below its inverse. Zero means 0.01. A
+	// lower one gives less fill, and suits a caller who refines each solution.
+	Threshold float64
+
 	pattern pattern
-	order   []int32 // the original index of each pivot
+	tree    tree
 
-	upper  lists   // by column, the rows of P·A·Pᵀ down to the diagonal
-	source []int32 // for each entry of upper, its place in Matrix.Value
-	rows   lists   // by row, the columns of L, each after those it depends on
-	cols   lists   // by column, the rows of L
-	l, d   []float64
+	steps    []step
+	index    []int32 // the rows of each front in turn
+	l        []float64
+	negative int
 
-	filled         []int32 // by column, the end of what Factor has computed
-	work, residual []float64
+	front    front
+	waiting  []remainder
+	stack    []float64 // the lower triangles of the waiting remainders
+	local    []int32   // by original index, its row in the front
+	rows     []int32
+	noise    []float64 // by original index, the rounding error to expect on the diagonal
+	residual []float64
+}
+
+// step is one column of L and of D⁻¹.
+type step struct {
+	at, end int32   // index[at] is the pivot's row, and the others follow it up to end
+	inverse float64 // on the diagonal
+	next    float64 // below the diagonal: zero but in the first column of a pair
+}
+
+// remainder is what is left of a front. It waits for the front's parent.
+type remainder struct {
+	from, to int // its rows, in LDL.index
+	putOff   int // how many of them should have been eliminated
+	values   int // its start in LDL.stack
 }
 
 // Factor factorises a. If a has the pattern of the last matrix, only the
 // arithmetic is repeated. The error is a *SingularError.
 func (f *LDL) Factor(a *Matrix) error {
-	if !f.pattern.matches(a) {
-		f.pattern, f.order = patternOf(a), minimumDegree(a)
-		f.analyse(a)
+	if n := a.Cols; !f.pattern.matches(a) {
+		f.pattern, f.tree = patternOf(a), newTree(a, minimumDegree(a))
+		f.local, f.noise, f.residual = make([]int32, n), make([]float64, n), make([]float64, n)
+		f.reserve()
 	}
-	for postponed := 0; ; postponed++ {
-		k := f.eliminate(a.Value)
-		if k == none {
-			return nil
-		}
-		column := f.order[k]
-		if postponed == maxPostponed || len(f.cols.at(k)) == 0 {
-			return &SingularError{Column: int(column)}
-		}
-		f.order = append(slices.Delete(f.order, k, k+1), column)
-		f.analyse(a)
+	if err := f.inspect(a); err != nil {
+		return err
 	}
+	f.steps, f.index, f.l, f.negative = f.steps[:0], f.index[:0], f.l[:0], 0
+	f.waiting, f.stack = f.waiting[:0], f.stack[:0]
+	entries := f.tree.entries
+	for s, plan := range f.tree.fronts {
+		f.assemble(s, entries[:plan.entries], a.Value)
+		entries = entries[plan.entries:]
+		f.eliminate()
+		if front := &f.front; len(f.tree.indices.at(s)) > int(plan.pivots) {
+			f.keepRemainder()
+		} else if front.done < front.size {
+			return &SingularError{Column: int(front.index[front.done])}
+		}
+	}
+	return nil
 }
 
-// analyse finds the pattern of L for the current order.
-func (f *LDL) analyse(a *Matrix) {
-	n := a.Cols
-	f.permute(a)
-	f.findRows()
-	f.cols, f.filled = f.rows.transposed(), make([]int32, n)
-	f.l, f.d = make([]float64, len(f.cols.index)), make([]float64, n)
-	f.work, f.residual = make([]float64, n), make([]float64, n)
+// reserve makes room for the factors, as they are if no column is put off.
+func (f *LDL) reserve() {
+	entries := 0
+	for s, plan := range f.tree.fronts {
+		pivots := int(plan.pivots)
+		entries += pivots*len(f.tree.indices.at(s)) - pivots*(pivots+1)/2
+	}
+	f.l, f.index = make([]float64, 0, entries), make([]int32, 0, len(f.tree.indices.index))
+	f.steps = make([]step, 0, len(f.local))
 }
 
-// permute finds the upper triangle of P·A·Pᵀ.
-func (f *LDL) permute(a *Matrix) {
-	place := inverse(f.order)
-	entries := func(visit func(p int, row, col int32)) {
-		for j := range a.Cols {
-			for p := a.Start[j]; p < a.Start[j+1] && a.Row[p] <= j; p++ {
-				r, c := place[a.Row[p]], place[j]
-				visit(p, min(r, c), max(r, c))
+// inspect refuses values that are not finite, and notes the size of the diagonal.
+func (f *LDL) inspect(a *Matrix) error {
+	for j := range a.Cols {
+		for p := a.Start[j]; p < a.Start[j+1] && a.Row[p] <= j; p++ {
+			size := math.Abs(a.Value[p])
+			if !(size <= math.MaxFloat64) {
+				return &SingularError{Column: j}
+			}
+			if a.Row[p] == j {
+				f.noise[j] = cancelled * size
 			}
 		}
 	}
-	start := make([]int32, a.Cols+1)
-	entries(func(_ int, _, col int32) { start[col+1]++ })
-	offsets(start)
-	next := slices.Clone(start)
-	f.upper, f.source = lists{start, make([]int32, start[a.Cols])}, make([]int32, start[a.Cols])
-	entries(func(p int, row, col int32) {
-		f.upper.index[next[col]], f.source[next[col]] = row, int32(p)
-		next[col]++
+	return nil
+}
+
+// assemble sums front s from its entries of A and its children's remainders.
+// The columns that they put off come first, so that every lower triangle stays lower.
+func (f *LDL) assemble(s int, entries []placed, values []float64) {
+	plan, front := f.tree.fronts[s], &f.front
+	others, first := len(f.waiting)-int(plan.children), len(f.index)
+	children := f.waiting[others:]
+	for _, child := range children {
+		f.index = append(f.index, f.index[child.from:child.from+child.putOff]...)
+	}
+	putOff := len(f.index) - first
+	f.index = append(f.index, f.tree.indices.at(s)...)
+	n := len(f.index) - first
+	front.index, front.size, front.ready, front.done = f.index[first:], n, putOff+int(plan.pivots), 0
+	front.value = slices.Grow(front.value[:0], n*n)[:n*n]
+	clear(front.value)
+	own := front.value[putOff*n+putOff:]
+	for _, e := range entries {
+		own[int(e.col)*n+int(e.row)] = values[e.source]
+	}
+	if len(children) == 0 {
+		return
+	}
+	for at, i := range front.index {
+		f.local[i] = int32(at)
+	}
+	for _, child := range children {
+		f.addRemainder(child)
+	}
+	f.waiting, f.stack = f.waiting[:others], f.stack[:children[0].values]
+}
+
+func (f *LDL) addRemainder(r remainder) {
+	rows := f.rows[:0]
+	for _, i := range f.index[r.from:r.to] {
+		rows = append(rows, f.local[i])
+	}
+	values := f.stack[r.values:]
+	for k, j := range rows {
+		scatter(f.front.column(int(j)), rows[k:], values, -1)
+		values = values[len(rows)-k:]
+	}
+	f.rows = rows
+}
+
+// eliminate takes all the stable pivots of the front, and keeps their columns.
+func (f *LDL) eliminate() {
+	front, end := &f.front, int32(len(f.index))
+	for front.done < front.ready {
+		c, r := front.choose(cmp.Or(f.Threshold, symmetricThreshold), f.noise)
+		if c == none {
+			break
+		}
+		at := end - int32(front.size-front.done)
+		front.swap(front.done, c)
+		if c == r {
+			inverse := front.eliminateOne()
+			f.steps = append(f.steps, step{at, end, inverse, 0})
+			if inverse < 0 {
+				f.negative++
+			}
+			continue
+		}
+		front.swap(front.done+1, r)
+		first, off, second := front.eliminateTwo()
+		f.steps = append(f.steps, step{at, end, first, off}, step{at + 1, end, second, 0})
+		if first*second < off*off {
+			f.negative++
+		} else if first < 0 {
+			f.negative += 2
+		}
+	}
+	for k := range front.done {
+		f.l = append(f.l, front.column(k)[k+1:]...)
+	}
+}
+
+func (f *LDL) keepRemainder() {
+	front := &f.front
+	front.update(0, front.ready, front.size)
+	f.waiting = append(f.waiting, remainder{
+		from: len(f.index) - front.size + front.done, to: len(f.index),
+		putOff: front.ready - front.done, values: len(f.stack),
 	})
-}
-
-// findRows grows the elimination tree. Row k of L holds the nodes on the paths
-// up that tree from the entries of column k of the upper triangle.
-func (f *LDL) findRows() {
-	n := len(f.order)
-	parent, seen, stack := nones(n), nones(n), make([]int32, n)
-	f.rows.reset()
-	for k := range int32(n) {
-		top := n
-		seen[k] = k
-		for _, i := range f.upper.at(int(k)) {
-			length := 0
-			for ; seen[i] != k; i = parent[i] {
-				if parent[i] == none {
-					parent[i] = k
-				}
-				seen[i], stack[length] = k, i
-				length++
-			}
-			top -= length
-			copy(stack[top:], stack[:length])
-		}
-		f.rows.index = append(f.rows.index, stack[top:]...)
-		f.rows.end()
+	for j := front.done; j < front.size; j++ {
+		f.stack = append(f.stack, front.column(j)[j:]...)
 	}
-}
-
-// eliminate computes L and D a row at a time. It returns the first pivot that vanishes, or none.
-func (f *LDL) eliminate(values []float64) int {
-	y := f.work
-	clear(y)
-	copy(f.filled, f.cols.start)
-	for k := range f.d {
-		for p := f.upper.start[k]; p < f.upper.start[k+1]; p++ {
-			y[f.upper.index[p]] = values[f.source[p]]
-		}
-		pivot, size := y[k], math.Abs(y[k])
-		y[k] = 0
-		for _, j := range f.rows.at(k) {
-			yj, from, to := y[j], f.cols.start[j], f.filled[j]
-			y[j] = 0
-			scatter(y, f.cols.index[from:to], f.l[from:to], yj)
-			l := yj / f.d[j]
-			f.l[to], f.filled[j] = l, to+1
-			pivot, size = pivot-l*yj, size+math.Abs(l*yj)
-		}
-		if !(math.Abs(pivot) > cancelled*size) {
-			return k
-		}
-		f.d[k] = pivot
-	}
-	return none
-}
-
-// scatter subtracts a multiple of a sparse vector from y.
-func scatter(y []float64, index []int32, values []float64, times float64) {
-	values = values[:len(index)]
-	for p, i := range index {
-		y[i] -= values[p] * times
-	}
-}
-
-// dot returns the product of y with a sparse vector.
-func dot(y []float64, index []int32, values []float64) (sum float64) {
-	values = values[:len(index)]
-	for p, i := range index {
-		sum += values[p] * y[i]
-	}
-	return sum
 }
 
 // Solve overwrites x with A⁻¹·x.
 func (f *LDL) Solve(x []float64) {
-	y := f.work
-	for k, i := range f.order {
-		y[k] = x[i]
-	}
-	for k := range y {
-		if y[k] != 0 {
-			scatter(y, f.cols.at(k), f.l[f.cols.start[k]:], y[k])
-			y[k] /= f.d[k]
+	index, l, p := f.index, f.l, 0
+	carried := 0.0 // from the first column of a pair to the second
+	for _, s := range f.steps {
+		i, rows := index[s.at], index[s.at+1:s.end]
+		v := x[i]
+		if v != 0 {
+			scatter(x, rows, l[p:], v)
 		}
+		x[i], carried = s.inverse*v+carried, s.next*v
+		if s.next != 0 {
+			x[i] += s.next * x[rows[0]]
+		}
+		p += len(rows)
 	}
-	for k := len(y) - 1; k >= 0; k-- {
-		y[k] -= dot(y, f.cols.at(k), f.l[f.cols.start[k]:])
-		x[f.order[k]] = y[k]
+	for k := len(f.steps) - 1; k >= 0; k-- {
+		s := &f.steps[k]
+		rows := index[s.at+1 : s.end]
+		p -= len(rows)
+		x[index[s.at]] -= dot(x, rows, l[p:])
 	}
 }
 
@@ -184,14 +228,7 @@ func (f *LDL) SolveRefined(a *Matrix, x, b []float64) float64 {
 }
 
 // Negative returns the number of negative eigenvalues of A. All others are positive.
-func (f *LDL) Negative() (n int) {
-	for _, d := range f.d {
-		if d < 0 {
-			n++
-		}
-	}
-	return n
-}
+func (f *LDL) Negative() int { return f.negative }
 
 // Entries returns the number of entries of L below the diagonal: a measure of the work of a solve.
 func (f *LDL) Entries() int { return len(f.l) }

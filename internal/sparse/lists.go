@@ -36,3 +36,20 @@ func (s *lists) transposed() lists {
 	}
 	return t
 }
+
+// scatter subtracts a multiple of a sparse vector from y.
+func scatter(y []float64, index []int32, values []float64, times float64) {
+	values = values[:len(index)]
+	for p, i := range index {
+		y[i] -= values[p] * times
+	}
+}
+
+// dot returns the product of y with a sparse vector.
+func dot(y []float64, index []int32, values []float64) (sum float64) {
+	values = values[:len(index)]
+	for p, i := range index {
+		sum += values[p] * y[i]
+	}
+	return sum
+}

@@ -74,6 +74,10 @@ func (p pattern) matches(a *Matrix) bool {
 	return slices.Equal(p.start, a.Start) && slices.Equal(p.row, a.Row)
 }
 
+// cancelled is the size of a difference, relative to its terms, at which it is
+// taken for rounding error: some fifty units in the last place.
+const cancelled = 1e-14
+
 // SingularError reports that a factorisation found no usable pivot.
 type SingularError struct {
 	// Column is one that depends on the others, or holds a value that is not finite.

@@ -128,6 +128,37 @@ func TestLDLSolvesQuasiDefiniteSystems(t *testing.T) {
 	}
 }
 
+func TestLDLSolvesIndefiniteSystemsAndCountsTheirEigenvalues(t *testing.T) {
+	r := rand.New(rand.NewPCG(4, 4))
+	var f LDL
+	solved := 0
+	for range 400 {
+		n := 1 + r.IntN(40)
+		b := NewBuilder(n, n)
+		for i := range n {
+			for range 1 + r.IntN(3) { // most of the diagonal stays empty
+				j, v := r.IntN(n), r.NormFloat64()*math.Pow(10, -float64(r.IntN(3)))
+				b.Add(i, j, v)
+				b.Add(j, i, v)
+			}
+		}
+		a := b.Matrix()
+		var eigen mat.EigenSym
+		if d := dense(a); mat.Cond(d, 1) > 1e6 || !eigen.Factorize(mat.NewSymDense(n, d.RawMatrix().Data), false) {
+			continue
+		}
+		mustFactor(t, &f, a)
+		expectSolves(t, n, a.MulVec, f.Solve)
+		if want, _ := slices.BinarySearch(eigen.Values(nil), 0); f.Negative() != want {
+			t.Fatalf("%d negative eigenvalues, want %d", f.Negative(), want)
+		}
+		solved++
+	}
+	if solved < 200 {
+		t.Errorf("only %d matrices were regular", solved)
+	}
+}
+
 func TestLDLPutsOffAZeroPivot(t *testing.T) {
 	// A line and a series capacitor of equal size meet at the middle node, under each numbering.
 	for middle := range 3 {
