@@ -96,7 +96,7 @@ func (l *Ledger) setRules(e Entry, effect *Effect) error {
 func (l *Ledger) update(e Entry, effect *Effect, change func(*day) bool) {
 	for _, name := range slices.Sorted(maps.Keys(l.open)) {
 		if d := l.open[name]; !d.trading.Late(e.Time) && change(d) {
-			effect.Changed = append(effect.Changed, Change{Day: name})
+			effect.Changed = append(effect.Changed, Change{Day: d.trading})
 		}
 	}
 }
@@ -136,7 +136,7 @@ func (l *Ledger) setDatedLinks(e Entry, effect *Effect) error {
 	if err != nil {
 		return err
 	}
-	d.links, effect.Changed = links, []Change{{Day: name}}
+	d.links, effect.Changed = links, []Change{{Day: d.trading}}
 	return nil
 }
 

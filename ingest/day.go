@@ -41,7 +41,7 @@ func (d *day) submit(participant string, s schemas.Submission) ([]Change, error)
 	}
 	a.apply(c)
 	d.accounts[participant], d.power = a, power
-	return []Change{{d.trading.Day, c.periods()}}, nil
+	return []Change{{d.trading, c.periods()}}, nil
 }
 
 // periods lists the periods whose books the change touches.

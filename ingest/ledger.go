@@ -8,7 +8,6 @@ package ingest
 
 import (
 	"errors"
-	"fmt"
 	"maps"
 	"slices"
 	"time"
@@ -42,7 +41,7 @@ type Effect struct {
 
 // A Change names periods of an open day whose books have changed.
 type Change struct {
-	Day schemas.Day
+	Day *schemas.TradingDay
 	// Periods is nil for all of them.
 	Periods []int
 }
@@ -211,6 +210,9 @@ func (l *Ledger) Open() []*schemas.TradingDay {
 	return days
 }
 
+// OpenCount returns the number of open days.
+func (l *Ledger) OpenCount() int { return len(l.open) }
+
 // Last returns the sequence of the last entry that the ledger's state depends on.
 // The entries up to it for the open days and for all days restore that state.
 func (l *Ledger) Last() uint64 {
@@ -221,10 +223,11 @@ func (l *Ledger) Last() uint64 {
 	return last
 }
 
-// Peek returns an open day's books as they stand. Later entries do not change them.
-func (l *Ledger) Peek(name schemas.Day) (*Books, error) {
+// Peek returns an open day's books as they stand, or nil. Later entries do not
+// change them.
+func (l *Ledger) Peek(name schemas.Day) *Books {
 	if d := l.open[name]; d != nil {
-		return d.books(), nil
+		return d.books()
 	}
-	return nil, fmt.Errorf("%s is not open", name)
+	return nil
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"net/url"
@@ -18,16 +19,43 @@ import (
 
 // brokerFlags say how to reach a broker.
 type brokerFlags struct {
-	url string
+	url, creds, authority string
 }
 
-func (f *brokerFlags) add(cmd *cobra.Command, defaultURL, usage string) {
-	cmd.Flags().StringVar(&f.url, "nats", defaultURL, usage)
+func (f *brokerFlags) add(cmd *cobra.Command, url, usage string) {
+	cmd.Flags().StringVar(&f.url, "nats", url, usage)
+	cmd.Flags().StringVar(&f.creds, "creds", os.Getenv("NATS_CREDS"), "the `file` with the credential for that broker; NATS_CREDS sets the default")
+	cmd.Flags().StringVar(&f.authority, "tls-ca", os.Getenv("NATS_CA"), "require TLS of that broker, signed by the authority in this PEM `file`; NATS_CA sets the default")
+}
+
+func defaultURL() string { return cmp.Or(os.Getenv("NATS_URL"), nats.DefaultURL) }
+
+// identity returns the options for the credential and the authority.
+func (f *brokerFlags) identity() (options []nats.Option, err error) {
+	if f.authority != "" {
+		options = append(options, nats.RootCAs(f.authority))
+	}
+	if f.creds == "" {
+		return options, nil
+	}
+	text, err := os.ReadFile(f.creds)
+	if bytes.Contains(text, []byte("NATS USER JWT")) { // of a broker that has an operator
+		return append(options, nats.UserCredentials(f.creds)), nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	seed, err := nats.NkeyOptionFromSeed(f.creds)
+	return append(options, seed), err
 }
 
 // connect connects, and from then on reconnects for as long as it takes.
 func (f *brokerFlags) connect(log *zap.Logger) (*nats.Conn, error) {
-	conn, err := nats.Connect(f.url,
+	options, err := f.identity()
+	if err != nil {
+		return nil, badInput(fmt.Errorf("--creds %s: %w", f.creds, err))
+	}
+	conn, err := nats.Connect(f.url, append(options,
 		nats.Name("gridclear"), nats.MaxReconnects(-1), nats.ReconnectWait(250*time.Millisecond), nats.PingInterval(10*time.Second),
 		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) {
 			if err != nil {
@@ -36,7 +64,7 @@ func (f *brokerFlags) connect(log *zap.Logger) (*nats.Conn, error) {
 		}),
 		nats.ReconnectHandler(func(conn *nats.Conn) { log.Info("reconnected", zap.String("url", conn.ConnectedUrlRedacted())) }),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { log.Warn("the broker refused", zap.Error(err)) }),
-	)
+	)...)
 	if err != nil {
 		return nil, fmt.Errorf("connecting to %s: %w", redacted(f.url), err)
 	}
@@ -62,7 +90,7 @@ type clientFlags struct {
 }
 
 func (f *clientFlags) add(cmd *cobra.Command) {
-	f.brokerFlags.add(cmd, cmp.Or(os.Getenv("NATS_URL"), nats.DefaultURL), "the broker's `URL`; NATS_URL sets the default")
+	f.brokerFlags.add(cmd, defaultURL(), "the broker's `URL`; NATS_URL sets the default")
 	cmd.Flags().StringVar(&f.market, "market", schemas.DefaultRules().ID, "the market's `id`, or the folder that holds its market.toml")
 }
 

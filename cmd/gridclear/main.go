@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/internal/version"
 )
 
@@ -45,7 +46,7 @@ func run() int {
 	if !started {
 		fmt.Fprintf(os.Stderr, "See '%s --help'.\n", cmd.CommandPath())
 	}
-	if !started || errors.As(err, new(inputError)) {
+	if !started || errors.As(err, new(inputError)) || errors.Is(err, broker.ErrAddress) {
 		return exitBadInput
 	}
 	return exitFailed

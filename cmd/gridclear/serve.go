@@ -2,11 +2,16 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net/http"
 	"slices"
+	"time"
 
 	"github.com/nats-io/nats.go"
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
 
@@ -23,65 +28,92 @@ type serveFlags struct {
 	tables               tableFlags
 	market, data, listen string
 	roles, set           []string
+	reserve              uint64
+	config               pipeline.Config
 }
 
 func newServe() *cobra.Command {
 	var f serveFlags
 	cmd := &cobra.Command{
-		Use:     "serve",
-		Short:   "Run a market",
-		Example: "  gridclear serve --market examples/two-zones --data data",
-		Args:    cobra.NoArgs,
-		RunE:    func(cmd *cobra.Command, _ []string) error { return f.serve(cmd) },
+		Use:   "serve",
+		Short: "Run a market",
+		Example: "  gridclear serve --market examples/two-zones --data data\n" +
+			"  gridclear serve --market examples/two-zones --nats nats://127.0.0.1:4222 --replicas 3 --role clearing,daily",
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if err := f.serve(cmd); cmd.Context().Err() == nil || !errors.Is(err, context.Canceled) {
+				return err
+			}
+			return nil // told to stop while starting
+		},
 	}
 	f.brokerFlags.add(cmd, "", "use the broker at this `URL`, and not an embedded one")
 	f.web.add(cmd)
+	f.web.guard.add(cmd)
 	f.tables.add(cmd)
-	cmd.Flags().StringVar(&f.market, "market", "", "the `folder` with the market's rules, links and network")
-	cmd.Flags().StringVar(&f.data, "data", "gridclear-data", "the `folder` in which the embedded broker stores everything")
-	cmd.Flags().StringVar(&f.listen, "listen", "127.0.0.1:4222", "the `HOST:PORT` of the embedded broker")
-	cmd.Flags().StringSliceVar(&f.roles, "role", nil, fmt.Sprintf("run only these `stages`, of %v", pipeline.Roles))
-	cmd.Flags().StringArrayVar(&f.set, "set", nil, "set a market rule, as `key=value`")
+	flags := cmd.Flags()
+	flags.StringVar(&f.market, "market", "", "the `folder` with the market's rules, links and network")
+	flags.StringArrayVar(&f.set, "set", nil, "set a market rule, as `key=value`")
+	flags.StringVar(&f.data, "data", "gridclear-data", "the `folder` in which the embedded broker stores everything")
+	flags.StringVar(&f.listen, "listen", "127.0.0.1:4222", "the `HOST:PORT` of the embedded broker")
+	flags.Uint64Var(&f.reserve, "reserve", 0, "refuse orders when the embedded broker's disk has fewer `MiB` free (default 512, or a quarter of a small disk)")
+	flags.StringSliceVar(&f.roles, "role", nil, fmt.Sprintf("run only these `stages`, of %v", pipeline.Roles))
+	flags.IntVar(&f.config.Replicas, "replicas", 0, "how many servers of a cluster hold each stream of a new market (default 1)")
+	flags.IntVar(&f.config.Workers, "workers", 0, "how many jobs of each stage run at once (default one for each core)")
+	flags.DurationVar(&f.config.Drain, "drain", 30*time.Second, "how long to go on after SIGTERM, to finish what has been taken on")
 	return cmd
 }
 
-func (f *serveFlags) serve(cmd *cobra.Command) error {
-	ctx, log := cmd.Context(), newLogger(cmd, zap.InfoLevel)
-	config := pipeline.Config{Log: log}
+// check completes the configuration from the flags, and reads the market's folder.
+func (f *serveFlags) check() (*folder.Market, error) {
 	for _, role := range f.roles {
 		if !slices.Contains(pipeline.Roles, pipeline.Role(role)) {
-			return badInput(fmt.Errorf("--role %s is not one of %v", role, pipeline.Roles))
+			return nil, fmt.Errorf("--role %s is not one of %v", role, pipeline.Roles)
 		}
-		config.Roles = append(config.Roles, pipeline.Role(role))
+		f.config.Roles = append(f.config.Roles, pipeline.Role(role))
+	}
+	switch c := f.config; {
+	case c.Replicas < 0 || c.Replicas > 5 || c.Workers < 0:
+		return nil, errors.New("--replicas must be 1 to 5, and --workers positive")
+	case c.Replicas > 1 && f.url == "":
+		return nil, errors.New("--replicas needs a cluster: give its address with --nats")
+	case f.url == "":
+		f.config.Store = &pipeline.Store{Dir: f.data, Reserve: min(f.reserve, 1<<40) << 20}
+	}
+	if err := errors.Join(f.web.guard.load(), f.web.check()); err != nil {
+		return nil, err
 	}
 	var paths []string
 	if f.market != "" {
 		paths = append(paths, f.market)
 	}
-	market, err := folder.Open(paths, folder.Options{Set: f.set, SkipOrders: true, Table: f.tables.options})
+	return folder.Open(paths, folder.Options{Set: f.set, SkipOrders: true, Table: f.tables.options})
+}
+
+func (f *serveFlags) serve(cmd *cobra.Command) error {
+	ctx, log := cmd.Context(), newLogger(cmd, zap.InfoLevel)
+	market, err := f.check()
 	if err != nil {
 		return badInput(err)
 	}
-	defer func() { _ = market.Close() }()
-	config.Market = market.Setup().Rules.ID
-
-	var server *broker.Embedded
-	var conn *nats.Conn
-	if f.url != "" {
-		conn, err = f.connect(log)
-	} else if server, err = broker.Start(broker.Options{Dir: f.data, Listen: f.listen, Sync: true, Log: log}); err == nil {
-		defer server.Close()
-		conn, err = server.Connect()
+	defer func() { _ = market.Close() }() // it holds only temporary files
+	if len(market.Skipped) > 0 {
+		log.Info("not reading these files: orders come as submissions", zap.Strings("files", market.Skipped))
 	}
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	f.config.Market, f.config.Log, f.config.Metrics = market.Setup().Rules.ID, log, registry
+
+	server, conn, err := f.startBroker(log)
 	if err != nil {
 		return err
+	}
+	if server != nil {
+		defer server.Close()
 	}
 	defer conn.Close()
-	p, err := pipeline.New(ctx, conn, config)
+	p, err := setUp(ctx, conn, f.config, market)
 	if err != nil {
-		return err
-	}
-	if err := configure(ctx, p, market); err != nil {
 		return err
 	}
 	url := redacted(f.url)
@@ -89,23 +121,59 @@ func (f *serveFlags) serve(cmd *cobra.Command) error {
 		if url, err = server.Listen(); err != nil {
 			return err
 		}
+		f.web.guard.warnIfPlain(f.listen, log)
 	}
 	routes := http.NewServeMux()
-	routes.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
+	routes.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))
+	f.web.ready = p.Ready
 	site, err := f.web.start(cmd, routes, log)
 	if err != nil {
 		return err
 	}
 	defer site.stop()
-	log.Info("serving", zap.String("market", config.Market), zap.String("nats", url), zap.String("http", site.url))
+	f.web.guard.reloadOnHangup(ctx, server, log)
+	log.Info("serving", zap.String("market", f.config.Market), zap.String("nats", url), zap.String("http", site.url))
 	return p.Run(ctx)
 }
 
-// configure writes the folder's rules and links to the log, if this process has ingest.
-func configure(ctx context.Context, p *pipeline.Pipeline, market *folder.Market) error {
-	if !p.Has(pipeline.RoleIngest) {
-		return nil
+// startBroker connects to the outside broker, or else starts the embedded one.
+func (f *serveFlags) startBroker(log *zap.Logger) (*broker.Embedded, *nats.Conn, error) {
+	if f.url != "" {
+		conn, err := f.connect(log)
+		return nil, conn, err
 	}
+	guard := &f.web.guard
+	server, err := broker.Start(broker.Options{Dir: f.data, Listen: f.listen, Sync: true, Accounts: guard.accounts(), TLS: guard.tls(), Log: log})
+	if err != nil {
+		return nil, nil, err
+	}
+	conn, err := server.Connect()
+	if err != nil {
+		server.Close()
+	}
+	return server, conn, err
+}
+
+// setUp makes the market's streams and, if this process has ingest, writes the
+// folder's rules and links to the log. A cluster may be electing its leaders, so
+// on an outside broker it keeps trying for a while.
+func setUp(ctx context.Context, conn *nats.Conn, config pipeline.Config, market *folder.Market) (*pipeline.Pipeline, error) {
+	p, err := pipeline.New(conn, config)
+	if err != nil {
+		return nil, err
+	}
+	for deadline := time.Now().Add(time.Minute); ; {
+		if err = p.Prepare(ctx); err == nil && p.Has(pipeline.RoleIngest) {
+			err = configure(ctx, p, market)
+		}
+		if err == nil || config.Store != nil || broker.Lasting(err) || time.Now().After(deadline) || !broker.Pause(ctx, 250*time.Millisecond) {
+			return p, err
+		}
+		config.Log.Warn("the broker is not ready", zap.Error(err))
+	}
+}
+
+func configure(ctx context.Context, p *pipeline.Pipeline, market *folder.Market) error {
 	if err := p.Configure(ctx, market.Setup()); err != nil {
 		return err
 	}

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"net"
@@ -9,13 +11,31 @@ import (
 
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
+
+	"github.com/gridclear/gridclear/internal/access"
+	"github.com/gridclear/gridclear/internal/broker"
 )
 
-// webFlags say where to serve HTTP.
-type webFlags struct{ address string }
+// webFlags say where to serve HTTP, and to whom.
+type webFlags struct {
+	address string
+	guard   guard
+	// ready, if set, says why the process should get no traffic.
+	ready func(context.Context) error
+}
 
 func (f *webFlags) add(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.address, "http", "127.0.0.1:8080", "the `HOST:PORT` of the page and the API; if the default is taken, a free port")
+}
+
+func (f *webFlags) check() error {
+	if _, _, err := net.SplitHostPort(f.address); err != nil {
+		return fmt.Errorf("%w %q: write it as HOST:PORT", broker.ErrAddress, f.address)
+	}
+	if f.guard.dir == "" && !broker.IsLoopback(f.address) {
+		return fmt.Errorf("%w %s without credentials, since that is beyond loopback: see gridclear credentials", broker.ErrAddress, f.address)
+	}
+	return nil
 }
 
 // A site is a running HTTP server.
@@ -24,7 +44,11 @@ type site struct {
 	server *http.Server
 }
 
+// start serves the handler behind the guard, and the probes before it.
 func (f *webFlags) start(cmd *cobra.Command, handler http.Handler, log *zap.Logger) (*site, error) {
+	if err := f.check(); err != nil {
+		return nil, err
+	}
 	listener, err := net.Listen("tcp", f.address)
 	if err != nil && !cmd.Flags().Changed("http") {
 		listener, err = net.Listen("tcp", "127.0.0.1:0")
@@ -32,8 +56,18 @@ func (f *webFlags) start(cmd *cobra.Command, handler http.Handler, log *zap.Logg
 	if err != nil {
 		return nil, fmt.Errorf("--http: %w", err)
 	}
-	s := &site{"http://" + listener.Addr().String(), &http.Server{
-		Handler: handler, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute, ErrorLog: zap.NewStdLog(log),
+	f.guard.warnIfPlain(f.address, log)
+	scheme := "http://"
+	if config := f.guard.tls(); config != nil {
+		scheme, listener = "https://", tls.NewListener(listener, config)
+	}
+
+	routes := http.NewServeMux()
+	routes.Handle("/", access.Guard(f.guard.roster.Load, handler))
+	routes.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
+	routes.HandleFunc("GET /readyz", f.answerReady)
+	s := &site{scheme + listener.Addr().String(), &http.Server{
+		Handler: routes, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute, MaxHeaderBytes: 64 << 10, ErrorLog: zap.NewStdLog(log),
 	}}
 	go func() {
 		if err := s.server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
@@ -41,6 +75,16 @@ func (f *webFlags) start(cmd *cobra.Command, handler http.Handler, log *zap.Logg
 		}
 	}()
 	return s, nil
+}
+
+func (f *webFlags) answerReady(w http.ResponseWriter, r *http.Request) {
+	if f.ready != nil {
+		if err := f.ready(r.Context()); err != nil {
+			http.Error(w, err.Error(), http.StatusServiceUnavailable)
+			return
+		}
+	}
+	fmt.Fprintln(w, "ready")
 }
 
 // stop closes all connections, since event streams never end by themselves.

@@ -1,20 +1,32 @@
 package broker
 
 import (
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"net"
+	"net/netip"
 	"os"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"sync"
 	"time"
 
 	"github.com/gofrs/flock"
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nkeys"
 	"go.uber.org/zap"
 )
+
+// Account is the NATS account that holds the streams. The embedded broker uses it
+// with or without credentials, so a market keeps its data when it gets some.
+const Account = "GRIDCLEAR"
+
+// Accounts returns the accounts block of a configuration, in which these keys have
+// every right in [Account].
+type Accounts func(keys ...string) string
 
 // Options configure an embedded broker.
 type Options struct {
@@ -24,62 +36,99 @@ type Options struct {
 	Listen string
 	// Sync makes the broker sync each stored message to disk before it acknowledges it.
 	Sync bool
-	Log  *zap.Logger
+	// Accounts says who may do what. Without it anyone may do anything, and the
+	// broker listens on loopback only.
+	Accounts Accounts
+	// TLS, if set, is required of clients.
+	TLS *tls.Config
+	Log *zap.Logger
 }
 
 // Embedded is a nats-server inside this process.
 type Embedded struct {
+	options Options
 	server  *server.Server
+	key     nkeys.KeyPair // this process's own credential
 	log     *serverLog
 	cleanup func()
 }
+
+// ErrAddress means that the broker may not listen where it was told to.
+var ErrAddress = errors.New("cannot listen on")
 
 // startTimeout bounds start-up, which may have to check a large store after a crash.
 const startTimeout = 10 * time.Minute
 
 // Start starts a broker that only this process can reach.
-func Start(o Options) (*Embedded, error) {
-	config := &server.Options{
-		ServerName: "gridclear", JetStream: true, SyncAlways: o.Sync,
-		DontListen: true, NoSigs: true, DisableJetStreamBanner: true,
+func Start(o Options) (_ *Embedded, err error) {
+	e := &Embedded{options: o, log: &serverLog{SugaredLogger: o.Log.Named("broker").Sugar()}}
+	if e.key, err = nkeys.CreateUser(); err != nil {
+		return nil, err
 	}
-	if o.Listen != "" {
-		if err := setAddress(config, o.Listen); err != nil {
-			return nil, err
-		}
-	}
-	dir, cleanup, err := claim(o.Dir)
+	config, err := e.configure()
 	if err != nil {
 		return nil, err
 	}
-	config.StoreDir = dir
-	s, err := server.NewServer(config)
-	if err != nil {
-		cleanup()
+	if e.options.Dir, e.cleanup, err = claim(o.Dir); err != nil {
+		return nil, err
+	}
+	config.StoreDir = e.options.Dir
+	if e.server, err = server.NewServer(config); err != nil {
+		e.cleanup()
 		return nil, fmt.Errorf("starting the broker: %w", err)
 	}
-	e := &Embedded{s, &serverLog{SugaredLogger: o.Log.Named("broker").Sugar()}, cleanup}
-	s.SetLogger(e.log, false, false)
-	s.Start()
-	if err := e.log.failure(); err != nil || !s.ReadyForConnections(startTimeout) {
+	e.server.SetLogger(e.log, false, false)
+	e.server.Start()
+	if err := e.log.failure(); err != nil || !e.server.ReadyForConnections(startTimeout) {
 		e.Close()
 		return nil, errors.Join(errors.New("the broker did not start"), err)
 	}
 	return e, nil
 }
 
-func setAddress(config *server.Options, address string) error {
-	host, port, err := net.SplitHostPort(address)
+func (e *Embedded) configure() (*server.Options, error) {
+	o := e.options
+	text := fmt.Sprintf("accounts {%s {jetstream: enabled, users: [{user: anyone}]}}\nno_auth_user: anyone\n", Account)
+	if o.Accounts != nil {
+		key, _ := e.key.PublicKey() // a pair that was just made has one
+		text = o.Accounts(key)
+	}
+	config := &server.Options{}
+	if err := config.ProcessConfigString(text); err != nil {
+		return nil, fmt.Errorf("configuring the broker: %w", err)
+	}
+	config.ServerName, config.DontListen, config.NoSigs, config.NoLog = "gridclear", true, true, true
+	config.JetStream, config.SyncAlways, config.StoreDir, config.DisableJetStreamBanner = true, o.Sync, o.Dir, true
+	// The server would otherwise stop at three quarters of the space that was free
+	// when it started. The pipeline watches the disk instead.
+	config.JetStreamMaxStore = 1 << 60
+	config.TLSConfig, config.TLS = o.TLS, o.TLS != nil
+	if o.Listen == "" {
+		return config, nil
+	}
+	host, port, err := net.SplitHostPort(o.Listen)
 	if err == nil {
 		config.Port, err = strconv.Atoi(port)
 	}
-	if err != nil {
-		return fmt.Errorf("%q is not HOST:PORT", address)
-	}
-	if config.Host = host; config.Port == 0 {
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("%w %q: write it as HOST:PORT", ErrAddress, o.Listen)
+	case o.Accounts == nil && !IsLoopback(host):
+		return nil, fmt.Errorf("%w %s without credentials, since that is beyond loopback: see gridclear credentials", ErrAddress, o.Listen)
+	case config.Port == 0:
 		config.Port = server.RANDOM_PORT
 	}
-	return nil
+	config.Host = host
+	return config, nil
+}
+
+// IsLoopback reports whether a host, with or without a port, is this machine's loopback.
+func IsLoopback(host string) bool {
+	if name, _, err := net.SplitHostPort(host); err == nil {
+		host = name
+	}
+	address, err := netip.ParseAddr(strings.Trim(host, "[]"))
+	return strings.EqualFold(host, "localhost") || err == nil && address.IsLoopback()
 }
 
 // claim returns the store's folder, which no other process is using.
@@ -98,9 +147,14 @@ func claim(dir string) (_ string, release func(), err error) {
 	return dir, func() { _ = lock.Unlock() }, nil
 }
 
-// Connect returns a connection that does not leave the process.
+// Connect returns a connection with every right, that does not leave the process.
 func (e *Embedded) Connect() (*nats.Conn, error) {
-	return nats.Connect("", nats.InProcessServer(e.server), nats.Name("gridclear"))
+	options := []nats.Option{nats.InProcessServer(e.server), nats.Name("gridclear"), nats.Timeout(time.Minute), nats.ReconnectWait(50 * time.Millisecond)}
+	if e.options.Accounts != nil {
+		key, _ := e.key.PublicKey() // a pair that was just made has one
+		options = append(options, nats.Nkey(key, e.key.Sign))
+	}
+	return nats.Connect("", options...)
 }
 
 // Listen opens the broker to clients, and returns its URL. It is a step of its
@@ -111,6 +165,16 @@ func (e *Embedded) Listen() (string, error) {
 		return "", err
 	}
 	return e.server.ClientURL(), nil
+}
+
+// Reload changes who may do what. Clients that have lost their credential are cut off.
+func (e *Embedded) Reload(accounts Accounts) error {
+	e.options.Accounts = accounts
+	config, err := e.configure()
+	if err != nil {
+		return err
+	}
+	return e.server.ReloadOptions(config)
 }
 
 // Close stops the broker.

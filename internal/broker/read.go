@@ -83,8 +83,8 @@ type directGet struct {
 	MaxBytes int    `json:"max_bytes,omitempty"`
 }
 
-// DirectGetSubject is the API subject through which a stream is read directly.
-func DirectGetSubject(stream string) string { return "$JS.API.DIRECT.GET." + stream }
+// directGetSubject is the API subject through which a stream is read directly.
+func directGetSubject(stream string) string { return "$JS.API.DIRECT.GET." + stream }
 
 func (m *Market) batch(ctx context.Context, stream string, request directGet) (messages []Message, more bool, err error) {
 	ctx, cancel := bounded(ctx)
@@ -95,7 +95,7 @@ func (m *Market) batch(ctx context.Context, stream string, request directGet) (m
 	}
 	defer func() { _ = replies.Unsubscribe() }()
 	body, _ := json.Marshal(request) // it has only strings and numbers
-	if err := m.Conn.PublishRequest(DirectGetSubject(stream), replies.Subject, body); err != nil {
+	if err := m.Conn.PublishRequest(directGetSubject(stream), replies.Subject, body); err != nil {
 		return nil, false, err
 	}
 	for {

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/gridclear/gridclear/schemas"
 )
 
 // A Stream is one of a market's streams.
@@ -37,7 +39,16 @@ const Format = "1"
 const keyFormat = "gridclear.format"
 
 // Name returns the stream's name on the broker.
-func (m *Market) Name(s Stream) string { return "GRIDCLEAR_" + string(m.Subjects) + "_" + string(s) }
+func (m *Market) Name(s Stream) string { return namePrefix + string(m.Subjects) + "_" + string(s) }
+
+const namePrefix = "GRIDCLEAR_"
+
+// PublicReads returns the API subjects through which a market's public results
+// are read. They can do nothing else.
+func PublicReads(market string) []string {
+	m := &Market{Subjects: schemas.Subjects(market)}
+	return []string{directGetSubject(m.Name(Results)), directGetSubject(m.objectStream(Results))}
+}
 
 // Stored is where the broker announces, without bodies, each result that it has
 // stored. The rest of the subject is that of the result after "results".
@@ -54,7 +65,7 @@ func (m *Market) config(s Stream, replicas int) jetstream.StreamConfig {
 	case Log:
 		c.Subjects = []string{m.Subjects.Join("orders.*.*"), m.Subjects.Join("control.*.*")}
 		// Message ids are shared by all senders, and cannot be turned off.
-		c.Duplicates = 100 * time.Millisecond
+		c.Duplicates, c.MaxMsgSize = 100*time.Millisecond, 1<<20
 	case Journal:
 		c.Subjects = []string{m.Subjects.Join("private.*.*.receipt"), m.Subjects.Join("operator.*.*"), m.Internal("checkpoint")}
 		if replicas == 1 {
@@ -89,7 +100,7 @@ func (m *Market) Create(ctx context.Context, replicas int) error {
 		return err
 	}
 	if replicas != 0 && replicas != log.Replicas {
-		return &LayoutError{fmt.Sprintf("market %s has %d replicas, not %d: to change that, back it up and restore it", m.Subjects, log.Replicas, replicas)}
+		return &layoutError{fmt.Sprintf("market %s has %d replicas, not %d: to change that, back it up and restore it", m.Subjects, log.Replicas, replicas)}
 	}
 	for _, s := range []Stream{Journal, Results, Private, work, scratch} {
 		if _, err := m.ensure(ctx, m.config(s, log.Replicas)); err != nil {
@@ -99,16 +110,24 @@ func (m *Market) Create(ctx context.Context, replicas int) error {
 	return nil
 }
 
-// A LayoutError means that the broker or its streams do not suit this program.
-// Trying again does not help.
-type LayoutError struct{ reason string }
+// A layoutError means that the broker or its streams do not suit this program.
+type layoutError struct{ reason string }
 
-func (e *LayoutError) Error() string { return e.reason }
+func (e *layoutError) Error() string { return e.reason }
+
+// Lasting reports whether an error of [Market.Create] would come again.
+func Lasting(err error) bool {
+	const replicasNeedCluster = 10074
+	var layout *layoutError
+	var api *jetstream.APIError
+	return errors.As(err, &layout) || errors.As(err, &api) &&
+		(api.ErrorCode == replicasNeedCluster || api.ErrorCode == jetstream.JSErrCodeJetStreamNotEnabledForAccount)
+}
 
 func checkServer(version string) error {
 	var major, minor int
 	if _, err := fmt.Sscanf(version, "%d.%d", &major, &minor); err == nil && major == 2 && minor < 12 {
-		return &LayoutError{"the broker is nats-server " + version + ", and Gridclear needs 2.12 or later"}
+		return &layoutError{"the broker is nats-server " + version + ", and Gridclear needs 2.12 or later"}
 	}
 	return nil
 }
@@ -124,7 +143,7 @@ func (m *Market) ensure(ctx context.Context, config jetstream.StreamConfig) (jet
 	}
 	config = stream.CachedInfo().Config
 	if format := config.Metadata[keyFormat]; format != Format {
-		return config, &LayoutError{fmt.Sprintf("stream %s has format %q, and this program reads format %s", config.Name, format, Format)}
+		return config, &layoutError{fmt.Sprintf("stream %s has format %q, and this program reads format %s", config.Name, format, Format)}
 	}
 	return config, nil
 }
@@ -137,8 +156,8 @@ func (m *Market) replicas(ctx context.Context) (int, error) {
 	return log.CachedInfo().Config.Replicas, nil
 }
 
-// Delete removes all of the market's streams.
-func (m *Market) Delete(ctx context.Context) error {
+// delete removes all of the market's streams.
+func (m *Market) delete(ctx context.Context) error {
 	names := []string{"KV_" + m.Name(lease), "KV_" + m.Name(attempts)}
 	for _, s := range []Stream{Log, Journal, Results, Private, work, scratch} {
 		names = append(names, m.Name(s), m.objectStream(s))

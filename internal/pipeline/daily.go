@@ -63,6 +63,9 @@ func (p *Pipeline) conclude(ctx context.Context, summary *schemas.Summary) error
 	if err := p.publisher.Publish(ctx, engine.SummaryEvent(summary)); err != nil {
 		return err
 	}
+	p.metrics.daysFinished.Inc()
+	p.metrics.failures.WithLabelValues("zonal").Add(float64(len(summary.FailedPeriods)))
+	p.metrics.failures.WithLabelValues("nodal").Add(float64(len(summary.FailedNodalPeriods)))
 	p.log.Info("day cleared", zap.String("day", string(summary.Day)), zap.String("status", string(summary.Status)), zap.Int("steps", summary.Steps))
 	return p.market.Forget(ctx, summary.Day)
 }

@@ -93,6 +93,7 @@ func (d *dispatcher) watch(ctx context.Context) error {
 	d.mu.Lock()
 	days := maps.Clone(d.days)
 	d.mu.Unlock()
+	d.metrics.clearingDays.Set(float64(len(days)))
 	for _, day := range slices.Sorted(maps.Keys(days)) {
 		if days[day].waiting {
 			continue
@@ -122,7 +123,7 @@ func (d *dispatcher) resume(ctx context.Context, day schemas.Day, closure uint64
 		return d.market.Forget(ctx, day)
 	}
 	d.log.Info("clearing a closed day that has no summary", zap.String("day", string(day)))
-	books, err := LoadDay(ctx, d.market, day, closure)
+	books, err := loadDay(ctx, d.market, day, closure)
 	if err != nil {
 		return err
 	}

@@ -5,6 +5,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
 
@@ -15,8 +16,11 @@ import (
 
 // lead runs ingest as soon as no other process does.
 func (p *Pipeline) lead(ctx context.Context) error {
-	standingBy := sync.OnceFunc(func() { p.log.Info("another process leads ingest; standing by") })
-	return p.market.Lead(ctx, "ingest", p.name, standingBy, p.ingest)
+	return p.market.Lead(ctx, "ingest", p.name, func() {
+		if !p.standingBy.Swap(true) {
+			p.log.Info("another process leads ingest; standing by")
+		}
+	}, p.ingest)
 }
 
 // An intake is one run of ingest, from the journal's last checkpoint.
@@ -24,14 +28,18 @@ type intake struct {
 	*Pipeline
 	journal    *journal
 	dispatcher *dispatcher
+	indicator  *indicator
 
 	mu     sync.Mutex // guards what follows
 	ledger *ingest.Ledger
+	// position is the last entry applied.
+	position uint64
 	// current is set while the ledger has caught up with the log.
 	current bool
 }
 
 func (p *Pipeline) ingest(ctx context.Context) error {
+	p.standingBy.Store(false)
 	ctx, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
 	journal, err := openJournal(ctx, p.market, fail)
@@ -41,7 +49,8 @@ func (p *Pipeline) ingest(ctx context.Context) error {
 	defer journal.appender.Close()
 
 	start := journal.start
-	in := &intake{Pipeline: p, journal: journal, dispatcher: newDispatcher(p, start.Clearing)}
+	in := &intake{Pipeline: p, journal: journal, dispatcher: newDispatcher(p, start.Clearing), position: start.Position}
+	in.indicator = newIndicator(in)
 	in.ledger = ingest.NewLedger(p.config.Market, func(subject string) ([]schemas.Receipt, error) { return journal.recall(ctx, subject) })
 	if _, err := refold(ctx, p.market, in.ledger, start.Open, start.Last); err != nil {
 		return err
@@ -51,13 +60,27 @@ func (p *Pipeline) ingest(ctx context.Context) error {
 		return err
 	}
 	in.current = state.LastSeq == start.Position
+	for _, day := range in.ledger.Open() {
+		in.indicator.note(ingest.Change{Day: day})
+	}
+	p.intake.Store(in)
+	p.metrics.leading.Set(1)
+	p.metrics.openDays.Set(float64(in.ledger.OpenCount()))
+	defer func() {
+		p.intake.Store(nil)
+		for _, gauge := range []prometheus.Gauge{p.metrics.leading, p.metrics.backlog, p.metrics.openDays, p.metrics.clearingDays} {
+			gauge.Set(0)
+		}
+	}()
 	p.log.Info("taking orders", zap.Int("open_days", len(start.Open)), zap.Uint64("from_sequence", start.Position+1))
 
 	group, running := errgroup.WithContext(ctx)
 	group.Go(func() error { return in.dispatcher.run(running) })
 	group.Go(func() error { return in.keepTime(running) })
+	group.Go(func() error { return in.indicator.run(running) })
 	group.Go(func() error {
 		return p.market.Follow(running, broker.Log, start.Position, nil, func(msg *broker.Message, waiting uint64) error {
+			p.metrics.backlog.Set(float64(waiting))
 			return in.take(running, msg, waiting == 0)
 		})
 	})
@@ -79,21 +102,30 @@ func (in *intake) take(ctx context.Context, msg *broker.Message, last bool) erro
 	if err != nil {
 		return err
 	}
-	in.current = last
+	in.position, in.current = e.Sequence, last
+	in.metrics.openDays.Set(float64(in.ledger.OpenCount()))
 	fresh := e.Sequence > in.journal.answered
 	if err := in.journal.answer(e.Sequence, &effect); err != nil {
 		return err
 	}
 	if fresh {
-		in.report(&effect)
+		in.report(&effect, e.Time)
+	}
+	for _, change := range effect.Changed {
+		in.indicator.note(change)
 	}
 	if effect.Closed == nil {
 		return nil
 	}
+	in.indicator.forget(effect.Closed.Trading.Day)
 	if err := in.dispatcher.add(ctx, effect.Closed, fresh); err != nil {
 		return err
 	}
-	c := checkpoint{Version: schemas.Version, Position: e.Sequence, Last: in.ledger.Last(), Clearing: in.dispatcher.unfinished()}
+	return in.saveCheckpoint()
+}
+
+func (in *intake) saveCheckpoint() error {
+	c := checkpoint{Version: schemas.Version, Position: in.position, Last: in.ledger.Last(), Clearing: in.dispatcher.unfinished()}
 	for _, day := range in.ledger.Open() {
 		c.Open = append(c.Open, day.Day)
 	}
@@ -101,8 +133,12 @@ func (in *intake) take(ctx context.Context, msg *broker.Message, last bool) erro
 }
 
 // report logs an effect. It says nothing of a submission's content, which is sealed.
-func (in *intake) report(effect *ingest.Effect) {
+func (in *intake) report(effect *ingest.Effect, stored time.Time) {
 	receipt := &effect.Receipt
+	if !effect.Control {
+		in.metrics.submissions.WithLabelValues(string(receipt.Status)).Inc()
+		in.metrics.receiptSeconds.Observe(time.Since(stored).Seconds())
+	}
 	for _, day := range effect.Kept {
 		in.log.Warn("an open day keeps its rules, since its orders do not fit the new ones", zap.String("day", string(day)))
 	}
@@ -117,54 +153,10 @@ func (in *intake) report(effect *ingest.Effect) {
 	}
 }
 
-// clockTick is how often the clock looks for a gate to close. Lateness does not
-// depend on it, only how soon the results come.
-const clockTick = 100 * time.Millisecond
-
-// keepTime writes the close event of each day whose gate has passed.
-func (in *intake) keepTime(ctx context.Context) error {
-	asked := map[schemas.Day]bool{}
-	for since := time.Now(); broker.Pause(ctx, clockTick); {
-		now := time.Now()
-		due, ok := in.due(since, now)
-		if !ok {
-			continue
-		}
-		for day := range due {
-			if asked[day] {
-				continue
-			}
-			body := broker.Body{Subject: in.market.Subjects.Control(day, schemas.TopicClose), ContentType: broker.JSON, Data: []byte("{}")}
-			if _, err := in.market.Write(ctx, broker.Log, body); err != nil {
-				return err
-			}
-		}
-		asked, since = due, now
-	}
-	return ctx.Err()
-}
-
-// due returns the open days whose gate has passed, and any day without orders whose
-// gate passed just now. It cannot tell while there are entries to catch up with.
-func (in *intake) due(since, now time.Time) (map[schemas.Day]bool, bool) {
+// settled reports whether the log is answered up to a sequence and, if asked,
+// whether every closed day has its summary.
+func (in *intake) settled(sequence uint64, cleared bool) bool {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	if !in.current {
-		return nil, false
-	}
-	due, open := map[schemas.Day]bool{}, map[schemas.Day]bool{}
-	for _, day := range in.ledger.Open() {
-		if open[day.Day] = true; day.Late(now) {
-			due[day.Day] = true
-		}
-	}
-	if rules := in.ledger.Rules(); rules != nil && rules.GateClosure != "" {
-		for ahead := range 3 { // tomorrow, in whatever time zone
-			day, err := rules.On(schemas.DayOf(now.UTC()).Add(ahead))
-			if err == nil && !open[day.Day] && day.Late(now) && !day.Late(since) {
-				due[day.Day] = true
-			}
-		}
-	}
-	return due, true
+	return in.position >= sequence && (!cleared || len(in.dispatcher.unfinished()) == 0)
 }

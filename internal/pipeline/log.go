@@ -25,8 +25,8 @@ func entry(ctx context.Context, market *broker.Market, msg *broker.Message) (ing
 	return e, err
 }
 
-// refold applies the entries for some days and for all days, up to one of them.
-// It returns the last entry's effect.
+// refold applies the entries for some days and for all days, up to one of them or
+// until a day closes. It returns the last entry's effect.
 func refold(ctx context.Context, market *broker.Market, ledger *ingest.Ledger, days []schemas.Day, until uint64) (last ingest.Effect, err error) {
 	if until == 0 {
 		return last, nil
@@ -43,7 +43,7 @@ func refold(ctx context.Context, market *broker.Market, ledger *ingest.Ledger, d
 		if err == nil {
 			last, err = ledger.Apply(e)
 		}
-		if err == nil && msg.Sequence == until {
+		if err == nil && (msg.Sequence == until || last.Closed != nil) {
 			return broker.ErrStop
 		}
 		return err
@@ -51,9 +51,9 @@ func refold(ctx context.Context, market *broker.Market, ledger *ingest.Ledger, d
 	return last, err
 }
 
-// LoadDay reads a closed day's books from the log. The sequence is that of the
-// entry that closed it.
-func LoadDay(ctx context.Context, market *broker.Market, day schemas.Day, closure uint64) (*ingest.Books, error) {
+// loadDay reads a closed day's books from the log. The sequence is that of a close
+// event for the day.
+func loadDay(ctx context.Context, market *broker.Market, day schemas.Day, closure uint64) (*ingest.Books, error) {
 	// Up to its closure, nothing about a day has to be recalled.
 	ledger := ingest.NewLedger(string(market.Subjects), func(string) ([]schemas.Receipt, error) { return nil, nil })
 	last, err := refold(ctx, market, ledger, []schemas.Day{day}, closure)

@@ -13,14 +13,15 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
-	"errors"
 	"fmt"
 	"runtime"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
+	"github.com/prometheus/client_golang/prometheus"
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
 
@@ -40,10 +41,14 @@ const (
 	RoleClearing Role = "clearing"
 	// RoleDaily runs the daily optimiser and publishes fills and summaries.
 	RoleDaily Role = "daily"
+	// RoleNodal computes nodal prices and strategic equilibria.
+	RoleNodal Role = "nodal"
+	// RoleDesk answers what-ifs and requests for stored private events.
+	RoleDesk Role = "desk"
 )
 
 // Roles lists all roles.
-var Roles = []Role{RoleIngest, RoleClearing, RoleDaily}
+var Roles = []Role{RoleIngest, RoleClearing, RoleDaily, RoleNodal, RoleDesk}
 
 // Config configures a [Pipeline].
 type Config struct {
@@ -55,6 +60,13 @@ type Config struct {
 	Replicas int
 	// Workers is how many jobs of each stage run at once. 0 is one for each core.
 	Workers int
+	// Drain is how long the pipeline may go on after it is told to stop, to finish
+	// what it has taken on.
+	Drain time.Duration
+	// Store is set if the broker is this process's own, and lasts.
+	Store *Store
+	// Metrics may be nil.
+	Metrics prometheus.Registerer
 	Log     *zap.Logger
 }
 
@@ -68,10 +80,16 @@ type Pipeline struct {
 	name string
 	// careful lets one job at a time run that may have killed its worker before.
 	careful sync.Mutex
+
+	metrics   *metrics
+	admission admission
+	// intake is set while this process leads ingest, and standingBy while another does.
+	intake               atomic.Pointer[intake]
+	standingBy, draining atomic.Bool
 }
 
-// New makes the market's streams if they are missing, and returns its pipeline.
-func New(ctx context.Context, conn *nats.Conn, config Config) (*Pipeline, error) {
+// New returns a market's pipeline. Call [Pipeline.Prepare] next.
+func New(conn *nats.Conn, config Config) (*Pipeline, error) {
 	market, err := broker.Attach(conn, config.Market)
 	if err != nil {
 		return nil, err
@@ -85,28 +103,59 @@ func New(ctx context.Context, conn *nats.Conn, config Config) (*Pipeline, error)
 	}
 	config.Workers = cmp.Or(config.Workers, runtime.GOMAXPROCS(0))
 	p := &Pipeline{config: config, market: market, publisher: publisher, name: rand.Text(), log: config.Log.With(zap.String("market", config.Market))}
-	return p, market.Create(ctx, config.Replicas)
+	p.metrics = newMetrics(config.Metrics, config.Market)
+	return p, nil
+}
+
+// Prepare makes the market's streams if they are missing.
+func (p *Pipeline) Prepare(ctx context.Context) error {
+	if err := p.market.Create(ctx, p.config.Replicas); err != nil || p.config.Store == nil {
+		return err
+	}
+	return p.checkDisk(ctx)
 }
 
 // Has reports whether the pipeline runs a role.
 func (p *Pipeline) Has(role Role) bool { return slices.Contains(p.config.Roles, role) }
 
-// Run runs the consumers until the context ends. It returns an error only if the
-// broker cannot serve this market at all.
+// Run runs the consumers until the context ends, and then drains. It returns an
+// error only if the broker cannot serve this market at all.
 func (p *Pipeline) Run(ctx context.Context) error {
-	group, ctx := errgroup.WithContext(ctx)
+	// Consumers stop taking work when taking ends, and drop it when working does.
+	working, abandon := context.WithCancel(context.WithoutCancel(ctx))
+	defer abandon()
+	group, taking := errgroup.WithContext(working)
+	taking, stop := context.WithCancel(taking)
+	defer stop()
 	start := func(name string, consumer func(context.Context) error) {
-		group.Go(func() error { return p.supervise(ctx, name, consumer) })
+		group.Go(func() error { return p.supervise(taking, name, consumer) })
+	}
+	if p.config.Store != nil {
+		start("disk", p.watchDisk)
 	}
 	if p.Has(RoleIngest) {
 		start("ingest", p.lead)
-		start("services", p.serveRequests)
+	}
+	if p.Has(RoleIngest) || p.Has(RoleDesk) { // a desk that missed a receipt needs it
+		start("fetch", p.serveRequests)
 	}
 	for _, stage := range p.stages() {
 		for i := 0; i < p.config.Workers && p.Has(stage.role); i++ {
-			start(stage.name, func(ctx context.Context) error { return p.work(ctx, stage) })
+			start(stage.name, func(taking context.Context) error { return p.work(taking, working, stage) })
 		}
 	}
+
+	select {
+	case <-taking.Done():
+	case <-ctx.Done():
+	}
+	defer time.AfterFunc(p.config.Drain, abandon).Stop()
+	if p.config.Drain > 0 {
+		if err := p.drain(taking); err != nil {
+			p.log.Warn("stopping with work left, which the next start takes up", zap.Error(err))
+		}
+	}
+	stop()
 	return group.Wait()
 }
 
@@ -115,9 +164,10 @@ func (p *Pipeline) supervise(ctx context.Context, name string, consumer func(con
 	const shortest, longest = 50 * time.Millisecond, 2 * time.Second
 	err := consumer(ctx)
 	for wait := shortest; ctx.Err() == nil; wait = min(2*wait, longest) {
-		if layout := (*broker.LayoutError)(nil); errors.As(err, &layout) || p.market.Conn.IsClosed() {
+		if broker.Lasting(err) || p.market.Conn.IsClosed() {
 			return fmt.Errorf("%s: %w", name, err)
 		}
+		p.metrics.restarts.WithLabelValues(name).Inc()
 		p.log.Warn("starting over", zap.String("consumer", name), zap.Error(err))
 		if !broker.Pause(ctx, wait) {
 			break

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"go.uber.org/zap"
 
@@ -31,13 +32,17 @@ func (p *Pipeline) stages() []stage {
 	}
 }
 
-func (p *Pipeline) work(ctx context.Context, s stage) error {
-	return p.market.Work(ctx, s.name, func(job broker.Job) error {
+// work takes jobs until taking ends, and gives one up only when ctx does.
+func (p *Pipeline) work(taking, ctx context.Context, s stage) error {
+	return p.market.Work(taking, s.name, func(job broker.Job) error {
+		began := time.Now()
 		err := p.attempt(ctx, s, job)
+		p.metrics.jobSeconds.WithLabelValues(s.name).Observe(time.Since(began).Seconds())
 		if errors.Is(err, broker.ErrGone) {
 			return nil // the day is finished, or will be dispatched again
 		}
 		if err != nil && ctx.Err() == nil {
+			p.metrics.retries.WithLabelValues(s.name).Inc()
 			p.log.Warn("a job will be tried again", zap.String("stage", s.name), zap.String("day", string(job.Day)),
 				zap.Int("number", job.Number), zap.Error(err))
 		}
@@ -56,7 +61,7 @@ func (p *Pipeline) attempt(ctx context.Context, s stage, job broker.Job) error {
 	}
 	p.careful.Lock()
 	defer p.careful.Unlock()
-	crashes, ended, err := p.market.Attempt(ctx, job)
+	crashes, ended, err := p.market.Attempt(context.WithoutCancel(ctx), job)
 	if err != nil {
 		return err
 	}

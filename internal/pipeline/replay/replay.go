@@ -44,7 +44,10 @@ const daysInFlight = 3
 // Run replays the source and calls deliver with each day's events, in order of day.
 // It runs the pipeline itself, until it returns.
 func Run(ctx context.Context, conn *nats.Conn, source ingest.Source, o Options, deliver func([]publish.Event) error) error {
-	p, err := pipeline.New(ctx, conn, pipeline.Config{Market: o.Market, Log: o.Log})
+	p, err := pipeline.New(conn, pipeline.Config{Market: o.Market, Log: o.Log})
+	if err == nil {
+		err = p.Prepare(ctx)
+	}
 	if err != nil {
 		return err
 	}

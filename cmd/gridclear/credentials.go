@@ -1,0 +1,104 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gridclear/gridclear/internal/access"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+func init() { register(newCredentials) }
+
+type credentialsFlags struct {
+	market                      clientFlags
+	participants, revoke, renew []string
+}
+
+func newCredentials() *cobra.Command {
+	var f credentialsFlags
+	cmd := &cobra.Command{
+		Use:   "credentials DIR",
+		Short: "Make, renew and revoke a market's credentials",
+		Long: "Make, renew and revoke a market's credentials.\n\n" +
+			"The folder gets those that it lacks: the pipeline's, the operator's, a subscriber's,\n" +
+			"the web password, and one for each participant named. Give the folder to serve --auth,\n" +
+			"or include its accounts.conf in an outside broker's configuration. After a change,\n" +
+			"send SIGHUP to either.",
+		Example: "  gridclear credentials auth --market two-zones --participant gasco --participant windco\n" +
+			"  gridclear credentials auth --market two-zones --revoke windco --renew operator",
+		Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error { return f.update(cmd.OutOrStdout(), args[0]) },
+	}
+	cmd.Flags().StringVar(&f.market.market, "market", schemas.DefaultRules().ID, "the market's `id`, or the folder that holds its market.toml")
+	cmd.Flags().StringArrayVar(&f.participants, "participant", nil, "give this `participant` a credential")
+	cmd.Flags().StringArrayVar(&f.revoke, "revoke", nil, "withdraw this `participant`'s credential; with --participant, replace it")
+	cmd.Flags().StringSliceVar(&f.renew, "renew", nil, "replace the credential of this `role`: pipeline, operator, subscriber or web")
+	return cmd
+}
+
+func (f *credentialsFlags) update(w io.Writer, dir string) error {
+	market, err := f.market.marketID()
+	if err != nil {
+		return badInput(err)
+	}
+	for _, name := range f.participants {
+		if err := schemas.CheckName(name); err != nil {
+			return badInput(fmt.Errorf("participant %w", err))
+		}
+	}
+	roster, err := access.Open(dir)
+	if err != nil {
+		return badInput(err)
+	}
+	holders := []access.Holder{{Role: access.Pipeline}, {Role: access.Operator, Market: market}, {Role: access.Subscriber, Market: market}}
+	if err := f.withdraw(roster, market, holders); err != nil {
+		return badInput(err)
+	}
+	for _, name := range f.participants {
+		holders = append(holders, access.Holder{Role: access.Participant, Market: market, Name: name})
+	}
+	for _, holder := range holders {
+		made, err := roster.Issue(holder)
+		if err != nil {
+			return err
+		}
+		if made {
+			fmt.Fprintln(w, "made", filepath.Join(dir, holder.File()))
+		}
+	}
+	if roster.WebPassword == "" {
+		if err := roster.IssueWeb(); err != nil {
+			return err
+		}
+		fmt.Fprintln(w, "made", filepath.Join(dir, access.WebFile))
+	}
+	if err := roster.Save(); err != nil {
+		return err
+	}
+	fmt.Fprintln(w, "wrote", filepath.Join(dir, access.ConfigFile))
+	return nil
+}
+
+// withdraw takes out of the roster what is to be revoked or renewed.
+func (f *credentialsFlags) withdraw(roster *access.Roster, market string, standard []access.Holder) (err error) {
+	for _, name := range f.revoke {
+		err = errors.Join(err, roster.Revoke(access.Holder{Role: access.Participant, Market: market, Name: name}))
+	}
+	for _, role := range f.renew {
+		switch i := slices.IndexFunc(standard, func(h access.Holder) bool { return string(h.Role) == role }); {
+		case i >= 0:
+			err = errors.Join(err, roster.Revoke(standard[i]))
+		case role == "web":
+			roster.WebPassword = ""
+		default:
+			return fmt.Errorf("--renew %s is not one of pipeline, operator, subscriber and web", role)
+		}
+	}
+	return err
+}

@@ -1,0 +1,100 @@
+package main
+
+import (
+	"context"
+	"crypto/tls"
+	"fmt"
+	"os"
+	"os/signal"
+	"sync/atomic"
+	"syscall"
+
+	"github.com/spf13/cobra"
+	"go.uber.org/zap"
+
+	"github.com/gridclear/gridclear/internal/access"
+	"github.com/gridclear/gridclear/internal/broker"
+)
+
+// A guard is the credentials and the certificate of what a process listens on. Its
+// zero value has neither.
+type guard struct {
+	dir, certFile, keyFile string
+
+	roster      atomic.Pointer[access.Roster]
+	certificate atomic.Pointer[tls.Certificate]
+}
+
+func (g *guard) add(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&g.dir, "auth", "", "require the credentials of this `folder`, which gridclear credentials makes")
+	cmd.Flags().StringVar(&g.certFile, "tls-cert", "", "serve NATS and HTTP over TLS, with the certificate in this PEM `file`")
+	cmd.Flags().StringVar(&g.keyFile, "tls-key", "", "the PEM `file` with the certificate's key")
+	cmd.MarkFlagsRequiredTogether("tls-cert", "tls-key")
+}
+
+func (g *guard) load() error {
+	if g.dir != "" {
+		roster, err := access.Load(g.dir)
+		if err != nil {
+			return err
+		}
+		g.roster.Store(roster)
+	}
+	if g.certFile != "" {
+		certificate, err := tls.LoadX509KeyPair(g.certFile, g.keyFile)
+		if err != nil {
+			return fmt.Errorf("--tls-cert %s: %w", g.certFile, err)
+		}
+		g.certificate.Store(&certificate)
+	}
+	return nil
+}
+
+func (g *guard) accounts() broker.Accounts {
+	if roster := g.roster.Load(); roster != nil {
+		return roster.Config
+	}
+	return nil
+}
+
+func (g *guard) tls() *tls.Config {
+	if g.certFile == "" {
+		return nil
+	}
+	return &tls.Config{
+		MinVersion:     tls.VersionTLS12,
+		GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return g.certificate.Load(), nil },
+	}
+}
+
+// warnIfPlain warns of an address beyond loopback that has no TLS.
+func (g *guard) warnIfPlain(address string, log *zap.Logger) {
+	if g.certFile == "" && !broker.IsLoopback(address) {
+		log.Warn("listening beyond loopback without TLS: anyone on the path can read the traffic", zap.String("address", address))
+	}
+}
+
+// reloadOnHangup loads the files again on each SIGHUP, until the context ends.
+// The server is nil with an outside broker.
+func (g *guard) reloadOnHangup(ctx context.Context, server *broker.Embedded, log *zap.Logger) {
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP)
+	go func() {
+		for {
+			select {
+			case <-ctx.Done():
+				return
+			case <-hangups:
+			}
+			err := g.load()
+			if err == nil && server != nil && g.dir != "" {
+				err = server.Reload(g.accounts())
+			}
+			if err != nil {
+				log.Error("reloading failed", zap.Error(err))
+			} else {
+				log.Info("reloaded")
+			}
+		}
+	}()
+}

@@ -1,0 +1,79 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/nats-io/nats.go"
+	"github.com/spf13/cobra"
+
+	"github.com/gridclear/gridclear/internal/pipeline"
+	"github.com/gridclear/gridclear/publish"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+func init() { register(newVerify) }
+
+func newVerify() *cobra.Command {
+	var store storeFlags
+	var day dayFlag
+	cmd := &cobra.Command{
+		Use:     "verify",
+		Short:   "Recompute stored days from the log, and compare their results",
+		Example: "  gridclear verify --data data\n  gridclear verify --market two-zones --day 2025-04-01",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return store.withMarkets(cmd, func(conn *nats.Conn, ids []string) error {
+				return verify(cmd.Context(), cmd.OutOrStdout(), conn, ids, schemas.Day(day))
+			})
+		},
+	}
+	store.add(cmd)
+	store.addMarket(cmd)
+	cmd.Flags().Var(&day, "day", "verify only this day")
+	return cmd
+}
+
+func verify(ctx context.Context, w io.Writer, conn *nats.Conn, ids []string, only schemas.Day) error {
+	verified, wrong := 0, 0
+	for _, id := range ids {
+		reader, err := publish.NewReader(conn, id)
+		if err != nil {
+			return err
+		}
+		days, err := reader.Days(ctx)
+		if err != nil {
+			return err
+		}
+		for _, day := range days {
+			if only != "" && day.Day != only {
+				continue
+			}
+			verdict, err := pipeline.Verify(ctx, conn, id, day.Day)
+			if err != nil {
+				return fmt.Errorf("%s %s: %w", id, day.Day, err)
+			}
+			printVerdict(w, id, day, verdict)
+			verified, wrong = verified+1, wrong+min(1, len(verdict.Differences))
+		}
+	}
+	switch {
+	case wrong > 0:
+		return fmt.Errorf("%d of %d days do not follow from the log", wrong, verified)
+	case verified == 0 && only != "":
+		return badInput(fmt.Errorf("%s is not a finished day", only))
+	}
+	fmt.Fprintf(w, "Days verified: %d\n", verified)
+	return nil
+}
+
+func printVerdict(w io.Writer, market string, day *schemas.Summary, v *pipeline.Verdict) {
+	const shown = 10
+	fmt.Fprintf(w, "%s %s: %d results identical, %d equivalent, %d different; digest %.16s, engine %s\n", market, day.Day,
+		v.Identical, v.Equivalent, len(v.Differences), printable(day.Digest), printable(strings.Join(v.Engines, " and ")))
+	for _, difference := range v.Differences[:min(shown, len(v.Differences))] {
+		fmt.Fprintln(w, " ", printable(difference))
+	}
+}
