@@ -3,7 +3,9 @@ package check
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -19,7 +21,7 @@ func (p *period) checkLinks() error {
 		if err != nil {
 			return err
 		}
-		if err := checkLink(link, flow, from, to); err != nil {
+		if err := checkFlow(link, flow); err != nil {
 			return fmt.Errorf("link %s to %s %w", link.From, link.To, err)
 		}
 		from.exported += flow.Sent
@@ -27,10 +29,13 @@ func (p *period) checkLinks() error {
 		from.out = append(from.out, edge{link, flow, to})
 		to.in = append(to.in, edge{link, flow, from})
 	}
-	return nil
+	if err := p.checkClosed(); err != nil {
+		return err
+	}
+	return p.checkMargins()
 }
 
-func checkLink(link *schemas.Link, flow schemas.Flow, from, to *zone) error {
+func checkFlow(link *schemas.Link, flow schemas.Flow) error {
 	switch {
 	case flow.Sent < 0 || flow.Sent > link.Capacity:
 		return errors.New("carries more than its capacity")
@@ -39,25 +44,37 @@ func checkLink(link *schemas.Link, flow schemas.Flow, from, to *zone) error {
 		return errors.New("does not deliver what was sent, less its loss")
 	case flow.Closed && flow.Sent != 0:
 		return errors.New("is closed but carries a flow")
-	case flow.Closed:
-		return nil
 	}
-	pairs := [][2]schemas.Price{{from.Price, to.Price}}
-	if link.Plain() {
-		pairs = append(pairs, [2]schemas.Price{from.Low, to.Low}, [2]schemas.Price{from.High, to.High})
-	}
-	// With a slope or a loss, both prices and the flow fall between ticks.
-	var slack float64
-	if link.Slope != 0 || link.Loss != 0 {
-		slack = 1 + link.Slope + 1e-6
-	}
-	for _, pair := range pairs {
-		margin := float64(pair[1])*(1-link.Loss) - float64(pair[0]+link.Tariff) - link.Slope*float64(flow.Sent)
-		if margin > slack && flow.Sent < link.Capacity {
-			return errors.New("has room, though it would pay to send more")
-		}
-		if margin < -slack && flow.Sent > 0 {
-			return errors.New("carries a flow at a loss")
+	return nil
+}
+
+// checkClosed verifies that power could have been burnt through each closed link:
+// that its ends reach each other, and so do those of a lossy link among them.
+func (p *period) checkClosed() error {
+	open := func(e edge) bool { return e.link.Capacity > 0 }
+	never := func(edge) bool { return false }
+	burning := map[*zone]*zone{} // zones that reach each other have the same value
+	for i := range p.list {
+		z := &p.list[i]
+		for _, e := range z.out {
+			if !e.flow.Closed {
+				continue
+			}
+			if burning[z] == nil {
+				ahead, behind := reach([]*zone{z}, open, never), reach([]*zone{z}, never, open)
+				maps.DeleteFunc(ahead, func(other *zone, _ bool) bool { return !behind[other] })
+				lossy := false
+				for other := range ahead {
+					burning[other] = z
+					lossy = lossy || slices.ContainsFunc(other.out, func(e edge) bool { return open(e) && e.link.Loss > 0 && ahead[e.far] })
+				}
+				if !lossy {
+					clear(burning)
+				}
+			}
+			if !open(e) || burning[z] == nil || burning[z] != burning[e.far] {
+				return fmt.Errorf("link %s to %s is closed but lies on no loop with a loss", e.link.From, e.link.To)
+			}
 		}
 	}
 	return nil

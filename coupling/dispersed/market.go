@@ -1,0 +1,76 @@
+package dispersed
+
+import (
+	"github.com/gridclear/gridclear/clearing/auction"
+	"github.com/gridclear/gridclear/coupling/netexport"
+	"github.com/gridclear/gridclear/coupling/zonal"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// A Market is a period as balancing sees it: curves and arcs, and no orders.
+type Market struct {
+	Curves []netexport.Curve
+	Arcs   []Arc
+}
+
+// NewMarket returns the market of a book's links and fixed prices, and of its
+// zones' curves, which are in order of name.
+func NewMarket(book *schemas.Book, zones []schemas.Curve) Market {
+	return withTerms(zonal.NewMarket(book, zones), book.Links)
+}
+
+func withTerms(plain zonal.Market, links []schemas.Link) Market {
+	m := Market{plain.Curves, make([]Arc, len(links))}
+	for i, link := range links {
+		m.Arcs[i] = Arc{plain.Arcs[i].From, plain.Arcs[i].To, link.Capacity, link.Tariff, link.Slope, link.Loss}
+	}
+	return m
+}
+
+// Firm volume is given up, and the market fails, only at this many times the
+// widest price limit. No tariff or loss that a market could bear comes near it.
+const firmPenalty = 1000
+
+// network turns each arc, and each piece of each curve, into a carrier.
+func (m Market) network() *network {
+	carriers := make([]carrier, len(m.Arcs), len(m.Arcs)+4*len(m.Curves))
+	for i, arc := range m.Arcs {
+		carriers[i] = carrier{
+			from: int32(arc.From), to: int32(arc.To), gain: 1 - arc.Loss,
+			cost: float64(arc.Tariff), slope: arc.Slope, most: float64(arc.Capacity),
+		}
+	}
+	var widest schemas.Price
+	for i := range m.Curves {
+		limits := m.Curves[i].Limits()
+		widest = max(widest, limits.Cap, -limits.Floor, 1)
+	}
+	for i := range m.Curves {
+		add := func(piece netexport.Piece) { carriers = append(carriers, carrierOf(piece, i, len(m.Curves))) }
+		// Extend each curve to a net export of zero, so that there is always an equilibrium.
+		least, most := m.Curves[i].Span()
+		if least > 0 {
+			add(netexport.Piece{Level: auction.At(-firmPenalty*widest, auction.AnySupply), To: least})
+		}
+		if most < 0 {
+			add(netexport.Piece{Level: auction.At(firmPenalty*widest, auction.AnyDemand), From: most})
+		}
+		for piece := range m.Curves[i].Pieces() {
+			add(piece)
+		}
+	}
+	return newNetwork(len(m.Curves), carriers)
+}
+
+// carrierOf measures a piece's volume from its point nearest to a net export of
+// zero. A curve's volumes then add up to its net export, and are no larger than it.
+func carrierOf(piece netexport.Piece, node, ground int) carrier {
+	origin := max(piece.From, min(0, piece.To))
+	c := carrier{
+		from: int32(ground), to: int32(node), gain: 1, phase: piece.Level.Phase(),
+		slope: float64(piece.Width) / float64(piece.To-piece.From),
+		least: float64(piece.From - origin), most: float64(piece.To - origin),
+	}
+	c.cost = float64(piece.Level.Price()) - c.slope*c.least
+	return c
+}
