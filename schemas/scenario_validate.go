@@ -1,0 +1,212 @@
+package schemas
+
+import (
+	"fmt"
+	"math"
+)
+
+// Limits on a scenario. They bound the memory and the work that one can ask for.
+const (
+	MaxScenarioPeriods    = 100
+	MaxScenarioNodes      = 1_000
+	MaxScenarioInterfaces = 3_000
+	MaxScenarioCompanies  = 200
+	MaxScenarioUnits      = 10_000
+	// MaxScenarioSize bounds (nodes × companies + interfaces + units) × periods.
+	MaxScenarioSize = 500_000
+	// MaxSplit bounds [Conduct.Split].
+	MaxSplit = 10_000
+
+	maxScenarioFigure = 1e9
+)
+
+// A ScenarioError is a fault of one key of a scenario.
+type ScenarioError struct {
+	// List is "node", "interface", "company" or "unit", and Index the place in it.
+	// For a key of the scenario itself, List is empty.
+	List  string
+	Index int
+	Key   string
+
+	message string
+}
+
+func (e *ScenarioError) Error() string { return e.message }
+
+// Validate returns the first fault, as a [*ScenarioError].
+func (s *Scenario) Validate() error {
+	v := validation{}
+	v.require(s.Strategy == Cournot || s.Strategy == Bertrand, "strategy", `is %.40q, and must be "cournot" or "bertrand"`, s.Strategy)
+	v.within("split", float64(s.Split), 1, MaxSplit)
+	v.within("periods", float64(len(s.Periods)), 1, MaxScenarioPeriods)
+	for i := range s.Periods {
+		if v.err != nil {
+			break
+		}
+		p := &s.Periods[i]
+		v.err = p.CheckSize(len(s.Periods))
+		if len(s.Periods) > 1 {
+			v.period = fmt.Sprintf(" in period %d", i+1)
+		}
+		v.validate(p)
+	}
+	return v.err
+}
+
+// CheckSize refuses a period that is empty, or too large for a scenario of so many.
+func (p *ScenarioPeriod) CheckSize(periods int) error {
+	v := validation{}
+	count := func(key string, n, least, most int) {
+		v.require(least <= n && n <= most, key, "has %d entries, and must have %d to %d", n, least, most)
+	}
+	count("node", len(p.Nodes), 1, MaxScenarioNodes)
+	count("interface", len(p.Interfaces), 0, MaxScenarioInterfaces)
+	count("unit", len(p.Units), 1, MaxScenarioUnits)
+	count("company", len(p.Companies), 1, MaxScenarioCompanies)
+	size := (len(p.Nodes)*len(p.Companies) + len(p.Interfaces) + len(p.Units)) * periods
+	v.require(size <= MaxScenarioSize, "periods", "× (nodes × companies + interfaces + units) is %d, and may be %d", size, MaxScenarioSize)
+	return v.err
+}
+
+// A validation keeps the first fault, and where it is looking.
+type validation struct {
+	list, name, period string
+	index              int
+	err                error
+}
+
+func (v *validation) at(list string, index int, name string) {
+	v.list, v.index, v.name = list, index, name
+}
+
+func (v *validation) require(ok bool, key, format string, args ...any) {
+	if ok || v.err != nil {
+		return
+	}
+	message := key + v.period + " " + fmt.Sprintf(format, args...)
+	if v.list != "" {
+		message = v.list + " " + v.name + ": " + message
+	}
+	v.err = &ScenarioError{List: v.list, Index: v.index, Key: key, message: message}
+}
+
+func (v *validation) within(key string, value, least, most float64) {
+	if !(least <= value && value <= most) {
+		v.require(!(value > most), key, "is %s, and may be at most %s", figure(value), figure(most))
+		v.require(false, key, "is %s, and must be at least %s", figure(value), figure(least))
+	}
+}
+
+func (v *validation) price(key string, value float64) {
+	v.within(key, value, -maxScenarioFigure, maxScenarioFigure)
+}
+
+func (v *validation) amount(key string, value float64) { v.within(key, value, 0, maxScenarioFigure) }
+func (v *validation) limit(key string, value float64)  { v.within(key, value, 0, math.Inf(1)) }
+
+func (v *validation) positive(key string, value float64) {
+	v.require(value > 0, key, "is %s, and must be positive", figure(value))
+	v.within(key, value, 1/maxScenarioFigure, maxScenarioFigure)
+}
+
+func figure(value float64) string { return fmt.Sprintf("%.10g", value) }
+
+func (v *validation) validate(p *ScenarioPeriod) {
+	for i, node := range p.Nodes {
+		v.at("node", i, node.ID)
+		v.node(node)
+	}
+	for i, company := range p.Companies {
+		v.at("company", i, company.ID)
+		v.within("day_ahead_share", company.DayAheadShare, 0, 1)
+	}
+	for i, line := range p.Interfaces {
+		v.at("interface", i, fmt.Sprint(i+1))
+		v.line(line, p.Nodes)
+	}
+	for i, unit := range p.Units {
+		v.at("unit", i, unit.ID)
+		v.unit(unit, p)
+	}
+	if v.err == nil {
+		v.commitments(p)
+	}
+}
+
+func (v *validation) node(node ScenarioNode) {
+	for _, group := range node.Groups {
+		v.require(node.Demand != nil, "group", "%s is no part of a demand", group.ID)
+		v.demand(group.Demand)
+	}
+	if node.Demand != nil {
+		v.demand(*node.Demand)
+	}
+	v.price("distribution_tariff", node.DistributionTariff)
+	v.price("supply_tariff", node.SupplyTariff)
+	v.amount("observed_consumption", node.ObservedConsumption)
+	v.amount("observed_loss", node.ObservedLoss)
+	v.require(node.ObservedLoss == 0 || node.ObservedLoss < node.ObservedConsumption, "observed_loss",
+		"is %s, and must be below the observed_consumption of %s", figure(node.ObservedLoss), figure(node.ObservedConsumption))
+}
+
+func (v *validation) demand(d Demand) {
+	v.positive("demand_slope", d.Slope)
+	v.positive("demand_intercept", d.Intercept)
+}
+
+func (v *validation) line(line ScenarioInterface, nodes []ScenarioNode) {
+	v.within("from", float64(line.From), 0, float64(len(nodes)-1))
+	v.within("to", float64(line.To), 0, float64(len(nodes)-1))
+	if v.err != nil {
+		return
+	}
+	v.name = nodes[line.From].ID + " to " + nodes[line.To].ID
+	v.require(line.From != line.To, "to", "is the same node as from")
+	v.positive("voltage_kv", line.Voltage)
+	v.amount("resistance", line.Resistance)
+	v.positive("reactance", line.Reactance)
+	v.limit("limit_forward", line.LimitForward)
+	v.limit("limit_backward", line.LimitBackward)
+}
+
+func (v *validation) unit(unit ScenarioUnit, p *ScenarioPeriod) {
+	v.within("node", float64(unit.Node), 0, float64(len(p.Nodes)-1))
+	v.within("company", float64(unit.Company), 0, float64(len(p.Companies)-1))
+	v.price("marginal_cost", unit.MarginalCost)
+	v.amount("cost_slope", unit.CostSlope)
+	v.amount("max_mw", unit.Max)
+	v.within("min_mw", unit.Min, 0, unit.Max)
+	v.limit("max_reserve_up", unit.MaxReserveUp)
+	v.limit("max_reserve_down", unit.MaxReserveDown)
+}
+
+// commitments checks that the units can give what they must: their minimum output
+// and the reserves. A unit's two reserves share the range between its minimum and
+// its maximum, so the three sums below decide exactly whether both can be given.
+func (v *validation) commitments(p *ScenarioPeriod) {
+	var up, down, both float64
+	trading := p.Trading()
+	for i, unit := range p.Units {
+		if !trading[unit.Node] {
+			v.at("unit", i, unit.ID)
+			v.require(unit.Min == 0, "min_mw", "is %s, but no interface joins node %s to any demand", figure(unit.Min), p.Nodes[unit.Node].ID)
+			unit.MaxReserveDown = 0
+		}
+		up += min(unit.MaxReserveUp, unit.Max-unit.Min)
+		down += min(unit.MaxReserveDown, unit.Max-unit.Min)
+		both += min(unit.MaxReserveUp+unit.MaxReserveDown, unit.Max-unit.Min)
+	}
+	v.at("", 0, "")
+	v.price("transmission_tariff", p.TransmissionTariff)
+	v.price("reserve_up_price", p.ReserveUp.Price)
+	v.price("reserve_down_price", p.ReserveDown.Price)
+	v.reserve("reserve_up", "is", p.ReserveUp.Requirement, up)
+	v.reserve("reserve_down", "is", p.ReserveDown.Requirement, down)
+	v.reserve("reserve_up", "and reserve_down add up to", p.ReserveUp.Requirement+p.ReserveDown.Requirement, both)
+}
+
+func (v *validation) reserve(key, verb string, required, available float64) {
+	const rounding = 1e-14 // of a sum of decimal fractions, relative
+	v.amount(key, required)
+	v.require(required <= available*(1+rounding), key, "%s %s MW, but the units can give only %s", verb, figure(required), figure(available))
+}
