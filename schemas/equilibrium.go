@@ -85,7 +85,7 @@ type EquilibriumNode struct {
 	DistributionTariff     Figure `json:"distribution_tariff"`
 	DistributionLossTariff Figure `json:"distribution_loss_tariff"`
 	SupplyTariff           Figure `json:"supply_tariff"`
-	// LossPrice is what the island's operators pay for their losses.
+	// LossPrice is what the island's operators pay for their losses, if they have any.
 	LossPrice Figure `json:"loss_price"`
 
 	Consumption Figure `json:"consumption"`

@@ -1,0 +1,56 @@
+// Package equilibrium finds the prices at which generating companies with market
+// power, consumers, the network operators and a trader are all content.
+//
+// The model is that of S. Ye. Saukh, "Mathematical model of the equilibrium state of
+// the new competitive electricity market of Ukraine" (2017). Each participant's
+// conditions of optimality, taken together, are one mixed complementarity problem
+// for each hour. docs/equilibrium.md states them, and where they go beyond the paper.
+package equilibrium
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/gridclear/gridclear/internal/complementarity"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// tolerance bounds the residual of a result, in MW or in the price unit.
+const tolerance = 1e-8
+
+// Solve returns the equilibrium of every period. An invalid scenario gives a
+// [*schemas.ScenarioError]. If the method does not converge, the error gives the
+// residual, and the condition that was missed most.
+func Solve(ctx context.Context, s *schemas.Scenario) (*schemas.Equilibrium, error) {
+	if err := s.Validate(); err != nil {
+		return nil, err
+	}
+	result := &schemas.Equilibrium{
+		Version: schemas.Version, Status: schemas.StatusOK, Name: s.Name, PriceUnit: s.PriceUnit, Conduct: s.Conduct,
+	}
+	for i := range s.Periods {
+		period, err := solvePeriod(ctx, &s.Periods[i], s.Conduct)
+		if err != nil {
+			return nil, fmt.Errorf("period %d: %w", i+1, err)
+		}
+		period.Period = i + 1
+		result.Periods = append(result.Periods, period)
+	}
+	return result, nil
+}
+
+func solvePeriod(ctx context.Context, p *schemas.ScenarioPeriod, conduct schemas.Conduct) (schemas.EquilibriumPeriod, error) {
+	m := newModel(p, conduct)
+	solution, err := complementarity.Solve(ctx, &complementarity.Problem{Variables: m.variables, Evaluate: m.evaluate}, tolerance)
+	if failure := (*complementarity.ConvergenceError)(nil); errors.As(err, &failure) {
+		err = fmt.Errorf("%w, in %s", err, m.labels[failure.Worst])
+	}
+	if err == nil {
+		err = m.checkDistribution(solution.X)
+	}
+	if err != nil {
+		return schemas.EquilibriumPeriod{}, err
+	}
+	return m.report(solution), nil
+}

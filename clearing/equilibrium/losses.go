@@ -1,0 +1,167 @@
+package equilibrium
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/gridclear/gridclear/schemas"
+)
+
+const (
+	// trace, in MW, is added to the volumes that means are weighted by or divided by,
+	// so that they stay defined when nothing is lost or consumed.
+	trace = 1e-9
+	// mostLoading is the part of a distribution network's greatest delivery up to which
+	// its formula is used. At the greatest, the losses have an infinite slope.
+	mostLoading = 0.99
+)
+
+// evaluate is the problem's F. All that is not linear in it comes from losses.
+func (m *model) evaluate(x, f []float64, derivative func(i, j int, value float64)) {
+	m.evaluateLinear(x, f, derivative)
+	for _, is := range m.islands {
+		e := evaluation{model: m, island: is, x: x, f: f, derivative: derivative}
+		e.transmission()
+		e.distribution()
+		e.priceLosses()
+	}
+}
+
+// An evaluation adds the terms of one island's losses.
+type evaluation struct {
+	*model
+	*island
+	x, f       []float64
+	derivative func(i, j int, value float64)
+}
+
+// transmission draws half of each interface's loss at each end, and spreads the cost
+// of all of them over the island's consumption.
+func (e *evaluation) transmission() {
+	x, f := e.x, e.f
+	consumed, lost := trace, 0.0
+	for _, i := range e.members {
+		consumed += x[e.nodes[i].consumption]
+	}
+	for _, k := range e.lines {
+		l, ends := e.interfaces[k], e.market.Interfaces[k]
+		if l.lossFactor == 0 {
+			continue
+		}
+		half, slope := l.loss(x)/2, l.lossFactor*x[l.flow]
+		for _, i := range [2]int{ends.From, ends.To} {
+			value := e.nodes[i].value
+			f[value] -= half
+			e.derivative(value, l.flow, -slope)
+			f[l.flow] += x[value] * slope
+			e.derivative(l.flow, value, slope)
+			e.derivative(l.flow, l.flow, x[value]*l.lossFactor)
+		}
+		lost += 2 * half
+		e.derivative(e.lossTariff, l.flow, -x[e.lossPrice]*2*slope/consumed)
+	}
+	f[e.lossTariff] += x[e.lossTariff] - x[e.lossPrice]*lost/consumed
+	e.derivative(e.lossTariff, e.lossTariff, 1)
+	e.derivative(e.lossTariff, e.lossPrice, -lost/consumed)
+	for _, i := range e.members {
+		e.derivative(e.lossTariff, e.nodes[i].consumption, x[e.lossPrice]*lost/(consumed*consumed))
+	}
+}
+
+func (l line) loss(x []float64) float64 { return l.lossFactor * x[l.flow] * x[l.flow] }
+
+// distribution draws each node's loss, and puts its cost on that node's consumption.
+func (e *evaluation) distribution() {
+	x, f := e.x, e.f
+	for _, i := range e.members {
+		at, n := e.nodes[i], &e.market.Nodes[i]
+		if at.consumption == none || n.ObservedLoss == 0 {
+			continue
+		}
+		q := at.consumption
+		rate, slope := lossRate(n, x[q])
+		f[at.value] -= rate * x[q]
+		e.derivative(at.value, q, -rate-slope*x[q])
+		f[q] += x[e.lossPrice] * rate
+		e.derivative(q, e.lossPrice, rate)
+		e.derivative(q, q, x[e.lossPrice]*slope)
+	}
+}
+
+// priceLosses makes the price of losses the mean of the nodes' prices net of tariffs,
+// weighted by the losses drawn at each.
+func (e *evaluation) priceLosses() {
+	x, row := e.x, e.lossPrice
+	mean, weight := e.meanAtLosses(e.island, x, func(at node) float64 { return at.netPrice(x) })
+	e.f[row] += x[row] - mean
+	e.derivative(row, row, 1)
+	e.eachLoss(e.island, x, func(at node, loss float64, cause int, slope float64) {
+		e.derivative(row, cause, -slope*(at.netPrice(x)-mean)/weight)
+		e.derivative(row, at.value, -loss/weight)
+		if x[at.markup] <= 0 {
+			loss = 0
+		}
+		e.derivative(row, at.markup, -loss/weight)
+	})
+}
+
+// meanAtLosses returns the mean of a price, weighted by the losses at each node, and
+// the sum of the weights.
+func (m *model) meanAtLosses(is *island, x []float64, price func(node) float64) (mean, weight float64) {
+	m.eachLoss(is, x, func(at node, loss float64, _ int, _ float64) {
+		mean, weight = mean+loss*price(at), weight+loss
+	})
+	return mean / weight, weight
+}
+
+// eachLoss visits the losses drawn at nodes, each with the variable that causes it and
+// its slope in that variable.
+func (m *model) eachLoss(is *island, x []float64, visit func(at node, loss float64, cause int, slope float64)) {
+	for _, i := range is.members {
+		at := m.nodes[i]
+		q := x[at.consumption]
+		rate, slope := lossRate(&m.market.Nodes[i], q)
+		visit(at, rate*q+trace/float64(len(is.members)), at.consumption, rate+slope*q)
+	}
+	for _, k := range is.lines {
+		if l, ends := m.interfaces[k], m.market.Interfaces[k]; l.lossFactor > 0 {
+			visit(m.nodes[ends.From], l.loss(x)/2, l.flow, l.lossFactor*x[l.flow])
+			visit(m.nodes[ends.To], l.loss(x)/2, l.flow, l.lossFactor*x[l.flow])
+		}
+	}
+}
+
+// netPrice returns a node's price net of tariffs. The markup can be negative only
+// where nothing is sold. The price there is what a first MW would cost.
+func (at node) netPrice(x []float64) float64 { return x[at.value] + max(0, x[at.markup]) }
+
+// greatestDelivery returns the most that a distribution network can deliver: above
+// it, L = L₀·((L + q)/(S₀ + L₀))² has no root.
+func greatestDelivery(n *schemas.ScenarioNode) float64 {
+	intake := n.ObservedConsumption + n.ObservedLoss
+	return intake * intake / (4 * n.ObservedLoss)
+}
+
+// lossRate returns L/q for the smaller root L of that equation, and its slope in q.
+// With u = q/greatest, L/q = u/(1 + √(1 − u))². Past mostLoading, it goes on straight.
+func lossRate(n *schemas.ScenarioNode, q float64) (rate, slope float64) {
+	if n.ObservedLoss == 0 {
+		return 0, 0
+	}
+	greatest := greatestDelivery(n)
+	u := min(q/greatest, mostLoading)
+	root := math.Sqrt(1 - u)
+	square := (1 + root) * (1 + root)
+	return (u + (q/greatest-u)/root) / square, 1 / (root * square * greatest)
+}
+
+// checkDistribution refuses a solution that is past the range of the loss formula.
+func (m *model) checkDistribution(x []float64) error {
+	for i, at := range m.nodes {
+		if n := &m.market.Nodes[i]; n.ObservedLoss > 0 && x[at.consumption] > mostLoading*greatestDelivery(n) {
+			return fmt.Errorf("no equilibrium: node %s would consume more than the %.6g MW that a distribution network with its observed_loss can deliver",
+				n.ID, mostLoading*greatestDelivery(n))
+		}
+	}
+	return nil
+}

@@ -1,0 +1,204 @@
+package equilibrium
+
+import (
+	"math"
+
+	"github.com/gridclear/gridclear/internal/complementarity"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+type figure = schemas.Figure
+
+var noValue = figure(math.NaN())
+
+// residualPlaces is enough to show a residual that is all rounding.
+const residualPlaces = 16
+
+// negligible is a volume, in MW, too near the residual for a ratio over it to mean anything.
+const negligible = 100 * tolerance
+
+// A report turns a solution into a result.
+type report struct {
+	*model
+	x, f   []float64
+	result schemas.EquilibriumPeriod
+}
+
+func (m *model) report(solution complementarity.Solution) schemas.EquilibriumPeriod {
+	r := report{model: m, x: solution.X, f: solution.F}
+	r.result = schemas.EquilibriumPeriod{
+		Residual: schemas.Round(solution.Residual, residualPlaces), Iterations: solution.Iterations,
+		ReserveUp: r.reserve(m.market.ReserveUp, m.reserveUp), ReserveDown: r.reserve(m.market.ReserveDown, m.reserveDown),
+	}
+	for _, is := range m.islands {
+		r.level(is)
+	}
+	for i := range m.nodes {
+		r.result.Nodes = append(r.result.Nodes, r.node(i))
+	}
+	r.reportInterfaces()
+	r.reportUnits()
+	r.reportCompanies()
+	return r.result
+}
+
+func (r *report) reserve(required schemas.Reserve, cost int) schemas.EquilibriumReserve {
+	return schemas.EquilibriumReserve{Volume: figure(required.Requirement), Price: figure(required.Price), Multiplier: figure(r.x[cost] - required.Price)}
+}
+
+// level makes the least premium of an island zero. Losses see to that. Without them,
+// any amount can be moved from all node values into all premiums and markups.
+func (r *report) level(is *island) {
+	least := unlimited
+	for _, premium := range is.premium {
+		if premium != none {
+			least = min(least, r.x[premium])
+		}
+	}
+	for _, premium := range is.premium {
+		r.x[premium] -= least
+	}
+	r.x[is.markup] -= least
+	for _, i := range is.members {
+		at := r.nodes[i]
+		r.x[at.value] += least
+		if at.markup != is.markup {
+			r.x[at.markup] -= least
+		}
+	}
+	r.x[none] = 0
+}
+
+func (r *report) node(i int) schemas.EquilibriumNode {
+	n, at, x := &r.market.Nodes[i], r.nodes[i], r.x
+	q := x[at.consumption]
+	rate, _ := lossRate(n, q)
+	out := schemas.EquilibriumNode{
+		Node: n.ID, Price: noValue, Energy: noValue, Wheeling: noValue, Markup: noValue, LossPrice: noValue,
+		TransmissionTariff: figure(r.market.TransmissionTariff), DistributionTariff: figure(n.DistributionTariff), SupplyTariff: figure(n.SupplyTariff),
+		Consumption: figure(q), DistributionLoss: figure(rate * q), Angle: figure(x[at.angle] / r.usualSusceptance * 180 / math.Pi),
+	}
+	if is := at.island; is != nil {
+		energy := x[r.nodes[is.members[0]].value]
+		out.Energy, out.Wheeling, out.Markup = figure(energy), figure(x[at.value]-energy), figure(max(0, x[at.markup]))
+		out.TransmissionLossTariff, out.DistributionLossTariff = figure(x[is.lossTariff]), figure(x[is.lossPrice]*rate)
+		out.Price = figure(at.netPrice(x)) + out.TransmissionTariff + out.TransmissionLossTariff + out.DistributionTariff + out.DistributionLossTariff + out.SupplyTariff
+		if is.markup != none {
+			out.TraderSales = out.Consumption
+			for _, sales := range at.sales {
+				out.TraderSales -= figure(x[sales])
+			}
+		}
+	}
+	if n.Demand != nil {
+		r.result.ConsumerSurplus += figure(n.Demand.Slope * q * q / 2)
+	}
+	out.Groups = groups(n, float64(out.Price), q)
+	return out
+}
+
+// groups shares a node's consumption among its groups, by what each would buy at the price.
+func groups(n *schemas.ScenarioNode, price, consumption float64) (list []schemas.EquilibriumGroup) {
+	var total figure
+	for _, g := range n.Groups {
+		group := schemas.EquilibriumGroup{Group: g.ID, PricedOut: price > g.Demand.Intercept}
+		if price < g.Demand.Intercept {
+			group.Consumption = figure((g.Demand.Intercept - price) / g.Demand.Slope)
+		}
+		list, total = append(list, group), total+group.Consumption
+	}
+	for i := range list {
+		if total > 0 {
+			list[i].Consumption *= figure(consumption) / total
+		}
+	}
+	return list
+}
+
+func (r *report) reportInterfaces() {
+	r.result.Interfaces = []schemas.EquilibriumInterface{}
+	for k, l := range r.interfaces {
+		ends := r.market.Interfaces[k]
+		out := schemas.EquilibriumInterface{
+			From: r.market.Nodes[ends.From].ID, To: r.market.Nodes[ends.To].ID, Flow: figure(r.x[l.flow]), Loss: figure(l.loss(r.x)),
+		}
+		if l.flow != none && math.Abs(r.f[l.flow]) > tolerance {
+			out.ShadowPrice = figure(-r.f[l.flow])
+		}
+		r.result.Interfaces = append(r.result.Interfaces, out)
+	}
+}
+
+// reportUnits reports the units, and opens their companies' accounts. A company is paid
+// the wheeling fee of the node where it generates, and pays that of the node where it sells.
+func (r *report) reportUnits() {
+	for _, c := range r.market.Companies {
+		r.result.Companies = append(r.result.Companies, schemas.EquilibriumCompany{Company: c.ID})
+	}
+	for k, u := range r.market.Units {
+		v, c, n := r.units[k], &r.result.Companies[u.Company], &r.result.Nodes[u.Node]
+		g, up, down := figure(r.x[v.output]), figure(r.x[v.up]), figure(r.x[v.down])
+		r.result.Units = append(r.result.Units, schemas.EquilibriumUnit{Unit: u.ID, Company: c.Company, Node: n.Node, Output: g, ReserveUp: up, ReserveDown: down})
+		n.Generation += g
+		c.Generation, c.ReserveUp, c.ReserveDown = c.Generation+g, c.ReserveUp+up, c.ReserveDown+down
+		c.Cost += (figure(u.MarginalCost) + figure(u.CostSlope)*g/2) * g
+		c.Revenue += figure(r.x[r.nodes[u.Node].value])*g + up*r.result.ReserveUp.Price + down*r.result.ReserveDown.Price
+	}
+}
+
+func (r *report) reportCompanies() {
+	var total figure
+	for _, c := range r.result.Companies {
+		total += c.Generation
+	}
+	for _, is := range r.islands {
+		r.sellLosses(is)
+	}
+	for f := range r.result.Companies {
+		c := &r.result.Companies[f]
+		r.sell(f, c)
+		c.Profit = c.Revenue - c.Cost
+		if total > negligible {
+			c.Share = c.Generation / total
+		}
+		r.result.HHI += 100 * c.Share * 100 * c.Share / figure(r.conduct.Split)
+	}
+}
+
+// sellLosses books the sales that cover an island's losses. They are delivered where
+// the losses are drawn, and so earn the price of losses less the mean value there.
+func (r *report) sellLosses(is *island) {
+	margin, lost := r.meanAtLosses(is, r.x, func(at node) float64 { return max(0, r.x[at.markup]) })
+	if lost > 2*trace {
+		for _, i := range is.members {
+			r.result.Nodes[i].LossPrice = figure(r.x[is.lossPrice])
+		}
+	}
+	for f, premium := range is.premium {
+		if c := &r.result.Companies[f]; premium != none {
+			sales := max(0, r.f[premium])
+			c.LossSales, c.Revenue = c.LossSales+figure(sales), c.Revenue+figure(sales*margin)
+		}
+	}
+}
+
+// sell books a company's sales to consumers.
+func (r *report) sell(f int, c *schemas.EquilibriumCompany) {
+	var margin, turnover figure
+	for i, at := range r.nodes {
+		sales, n := figure(r.x[at.sales[f]]), &r.result.Nodes[i]
+		c.NodeSales = append(c.NodeSales, sales)
+		if sales > 0 {
+			c.Sales, c.Revenue, turnover = c.Sales+sales, c.Revenue+sales*n.Markup, turnover+sales*n.Price
+			margin += sales * sales * figure(r.power(f)*r.market.Nodes[i].Demand.Slope)
+		}
+	}
+	c.DayAheadSales = c.Sales * figure(r.market.Companies[f].DayAheadShare)
+	c.Markup, c.Lerner = noValue, noValue
+	if c.Sales > negligible {
+		c.Markup = margin / c.Sales
+		if turnover > 0 {
+			c.Lerner = margin / turnover
+		}
+	}
+}

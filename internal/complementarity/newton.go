@@ -1,0 +1,57 @@
+package complementarity
+
+import (
+	"math"
+	"slices"
+)
+
+const (
+	// finishSteps bounds the Newton steps of one attempt to finish.
+	finishSteps = 6
+	// finishDamping is added to the diagonal. It is larger than the path's
+	// regularisation, since no barrier keeps the steps short along a face of solutions.
+	finishDamping = 1e-8
+	// spare is how far below the tolerance the steps go on, while they still gain.
+	spare = 1e-2
+)
+
+// finish takes semismooth Newton steps on x = mid(l, x − F(x), u), from a point that
+// is nearly a solution, for as long as they gain. They put variables exactly on their
+// bounds, and converge fast even where both xᵢ − lᵢ and Fᵢ vanish, which the path does not.
+func (s *system) finish(from []float64, tolerance float64) {
+	x, f, step, diagonal, held := slices.Clone(from), s.vector(), s.vector(), s.vector(), make([]bool, len(from))
+	for i := range diagonal {
+		diagonal[i] = finishDamping
+	}
+	s.evaluate(x, f)
+	last := math.Inf(1)
+	for range finishSteps {
+		for i := range x {
+			if held[i] = true; x[i]-f[i] <= s.lower[i] {
+				x[i] = s.lower[i]
+			} else if x[i]-f[i] >= s.upper[i] {
+				x[i] = s.upper[i]
+			} else {
+				held[i] = false
+			}
+		}
+		s.evaluate(x, f)
+		for i := range f {
+			if f[i] = -f[i]; held[i] {
+				f[i] = 0
+			}
+		}
+		if !s.factor(diagonal, held) {
+			return
+		}
+		s.solve(step, f)
+		for i, dx := range step {
+			x[i] += dx
+		}
+		residual := s.evaluate(x, f)
+		if residual < spare*tolerance || residual > last/2 {
+			return
+		}
+		last = residual
+	}
+}
