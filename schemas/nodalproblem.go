@@ -31,7 +31,7 @@ type NodalOutcome struct {
 	// Cost is for an hour. It covers the offers, the DC lines and, in the AC model,
 	// the generators' reactive output.
 	Cost float64
-	// Losses is all output less all load: what the lines and the shunts draw.
+	// Losses is what the branches and the DC lines lose. Shunts count as load.
 	Losses float64
 	// Offers holds active outputs. Generators holds reactive outputs, and is nil
 	// but in the AC model.

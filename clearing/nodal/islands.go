@@ -10,10 +10,7 @@ type islands struct {
 }
 
 func findIslands(network *schemas.Network) *islands {
-	sets := newPartition(len(network.Buses))
-	for i := range network.Branches {
-		sets.join(network.Branches[i].From, network.Branches[i].To)
-	}
+	sets := joinBranches(network)
 	found := &islands{of: make([]int, len(network.Buses))}
 	for bus := range network.Buses {
 		first := sets.first(bus)
@@ -32,10 +29,14 @@ func findIslands(network *schemas.Network) *islands {
 // A partition holds disjoint sets, each as a tree whose root is its first member.
 type partition []int
 
-func newPartition(members int) partition {
-	p := make(partition, members)
+// joinBranches returns the sets of buses that branches join.
+func joinBranches(network *schemas.Network) partition {
+	p := make(partition, len(network.Buses))
 	for i := range p {
 		p[i] = i
+	}
+	for i := range network.Branches {
+		p.join(network.Branches[i].From, network.Branches[i].To)
 	}
 	return p
 }

@@ -1,5 +1,12 @@
 // Package nodal finds marginal prices at the buses of a network. It solves one
-// welfare problem, a [schemas.NodalProblem], in three network models.
+// welfare problem, a [schemas.NodalProblem], in three network models:
+//
+//   - dc: a branch carries (angle difference − shift) / (reactance · tap), and a
+//     shunt's conductance is load.
+//   - lossy: the same, and a branch loses resistance · flow², half at each end.
+//   - ac: the full power flow equations.
+//
+// A bus's price is the multiplier of its balance.
 package nodal
 
 import (
@@ -7,6 +14,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -14,17 +22,78 @@ import (
 // ErrInfeasible is the cause of the error for a problem that has no solution.
 var ErrInfeasible = errors.New("infeasible")
 
+func infeasible(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", ErrInfeasible, fmt.Sprintf(format, args...))
+}
+
 // Solve solves one problem.
 func Solve(ctx context.Context, model schemas.NodalModel, problem *schemas.NodalProblem) (*schemas.NodalOutcome, error) {
-	if model != schemas.NodalAC {
-		return nil, fmt.Errorf("the %s model is not built yet", model)
+	return NewSolver(model).Solve(ctx, problem)
+}
+
+// A Solver solves problems in turn. While they point to one network, which must not
+// change, and have the same sections, it factorises the network once and starts each
+// problem from the last. Where a result is not unique, it may therefore depend on the
+// problems before it. A Solver is not safe for concurrent use.
+type Solver struct {
+	model schemas.NodalModel
+	live  *liveGrid
+	dc    *dcSolver
+}
+
+// NewSolver returns a solver for a network model.
+func NewSolver(model schemas.NodalModel) *Solver { return &Solver{model: model} }
+
+// Solve solves the next problem.
+func (s *Solver) Solve(ctx context.Context, problem *schemas.NodalProblem) (*schemas.NodalOutcome, error) {
+	if !slices.Contains([]schemas.NodalModel{schemas.NodalDC, schemas.NodalLossy, schemas.NodalAC}, s.model) {
+		return nil, fmt.Errorf("%.40q is not a network model: use dc, lossy or ac", s.model)
 	}
-	outcome := newOutcome(problem)
-	if err := solveAC(ctx, problem, findIslands(problem.Network), outcome); err != nil {
+	if buses := len(problem.Network.Buses); len(problem.Load) != buses || len(problem.ReactiveLoad) != buses {
+		return nil, fmt.Errorf("the problem needs a load and a reactive load for each of its %d buses", buses)
+	}
+	dead, err := findDead(problem)
+	if err != nil {
 		return nil, err
 	}
+	if s.live == nil || !s.live.serves(problem, dead) {
+		s.live, s.dc = newLiveGrid(problem, dead), nil
+	}
+	part := s.live.restrict(problem)
+	outcome := newOutcome(part)
+	if err := s.solveLive(ctx, part, outcome); err != nil {
+		return nil, err
+	}
+	s.live.extend(outcome, dead)
 	addUp(problem, outcome)
 	return outcome, nil
+}
+
+func (s *Solver) solveLive(ctx context.Context, p *schemas.NodalProblem, o *schemas.NodalOutcome) (err error) {
+	for _, section := range p.Sections {
+		if len(section.Branches)+len(section.DCLines) == 0 && (section.Min > 0 || section.Max < 0) {
+			return infeasible("section %s needs a flow, and none of its lines can carry one", section.Name)
+		}
+	}
+	switch {
+	case len(p.Network.Buses) == 0:
+		return ctx.Err()
+	case s.model == schemas.NodalAC:
+		return solveAC(ctx, p, s.live.islands, o)
+	case s.dc == nil:
+		if s.dc, err = newDCSolver(p, s.live.islands); err != nil {
+			return err
+		}
+	}
+	if lossy := s.model == schemas.NodalLossy; lossy || hasSlope(p) {
+		return s.dc.solveSmooth(ctx, p, lossy, o)
+	}
+	return s.dc.solveSteps(ctx, p, o)
+}
+
+func hasSlope(p *schemas.NodalProblem) bool {
+	return slices.ContainsFunc(p.Offers, func(o schemas.Offer) bool { return o.Slope != 0 }) ||
+		slices.ContainsFunc(p.Network.DCLines, func(l schemas.DCLine) bool { return l.Slope != 0 })
 }
 
 func newOutcome(p *schemas.NodalProblem) *schemas.NodalOutcome {
@@ -45,15 +114,15 @@ func newOutcome(p *schemas.NodalProblem) *schemas.NodalOutcome {
 func addUp(p *schemas.NodalProblem, o *schemas.NodalOutcome) {
 	for i, output := range o.Offers {
 		o.Cost += p.Offers[i].At(output)
-		o.Losses += output
-	}
-	for _, load := range p.Load {
-		o.Losses -= load
 	}
 	for i, output := range o.Generators {
 		o.Cost += p.Network.Generators[i].At(output)
 	}
-	for i := range o.DCLines {
-		o.Cost += p.Network.DCLines[i].At(o.DCLines[i].Sent)
+	for i, line := range o.DCLines {
+		o.Cost += p.Network.DCLines[i].At(line.Sent)
+		o.Losses += line.Sent - line.Received
+	}
+	for _, line := range o.Branches {
+		o.Losses += line.Sent - line.Received
 	}
 }

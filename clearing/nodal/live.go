@@ -1,0 +1,175 @@
+package nodal
+
+import (
+	"math"
+	"reflect"
+	"slices"
+
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// A region is a set of buses that branches and DC lines join.
+type region struct {
+	supply, demand bool
+	// forced is set if some load or output cannot be zero, and drawn if a shunt or a
+	// DC line draws power whenever there is any.
+	forced, drawn bool
+	// bid and ask are the best prices of its offers.
+	bid, ask float64
+}
+
+// findDead returns the price at each bus of the regions that lack supply or demand.
+// Nothing flows there, and the models, whose prices would be unbounded, leave them out.
+func findDead(p *schemas.NodalProblem) (map[int]float64, error) {
+	sets, regions := findRegions(p)
+	dead := map[int]float64{}
+	for bus := range p.Network.Buses {
+		switch r := regions[sets.first(bus)]; {
+		case r.supply && (r.demand || r.drawn):
+		case r.forced && r.supply:
+			return nil, infeasible("the island of bus %d has output that cannot stop, and no load", p.Network.Buses[bus].Number)
+		case r.forced:
+			return nil, infeasible("the island of bus %d has load, and no unit to serve it", p.Network.Buses[bus].Number)
+		case r.supply:
+			dead[bus] = r.ask
+		case r.demand:
+			dead[bus] = r.bid
+		default:
+			dead[bus] = math.NaN()
+		}
+	}
+	return dead, nil
+}
+
+// findRegions returns each region by its first bus.
+func findRegions(p *schemas.NodalProblem) (partition, []*region) {
+	sets := joinBranches(p.Network)
+	for _, line := range p.Network.DCLines {
+		sets.join(line.From, line.To)
+	}
+	regions := make([]*region, len(sets))
+	for bus, load := range p.Load {
+		if sets.first(bus) == bus {
+			regions[bus] = &region{bid: math.Inf(-1), ask: math.Inf(1)}
+		}
+		r := regions[sets.first(bus)]
+		r.add(schemas.Offer{Min: -load, Max: -load})
+		r.drawn = r.drawn || p.Network.Buses[bus].Conductance > 0
+	}
+	for _, offer := range p.Offers {
+		regions[sets.first(offer.Bus)].add(offer)
+	}
+	for _, line := range p.Network.DCLines {
+		r := regions[sets.first(line.From)]
+		r.drawn = r.drawn || line.FixedLoss > 0 || line.Min > 0 || line.Max < 0
+	}
+	return sets, regions
+}
+
+func (r *region) add(offer schemas.Offer) {
+	if offer.Max > 0 {
+		r.supply, r.ask = true, min(r.ask, offer.Price)
+	}
+	if offer.Min < 0 {
+		r.demand, r.bid = true, max(r.bid, offer.Price)
+	}
+	r.forced = r.forced || offer.Min > 0 || offer.Max < 0
+}
+
+// A liveGrid is a network and its sections without the dead buses.
+type liveGrid struct {
+	whole         *schemas.Network
+	wholeSections []schemas.SectionLimit
+
+	network  *schemas.Network
+	sections []schemas.SectionLimit
+	islands  *islands
+	// These give the index here of each part of the whole network, and of each offer
+	// of the latest problem.
+	buses, branches, dcLines, generators, offers places
+}
+
+// places holds where each item of a list has gone, or -1 if it was left out.
+type places []int
+
+// keep returns the items that move reports to be kept, as it has changed them.
+func keep[T any](items []T, move func(index int, item *T) bool) ([]T, places) {
+	kept, at := make([]T, 0, len(items)), make(places, len(items))
+	for i, item := range items {
+		if kept, at[i] = append(kept, item), len(kept); !move(i, &kept[at[i]]) {
+			kept, at[i] = kept[:at[i]], -1
+		}
+	}
+	return kept, at
+}
+
+// move changes an index to its new place, and reports whether it has one.
+func (at places) move(index *int) bool {
+	*index = at[*index]
+	return *index >= 0
+}
+
+// restore undoes keep for a list of results. What was left out gets a zero.
+func restore[T any](kept []T, at places) []T {
+	if len(kept) == len(at) {
+		return kept
+	}
+	all := make([]T, len(at))
+	for i, place := range at {
+		if place >= 0 {
+			all[i] = kept[place]
+		}
+	}
+	return all
+}
+
+func newLiveGrid(p *schemas.NodalProblem, dead map[int]float64) *liveGrid {
+	whole, live := p.Network, &schemas.Network{BaseMVA: p.Network.BaseMVA}
+	g := &liveGrid{whole: whole, wholeSections: slices.Clone(p.Sections), network: live}
+	live.Buses, g.buses = keep(whole.Buses, func(bus int, _ *schemas.Bus) bool {
+		_, isDead := dead[bus]
+		return !isDead
+	})
+	live.Branches, g.branches = keep(whole.Branches, func(_ int, b *schemas.Branch) bool { return g.buses.move(&b.From) && g.buses.move(&b.To) })
+	live.DCLines, g.dcLines = keep(whole.DCLines, func(_ int, l *schemas.DCLine) bool { return g.buses.move(&l.From) && g.buses.move(&l.To) })
+	live.Generators, g.generators = keep(whole.Generators, func(_ int, u *schemas.Generator) bool { return g.buses.move(&u.Bus) })
+	for _, section := range p.Sections {
+		section.Branches, _ = keep(section.Branches, func(_ int, l *schemas.SectionLine) bool { return g.branches.move(&l.Index) })
+		section.DCLines, _ = keep(section.DCLines, func(_ int, l *schemas.SectionLine) bool { return g.dcLines.move(&l.Index) })
+		g.sections = append(g.sections, section)
+	}
+	g.islands = findIslands(live)
+	return g
+}
+
+// serves reports whether the problem has this live grid.
+func (g *liveGrid) serves(p *schemas.NodalProblem, dead map[int]float64) bool {
+	for bus := range dead {
+		if bus >= len(g.buses) || g.buses[bus] >= 0 {
+			return false
+		}
+	}
+	return p.Network == g.whole && len(dead) == len(g.buses)-len(g.network.Buses) && reflect.DeepEqual(p.Sections, g.wholeSections)
+}
+
+// restrict returns the part of a problem that lies on the live grid.
+func (g *liveGrid) restrict(p *schemas.NodalProblem) *schemas.NodalProblem {
+	part := &schemas.NodalProblem{Network: g.network, Sections: g.sections}
+	isLive := func(bus int, _ *float64) bool { return g.buses[bus] >= 0 }
+	part.Load, _ = keep(p.Load, isLive)
+	part.ReactiveLoad, _ = keep(p.ReactiveLoad, isLive)
+	part.Offers, g.offers = keep(p.Offers, func(_ int, o *schemas.Offer) bool { return g.buses.move(&o.Bus) })
+	return part
+}
+
+// extend turns the outcome of the part last restricted into that of the whole problem.
+func (g *liveGrid) extend(o *schemas.NodalOutcome, dead map[int]float64) {
+	o.Offers, o.Buses = restore(o.Offers, g.offers), restore(o.Buses, g.buses)
+	o.Branches, o.DCLines = restore(o.Branches, g.branches), restore(o.DCLines, g.dcLines)
+	if o.Generators != nil {
+		o.Generators = restore(o.Generators, g.generators)
+	}
+	for bus, price := range dead {
+		o.Buses[bus] = schemas.BusOutcome{Price: price, Energy: price, ReactivePrice: math.NaN(), Voltage: math.NaN(), Dead: true}
+	}
+}

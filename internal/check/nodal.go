@@ -1,0 +1,235 @@
+package check
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"github.com/gridclear/gridclear/schemas"
+)
+
+const (
+	// nodalPower is the tolerance on a balance or a limit, in MW. It is a default
+	// volume tick.
+	nodalPower = 1e-3
+	// nodalPrice is the tolerance on a price. It is a tenth of a default price tick.
+	nodalPrice = 1e-3
+	// nodalShare is the further tolerance on any figure, as a share of its size.
+	nodalShare = 1e-6
+)
+
+// Nodal verifies a nodal outcome: that it is feasible, and that its prices support it.
+// In the dc model, that proves it optimal.
+func Nodal(model schemas.NodalModel, problem *schemas.NodalProblem, outcome *schemas.NodalOutcome) error {
+	network := problem.Network
+	if len(outcome.Offers) != len(problem.Offers) || len(outcome.Buses) != len(network.Buses) || len(outcome.Branches) != len(network.Branches) ||
+		len(outcome.DCLines) != len(network.DCLines) || len(outcome.Sections) != len(problem.Sections) || len(outcome.Generators) > len(network.Generators) {
+		return fmt.Errorf("the outcome does not have the problem's shape")
+	}
+	n := &nodalResult{model, problem, outcome}
+	if err := cmp.Or(n.checkBalance(), n.checkParts(), n.checkOffers(), n.checkSections(), n.checkDCLines(), n.checkTotals()); err != nil {
+		return err
+	}
+	if model == schemas.NodalAC {
+		return acNetwork(problem, outcome)
+	}
+	return cmp.Or(n.checkBranches(), n.checkAnglePrices())
+}
+
+type nodalResult struct {
+	model schemas.NodalModel
+	*schemas.NodalProblem
+	outcome *schemas.NodalOutcome
+}
+
+// agree is false if either figure is NaN.
+func agree(a, b, tolerance float64) bool {
+	return math.Abs(a-b) <= tolerance+nodalShare*min(math.Abs(a), math.Abs(b))
+}
+
+func (n *nodalResult) number(bus int) int { return n.Network.Buses[bus].Number }
+
+func (n *nodalResult) checkBalance() error {
+	given, taken := make([]float64, len(n.Load)), make([]float64, len(n.Load))
+	for i, output := range n.outcome.Offers {
+		given[n.Offers[i].Bus] += output
+	}
+	for i, line := range n.outcome.Branches {
+		taken[n.Network.Branches[i].From] += line.Sent
+		given[n.Network.Branches[i].To] += line.Received
+	}
+	for i, line := range n.outcome.DCLines {
+		taken[n.Network.DCLines[i].From] += line.Sent
+		given[n.Network.DCLines[i].To] += line.Received
+	}
+	for i, bus := range n.outcome.Buses {
+		shunt := n.Network.Buses[i].Conductance
+		if bus.Dead {
+			shunt = 0
+		} else if n.model == schemas.NodalAC {
+			shunt *= bus.Voltage * bus.Voltage
+		}
+		if taken[i] += n.Load[i] + shunt; !agree(given[i], taken[i], nodalPower) {
+			return fmt.Errorf("bus %d is out of balance by %g MW", n.number(i), given[i]-taken[i])
+		}
+	}
+	return nil
+}
+
+func (n *nodalResult) checkParts() error {
+	for i, bus := range n.outcome.Buses {
+		if bus.Dead && math.IsNaN(bus.Price) {
+			continue
+		}
+		if !agree(bus.Price, bus.Energy+bus.Loss+bus.Congestion, nodalShare) || n.model == schemas.NodalDC && bus.Loss != 0 {
+			return fmt.Errorf("the parts of the price at bus %d are wrong: %g, %g and %g for %g", n.number(i), bus.Energy, bus.Loss, bus.Congestion, bus.Price)
+		}
+	}
+	for i, b := range n.Network.Branches {
+		from, to := n.outcome.Buses[b.From], n.outcome.Buses[b.To]
+		if from.Dead != to.Dead || !from.Dead && from.Energy != to.Energy {
+			return fmt.Errorf("the ends of %s are priced as two islands", n.Network.BranchName(i))
+		}
+	}
+	return nil
+}
+
+// A choice is a figure that the solver picks between two bounds.
+type choice struct{ value, low, high float64 }
+
+// check verifies the bounds, and that nothing is gained by moving within them, given
+// the gain from each MW more and the size of the prices behind it.
+func (c choice) check(gain, size float64) error {
+	above, below := c.value-c.low, c.high-c.value
+	switch slack, tolerance := nodalPower+nodalShare*math.Abs(c.value), nodalPrice+nodalShare*math.Abs(size); {
+	case !(above >= -slack && below >= -slack):
+		return fmt.Errorf("is at %g MW, outside %g to %g", c.value, c.low, c.high)
+	case !(gain <= tolerance) && below > slack, !(gain >= -tolerance) && above > slack:
+		return fmt.Errorf("is at %g MW within %g to %g, though each MW more is worth %g", c.value, c.low, c.high, gain)
+	}
+	return nil
+}
+
+// signed gives a shadow price the sign of the nearer bound: it is the gain from each
+// MW more.
+func (c choice) signed(shadowPrice float64) float64 {
+	if c.high-c.value > c.value-c.low {
+		return -shadowPrice
+	}
+	return shadowPrice
+}
+
+// pinned reports whether the bounds are too close to tell which one binds.
+func (c choice) pinned() bool { return c.high-c.low <= 2*nodalPower }
+
+// checkOffers names no figure of an offer, since in a market its error is public.
+func (n *nodalResult) checkOffers() error {
+	for i, offer := range n.Offers {
+		bus, output := n.outcome.Buses[offer.Bus], n.outcome.Offers[i]
+		gain := bus.Price - offer.Price - offer.Slope*output
+		if n.model == schemas.NodalAC && !bus.Dead {
+			gain += offer.ReactivePerMW * bus.ReactivePrice
+		}
+		if (choice{output, offer.Min, offer.Max}).check(gain, bus.Price) != nil {
+			return fmt.Errorf("an output at bus %d is beyond its limits, or does not agree with the price", n.number(offer.Bus))
+		}
+	}
+	return nil
+}
+
+func direction(line schemas.SectionLine) float64 {
+	if line.Reversed {
+		return -1
+	}
+	return 1
+}
+
+func (n *nodalResult) section(index int) choice {
+	return choice{n.outcome.Sections[index].Flow, n.Sections[index].Min, n.Sections[index].Max}
+}
+
+func (n *nodalResult) checkSections() error {
+	for i, section := range n.Sections {
+		flow := 0.0
+		for _, line := range section.Branches {
+			switch carried := n.outcome.Branches[line.Index]; {
+			case n.model != schemas.NodalAC:
+				flow += direction(line) * (carried.Sent + carried.Received) / 2
+			case line.Reversed:
+				flow -= carried.Received
+			default:
+				flow += carried.Sent
+			}
+		}
+		for _, line := range section.DCLines {
+			flow += direction(line) * n.outcome.DCLines[line.Index].Sent
+		}
+		c := n.section(i)
+		if !agree(flow, c.value, nodalPower) {
+			return fmt.Errorf("section %s has a flow of %g MW, but its lines carry %g", section.Name, c.value, flow)
+		}
+		if err := c.check(c.signed(n.outcome.Sections[i].ShadowPrice), 0); err != nil {
+			return fmt.Errorf("section %s %w", section.Name, err)
+		}
+	}
+	return nil
+}
+
+// tolls returns what the sections' shadow prices charge for a MW on each of some
+// lines. It is NaN where the sign of one cannot be told.
+func (n *nodalResult) tolls(count int, lines func(*schemas.SectionLimit) []schemas.SectionLine) []float64 {
+	tolls := make([]float64, count)
+	for i := range n.Sections {
+		toll := n.section(i).signed(n.outcome.Sections[i].ShadowPrice)
+		if n.section(i).pinned() {
+			toll = math.NaN()
+		}
+		for _, line := range lines(&n.Sections[i]) {
+			tolls[line.Index] += direction(line) * toll
+		}
+	}
+	return tolls
+}
+
+func (n *nodalResult) checkDCLines() error {
+	tolls := n.tolls(len(n.Network.DCLines), func(s *schemas.SectionLimit) []schemas.SectionLine { return s.DCLines })
+	for i, line := range n.Network.DCLines {
+		from, to, carried := n.outcome.Buses[line.From], n.outcome.Buses[line.To], n.outcome.DCLines[i]
+		if from.Dead && to.Dead && carried == (schemas.LineOutcome{}) {
+			continue
+		}
+		if !agree(carried.Sent-carried.Received, line.FixedLoss+line.LossRate*carried.Sent, nodalPower) {
+			return fmt.Errorf("DC line %d sends %g MW and delivers %g, against its losses", line.Row, carried.Sent, carried.Received)
+		}
+		gain := to.Price*(1-line.LossRate) - from.Price - line.Price - line.Slope*carried.Sent - tolls[i]
+		if math.IsNaN(tolls[i]) {
+			gain = 0
+		}
+		if err := (choice{carried.Sent, line.Min, line.Max}).check(gain, to.Price); err != nil {
+			return fmt.Errorf("DC line %d %w", line.Row, err)
+		}
+	}
+	return nil
+}
+
+func (n *nodalResult) checkTotals() error {
+	var cost, losses float64
+	add := func(c schemas.Cost, x float64) { cost += c.Fixed + c.Price*x + c.Slope*x*x/2 }
+	for i, output := range n.outcome.Offers {
+		add(n.Offers[i].Cost, output)
+	}
+	for i, output := range n.outcome.Generators {
+		add(n.Network.Generators[i].Cost, output)
+	}
+	for i, line := range n.outcome.DCLines {
+		add(n.Network.DCLines[i].Cost, line.Sent)
+		losses += line.Sent - line.Received
+	}
+	for _, line := range n.outcome.Branches {
+		losses += line.Sent - line.Received
+	}
+	if !agree(cost, n.outcome.Cost, nodalPrice) || !agree(losses, n.outcome.Losses, nodalPower) {
+		return fmt.Errorf("the cost is %g and the losses %g MW, but their parts add up to %g and %g", n.outcome.Cost, n.outcome.Losses, cost, losses)
+	}
+	return nil
+}
