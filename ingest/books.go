@@ -14,11 +14,15 @@ type Books struct {
 	// if the day is closed.
 	Sequence uint64
 
-	orders [][]*schemas.Order // by period; the day-wide ones at 0
-	links  [][]schemas.Link
+	orders  [][]*schemas.Order // by period; the day-wide ones at 0
+	links   [][]schemas.Link
+	network string
+	// hasNodes is set if any order names a node.
+	hasNodes bool
 }
 
 func (b *Books) add(order *schemas.Order) {
+	b.hasNodes = b.hasNodes || order.Node != ""
 	if order.Kind.DayWide() {
 		b.orders[0] = append(b.orders[0], order)
 		return
@@ -37,6 +41,15 @@ func (b *Books) Book(period int) schemas.Book {
 		orders[i].Steps = orders[i].StepsIn(period)
 	}
 	return b.Trading.Book(period, orders, b.links[period-1])
+}
+
+// Network returns the text of the day's MATPOWER case. It is empty if the market
+// has none or no order names a node, and the day then has no nodal prices.
+func (b *Books) Network() string {
+	if !b.hasNodes {
+		return ""
+	}
+	return b.network
 }
 
 // DayWide returns the orders that the daily optimiser decides, in canonical order.

@@ -8,17 +8,25 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/gridclear/gridclear/ingest/matpower"
 	"github.com/gridclear/gridclear/schemas"
 )
 
+// SetupTopics are the control events for all days on which a day's books depend.
+var SetupTopics = []schemas.Topic{schemas.TopicRules, schemas.TopicLinks, schemas.TopicNetwork}
+
 func (l *Ledger) control(e Entry, topic schemas.Topic, effect *Effect) error {
 	if effect.Receipt.Day == schemas.AllDays {
-		l.setupAt = e.Sequence
+		if slices.Contains(SetupTopics, topic) {
+			l.setupAt = e.Sequence
+		}
 		switch topic {
 		case schemas.TopicRules:
 			return l.setRules(e, effect)
 		case schemas.TopicLinks:
 			return l.setStandingLinks(e, effect)
+		case schemas.TopicNetwork:
+			return l.setNetwork(e, effect)
 		}
 		return reject("subject", "names %.40q, which is not a control event for all days", topic)
 	}
@@ -82,12 +90,49 @@ func (l *Ledger) setRules(e Entry, effect *Effect) error {
 	l.rules = &event.Rules
 	l.update(e, effect, func(d *day) bool {
 		trading, err := l.rules.On(d.trading.Day)
-		if err != nil || !d.fits(trading) {
+		if err != nil {
 			effect.Kept = append(effect.Kept, d.trading.Day)
 			return false
 		}
-		d.trading = trading
-		return true
+		trading.Nodes = d.trading.Nodes
+		return d.adopt(trading, effect)
+	})
+	return nil
+}
+
+// Nodes returns the nodes of a MATPOWER case, or nil for an empty text. The name is
+// the file's, for errors.
+func Nodes(name, network string) (map[string]bool, error) {
+	if network == "" {
+		return nil, nil
+	}
+	grid, err := matpower.Parse(name, []byte(network))
+	if err != nil {
+		return nil, err
+	}
+	nodes := make(map[string]bool, len(grid.Buses))
+	for i := range grid.Buses {
+		nodes[grid.Buses[i].Node()] = true
+	}
+	return nodes, nil
+}
+
+func (l *Ledger) setNetwork(e Entry, effect *Effect) error {
+	var event schemas.NetworkEvent
+	if err := decodeControl(e.Body, &event, &event.Version); err != nil {
+		return err
+	}
+	nodes, err := Nodes("the case", event.Matpower)
+	if err != nil {
+		return reject("matpower", "is wrong: %v", err)
+	}
+	l.network, l.nodes = event.Matpower, nodes
+	l.update(e, effect, func(d *day) bool {
+		trading := *d.trading
+		if trading.Nodes = nodes; d.adopt(&trading, effect) {
+			d.setup.network = event.Matpower
+		}
+		return false // no book has changed
 	})
 	return nil
 }

@@ -67,15 +67,25 @@ func (c *change) periods() []int {
 	return periods
 }
 
-// fits reports whether the standing orders mean the same, and are still within
-// the zones and price limits, under other rules.
+// adopt takes other rules if the standing orders fit them, and reports whether it did.
+func (d *day) adopt(other *schemas.TradingDay, effect *Effect) bool {
+	if !d.fits(other) {
+		effect.Kept = append(effect.Kept, d.trading.Day)
+		return false
+	}
+	d.trading = other
+	return true
+}
+
+// fits reports whether the standing orders mean the same under other rules, and
+// are still within the zones, nodes and price limits.
 func (d *day) fits(other *schemas.TradingDay) bool {
 	sameMeaning := other.Units == d.trading.Units &&
 		slices.EqualFunc(other.Periods, d.trading.Periods, func(a, b schemas.Period) bool { return a.Start.Equal(b.Start) })
 	c := converter{day: other}
 	for _, a := range d.accounts {
 		for _, order := range a.orders {
-			if !sameMeaning || !other.HasZone(order.Zone) || slices.ContainsFunc(order.Steps, func(s schemas.Step) bool {
+			if !sameMeaning || !other.HasZone(order.Zone) || !other.HasNode(order.Node) || slices.ContainsFunc(order.Steps, func(s schemas.Step) bool {
 				limits := c.limits(order.Kind, int(s.Period))
 				beyond := func(p schemas.Price) bool { return p < limits.Floor || p > limits.Cap }
 				return s.Pricing != schemas.AnyPrice && beyond(s.Price) || s.Pricing == schemas.Linear && beyond(s.PriceTo)
@@ -89,7 +99,7 @@ func (d *day) fits(other *schemas.TradingDay) bool {
 
 func (d *day) books() *Books {
 	b := &Books{
-		Trading: d.trading, Sequence: d.last,
+		Trading: d.trading, Sequence: d.last, network: d.setup.network,
 		orders: make([][]*schemas.Order, 1+len(d.trading.Periods)),
 		links:  resolveLinks(d.trading, d.setup.links, d.links),
 	}

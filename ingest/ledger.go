@@ -35,7 +35,8 @@ type Effect struct {
 	Changed []Change
 	// Closed is set if the entry closed a day.
 	Closed *Books
-	// Kept lists open days that keep their rules, since new ones do not fit their orders.
+	// Kept lists open days that keep their rules or network, since their orders do
+	// not fit the new one.
 	Kept []schemas.Day
 }
 
@@ -65,6 +66,9 @@ type Ledger struct {
 type setup struct {
 	rules *schemas.Rules
 	links []schemas.LinkSpec
+	// network is the text of the case, and nodes are its buses.
+	network string
+	nodes   map[string]bool
 }
 
 // NewLedger returns the ledger of an empty log.
@@ -188,6 +192,7 @@ func (l *Ledger) find(name schemas.Day, e Entry) (*day, *closedDay, error) {
 	if err != nil {
 		return nil, nil, reject("day", "%s cannot be traded: %v", name, err)
 	}
+	trading.Nodes = l.nodes
 	d := newDay(trading, l.setup, e.Sequence)
 	if !trading.Late(e.Time) {
 		l.open[name] = d

@@ -85,6 +85,9 @@ func (c *converter) order(order *schemas.Order, spec *schemas.OrderSpec) *schema
 		if err := schemas.CheckName(order.Node); err != nil {
 			return reject("node", "%v", err)
 		}
+		if !c.day.HasNode(order.Node) {
+			return reject("node", "%s is unknown: the network has no bus with that number", order.Node)
+		}
 	}
 	switch count := stepCount(spec); {
 	case order.Side != schemas.Buy && order.Side != schemas.Sell:

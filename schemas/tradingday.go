@@ -20,6 +20,9 @@ type TradingDay struct {
 	Gate time.Time
 	// FixedPrices holds the rules' fixed prices in ticks.
 	FixedPrices map[string]Price
+	// Nodes holds those that orders may name. It is nil without a network, and
+	// orders may then name any.
+	Nodes map[string]bool
 
 	zones map[string]bool
 }
@@ -90,6 +93,9 @@ func (r Rules) On(day Day) (*TradingDay, error) {
 
 // HasZone reports whether orders and links may name the zone.
 func (t *TradingDay) HasZone(zone string) bool { return len(t.zones) == 0 || t.zones[zone] }
+
+// HasNode reports whether orders may name the node. They may always name none.
+func (t *TradingDay) HasNode(node string) bool { return node == "" || t.Nodes == nil || t.Nodes[node] }
 
 // Late reports whether the clock had closed the gate at that time.
 func (t *TradingDay) Late(at time.Time) bool { return !t.Gate.IsZero() && at.After(t.Gate) }

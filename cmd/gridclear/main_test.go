@@ -14,7 +14,7 @@ import (
 
 // The test binary doubles as gridclear, so tests run it as real processes.
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"gridclear": main})
+	testscript.Main(m, map[string]func(){"gridclear": main, "nats-server": natsServer})
 }
 
 func TestScripts(t *testing.T) {

@@ -4,11 +4,16 @@ import (
 	"bufio"
 	"encoding/json"
 	"fmt"
+	"io"
+	"net/http"
 	"os/exec"
+	"regexp"
 	"strings"
 	"sync"
 	"syscall"
 	"testing"
+
+	"github.com/gridclear/gridclear/schemas"
 )
 
 // A served is a running "gridclear serve".
@@ -95,4 +100,42 @@ func (s *served) stop(t testing.TB) {
 	if <-s.ended; !s.cmd.ProcessState.Success() {
 		t.Fatalf("serve ended with %v", s.cmd.ProcessState)
 	}
+}
+
+// fetch returns the status and the body of a page.
+func fetch(t testing.TB, client *http.Client, url string, header ...string) (int, string) {
+	t.Helper()
+	request, err := http.NewRequestWithContext(t.Context(), http.MethodGet, url, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i := 0; i < len(header); i += 2 {
+		if request.Header.Set(header[i], header[i+1]); header[i] == "Host" {
+			request.Host = header[i+1]
+		}
+	}
+	response, err := client.Do(request)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = response.Body.Close() }()
+	body, err := io.ReadAll(response.Body)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return response.StatusCode, string(body)
+}
+
+// metric returns the sum of a metric's series.
+func (s *served) metric(t testing.TB, name string) (sum float64) {
+	t.Helper()
+	_, page := fetch(t, http.DefaultClient, s.http+"/metrics")
+	series := regexp.MustCompile(`(?m)^`+name+`(?:\{.*\})? (\S+)$`).FindAllStringSubmatch(page, -1)
+	if len(series) == 0 {
+		t.Fatalf("there is no metric %s", name)
+	}
+	for _, match := range series {
+		sum += schemas.Decimal(match[1]).Float()
+	}
+	return sum
 }

@@ -8,6 +8,7 @@ import (
 	"maps"
 	"runtime"
 	"slices"
+	"strings"
 
 	"golang.org/x/sync/errgroup"
 
@@ -36,6 +37,7 @@ type Market struct {
 	Skipped []string
 
 	setup    schemas.Setup
+	nodes    map[string]bool
 	rows     *store
 	prepared spool.Spool
 }
@@ -55,6 +57,9 @@ func Open(paths []string, o Options) (*Market, error) {
 
 func (m *Market) read(in *inputs, o Options) (err error) {
 	if m.setup.Rules, err = readRules(in, o); err != nil {
+		return err
+	}
+	if err := m.readNetwork(in.networks); err != nil {
 		return err
 	}
 	for _, format := range formats {
@@ -112,6 +117,24 @@ func readRules(in *inputs, o Options) (rules schemas.Rules, err error) {
 		return rules, err
 	}
 	return marketfile.Rules(slices.Concat(settings[:len(o.Defaults)], exchanges, files, settings[len(o.Defaults):])...)
+}
+
+func (m *Market) readNetwork(files []rows.File) error {
+	if len(files) == 0 {
+		return nil
+	}
+	if len(files) > 1 {
+		return fmt.Errorf("%s and %s are both networks: all paths of one call form one market", files[0].Path, files[1].Path)
+	}
+	text, err := ReadText(files[0])
+	if err != nil {
+		return err
+	}
+	if m.setup.Network = strings.ToValidUTF8(string(text), "?"); m.setup.Network == "" {
+		return fmt.Errorf("%s is empty", files[0].Path)
+	}
+	m.nodes, err = ingest.Nodes(files[0].Path, m.setup.Network)
+	return err
 }
 
 // checkLinks returns a day's own links, or the standing ones for the empty day.
@@ -196,6 +219,7 @@ func (m *Market) prepare(day schemas.Day, size int) error {
 	if err != nil {
 		return err
 	}
+	trading.Nodes = m.nodes
 	var packed packer
 	for _, p := range portfolios {
 		if _, err := ingest.Validate(trading, p.Participant, p.Orders); err != nil {

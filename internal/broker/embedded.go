@@ -88,9 +88,9 @@ func Start(o Options) (_ *Embedded, err error) {
 
 func (e *Embedded) configure() (*server.Options, error) {
 	o := e.options
-	text := fmt.Sprintf("accounts {%s {jetstream: enabled, users: [{user: anyone}]}}\nno_auth_user: anyone\n", Account)
+	key, _ := e.key.PublicKey() // a pair that was just made has one
+	text := fmt.Sprintf("accounts {%s {jetstream: enabled, users: [{nkey: %s}]}}\nno_auth_user: %[2]s\n", Account, key)
 	if o.Accounts != nil {
-		key, _ := e.key.PublicKey() // a pair that was just made has one
 		text = o.Accounts(key)
 	}
 	config := &server.Options{}

@@ -57,6 +57,7 @@ func Fold(t testing.TB, source ingest.Source) []Day {
 	}
 
 	control(schemas.AllDays, schemas.TopicRules, schemas.RulesEvent{Rules: setup.Rules})
+	control(schemas.AllDays, schemas.TopicNetwork, schemas.NetworkEvent{Matpower: setup.Network})
 	control(schemas.AllDays, schemas.TopicLinks, schemas.LinksEvent{Links: setup.Links})
 	var days []Day
 	for _, name := range source.Days() {

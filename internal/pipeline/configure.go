@@ -10,11 +10,15 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// Configure writes the market's rules and standing links to the log, where they
-// differ from the last ones there.
+// Configure writes the market's rules, network and standing links to the log,
+// where they differ from the last ones there.
 func (p *Pipeline) Configure(ctx context.Context, setup schemas.Setup) error {
 	setup.Rules.ID = p.config.Market
 	if err := p.state(ctx, schemas.AllDays, schemas.TopicRules, schemas.RulesEvent{Version: schemas.Version, Rules: setup.Rules}, 1); err != nil {
+		return err
+	}
+	network := schemas.NetworkEvent{Version: schemas.Version, Matpower: setup.Network}
+	if err := p.state(ctx, schemas.AllDays, schemas.TopicNetwork, network, min(1, len(setup.Network))); err != nil {
 		return err
 	}
 	return p.SetLinks(ctx, schemas.AllDays, setup.Links)

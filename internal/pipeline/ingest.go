@@ -140,7 +140,7 @@ func (in *intake) report(effect *ingest.Effect, stored time.Time) {
 		in.metrics.receiptSeconds.Observe(time.Since(stored).Seconds())
 	}
 	for _, day := range effect.Kept {
-		in.log.Warn("an open day keeps its rules, since its orders do not fit the new ones", zap.String("day", string(day)))
+		in.log.Warn("an open day keeps its rules and network, since its orders do not fit the new ones", zap.String("day", string(day)))
 	}
 	switch {
 	case effect.Closed != nil:

@@ -31,7 +31,10 @@ func refold(ctx context.Context, market *broker.Market, ledger *ingest.Ledger, d
 	if until == 0 {
 		return last, nil
 	}
-	subjects := []string{market.Subjects.Control(schemas.AllDays, "*")}
+	var subjects []string
+	for _, topic := range ingest.SetupTopics {
+		subjects = append(subjects, market.Subjects.Control(schemas.AllDays, topic))
+	}
 	for _, day := range days {
 		subjects = append(subjects, market.Subjects.Control(day, "*"), market.Subjects.Join("orders", string(day), "*"))
 	}
