@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gridclear/gridclear/internal/synthetic"
+	"github.com/gridclear/gridclear/schemas"
 )
 
 func init() { register(newDemo) }
@@ -17,7 +18,7 @@ func newDemo() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "demo",
 		Short:   "Stream a generated day through the whole pipeline, and print it",
-		Example: "  gridclear demo\n  gridclear demo --seed 7 --zones 12 --period 15m --steps 100000",
+		Example: "  gridclear demo\n  gridclear demo --serve --speed 1440\n  gridclear demo --seed 7 --zones 12 --period 15m --steps 100000",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if market.Zones < 1 || market.DayCount < 1 || market.Steps < 0 {
@@ -28,6 +29,9 @@ func newDemo() *cobra.Command {
 			}
 			market.BatchBytes = stream.batchBytes()
 			fmt.Fprintf(cmd.OutOrStdout(), "This market is generated from seed %d. None of it is real data.\n\n", market.Seed)
+			if stream.serve && stream.speed > 0 {
+				return stream.stream(cmd, indicative{market})
+			}
 			return stream.stream(cmd, market)
 		},
 	}
@@ -38,4 +42,14 @@ func newDemo() *cobra.Command {
 	cmd.Flags().StringVar(&market.Period, "period", "60m", "the `length` of a period: 60m, 30m or 15m")
 	cmd.Flags().IntVar(&market.DayCount, "days", 1, "the number of days")
 	return cmd
+}
+
+// indicative is a market that shows prices before its gate closes, which gives a
+// paced demo something to watch.
+type indicative struct{ synthetic.Market }
+
+func (m indicative) Setup() schemas.Setup {
+	setup := m.Market.Setup()
+	setup.Rules.Indicative = true
+	return setup
 }

@@ -2,8 +2,10 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"strconv"
 	"time"
 
@@ -11,9 +13,12 @@ import (
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
 
+	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/internal/pipeline"
 	"github.com/gridclear/gridclear/internal/pipeline/replay"
 	"github.com/gridclear/gridclear/publish"
+	"github.com/gridclear/gridclear/publish/desk"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -22,12 +27,20 @@ type streamFlags struct {
 	brokerFlags
 	output outputFlags
 	speed  float64
+	// These open the market to others.
+	serve  bool
+	web    webFlags
+	listen string
 }
 
 func (f *streamFlags) add(cmd *cobra.Command) {
 	f.brokerFlags.add(cmd, "", "use the broker at this `URL`, and not an embedded one")
 	f.output.add(cmd)
 	cmd.Flags().Float64Var(&f.speed, "speed", 0, "pace the orders so that a day takes 24 hours divided by this `factor`")
+	cmd.Flags().BoolVar(&f.serve, "serve", false, "serve the page, the API and the broker, until interrupted")
+	f.web.add(cmd)
+	cmd.Flags().StringVar(&f.listen, "listen", "127.0.0.1:0", "with --serve, the `HOST:PORT` of the embedded broker; port 0 is a free one")
+	cmd.MarkFlagsMutuallyExclusive("listen", "nats")
 }
 
 // batchBytes returns the size of a submission. Small ones give a paced day many moments.
@@ -39,33 +52,65 @@ func (f *streamFlags) batchBytes() int {
 }
 
 // stream replays a source, prints each day and writes the files.
-func (f *streamFlags) stream(cmd *cobra.Command, source replay.Source) error {
+func (f *streamFlags) stream(cmd *cobra.Command, source ingest.Source) error {
 	if !(f.speed >= 0) {
 		return badInput(errors.New("--speed must not be negative"))
 	}
-	log := newLogger(cmd, zap.WarnLevel)
-	sinks, err := f.output.sinks(cmd)
-	if err != nil {
-		return err
+	if !f.serve && (cmd.Flags().Changed("http") || cmd.Flags().Changed("listen")) {
+		return badInput(errors.New("--http and --listen go with --serve"))
 	}
+	sinks, err := f.sinks(cmd)
 	for _, s := range sinks {
 		defer s.Abort()
 	}
-	conn, market, stop, err := f.start(source.Setup().Rules.ID, log)
 	if err != nil {
 		return err
 	}
-	defer stop()
-	out := bufio.NewWriter(cmd.OutOrStdout())
+	v, err := f.start(source.Setup().Rules.ID, newLogger(cmd, zap.WarnLevel))
+	if err != nil {
+		return err
+	}
+	defer v.close()
 	if f.url != "" {
-		fmt.Fprintf(cmd.OutOrStdout(), "Running as market %s\n\n", market)
+		fmt.Fprintf(cmd.OutOrStdout(), "Running as market %s\n\n", v.market)
 	}
 
+	failed, err := f.replay(cmd, v, source, sinks)
+	if f.serve && err == nil {
+		err = v.linger(cmd)
+	}
+	if f.serve && cmd.Context().Err() != nil {
+		err = nil // an interrupt is how serving ends
+	}
+	if err == nil && len(failed) > 0 {
+		err = fmt.Errorf("some periods of %v failed", failed)
+	}
+	return err
+}
+
+// sinks opens the files that the flags ask for, and the report beside them.
+func (f *streamFlags) sinks(cmd *cobra.Command) ([]sink, error) {
+	sinks, err := f.output.sinks(cmd)
+	if err != nil || f.output.out == "" {
+		return sinks, err
+	}
+	report, err := desk.CreateReport(filepath.Join(f.output.out, "report.html"))
+	if err != nil {
+		return sinks, badInput(err)
+	}
+	return append([]sink{report}, sinks...), nil
+}
+
+// replay sends all days, and returns those in which a period failed.
+func (f *streamFlags) replay(cmd *cobra.Command, v *venue, source ingest.Source, sinks []sink) (failed []schemas.Day, err error) {
+	out := bufio.NewWriter(cmd.OutOrStdout())
 	bar := newProgress(len(source.Days()))
 	defer bar.clear()
-	var failed []schemas.Day
-	options := replay.Options{Market: market, Speed: f.speed, Private: f.output.out != "", Progress: bar.set, Log: log}
-	err = replay.Run(cmd.Context(), conn, source, options, func(events []publish.Event) error {
+	options := replay.Options{Market: v.market, Speed: f.speed, Private: f.output.out != "", Progress: bar.set, Log: v.log}
+	if f.serve {
+		options.Started = func() error { return f.open(cmd, v) }
+	}
+	err = replay.Run(cmd.Context(), v.conn, source, options, func(events []publish.Event) error {
 		day, err := publish.Decode(events)
 		if err != nil {
 			return err
@@ -86,26 +131,70 @@ func (f *streamFlags) stream(cmd *cobra.Command, source replay.Source) error {
 			err = s.Commit()
 		}
 	}
-	if err == nil && len(failed) > 0 {
-		err = fmt.Errorf("some periods of %v failed", failed)
-	}
-	return err
+	return failed, err
 }
 
-// start returns a connection to a broker, and the id to run under there.
-func (f *streamFlags) start(id string, log *zap.Logger) (conn *nats.Conn, market string, stop func(), err error) {
+// A venue is where a replay runs: a broker, and the id to run under there.
+type venue struct {
+	conn   *nats.Conn
+	market string
+	log    *zap.Logger
+	// server is nil on an outside broker, and site until the page is served.
+	server *broker.Embedded
+	site   *site
+}
+
+func (f *streamFlags) start(id string, log *zap.Logger) (v *venue, err error) {
+	v = &venue{market: id, log: log}
 	if f.url != "" {
 		// A market of its own, so that a replay never touches live trading.
-		conn, err = f.connect(log)
-		return conn, fmt.Sprintf("%.76s-replay-%s", id, strconv.FormatInt(time.Now().UnixMicro(), 36)), conn.Close, err
+		v.market = fmt.Sprintf("%.76s-replay-%s", id, strconv.FormatInt(time.Now().UnixMicro(), 36))
+		v.conn, err = f.connect(log)
+		return v, err
 	}
-	server, err := broker.Start(broker.Options{Log: log})
+	if v.server, err = broker.Start(broker.Options{Listen: f.listen, Log: log}); err != nil {
+		return nil, err
+	}
+	if v.conn, err = v.server.Connect(); err != nil {
+		v.server.Close()
+	}
+	return v, err
+}
+
+// open lets browsers and desks in, and says where.
+func (f *streamFlags) open(cmd *cobra.Command, v *venue) (err error) {
+	var url string
+	if v.server != nil {
+		if url, err = v.server.Listen(); err != nil {
+			return fmt.Errorf("--listen: %w", err)
+		}
+	}
+	page, err := desk.New(v.conn, v.market)
 	if err != nil {
-		return nil, "", nil, err
+		return err
 	}
-	if conn, err = server.Connect(); err != nil {
-		server.Close()
-		return nil, "", nil, err
+	if v.site, err = f.web.start(cmd, page, v.log); err != nil {
+		return err
 	}
-	return conn, id, func() { conn.Close(); server.Close() }, nil
+	fmt.Fprintf(cmd.OutOrStdout(), "The page is at %s\nDesks connect with --nats %s --market %s\n\n", v.site.url, cmp.Or(url, redacted(f.url)), v.market)
+	return nil
+}
+
+// linger keeps the market running after the last day, for what-ifs and further orders.
+func (v *venue) linger(cmd *cobra.Command) error {
+	p, err := pipeline.New(v.conn, pipeline.Config{Market: v.market, Log: v.log})
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(cmd.OutOrStdout(), "The page stays up at %s until you press Ctrl-C.\n", v.site.url)
+	return p.Run(cmd.Context())
+}
+
+func (v *venue) close() {
+	if v.site != nil {
+		v.site.stop()
+	}
+	if v.conn.Close(); v.server != nil {
+		v.server.Close()
+	}
 }

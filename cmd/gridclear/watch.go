@@ -1,6 +1,9 @@
 package main
 
 import (
+	"bytes"
+	"context"
+	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -13,44 +16,89 @@ import (
 
 func init() { register(newWatch) }
 
+type watchFlags struct {
+	clientFlags
+	day             dayFlag
+	state           string
+	json, fromStart bool
+}
+
 func newWatch() *cobra.Command {
-	var client clientFlags
-	var day dayFlag
+	var f watchFlags
 	cmd := &cobra.Command{
-		Use:     "watch",
-		Short:   "Print a market's results as they come",
-		Example: "  gridclear watch --market two-zones --day 2025-04-01",
-		Args:    cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			conn, market, err := client.open(cmd)
-			if err != nil {
-				return err
-			}
-			defer conn.Close()
-			ctx := cmd.Context()
-			filter := publish.Filter{Day: schemas.Day(day), Topics: []schemas.Topic{schemas.TopicPrices, schemas.TopicDay}}
-			results, err := publish.Subscribe(ctx, conn, market, filter)
-			if err != nil {
-				return err
-			}
-			defer results.Close()
-			for {
-				event, err := results.Next(ctx)
-				if ctx.Err() != nil {
-					return nil
-				}
-				if err == nil {
-					err = printEvent(cmd.OutOrStdout(), &event)
-				}
-				if err != nil || day != "" && event.Topic == schemas.TopicDay {
-					return err
-				}
-			}
-		},
+		Use:   "watch",
+		Short: "Print a market's results as they come",
+		Long: "Print a market's results as they come.\n\n" +
+			"It resumes where it stopped, after a lost connection and from one run to the next.\n" +
+			"With --day it prints that whole day each time, unless --state is given.",
+		Example: "  gridclear watch --market two-zones --day 2025-04-01\n" +
+			"  gridclear watch --market two-zones --json --state feed.state >> feed.jsonl",
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return f.watch(cmd) },
 	}
-	client.add(cmd)
-	cmd.Flags().Var(&day, "day", "watch only this day, and stop after its summary")
+	f.clientFlags.add(cmd)
+	cmd.Flags().Var(&f.day, "day", "watch only this day, and stop after its summary")
+	cmd.Flags().BoolVar(&f.json, "json", false, "print each event as a line of JSON")
+	cmd.Flags().StringVar(&f.state, "state", "", "keep the place in this `file` (default one in the user's cache folder)")
+	cmd.Flags().BoolVar(&f.fromStart, "from-start", false, "start from the first result, and not where the last run stopped")
 	return cmd
+}
+
+func (f *watchFlags) watch(cmd *cobra.Command) error {
+	conn, market, err := f.open(cmd)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	reader, err := publish.NewReader(conn, market)
+	if err != nil {
+		return err
+	}
+	mark, err := f.bookmark(cmd, reader, market)
+	if err != nil || f.day != "" && mark.Anchor.Topic == schemas.TopicDay {
+		return err
+	}
+	filter := publish.Filter{Day: schemas.Day(f.day), After: mark.Sequence, Topics: []schemas.Topic{schemas.TopicPrices, schemas.TopicDay}}
+	results, err := publish.Subscribe(cmd.Context(), conn, market, filter)
+	if err != nil {
+		return err
+	}
+	defer results.Close()
+	if err = f.follow(cmd, results, mark); errors.Is(err, context.Canceled) {
+		err = nil // an interrupt is how a watch ends
+	}
+	return errors.Join(err, mark.save())
+}
+
+func (f *watchFlags) follow(cmd *cobra.Command, results *publish.Subscriber, mark *bookmark) error {
+	show := printEvent
+	if f.json {
+		show = printEventJSON
+	}
+	for {
+		event, err := results.Next(cmd.Context())
+		if err == nil {
+			err = show(cmd.OutOrStdout(), &event)
+		}
+		if err != nil {
+			return err
+		}
+		if mark.pass(&event); f.day != "" && event.Topic == schemas.TopicDay {
+			return nil
+		}
+		if !results.Behind() {
+			if err := mark.save(); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+// printEventJSON prints the event's body, with its place and topic as further fields.
+func printEventJSON(w io.Writer, event *publish.Event) error {
+	fields := bytes.TrimPrefix(bytes.TrimSpace(event.Body), []byte("{"))
+	_, err := fmt.Fprintf(w, `{"sequence":%d,"topic":%q,%s`+"\n", event.Sequence, event.Topic, fields)
+	return err
 }
 
 func printEvent(w io.Writer, event *publish.Event) error {

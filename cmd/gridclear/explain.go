@@ -1,0 +1,109 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gridclear/gridclear/internal/explain"
+	"github.com/gridclear/gridclear/publish"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+func init() { register(newExplain) }
+
+type explainFlags struct {
+	clientFlags
+	day        dayFlag
+	periods    periodsFlag
+	zone, node string
+	json       bool
+}
+
+func newExplain() *cobra.Command {
+	var f explainFlags
+	cmd := &cobra.Command{
+		Use:   "explain",
+		Short: "Say why a zone or a node has its price in a period",
+		Long: "Say why a zone or a node has its price in a period.\n\n" +
+			"It reads only public results, and so names no order and no participant.",
+		Example: "  gridclear explain --market two-zones --day 2025-04-01 --period 18 --zone SOUTH",
+		Args:    cobra.NoArgs,
+		RunE:    func(cmd *cobra.Command, _ []string) error { return f.explain(cmd) },
+	}
+	f.clientFlags.add(cmd)
+	cmd.Flags().Var(&f.day, "day", "the delivery day (default the last that is finished)")
+	cmd.Flags().Var(&f.periods, "period", "the periods, as 18 or 9-20,22")
+	cmd.Flags().StringVar(&f.zone, "zone", "", "the zone (default all)")
+	cmd.Flags().StringVar(&f.node, "node", "", "the node, in a market with a network")
+	cmd.Flags().BoolVar(&f.json, "json", false, "print each explanation as a line of JSON")
+	_ = cmd.MarkFlagRequired("period") // it exists
+	cmd.MarkFlagsMutuallyExclusive("zone", "node")
+	return cmd
+}
+
+func (f *explainFlags) explain(cmd *cobra.Command) error {
+	conn, market, err := f.open(cmd)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	reader, err := publish.NewReader(conn, market)
+	if err != nil {
+		return err
+	}
+	ctx, out := cmd.Context(), cmd.OutOrStdout()
+	day, err := f.chooseDay(ctx, reader)
+	if err != nil {
+		return err
+	}
+	for _, period := range f.periods {
+		explanations, err := f.explainPeriod(ctx, reader, day, period)
+		if err != nil {
+			return err
+		}
+		if !f.json {
+			fmt.Fprintf(out, "%s, period %d\n", day, period)
+		}
+		for _, e := range explanations {
+			if f.json {
+				err = json.NewEncoder(out).Encode(e)
+			} else {
+				_, err = fmt.Fprintln(out, printable(e.Text))
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (f *explainFlags) chooseDay(ctx context.Context, reader *publish.Reader) (schemas.Day, error) {
+	if f.day != "" {
+		return schemas.Day(f.day), nil
+	}
+	days, err := reader.Days(ctx)
+	if err != nil {
+		return "", err
+	}
+	if len(days) == 0 {
+		return "", badInput(errors.New("no day is finished yet: a price is explained once its gate has closed"))
+	}
+	return days[len(days)-1].Day, nil
+}
+
+func (f *explainFlags) explainPeriod(ctx context.Context, reader *publish.Reader, day schemas.Day, period int) ([]explain.Explanation, error) {
+	results, err := reader.Period(ctx, day, period)
+	if err != nil {
+		return nil, err
+	}
+	explanations, err := explain.Of(results, f.zone, f.node)
+	if errors.Is(err, explain.ErrNotFinal) {
+		err = fmt.Errorf("period %d of %s %w: its gate has not closed, it is still clearing, or the day has no such period", period, day, err)
+	}
+	return explanations, badInput(err)
+}

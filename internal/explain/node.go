@@ -1,0 +1,91 @@
+package explain
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/gridclear/gridclear/publish"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// halfCent is the least part of a nodal price that shows at two decimals.
+const halfCent = 0.005
+
+func ofNode(results *publish.Results, node string) (Explanation, error) {
+	prices := results.Prices[0]
+	e := Explanation{Version: schemas.Version, Day: prices.Day, Period: prices.Period, Node: node}
+	if len(results.Nodal) == 0 {
+		return e, fmt.Errorf("node %.60q %w: period %d has no nodal prices", node, ErrUnknown, e.Period)
+	}
+	nodal := results.Nodal[0]
+	if nodal.Status == schemas.StatusFailed {
+		e.Text = fmt.Sprintf("Node %s has no price, because the network model failed: %s.", node, nodal.Error)
+		return e, nil
+	}
+	at := slices.IndexFunc(nodal.Nodes, func(n schemas.NodePrice) bool { return n.Node == node })
+	if at < 0 {
+		return e, fmt.Errorf("node %.60q %w: it is none of the network's %d nodes", node, ErrUnknown, len(nodal.Nodes))
+	}
+	n := nodal.Nodes[at]
+	if e.Price = schemas.Round(n.Price, 6); e.Price == "" {
+		e.Text = fmt.Sprintf("Node %s has no price, because nothing can be traded there.", node)
+		return e, nil
+	}
+	e.Text = fmt.Sprintf("Node %s is priced at %s %s: %s.", node, rounded(n.Price), prices.PriceUnit, parts(n))
+	switch {
+	case n.Curtailed > 0:
+		e.Text += fmt.Sprintf(" The network cannot reach %s MW of its price-independent load.", schemas.Round(n.Curtailed, 3))
+	case math.Abs(n.Congestion) >= halfCent:
+		e.Text += " " + congestion(results.Lines, n.Congestion)
+	}
+	return e, nil
+}
+
+func rounded(price float64) string { return cents(schemas.Round(price, 2)) }
+
+func parts(n schemas.NodePrice) string {
+	text := []string{rounded(n.Energy) + " for energy at the reference node"}
+	add := func(part float64, name string) {
+		switch {
+		case part >= halfCent:
+			text = append(text, "plus "+rounded(part)+" for "+name)
+		case part <= -halfCent:
+			text = append(text, "less "+rounded(-part)+" for "+name)
+		}
+	}
+	add(n.Loss, "losses")
+	add(n.Congestion, "congestion")
+	if len(text) == 1 {
+		return "the price of energy at the reference node, with nothing for losses or congestion"
+	}
+	return strings.Join(text, ", ")
+}
+
+// congestion names the limits that bind, the dearest first.
+func congestion(flows []*schemas.LineFlows, part float64) string {
+	var binding []schemas.LineFlow
+	for _, f := range flows {
+		for _, line := range f.Lines {
+			if math.Abs(line.ShadowPrice) >= halfCent {
+				binding = append(binding, line)
+			}
+		}
+	}
+	if len(binding) == 0 {
+		return "No line is at its limit, so that comes from limits on voltage or angle."
+	}
+	slices.SortStableFunc(binding, func(a, b schemas.LineFlow) int { return cmp.Compare(math.Abs(b.ShadowPrice), math.Abs(a.ShadowPrice)) })
+	names := make([]string, len(binding))
+	for i, line := range binding {
+		names[i] = fmt.Sprintf("%s %s (%s MW, shadow price %s)", strings.Replace(line.Kind, "dc_", "DC ", 1),
+			cmp.Or(line.Name, line.From+"-"+line.To), schemas.Round(math.Abs(line.Flow), 1), rounded(math.Abs(line.ShadowPrice)))
+	}
+	effect := "strain"
+	if part < 0 {
+		effect = "relieve"
+	}
+	return fmt.Sprintf("More load here would on balance %s what is at its limit: %s.", effect, list(names))
+}

@@ -1,0 +1,238 @@
+package explain
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/gridclear/gridclear/clearing/auction"
+	"github.com/gridclear/gridclear/publish"
+	"github.com/gridclear/gridclear/schemas"
+	"github.com/gridclear/gridclear/schemas/tables"
+)
+
+// A period is a period's final zonal results. Prices and curves list the zones alike.
+type period struct {
+	*schemas.Prices
+	curves *tables.Curves
+	// hourly holds the prices before the daily optimiser, if it ran.
+	hourly map[string]schemas.Decimal
+	// borders lists the links with capacity that touch each zone.
+	borders [][]border
+}
+
+// A border is a link as one of its zones sees it.
+type border struct {
+	*schemas.LinkFlow
+	other int
+}
+
+func newPeriod(results *publish.Results) *period {
+	p := &period{Prices: results.Prices[0], hourly: map[string]schemas.Decimal{}}
+	if len(results.Curves) > 0 {
+		p.curves = results.Curves[0]
+	}
+	for _, hourly := range results.Hourly {
+		for _, z := range hourly.Zones {
+			p.hourly[z.Zone] = z.Price
+		}
+	}
+	index := make(map[string]int, len(p.Zones))
+	for i, z := range p.Zones {
+		index[z.Zone] = i
+	}
+	p.borders = make([][]border, len(p.Zones))
+	for i := range p.Flows {
+		if f := &p.Flows[i]; f.Capacity != "0" {
+			from, to := index[f.From], index[f.To]
+			p.borders[from], p.borders[to] = append(p.borders[from], border{f, to}), append(p.borders[to], border{f, from})
+		}
+	}
+	return p
+}
+
+func (p *period) explain(zone int) string {
+	z := &p.Zones[zone]
+	switch z.Status {
+	case schemas.StatusFailed:
+		return fmt.Sprintf("%s has no price, because the period failed: %s.", z.Zone, p.Error)
+	case schemas.StatusNoTrade:
+		return z.Zone + " has no price, because nothing trades: " + p.gap(p.reach(zone, func(int, border) bool { return true })) + "."
+	}
+	text := z.Zone + " clears at " + cents(z.Price) + " " + p.PriceUnit
+	if before := p.hourly[z.Zone]; before != "" && before != z.Price {
+		text += " (" + cents(before) + " without the day-wide orders)"
+	}
+	area := p.reach(zone, p.ties)
+	return text + ", " + p.cause(area) + "." + p.coupling(area)
+}
+
+// ties reports whether a link passes the price on: it is neither idle nor full,
+// or the prices at its ends are the same anyway.
+func (p *period) ties(zone int, b border) bool {
+	return b.Flow != "0" && b.Flow != b.Capacity || p.Zones[zone].Price == p.Zones[b.other].Price
+}
+
+// reach returns the zone and those that some borders join it to, the nearest first.
+func (p *period) reach(zone int, joins func(int, border) bool) []int {
+	seen := make([]bool, len(p.Zones))
+	seen[zone] = true
+	found := []int{zone}
+	for i := 0; i < len(found); i++ {
+		for _, b := range p.borders[found[i]] {
+			if !seen[b.other] && joins(found[i], b) {
+				seen[b.other], found = true, append(found, b.other)
+			}
+		}
+	}
+	return found
+}
+
+// cause says what sets the price of an area's first zone.
+func (p *period) cause(area []int) string {
+	z := &p.Zones[area[0]]
+	if z.PriceLow != z.PriceHigh {
+		span := cents(z.PriceLow) + " to " + cents(z.PriceHigh)
+		rule := map[schemas.PriceRule]string{schemas.Lowest: "the lowest", schemas.Highest: "the highest", schemas.Midpoint: "the midpoint"}[p.PriceRule]
+		if p.price(z.Price) != p.PriceRule.Pick(p.price(z.PriceLow), p.price(z.PriceHigh)) {
+			rule = "one at which no accepted block or complex order loses money"
+		}
+		return "because supply meets demand at every price from " + span + ", and the market takes " + rule
+	}
+	for _, setter := range []func(int) string{p.forced, p.marginal, p.touching} {
+		for _, zone := range area {
+			cause := setter(zone)
+			switch price := p.Zones[zone].Price; {
+			case cause == "":
+			case price == z.Price:
+				return cause
+			default:
+				return "because tariffs and losses on the way tie it to the " + cents(price) + " of " + p.Zones[zone].Zone + ", " + cause
+			}
+		}
+	}
+	return "the only price at which its supply, its demand and the terms of its links balance"
+}
+
+// forced names a rule that sets the zone's price, whatever is offered.
+func (p *period) forced(zone int) string {
+	z, curve := &p.Zones[zone], &p.curves.Zones[zone]
+	switch {
+	case z.Fixed:
+		return "the price that the market's rules fix for " + z.Zone
+	case z.Status != schemas.StatusCurtailed:
+		return ""
+	case p.price(z.Price) == curve.Limits().Cap:
+		last := curve.Points[len(curve.Points)-1]
+		return fmt.Sprintf("the cap, because only %s of the %s MW bid at any price in %s can be served", z.Bought, p.mw(last.Demand-last.DemandStep), z.Zone)
+	}
+	first := curve.Points[0]
+	return fmt.Sprintf("the floor, because only %s of the %s MW offered at any price in %s find a buyer", z.Sold, p.mw(first.Supply-first.SupplyStep), z.Zone)
+}
+
+// marginal names the zone's orders that are partly accepted.
+func (p *period) marginal(zone int) string {
+	z, curve := &p.Zones[zone], &p.curves.Zones[zone]
+	price := p.price(z.Price)
+	at := auction.Locate(curve, price)
+	point := curve.Points[at]
+	partly := func(orders string, traded schemas.Decimal, all, step schemas.Power) string {
+		accepted := schemas.Power(math.Round(p.curves.Units.VolumeTick.Ticks(traded.Float()))) - (all - step)
+		if point.Price != price || accepted <= 0 || accepted >= step {
+			return ""
+		}
+		return "set by " + orders + " at that price in " + z.Zone + ", of which " + p.mw(accepted) + " of " + p.mw(step) + " MW are accepted"
+	}
+	if cause := partly("offers", z.Sold, point.Supply, point.SupplyStep); cause != "" {
+		return cause
+	}
+	if cause := partly("bids", z.Bought, point.Demand, point.DemandStep); cause != "" || point.Price == price {
+		return cause
+	}
+	switch next := curve.Points[at+1]; {
+	case next.Supply-next.SupplyStep > point.Supply:
+		return "set by linear offers in " + z.Zone + ", which are partly accepted at that price"
+	case next.Demand < point.Demand-point.DemandStep:
+		return "set by linear bids in " + z.Zone + ", which are partly accepted at that price"
+	}
+	return ""
+}
+
+// touching names the zone's orders at exactly its price.
+func (p *period) touching(zone int) string {
+	z, curve := &p.Zones[zone], &p.curves.Zones[zone]
+	point := curve.Points[auction.Locate(curve, p.price(z.Price))]
+	var sides []string
+	if point.SupplyStep > 0 {
+		sides = append(sides, "offers")
+	}
+	if point.DemandStep > 0 {
+		sides = append(sides, "bids")
+	}
+	if point.Price != p.price(z.Price) || sides == nil {
+		return ""
+	}
+	return "set by " + list(sides) + " at that price in " + z.Zone + ", where supply meets demand"
+}
+
+// coupling says with which zones the area's first shares its price, and which full
+// links part the area from others.
+func (p *period) coupling(area []int) string {
+	z := &p.Zones[area[0]]
+	var sharing, full, clauses []string
+	for _, zone := range area {
+		if zone != area[0] && p.Zones[zone].Price == z.Price {
+			sharing = append(sharing, p.Zones[zone].Zone)
+		}
+		for _, b := range p.borders[zone] {
+			if other := &p.Zones[b.other]; b.Flow == b.Capacity && !slices.Contains(area, b.other) {
+				full = append(full, b.From+" to "+b.To+" ("+string(b.Flow)+" MW; "+other.Zone+" at "+cents(other.Price)+")")
+			}
+		}
+	}
+	if len(sharing) > 0 {
+		clauses = append(clauses, "shares that price with "+list(sharing))
+	}
+	if len(full) > 0 {
+		clauses = append(clauses, "is split from other prices by congestion on "+list(full))
+	}
+	if len(clauses) == 0 {
+		return ""
+	}
+	return " It " + strings.Join(clauses, ", and ") + "."
+}
+
+// gap says why nothing trades among some zones.
+func (p *period) gap(zones []int) string {
+	cheapest, highest := schemas.MaxPrice+1, -schemas.MaxPrice-1
+	for _, zone := range zones {
+		points := p.curves.Zones[zone].Points
+		for i, point := range points {
+			// A linear piece begins at the point before its first volume.
+			if point.Supply > 0 || i+1 < len(points) && points[i+1].Supply > points[i+1].SupplyStep {
+				cheapest = min(cheapest, point.Price)
+			}
+			if point.Demand > 0 || i > 0 && points[i-1].Demand > points[i-1].DemandStep {
+				highest = max(highest, point.Price)
+			}
+		}
+	}
+	switch offers, bids, u := cheapest <= schemas.MaxPrice, highest >= -schemas.MaxPrice, p.curves.Units; {
+	case !offers && !bids:
+		return "there are no orders"
+	case !offers:
+		return "there are no offers"
+	case !bids:
+		return "there are no bids"
+	case cheapest > highest:
+		return "the cheapest offer, " + cents(u.Price(cheapest)) + ", is above the highest bid, " + cents(u.Price(highest))
+	}
+	return "no offer can reach a bid that would pay for it and its transport"
+}
+
+func (p *period) price(d schemas.Decimal) schemas.Price {
+	return schemas.Price(math.Round(p.curves.Units.PriceTick.Ticks(d.Float())))
+}
+
+func (p *period) mw(power schemas.Power) string { return string(p.curves.Units.Power(power)) }

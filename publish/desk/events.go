@@ -1,0 +1,135 @@
+package desk
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"fmt"
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/publish"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// Each stream reads the broker at its own pace, so a slow client holds up no
+// other, and nothing queues up for it.
+const (
+	maxStreams = 256
+	// stall is how long a client may take no data before it is dropped.
+	stall = 30 * time.Second
+	// breath is the pause of a stream that has caught up. Indicative prices that
+	// are replaced within it are never sent.
+	breath = 50 * time.Millisecond
+	// heartbeat is the longest silence on a stream.
+	heartbeat = 10 * time.Second
+)
+
+func (d *desk) getEvents(w http.ResponseWriter, r *http.Request) error {
+	select {
+	case d.streams <- struct{}{}:
+		defer func() { <-d.streams }()
+	default:
+		return fail(http.StatusTooManyRequests, "there are %d event streams already", maxStreams)
+	}
+	ctx, stop := context.WithCancel(r.Context())
+	defer stop()
+	filter, err := d.filter(r)
+	if err != nil {
+		return err
+	}
+	results, err := publish.Subscribe(ctx, d.market.Conn, string(d.market.Subjects), filter)
+	if err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "text/event-stream")
+	w.Header().Set("X-Accel-Buffering", "no") // or nginx holds the events back
+	events := make(chan publish.Event)
+	go relay(ctx, results, events)
+	if r.Method != http.MethodHead {
+		d.stream(ctx, w, filter.After, events)
+	}
+	return nil
+}
+
+// filter says where a stream starts: after the event that the client names, else
+// at the first of the day that it names, and else now.
+func (d *desk) filter(r *http.Request) (f publish.Filter, err error) {
+	f.Topics = []schemas.Topic{schemas.TopicPrices, schemas.TopicHydro, schemas.TopicDay}
+	query := r.URL.Query()
+	if query.Has("day") {
+		if f.Day, err = schemas.ParseDay(query.Get("day")); err != nil {
+			return f, fail(http.StatusBadRequest, "%v", err)
+		}
+	}
+	stored, err := d.market.Info(r.Context(), broker.Results, "")
+	if err != nil {
+		return f, err
+	}
+	switch after := cmp.Or(r.Header.Get("Last-Event-ID"), query.Get("after")); {
+	case after != "":
+		if f.After, err = strconv.ParseUint(after, 10, 64); err != nil {
+			return f, fail(http.StatusBadRequest, "%.40q is not the id of an event", after)
+		}
+		if f.After > stored.LastSeq { // the id is from another store
+			f.After = 0
+		}
+	case f.Day == "":
+		f.After = stored.LastSeq
+	}
+	return f, nil
+}
+
+// relay passes results on until the context ends or the broker is gone for good.
+func relay(ctx context.Context, results *publish.Subscriber, events chan<- publish.Event) {
+	defer close(events)
+	defer results.Close()
+	for {
+		e, err := results.Next(ctx)
+		if err != nil {
+			return
+		}
+		select {
+		case events <- e:
+		case <-ctx.Done():
+			return
+		}
+		if !results.Behind() {
+			broker.Pause(ctx, breath)
+		}
+	}
+}
+
+// stream writes the results, and the market's state whenever it changes. It ends
+// if the broker cannot be read, so that the client knows that it is not live.
+func (d *desk) stream(ctx context.Context, w http.ResponseWriter, after uint64, events <-chan publish.Event) {
+	connection := http.NewResponseController(w)
+	var sent time.Time
+	send := func(format string, args ...any) bool {
+		sent = time.Now()
+		_ = connection.SetWriteDeadline(sent.Add(stall)) // not every writer has deadlines
+		_, err := fmt.Fprintf(w, format, args...)
+		return err == nil && connection.Flush() == nil
+	}
+	var last []byte
+	sendState := func() bool {
+		state, err := d.gates.state(ctx)
+		if err != nil || bytes.Equal(state, last) && time.Since(sent) < heartbeat {
+			return err == nil
+		}
+		last = state
+		return send("event: market\ndata: %s\n\n", state)
+	}
+	ticker := time.NewTicker(gatesAge)
+	defer ticker.Stop()
+	for alive := send("retry: 1000\nid: %d\n", after) && sendState(); alive; {
+		select {
+		case e, more := <-events:
+			alive = more && send("id: %d\nevent: %s\ndata: %s\n\n", e.Sequence, e.Topic, bytes.ReplaceAll(e.Body, []byte("\n"), nil))
+		case <-ticker.C:
+			alive = sendState()
+		}
+	}
+}

@@ -1,0 +1,194 @@
+package desk
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// gates knows which days are open or clearing. It reads the journal only when
+// asked, from ingest's last checkpoint on, and keeps nothing of finished days.
+type gates struct {
+	market *broker.Market
+
+	mu       sync.Mutex
+	read     uint64 // how far the journal has been read
+	open     map[schemas.Day]bool
+	clearing map[schemas.Day]uint64
+	body     []byte
+	bodyTime time.Time
+}
+
+// gatesAge is for how long one look at the gates serves all who ask.
+const gatesAge = 500 * time.Millisecond
+
+// A marketState is the body of /api/market.
+type marketState struct {
+	Version     int    `json:"version"`
+	Market      string `json:"market"`
+	PriceUnit   string `json:"price_unit"`
+	Timezone    string `json:"timezone"`
+	Period      string `json:"period"`
+	GateClosure string `json:"gate_closure,omitempty"`
+	Indicative  bool   `json:"indicative"`
+	Gates       []gate `json:"gates"`
+}
+
+// A gate is a day that is not finished.
+type gate struct {
+	Day   schemas.Day `json:"day"`
+	State string      `json:"state"` // open or closed
+	// Closes is absent if only a command closes the gate.
+	Closes time.Time `json:"closes,omitzero"`
+}
+
+// state returns a [marketState] as JSON.
+func (g *gates) state(ctx context.Context) ([]byte, error) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if time.Since(g.bodyTime) < gatesAge {
+		return g.body, nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, 10*time.Second)
+	defer cancel()
+	rules, err := g.rules(ctx)
+	if err == nil {
+		err = g.catchUp(ctx)
+	}
+	if err == nil {
+		err = g.dropFinished(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	state := marketState{
+		schemas.Version, string(g.market.Subjects), rules.PriceUnit, rules.Timezone, rules.Period, rules.GateClosure, rules.Indicative, nil,
+	}
+	if state.Gates, err = g.list(ctx, rules, time.Now()); err != nil {
+		return nil, err
+	}
+	if g.body, err = json.Marshal(state); err == nil {
+		g.bodyTime = time.Now()
+	}
+	return g.body, err
+}
+
+// rules returns the last rules in the log, or the defaults if ingest would refuse those.
+func (g *gates) rules(ctx context.Context) (schemas.Rules, error) {
+	event := schemas.RulesEvent{Rules: schemas.DefaultRules()}
+	msg, err := g.market.Last(ctx, broker.Log, g.market.Subjects.Control(schemas.AllDays, schemas.TopicRules))
+	if msg == nil {
+		return event.Rules, err
+	}
+	body, err := g.market.Body(ctx, broker.Log, msg)
+	if json.Unmarshal(body, &event) != nil || event.Rules.Validate() != nil {
+		event.Rules = schemas.DefaultRules()
+	}
+	return event.Rules, err
+}
+
+func (g *gates) catchUp(ctx context.Context) error {
+	journal, err := g.market.Info(ctx, broker.Journal, "")
+	if err != nil {
+		return err
+	}
+	if g.open == nil || journal.LastSeq < g.read { // a crash can cut off the journal's end
+		g.read, g.open, g.clearing = 0, map[schemas.Day]bool{}, nil
+	}
+	checkpoint, err := g.market.Last(ctx, broker.Journal, g.market.Internal("checkpoint"))
+	if checkpoint != nil && checkpoint.Sequence > g.read {
+		err = g.apply(checkpoint)
+	}
+	if err != nil || g.read >= journal.LastSeq {
+		return err
+	}
+	return g.market.Follow(ctx, broker.Journal, g.read, nil, func(msg *broker.Message, waiting uint64) error {
+		if err := g.apply(msg); err != nil || waiting > 0 && msg.Sequence < journal.LastSeq {
+			return err
+		}
+		return broker.ErrStop
+	})
+}
+
+// apply takes a checkpoint, which follows every closure, or a receipt.
+func (g *gates) apply(msg *broker.Message) error {
+	g.read = msg.Sequence
+	if msg.Subject != g.market.Internal("checkpoint") {
+		// An old receipt that is given again says nothing of the gate now.
+		var r schemas.Receipt
+		if json.Unmarshal(msg.Data, &r) == nil && r.Participant != "" && r.Status == schemas.Accepted && r.Sequence == broker.Answered(msg.Header) {
+			g.open[r.Day] = true
+		}
+		return nil
+	}
+	var checkpoint struct {
+		Open     []schemas.Day          `json:"open"`
+		Clearing map[schemas.Day]uint64 `json:"clearing"`
+	}
+	err := json.Unmarshal(msg.Data, &checkpoint)
+	clear(g.open)
+	for _, day := range checkpoint.Open {
+		g.open[day] = true
+	}
+	g.clearing = checkpoint.Clearing
+	return err
+}
+
+func (g *gates) dropFinished(ctx context.Context) (err error) {
+	maps.DeleteFunc(g.clearing, func(day schemas.Day, _ uint64) bool {
+		finished, cause := g.finished(ctx, day)
+		err = errors.Join(err, cause)
+		return finished
+	})
+	return err
+}
+
+func (g *gates) finished(ctx context.Context, day schemas.Day) (bool, error) {
+	summary, err := g.market.Last(ctx, broker.Results, g.market.Subjects.Result(day, schemas.StageFinal, schemas.TopicDay, 0))
+	return summary != nil, err
+}
+
+// list returns the gates in order of day. The one that the clock closes next is
+// among them even if the day has no orders.
+func (g *gates) list(ctx context.Context, rules schemas.Rules, now time.Time) ([]gate, error) {
+	days := slices.AppendSeq(slices.Collect(maps.Keys(g.open)), maps.Keys(g.clearing))
+	if next := nextToClose(rules, now); next != "" {
+		finished, err := g.finished(ctx, next)
+		if err != nil {
+			return nil, err
+		}
+		if !finished {
+			days = append(days, next)
+		}
+	}
+	slices.Sort(days)
+	list := []gate{}
+	for _, name := range slices.Compact(days) {
+		day, err := rules.On(name)
+		if err != nil {
+			day = new(schemas.TradingDay) // it was opened under other rules
+		}
+		state := "open"
+		if _, closed := g.clearing[name]; closed || day.Late(now) {
+			state = "closed"
+		}
+		list = append(list, gate{name, state, day.Gate})
+	}
+	return list, nil
+}
+
+func nextToClose(rules schemas.Rules, now time.Time) schemas.Day {
+	for ahead := range 4 { // the day after tomorrow at the latest, in whatever time zone
+		if day, err := rules.On(schemas.DayOf(now.UTC()).Add(ahead)); err == nil && day.Gate.After(now) {
+			return day.Day
+		}
+	}
+	return ""
+}

@@ -1,0 +1,26 @@
+package publish
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+
+	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// Period returns one period's public results so far, of all stages. With topics
+// it returns only those.
+func (r *Reader) Period(ctx context.Context, day schemas.Day, period int, topics ...schemas.Topic) (*Results, error) {
+	if _, err := schemas.ParseDay(string(day)); err != nil {
+		return nil, err
+	}
+	if period < 1 {
+		return nil, fmt.Errorf("period %d does not exist: periods count from 1", period)
+	}
+	events, err := r.scan(ctx, broker.Results, r.market.Subjects.Join("results", string(day), "*", "*", strconv.Itoa(period)), topics)
+	if err != nil {
+		return nil, err
+	}
+	return Decode(events)
+}
