@@ -48,6 +48,9 @@ type HydroStep struct {
 	Volume Decimal `json:"volume"`
 	// Rest marks the last step, which the hydro rule decides.
 	Rest bool `json:"rest,omitempty"`
+	// Forced marks a first step that accepted buy blocks cannot do without. It has
+	// no prices.
+	Forced bool `json:"forced,omitempty"`
 }
 
 // DayFigures sum up a day over all zones.

@@ -1,0 +1,117 @@
+package hydro_test
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"testing"
+
+	"github.com/gridclear/gridclear/clearing/auction"
+	"github.com/gridclear/gridclear/coupling/hydro"
+	"github.com/gridclear/gridclear/coupling/zonal"
+	"github.com/gridclear/gridclear/internal/check"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+var allRules = []schemas.HydroRule{schemas.HydroLevel, schemas.HydroWelfare, schemas.HydroEqual, schemas.HydroProportional}
+
+type day struct {
+	books  []schemas.Book
+	plants []schemas.Order
+	// shallow is set if a volume tick spans many price ticks of some linear order.
+	// Rounding a volume then moves prices, either way.
+	shallow bool
+}
+
+func plant(id, zone string, energy, most schemas.Power) schemas.Order {
+	return schemas.Order{
+		ID: id, Zone: zone, Side: schemas.Sell, Kind: schemas.KindHydro,
+		Steps: []schemas.Step{{Pricing: schemas.AnyPrice, Quantity: energy}}, Terms: &schemas.Terms{MaxPower: most},
+	}
+}
+
+func (d day) String() string {
+	text := fmt.Sprintf("%+v", d.books)
+	for _, p := range d.plants {
+		text += fmt.Sprintf("\nplant %s in %s: %d, at most %d", p.ID, p.Zone, p.Steps[0].Quantity, p.Terms.MaxPower)
+	}
+	return text
+}
+
+func (d day) periods() []hydro.Period {
+	periods := make([]hydro.Period, len(d.books))
+	for i := range d.books {
+		periods[i] = hydro.Period{Book: &d.books[i], Curves: auction.Open(&d.books[i]).Curves}
+	}
+	return periods
+}
+
+// A spread is a day's allocations, and its final books and outcomes.
+type spread struct {
+	plants   []hydro.Allocation
+	books    []schemas.Book
+	outcomes []*schemas.Outcome
+}
+
+// spread optimises and clears the day, and holds the result to the checker.
+func (d day) spread(t *testing.T, rule schemas.HydroRule) spread {
+	t.Helper()
+	periods := d.periods()
+	plants, err := hydro.Spread(t.Context(), periods, d.plants, rule)
+	if err != nil {
+		t.Fatalf("%s: %v\n%v", rule, err, d)
+	}
+	s := spread{plants: plants, books: finalBooks(periods, plants)}
+	for i := range s.books {
+		outcome, err := clearBook(t, &s.books[i])
+		if err != nil {
+			t.Fatalf("%s: period %d: %v\n%+v\n%v", rule, i+1, err, plants, d)
+		}
+		s.outcomes = append(s.outcomes, outcome)
+	}
+	var offered []schemas.Order
+	var unplaced []schemas.Power
+	for _, p := range plants {
+		offered, unplaced = append(offered, *p.Order), append(unplaced, p.Unplaced)
+	}
+	if err := check.Hydro(offered, unplaced, s.books, s.outcomes); err != nil {
+		t.Fatalf("%s: %v\n%+v\n%v", rule, err, plants, d)
+	}
+	return s
+}
+
+func finalBooks(periods []hydro.Period, plants []hydro.Allocation) []schemas.Book {
+	books := make([]schemas.Book, len(periods))
+	for i, period := range periods {
+		books[i] = *period.Book
+		books[i].Orders = slices.Clip(books[i].Orders)
+	}
+	for _, p := range plants {
+		firm := p.Firm(periods)
+		for i := range books {
+			part := firm
+			if part.Steps = firm.StepsIn(books[i].Period); len(part.Steps) > 0 {
+				books[i].Orders = append(books[i].Orders, part)
+			}
+		}
+	}
+	return books
+}
+
+func clearBook(_ *testing.T, book *schemas.Book) (*schemas.Outcome, error) {
+	outcome, _, err := zonal.Clear(book)
+	if err != nil {
+		return nil, err
+	}
+	return outcome, errors.Join(check.Period(book, outcome), check.PriceRule(book, outcome))
+}
+
+// published returns a zone's price, if it has one.
+func published(outcome *schemas.Outcome, zone string) (schemas.Price, bool) {
+	for _, z := range outcome.Zones {
+		if z.Zone == zone {
+			return z.Price, z.Status != schemas.StatusNoTrade
+		}
+	}
+	return 0, false
+}

@@ -1,0 +1,126 @@
+package hydro
+
+import (
+	"slices"
+
+	"github.com/gridclear/gridclear/clearing/auction"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// An outlet is one period as one plant sees it: a published price that never rises
+// with the plant's volume. Its methods leave their errors in the turn.
+type outlet struct {
+	turn   *turn
+	market *market
+	index  int // among the periods
+	zone   int
+
+	// least is what firm demand must have, and most what the plant can give without
+	// displacing price-independent supply.
+	least, most schemas.Power
+	// top is the price at the least volume. An idle period has none, and top is
+	// then the price at which it would begin to trade.
+	top  schemas.Price
+	idle bool
+
+	volume schemas.Power
+	// known holds the prices found so far, in order of volume.
+	known []sample
+}
+
+type sample struct {
+	volume schemas.Power
+	price  schemas.Price
+}
+
+// survey finds the outlet's range and its starting price.
+func (o *outlet) survey(limit schemas.Power) {
+	limits := o.market.book.Limits
+	o.most = o.takes(auction.At(limits.Floor, auction.Reservoir), limit)
+	o.least = o.takes(auction.At(limits.Cap, auction.Slope), o.most)
+	c, err := o.market.try(o.turn.ctx, o.zone, o.least)
+	if err != nil {
+		o.turn.fail(err)
+		return
+	}
+	o.top = o.market.book.PriceRule.Pick(c.Low[o.zone], c.High[o.zone])
+	if o.idle = o.least == 0 && o.market.idle(o.zone, c); o.idle && o.most > 0 {
+		o.top = o.price(1)
+	}
+	o.known = slices.Insert(o.known, 0, sample{o.least, o.top})
+}
+
+func (o *outlet) room() schemas.Power { return o.most - o.volume }
+
+func (o *outlet) takes(level auction.Level, most schemas.Power) schemas.Power {
+	return o.market.takes(&o.turn.network, o.zone, level, most)
+}
+
+// price returns the published price at a volume from least to most.
+func (o *outlet) price(volume schemas.Power) schemas.Price {
+	at, found := slices.BinarySearchFunc(o.known, volume, func(s sample, volume schemas.Power) int { return int(s.volume - volume) })
+	if !found {
+		c, err := o.market.try(o.turn.ctx, o.zone, volume)
+		if err != nil {
+			o.turn.fail(err)
+			return o.top
+		}
+		o.known = slices.Insert(o.known, at, sample{volume, o.market.book.PriceRule.Pick(c.Low[o.zone], c.High[o.zone])})
+	}
+	return o.known[at].price
+}
+
+// need returns how much more volume takes the price to the target or below. If no
+// volume does, it is one tick more than there is room for.
+func (o *outlet) need(target schemas.Price) schemas.Power {
+	if target < o.market.book.Limits.Floor {
+		return o.room() + 1
+	}
+	// The answer lies above short, and no higher than enough.
+	short, enough := o.least-1, o.most+1
+	for _, s := range o.known {
+		if s.price <= target {
+			enough = s.volume
+			break
+		}
+		short = s.volume
+	}
+	if enough > max(short+1, o.volume) {
+		enough = o.search(target, short, enough)
+	}
+	return max(0, enough-o.volume)
+}
+
+// search returns the least volume whose price is at most the target.
+//
+// At the edge, where the last order above the target has just gone, the zone's
+// range of prices reaches across the target. With steps alone, the answer is
+// therefore the edge or the next tick, as the price rule has it. On a slope, the
+// published price is rounded, so the answer lies about half way to the edge of the
+// next price. Those volumes are tried first, and bisection does what is left.
+func (o *outlet) search(target schemas.Price, short, enough schemas.Power) schemas.Power {
+	edge := o.takes(auction.At(target, auction.Slope), enough)
+	probe := func(volumes ...schemas.Power) {
+		for _, volume := range volumes {
+			switch {
+			case volume <= short || volume >= enough:
+			case o.price(volume) <= target:
+				enough = volume
+			default:
+				short = volume
+			}
+		}
+	}
+	if o.market.stepped {
+		short, enough = max(short, edge-1), min(enough, edge+1)
+	}
+	if probe(edge, edge+1, edge-1); enough > short+1 {
+		next := o.takes(auction.At(target+1, auction.Demand), enough)
+		half := (edge + next) / 2
+		probe(half+1, half-1, half+3, half-3, next-1)
+	}
+	for enough > short+1 {
+		probe(short + (enough-short)/2)
+	}
+	return enough
+}

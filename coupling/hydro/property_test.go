@@ -1,0 +1,105 @@
+package hydro_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/gridclear/gridclear/internal/booktest"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// A shape bounds a random day.
+type shape struct {
+	booktest.Shape
+	periods, plants int
+}
+
+// draw draws a day. Its floors and caps vary by period on some days.
+func (s shape) draw(seed uint64) (d day) {
+	r := rand.New(rand.NewPCG(seed, 3))
+	d.shallow = s.Linear && s.Prices > s.Quantity
+	varied := r.IntN(4) == 0
+	for i := range 1 + r.IntN(s.periods) {
+		own := s.Shape
+		if varied {
+			own.Prices += r.IntN(own.Prices)
+		}
+		book := booktest.Random(r, own)
+		book.Period = i + 1
+		if d.books = append(d.books, *book); i > 0 {
+			d.books[i].PriceRule = d.books[0].PriceRule
+		}
+	}
+	for i := range 1 + r.IntN(s.plants) {
+		energy := schemas.Power(r.IntN(s.Quantity * len(d.books)))
+		most := []schemas.Power{energy, schemas.Power(r.IntN(2 * s.Quantity))}[r.IntN(2)]
+		d.plants = append(d.plants, plant(fmt.Sprint("h", i), fmt.Sprintf("Z%02d", r.IntN(min(2, s.Zones))), energy, most))
+	}
+	return d
+}
+
+// each runs a test on some days of each shape.
+func each(t *testing.T, days uint64, shapes map[string]shape, test func(*testing.T, day)) {
+	if testing.Short() {
+		days /= 10
+	}
+	for name, s := range shapes {
+		t.Run(name, func(t *testing.T) {
+			for seed := range days {
+				d := s.draw(seed)
+				if test(t, d); t.Failed() {
+					t.Fatalf("seed %d: %v", seed, d)
+				}
+			}
+		})
+	}
+}
+
+var large = map[string]shape{
+	"ties":          {booktest.Shape{Zones: 4, Orders: 20, Prices: 8, Quantity: 9}, 6, 4},
+	"fixed prices":  {booktest.Shape{Zones: 5, Orders: 20, Prices: 40, Quantity: 50, Fixed: true}, 6, 3},
+	"wide":          {booktest.Shape{Zones: 6, Orders: 60, Prices: 400000, Quantity: 1e6}, 12, 3},
+	"largest":       {booktest.Shape{Zones: 3, Orders: 20, Prices: int(schemas.MaxPrice / 2), Quantity: int(schemas.MaxPower / 4), Fixed: true}, 4, 3},
+	"steep lines":   {booktest.Shape{Zones: 3, Orders: 15, Prices: 12, Quantity: 1e6, Linear: true, Fixed: true}, 5, 3},
+	"shallow lines": {booktest.Shape{Zones: 3, Orders: 15, Prices: 1e5, Quantity: 30, Linear: true, Fixed: true}, 5, 3},
+}
+
+// The checker, within spread, has seen to it that volume is conserved to the tick,
+// that limits hold, and that nothing is displaced or left unplaced without need.
+func TestNoPriceRises(t *testing.T) {
+	each(t, 100, large, func(t *testing.T, d day) {
+		for _, rule := range allRules {
+			s := d.spread(t, rule)
+			for i := range d.books {
+				before, _ := clearBook(t, &d.books[i])
+				for _, z := range before.Zones {
+					if price, _ := published(s.outcomes[i], z.Zone); price > z.Price && !d.shallow {
+						t.Errorf("%s: period %d: zone %s rises from %d to %d", rule, i+1, z.Zone, z.Price, price)
+					}
+				}
+			}
+			for _, p := range s.plants {
+				left := p.Order.Steps[0].Quantity - p.Unplaced
+				for _, step := range p.Steps {
+					left -= step.Volume
+				}
+				if left != 0 {
+					t.Errorf("%s: the steps of %s leave %d untold", rule, p.Order.ID, left)
+				}
+			}
+		}
+	})
+}
+
+func TestTheOrderOfThePlantsDoesNotMatter(t *testing.T) {
+	each(t, 20, large, func(t *testing.T, d day) {
+		reversed := day{books: d.books, plants: slices.Clone(d.plants)}
+		slices.Reverse(reversed.plants)
+		if a, b := d.spread(t, schemas.HydroLevel), reversed.spread(t, schemas.HydroLevel); !reflect.DeepEqual(a, b) {
+			t.Errorf("%+v, and reversed %+v", a.plants, b.plants)
+		}
+	})
+}

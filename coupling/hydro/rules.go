@@ -1,0 +1,113 @@
+package hydro
+
+import (
+	"slices"
+
+	"github.com/gridclear/gridclear/internal/share"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// rules spend the volume that cannot take the group to the next price.
+var rules = map[schemas.HydroRule]func(*turn){
+	schemas.HydroLevel:        (*turn).level,
+	schemas.HydroWelfare:      (*turn).welfare,
+	schemas.HydroEqual:        (*turn).equal,
+	schemas.HydroProportional: (*turn).proportional,
+}
+
+// level brings the group to the lowest common price that it can reach; then takes
+// as many periods as it can below that, the cheapest first and the earliest on
+// ties; and gives what is left to those still highest, in equal parts.
+//
+// Each period's price depends on its own volume alone and never rises with it. So
+// no allocation has a lower peak, or fewer periods at this one.
+func (t *turn) level() {
+	if t.step(t.group, bottom) {
+		return
+	}
+	floor := t.price
+	for _, o := range t.group {
+		floor = min(floor, o.market.book.Limits.Floor)
+	}
+	reached, missed := t.price, max(t.next, floor-1)
+	for reached-missed > 1 {
+		if middle := missed + (reached-missed)/2; t.step(t.group, middle) {
+			reached = middle
+		} else {
+			missed = middle
+		}
+	}
+
+	costs := make([]schemas.Power, len(t.group))
+	for i, o := range t.group {
+		costs[i] = -o.need(missed)
+	}
+	for _, i := range share.Largest(costs) {
+		if o := t.group[i]; -costs[i] <= min(t.left, o.room()) {
+			t.give(o, -costs[i])
+		}
+	}
+	t.giveEach(t.group, equalParts(t.left, needs(t.group, missed)))
+}
+
+// welfare completes the joint solution.
+func (t *turn) welfare() {
+	for _, o := range t.outlets {
+		t.give(o, min(t.left, t.shortOfJoint(o)))
+	}
+}
+
+func (t *turn) equal() {
+	highest, _ := t.lastStep()
+	t.giveEach(highest, equalParts(t.left, rooms(highest)))
+}
+
+func (t *turn) proportional() {
+	highest, target := t.lastStep()
+	parts := needs(highest, target)
+	t.giveEach(highest, share.ProRata(min(t.left, sum(parts)), parts))
+}
+
+// lastStep takes the steps that remain between the group's own prices. It returns
+// the periods and the target of the first that the volume left cannot finish.
+func (t *turn) lastStep() (outlets []*outlet, target schemas.Price) {
+	for t.err == nil {
+		open := withRoom(t.group)
+		price := highest(open)
+		outlets, target = nil, t.next
+		for _, o := range open {
+			if own := o.price(o.volume); own == price {
+				outlets = append(outlets, o)
+			} else {
+				target = max(target, own)
+			}
+		}
+		if left := t.left; target == bottom || !t.step(outlets, target) || t.left == left {
+			t.record(Whole, price)
+			t.price = price
+			break
+		}
+	}
+	return outlets, target
+}
+
+// equalParts divides as much of total as fits into parts that are equal but for
+// their limits. Leftover ticks go to the earliest.
+func equalParts(total schemas.Power, limits []schemas.Power) []schemas.Power {
+	each, sharers := total, schemas.Power(len(limits))
+	for _, limit := range slices.Sorted(slices.Values(limits)) {
+		if each = total / sharers; limit > each {
+			break
+		}
+		total, sharers = total-limit, sharers-1
+	}
+	parts := make([]schemas.Power, len(limits))
+	total -= each * sharers
+	for i, limit := range limits {
+		if parts[i] = min(limit, each); limit > each && total > 0 {
+			parts[i]++
+			total--
+		}
+	}
+	return parts
+}
