@@ -29,5 +29,11 @@ func (c choice) Set(word string) error {
 // Its default is what value holds.
 func addChoice(cmd *cobra.Command, value *string, name, usage string, words ...string) {
 	cmd.Flags().Var(choice{value, words}, name, usage)
-	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)) // the flag is new
+	complete(cmd, name, words...)
+}
+
+// complete makes the shell offer these words for a flag, and no files.
+func complete(cmd *cobra.Command, flag string, words ...string) {
+	// It fails only for a flag that is not there, or has its words already.
+	_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp))
 }

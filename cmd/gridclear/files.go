@@ -1,14 +1,36 @@
 package main
 
 import (
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"github.com/gridclear/gridclear/ingest/rows"
+	"github.com/gridclear/gridclear/internal/table"
 )
 
 // tableFlags settle what input files leave ambiguous.
 type tableFlags struct{ options rows.Options }
 
 func (f *tableFlags) add(cmd *cobra.Command) {
-	addChoice(cmd, &f.options.Curves, "curves", "which rows of an OMIE curve file to read (default offered)", "offered", "matched")
+	o := &f.options
+	o.Note = func(note string) { fmt.Fprintln(cmd.ErrOrStderr(), "gridclear:", printable(note)) }
+	addChoice(cmd, &o.Curves, "curves", "which rows of an OMIE curve file to read (default offered)", "offered", "matched")
+	addChoice(cmd, &o.Decimal, "decimal", "the decimal mark of a file that does not show it, as in 1,234", "point", "comma")
+	addChoice(cmd, &o.Dates, "dates", "the order of dates in a file that does not show it, as in 03/04/2025", "dmy", "mdy", "ymd")
+	cmd.Flags().StringVar(&o.Sheet, "sheet", "", "the `name` of the sheet to read, where several in a workbook would do")
+	cmd.Flags().Var((*encodingFlag)(&o.Encoding), "encoding", "the code page of files that are not in Unicode, such as windows-1251")
+	complete(cmd, "encoding", "windows-1250", "windows-1251", "windows-1252", "windows-1253", "windows-1254", "windows-1257",
+		"shift_jis", "gbk", "big5", "euc-kr", "macintosh", "cp850")
+}
+
+// encodingFlag is a flag that holds the name of a code page.
+type encodingFlag string
+
+func (e *encodingFlag) Type() string   { return "name" }
+func (e *encodingFlag) String() string { return string(*e) }
+
+func (e *encodingFlag) Set(name string) error {
+	*e = encodingFlag(name)
+	return table.CheckEncoding(name)
 }

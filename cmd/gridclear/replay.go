@@ -56,12 +56,17 @@ func openOrders(cmd *cobra.Command, paths []string, options folder.Options) (*fo
 	for _, path := range market.Skipped {
 		fmt.Fprintf(cmd.ErrOrStderr(), "gridclear: not reading %s: in a folder, files go by names such as orders*.csv and links*.csv\n", printable(path))
 	}
-	if len(market.Days()) > 0 {
-		return market, nil
+	switch where := strings.Join(paths, ", "); {
+	case len(market.Days()) > 0:
+		err = market.CheckAgreement()
+	case options.Day != "":
+		err = fmt.Errorf("there are no orders for %s in %s", options.Day, where)
+	default:
+		err = fmt.Errorf("there are no orders in %s", where)
 	}
-	_ = market.Close() // it holds only temporary files
-	if options.Day != "" {
-		return nil, badInput(fmt.Errorf("there are no orders for %s in %s", options.Day, strings.Join(paths, ", ")))
+	if err != nil {
+		_ = market.Close() // it holds only temporary files
+		return nil, badInput(err)
 	}
-	return nil, badInput(fmt.Errorf("there are no orders in %s", strings.Join(paths, ", ")))
+	return market, nil
 }

@@ -6,12 +6,6 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// Links is the format of links*.csv.
-var Links = rows.Format{
-	Claims: func(file rows.File) bool { return claims(file, "links", "capacity") },
-	Read:   each(linkColumns, readLink),
-}
-
 const (
 	linkFrom = iota
 	linkTo
@@ -24,23 +18,30 @@ const (
 )
 
 var linkColumns = []table.Column{
-	linkFrom:     {Name: "from", Required: true},
-	linkTo:       {Name: "to", Required: true},
-	linkCapacity: {Name: "capacity", Required: true},
-	linkDay:      {Name: "day"},
-	linkPeriod:   {Name: "period"},
-	linkTariff:   {Name: "tariff"},
-	linkSlope:    {Name: "slope"},
-	linkLoss:     {Name: "loss"},
+	linkFrom:     {Name: "from", Aliases: []string{"from zone", "zone from", "from area", "area from", "source", "origin"}, Required: true},
+	linkTo:       {Name: "to", Aliases: []string{"to zone", "zone to", "to area", "area to", "destination", "target", "sink"}, Required: true},
+	linkCapacity: {Name: "capacity", Aliases: []string{"transfer capacity", "atc", "ntc", "limit", "mw"}, Required: true, Numeric: true},
+	linkDay:      {Name: "day", Aliases: dayNames},
+	linkPeriod:   {Name: "period", Aliases: periodNames},
+	linkTariff:   {Name: "tariff", Numeric: true},
+	linkSlope:    {Name: "slope", Numeric: true},
+	linkLoss:     {Name: "loss", Aliases: []string{"losses", "loss factor"}, Numeric: true},
 }
 
-func readLink(t *table.Reader, place rows.Place, sink rows.Sink) error {
-	row := rows.Link{Place: place, Day: t.Day(linkDay), LinkSpec: schemas.LinkSpec{
-		From: t.Text(linkFrom), To: t.Text(linkTo), Period: period(t, linkPeriod), Capacity: t.Number(linkCapacity),
-		Tariff: t.Number(linkTariff), Slope: t.Number(linkSlope), Loss: t.Number(linkLoss),
-	}}
-	if t.Err() != nil {
-		return t.Err()
+func readLinks(t *table.Reader, file string, sink rows.Sink) error {
+	declare(t, file, sink, linkPeriod, linkTariff, linkCapacity)
+	var row rows.Link
+	for t.Next() {
+		row = rows.Link{Place: rows.Place{File: file, Line: t.Line()}, Day: t.Day(linkDay), LinkSpec: schemas.LinkSpec{
+			From: t.Text(linkFrom), To: t.Text(linkTo), Period: period(t, linkPeriod), Capacity: t.Number(linkCapacity),
+			Tariff: t.Number(linkTariff), Slope: t.Number(linkSlope), Loss: t.Number(linkLoss),
+		}}
+		if t.Err() != nil {
+			break
+		}
+		if err := sink.Link(&row); err != nil {
+			return err
+		}
 	}
-	return sink.Link(&row)
+	return t.Err()
 }

@@ -1,41 +1,12 @@
-// Package csvfile reads Gridclear's own order and link tables.
 package csvfile
 
 import (
-	"bytes"
 	"strings"
 
 	"github.com/gridclear/gridclear/ingest/rows"
 	"github.com/gridclear/gridclear/internal/table"
 	"github.com/gridclear/gridclear/schemas"
 )
-
-// Orders is the format of orders*.csv.
-var Orders = rows.Format{
-	Claims: func(file rows.File) bool { return claims(file, "orders", "side") },
-	Read:   each(orderColumns, readOrder),
-}
-
-// claims goes by a file's name. A file that the user named may also show what it
-// is by a column that only such files have.
-func claims(file rows.File, prefix, column string) bool {
-	header, _, _ := bytes.Cut(bytes.ToLower(file.Head), []byte("\n"))
-	return strings.HasPrefix(file.Name, prefix) && strings.HasSuffix(file.Name, ".csv") ||
-		file.Named && bytes.Contains(header, []byte(column))
-}
-
-func each(columns []table.Column, read func(*table.Reader, rows.Place, rows.Sink) error) func([]rows.File, rows.Options, rows.Sink) error {
-	return func(files []rows.File, options rows.Options, sink rows.Sink) error {
-		for _, file := range files {
-			if err := rows.Table(file, columns, options, func(t *table.Reader) error {
-				return read(t, rows.Place{File: file.Path, Line: t.Line()}, sink)
-			}); err != nil {
-				return err
-			}
-		}
-		return nil
-	}
-}
 
 const (
 	orderDay = iota
@@ -55,57 +26,95 @@ const (
 	orderGroup
 	orderFixedCost
 	orderMinVolume
+	orderType
 )
 
 var orderColumns = []table.Column{
-	orderDay:         {Name: "day", Required: true},
-	orderPeriod:      {Name: "period", Required: true},
-	orderZone:        {Name: "zone", Required: true},
-	orderSide:        {Name: "side", Required: true},
-	orderPrice:       {Name: "price", Required: true},
-	orderQuantity:    {Name: "quantity", Required: true},
-	orderParticipant: {Name: "participant"},
-	orderID:          {Name: "id"},
-	orderNode:        {Name: "node"},
-	orderKind:        {Name: "kind"},
-	orderPriceTo:     {Name: "price_to"},
-	orderMaxMW:       {Name: "max_mw"},
-	orderMinRatio:    {Name: "min_ratio"},
-	orderParent:      {Name: "parent"},
-	orderGroup:       {Name: "group"},
-	orderFixedCost:   {Name: "fixed_cost"},
-	orderMinVolume:   {Name: "min_volume"},
+	orderDay:    {Name: "day", Aliases: dayNames, Required: true},
+	orderPeriod: {Name: "period", Aliases: periodNames, Required: true},
+	orderZone:   {Name: "zone", Aliases: zoneNames, Required: true},
+	orderSide: {Name: "side", Required: true, Aliases: []string{
+		"buy/sell", "sell/buy", "bid/offer", "offer/bid", "bid/ask", "demand/supply", "supply/demand", "b/s", "direction", "purpose", "type", "order type",
+	}},
+	orderPrice: {Name: "price", Aliases: []string{"limit price", "price limit", "limit"}, Required: true, Numeric: true},
+	orderQuantity: {Name: "quantity", Required: true, Numeric: true, Aliases: []string{
+		"volume", "qty", "vol", "mw", "power", "energy", "mwh",
+	}},
+	orderParticipant: {Name: "participant", Aliases: []string{"participant id", "market participant", "bidder"}},
+	orderID:          {Name: "id", Aliases: []string{"order id", "bid id"}},
+	orderNode:        {Name: "node", Aliases: []string{"bus"}},
+	orderKind:        {Name: "kind", Aliases: []string{"order kind"}},
+	orderPriceTo:     {Name: "price_to", Numeric: true},
+	orderMaxMW:       {Name: "max_mw", Numeric: true},
+	orderMinRatio:    {Name: "min_ratio", Aliases: []string{"minimum ratio", "min acceptance ratio", "minimum acceptance ratio"}, Numeric: true},
+	orderParent:      {Name: "parent", Aliases: []string{"parent id"}},
+	orderGroup:       {Name: "group", Aliases: []string{"exclusive group"}},
+	orderFixedCost:   {Name: "fixed_cost", Numeric: true},
+	orderMinVolume:   {Name: "min_volume", Aliases: []string{"minimum volume"}, Numeric: true},
+	// People keep sides, kinds and fuels under this name. It counts if it holds a kind.
+	orderType: {Name: "type", Aliases: []string{"order type"}},
 }
 
-func readOrder(t *table.Reader, place rows.Place, sink rows.Sink) error {
-	row := rows.Order{
-		Place: place, Day: t.Day(orderDay), Period: period(t, orderPeriod),
-		Participant: t.Text(orderParticipant), ID: t.Text(orderID), Zone: t.Text(orderZone), Node: t.Text(orderNode),
-		Side: schemas.Side(strings.ToLower(t.Text(orderSide))), Kind: schemas.Kind(strings.ToLower(t.Text(orderKind))),
-		Step: schemas.StepSpec{Price: t.Number(orderPrice), Quantity: t.Number(orderQuantity), PriceTo: t.Number(orderPriceTo)},
+func readOrders(t *table.Reader, file string, sink rows.Sink) error {
+	declare(t, file, sink, orderPeriod, orderPrice, orderQuantity)
+	var row rows.Order
+	for t.Next() {
+		if readOrder(t, &row); t.Err() != nil {
+			break
+		}
+		row.Place = rows.Place{File: file, Line: t.Line()}
+		if err := sink.Order(&row); err != nil {
+			return err
+		}
 	}
+	return t.Err()
+}
+
+func readOrder(t *table.Reader, row *rows.Order) {
+	if row.Day = t.Day(orderDay); row.Day == "" {
+		t.Fail("day is missing")
+	}
+	row.Period, row.Side, row.Kind = period(t, orderPeriod), side(t), kind(t)
+	row.Participant, row.ID, row.Zone, row.Node = t.Text(orderParticipant), t.Text(orderID), t.Text(orderZone), t.Text(orderNode)
+	row.Step = schemas.StepSpec{Price: t.Number(orderPrice), Quantity: t.Number(orderQuantity), PriceTo: t.Number(orderPriceTo)}
+	row.Terms = nil
 	if terms := (rows.Terms{
 		MaxMW: t.Number(orderMaxMW), MinRatio: t.Number(orderMinRatio), Parent: t.Text(orderParent), Group: t.Text(orderGroup),
 		FixedCost: unlessZero(t.Number(orderFixedCost)), MinVolume: unlessZero(t.Number(orderMinVolume)),
 	}); terms != (rows.Terms{}) {
 		row.Terms = new(terms)
 	}
-	if row.Day == "" {
-		t.Fail("day is missing")
-	}
-	if t.Err() != nil {
-		return t.Err()
-	}
-	return sink.Order(&row)
 }
 
-// period returns a period, or 0 for an empty cell.
-func period(t *table.Reader, column int) int {
-	n, given := t.Int(column)
-	if given && n < 1 {
-		t.Fail("period %d does not exist: periods count from 1", n)
+var sides = map[string]schemas.Side{
+	"buy": schemas.Buy, "bid": schemas.Buy, "demand": schemas.Buy, "purchase": schemas.Buy, "b": schemas.Buy, "d": schemas.Buy,
+	"sell": schemas.Sell, "offer": schemas.Sell, "supply": schemas.Sell, "sale": schemas.Sell, "ask": schemas.Sell, "s": schemas.Sell,
+}
+
+// side returns a word that it does not know as it is, for validation to refuse.
+func side(t *table.Reader) schemas.Side {
+	text := schemas.Side(t.Text(orderSide))
+	if text == schemas.Buy || text == schemas.Sell {
+		return text
 	}
-	return n
+	if known, ok := sides[table.Key(string(text))]; ok {
+		return known
+	}
+	return text
+}
+
+func kind(t *table.Reader) schemas.Kind {
+	if text := t.Text(orderKind); text != "" || t.Text(orderType) == "" {
+		return schemas.Kind(strings.ToLower(text))
+	}
+	// Not hydro with a period, which is the fuel of a plain step.
+	switch named := schemas.Kind(strings.ToLower(t.Text(orderType))); {
+	case named == schemas.KindLinear, named == schemas.KindBlock, named == schemas.KindComplex:
+		return named
+	case (named == schemas.KindHydro || named == schemas.KindFlexible) && t.Text(orderPeriod) == "":
+		return named
+	}
+	return ""
 }
 
 // unlessZero lets a column that is filled with zeros stand beside other kinds.

@@ -1,32 +1,15 @@
 package folder
 
 import (
-	"bufio"
 	"bytes"
-	"errors"
 	"fmt"
-	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
-	"github.com/klauspost/compress/gzip"
-
 	"github.com/gridclear/gridclear/ingest/rows"
-)
-
-const (
-	// MaxFileBytes bounds a file of rows, unpacked.
-	MaxFileBytes = 8 << 30
-	// MaxTextBytes bounds a file that is read whole, such as a network, unpacked.
-	MaxTextBytes = 256 << 20
-	// maxRatio bounds how far a gzipped file may unpack, beyond its first
-	// ratioGrace bytes. Real books reach about 40.
-	maxRatio, ratioGrace = 400, 64 << 20
-
-	headBytes = 4096
+	"github.com/gridclear/gridclear/internal/table"
 )
 
 // inputs are the files of a call, by what they are.
@@ -35,7 +18,8 @@ type inputs struct {
 	byFormat        map[*rows.Format][]rows.File
 	// skipped lists files in folders that look like tables but are of no known format.
 	skipped []string
-	seen    map[string]bool
+	// seen holds the real paths of the files so far.
+	seen map[string]bool
 }
 
 func findInputs(paths []string) (*inputs, error) {
@@ -57,13 +41,6 @@ func findInputs(paths []string) (*inputs, error) {
 	return in, nil
 }
 
-func plainError(path string, err error) error {
-	if cause := (*fs.PathError)(nil); errors.As(err, &cause) {
-		err = cause.Err
-	}
-	return fmt.Errorf("%s: %w", path, err)
-}
-
 func (in *inputs) addFolder(folder string) error {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
@@ -72,7 +49,9 @@ func (in *inputs) addFolder(folder string) error {
 	for _, entry := range entries {
 		path := filepath.Join(folder, entry.Name())
 		info, err := os.Stat(path)
-		if strings.HasPrefix(entry.Name(), ".") || err == nil && !info.Mode().IsRegular() {
+		// While Excel has a workbook open, it keeps a file named ~$ and the workbook's name.
+		hidden := strings.HasPrefix(entry.Name(), ".") || strings.HasPrefix(entry.Name(), "~$")
+		if hidden || err == nil && !info.Mode().IsRegular() {
 			continue
 		}
 		if err := in.add(path, false); err != nil {
@@ -84,6 +63,9 @@ func (in *inputs) addFolder(folder string) error {
 
 func (in *inputs) add(path string, named bool) error {
 	identity, err := filepath.Abs(path)
+	if target, err := filepath.EvalSymlinks(identity); err == nil {
+		identity = target
+	}
 	if err != nil || in.seen[identity] {
 		return err
 	}
@@ -92,109 +74,65 @@ func (in *inputs) add(path string, named bool) error {
 		return err
 	}
 	file.Named = named
-	claimant := slices.IndexFunc(formats, func(f *rows.Format) bool { return f.Claims(file) })
 	switch extension := filepath.Ext(file.Name); {
 	case file.Name == "market.toml" || named && extension == ".toml":
-		in.rules = append(in.rules, file)
+		in.rules, in.seen[identity] = append(in.rules, file), true
 	case file.Name == "network.m" || named && extension == ".m":
-		in.networks = append(in.networks, file)
-	case claimant >= 0:
-		in.byFormat[formats[claimant]] = append(in.byFormat[formats[claimant]], file)
-	case named:
-		return fmt.Errorf("%s is of no known format: an order file has the columns day, period, zone, side, price and quantity", path)
+		in.networks, in.seen[identity] = append(in.networks, file), true
 	default:
-		if slices.Contains([]string{".csv", ".tsv", ".xlsx", ".toml", ".m"}, extension) {
-			in.skipped = append(in.skipped, path)
+		in.seen[identity], err = in.addRows(file)
+	}
+	return err
+}
+
+// addRows gives a file to the first format that claims it, and reports whether one
+// did. A workbook goes to each, since its sheets may hold both orders and links.
+func (in *inputs) addRows(file rows.File) (claimed bool, err error) {
+	for _, format := range formats {
+		if claimed && !table.IsWorkbook(file.Head) || !format.Claims(file) {
+			continue
 		}
-		return nil
-	}
-	in.seen[identity] = true
-	return nil
-}
-
-// NewFile returns the file at a path, which may be gzipped.
-func NewFile(path string) (rows.File, error) {
-	file := rows.File{Path: path, Name: strings.TrimSuffix(strings.ToLower(filepath.Base(path)), ".gz"), Named: true}
-	open := func() (io.ReadCloser, error) { return os.Open(path) }
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() && !info.IsDir() {
-		// A pipe can be read only once.
-		data, err := readAll(path, open)
-		if err != nil {
-			return file, err
+		if at := slices.IndexFunc(in.byFormat[format], func(other rows.File) bool { return isCopy(file, other) }); at >= 0 {
+			return false, fmt.Errorf("%s and %s look like one table saved twice, whose rows would count twice: remove one, or name the files to read", in.byFormat[format][at].Path, file.Path)
 		}
-		open = func() (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(data)), nil }
-	}
-	file.Open = func() (io.ReadCloser, error) { return unpack(path, open) }
-	content, err := file.Open()
-	if err != nil {
-		return file, err
-	}
-	defer func() { _ = content.Close() }() // it was only read
-	if file.Head, err = io.ReadAll(io.LimitReader(content, headBytes)); err != nil {
-		return file, plainError(path, err)
-	}
-	return file, nil
-}
-
-// ReadText returns the whole of a file, which may be gzipped.
-func ReadText(file rows.File) ([]byte, error) { return readAll(file.Path, file.Open) }
-
-func readAll(path string, open func() (io.ReadCloser, error)) ([]byte, error) {
-	content, err := open()
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = content.Close() }() // it was only read
-	data, err := io.ReadAll(io.LimitReader(content, MaxTextBytes+1))
-	if err != nil {
-		return nil, plainError(path, err)
-	}
-	if len(data) > MaxTextBytes {
-		return nil, fmt.Errorf("%s is larger than the limit of %d MiB", path, MaxTextBytes>>20)
-	}
-	return data, nil
-}
-
-func unpack(path string, open func() (io.ReadCloser, error)) (io.ReadCloser, error) {
-	file, err := open()
-	if err != nil {
-		return nil, plainError(path, err)
-	}
-	packed := &counter{Reader: file}
-	buffered := bufio.NewReader(packed)
-	content := &bounded{counter{Reader: buffered}, file, packed}
-	if magic, _ := buffered.Peek(2); bytes.Equal(magic, []byte{0x1f, 0x8b}) {
-		if content.Reader, err = gzip.NewReader(buffered); err != nil {
-			return nil, errors.Join(plainError(path, err), file.Close())
+		if isResult(file) {
+			break
 		}
+		in.byFormat[format], claimed = append(in.byFormat[format], file), true
 	}
-	return content, nil
-}
-
-type counter struct {
-	io.Reader
-	count int64
-}
-
-func (c *counter) Read(p []byte) (int, error) {
-	n, err := c.Reader.Read(p)
-	c.count += int64(n)
-	return n, err
-}
-
-// bounded refuses a file that unpacks beyond the limits.
-type bounded struct {
-	counter
-	io.Closer
-	packed *counter
-}
-
-func (b *bounded) Read(p []byte) (int, error) {
+	looksLikeInput := slices.Contains([]string{".csv", ".tsv", ".xlsx", ".toml", ".m"}, filepath.Ext(file.Name)) ||
+		strings.HasPrefix(file.Name, "orders") || strings.HasPrefix(file.Name, "links")
 	switch {
-	case b.count > MaxFileBytes:
-		return 0, fmt.Errorf("it is larger than the limit of %d GiB, unpacked", MaxFileBytes>>30)
-	case b.count > ratioGrace && b.count > maxRatio*b.packed.count:
-		return 0, fmt.Errorf("it unpacks to more than %d times its size, which is the limit", maxRatio)
+	case claimed:
+	case file.Named && isResult(file):
+		err = fmt.Errorf("%s holds results, and is no input", file.Path)
+	case file.Named:
+		err = fmt.Errorf("%s is of no known format: an order file has the columns day, period, zone, side, price and quantity, and a links file from, to and capacity", file.Path)
+	case looksLikeInput && !isResult(file):
+		in.skipped = append(in.skipped, file.Path)
 	}
-	return b.counter.Read(p)
+	return claimed, err
+}
+
+// isCopy reports whether two files of a folder are, say, orders.xlsx and the
+// orders.csv that was saved from it, or a file and the same gzipped.
+func isCopy(a, b rows.File) bool {
+	stem := func(f rows.File) string { return strings.TrimSuffix(f.Name, filepath.Ext(f.Name)) }
+	return !a.Named && !b.Named && stem(a) == stem(b) && filepath.Dir(a.Path) == filepath.Dir(b.Path) &&
+		(table.IsWorkbook(a.Head) != table.IsWorkbook(b.Head) || bytes.Equal(a.Head, b.Head))
+}
+
+// resultMarks holds, for each table of results, columns that no input has together.
+// Fills would otherwise pass for orders, and flows for links.
+var resultMarks = [][]string{
+	{"limit", "accepted", "amount"}, {"flow", "congestion_rent"}, {"quantity", "dispatched"}, {"flow", "shadow_price"},
+	{"price_low", "net_export"}, {"supply", "net_export"}, {"allocated", "price_after"}, {"energy", "congestion"}, {"welfare", "peak_price"},
+}
+
+func isResult(file rows.File) bool {
+	line, _, _ := bytes.Cut(file.Head, []byte("\n"))
+	names := strings.FieldsFunc(string(line), func(r rune) bool { return strings.ContainsRune(",;\t\r\"", r) })
+	return slices.ContainsFunc(resultMarks, func(marks []string) bool {
+		return !slices.ContainsFunc(marks, func(mark string) bool { return !slices.Contains(names, mark) })
+	})
 }

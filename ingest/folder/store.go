@@ -20,6 +20,7 @@ type store struct {
 	// orders and links count the rows by day. Standing links have the empty day.
 	orders, links map[schemas.Day]int
 	files         []string
+	claims
 
 	// Rows of one day gather in buffer, under key.
 	key    storeKey
@@ -86,6 +87,7 @@ func (s *store) Order(o *rows.Order) error {
 	if wanted, err := s.begin(storeKey{day: o.Day}, o.Place); !wanted {
 		return err
 	}
+	s.zone(o.Zone, o.Place)
 	flags := 0
 	if o.Terms != nil {
 		flags |= hasTerms
@@ -106,6 +108,8 @@ func (s *store) Link(l *rows.Link) error {
 	if wanted, err := s.begin(storeKey{l.Day, true}, l.Place); !wanted {
 		return err
 	}
+	s.zone(l.From, l.Place)
+	s.zone(l.To, l.Place)
 	s.buffer.numbers(l.Period)
 	s.buffer.texts(l.From, l.To, string(l.Capacity), string(l.Tariff), string(l.Slope), string(l.Loss))
 	return nil
@@ -159,15 +163,21 @@ func (s *store) place(u *unpacker) rows.Place {
 type packer []byte
 
 func (p *packer) numbers(values ...int) {
+	packed := *p
 	for _, value := range values {
-		*p = binary.AppendUvarint(*p, uint64(value))
+		packed = binary.AppendUvarint(packed, uint64(value))
 	}
+	*p = packed
 }
 
 func (p *packer) texts(values ...string) {
+	packed := *p
 	for _, value := range values {
-		*p = append(binary.AppendUvarint(*p, uint64(len(value))), value...)
+		if packed = binary.AppendUvarint(packed, uint64(len(value))); value != "" {
+			packed = append(packed, value...)
+		}
 	}
+	*p = packed
 }
 
 // An unpacker reads what a packer wrote. Its texts share its memory.

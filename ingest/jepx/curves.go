@@ -15,9 +15,9 @@ const (
 )
 
 var curveColumns = withKey(
-	table.Column{Name: "入札価格(円/kWh)", Required: true},
-	table.Column{Name: "売入札量累積(MW)", Required: true},
-	table.Column{Name: "買入札量累積(MW)", Required: true},
+	table.Column{Name: "入札価格(円/kWh)", Required: true, Numeric: true},
+	table.Column{Name: "売入札量累積(MW)", Required: true, Numeric: true},
+	table.Column{Name: "買入札量累積(MW)", Required: true, Numeric: true},
 )
 
 // exact is finer than the exchange's ticks, so that differences are exact.
@@ -39,24 +39,24 @@ type curveReader struct {
 	last      point
 }
 
-func readCurves(file rows.File, options rows.Options, zones map[curveKey]string, seen map[curveKey]bool, sink rows.Sink) error {
+func readCurves(file rows.File, options rows.Options, list *curveList, sink rows.Sink) error {
 	c := curveReader{sink: sink}
 	err := rows.Table(file, curveColumns, options, func(t *table.Reader) error {
 		key := keyOf(t)
 		p := point{t.Line(), count(t, columnPrice, "price"), count(t, columnSell, "sell volume"), count(t, columnBuy, "buy volume")}
-		switch zone := zones[key]; {
+		switch {
 		case t.Err() != nil:
 		case key == c.key && (p.price < c.last.price || p.sell < c.last.sell || p.buy > c.last.buy):
 			t.Fail("the curve is not cumulative: as the price rises, offers must not fall and bids must not rise")
 		case key == c.key:
 			return c.advance(p)
-		case seen[key]:
+		case list.at(key).read:
 			t.Fail("this curve of slot %d of %s has been read before", key.period, key.day)
-		case zone == "" && key.group != "":
-			t.Fail("no spot_splitting_areas file names the areas of group %s in slot %d of %s", key.group, key.period, key.day)
+		case list.zone(key) == "":
+			t.Fail("no spot_splitting_areas file names the areas of group %d in slot %d of %s", key.group, key.period, key.day)
 		default:
-			seen[key] = true
-			return c.begin(key, file.Path, zone, p)
+			list.at(key).read = true
+			return c.begin(key, file.Path, list.zone(key), p)
 		}
 		return t.Err()
 	})
@@ -79,9 +79,6 @@ func count(t *table.Reader, column int, what string) int64 {
 func (c *curveReader) begin(key curveKey, file, zone string, first point) error {
 	if err := c.emit(&c.buy, c.last, c.last.buy); err != nil {
 		return err
-	}
-	if zone == "" {
-		zone = "SYSTEM"
 	}
 	order := func(side schemas.Side) rows.Order {
 		id := fmt.Sprintf("%s-%d-%s", zone, key.period, side)

@@ -6,8 +6,8 @@
 package jepx
 
 import (
-	"bytes"
-	"fmt"
+	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/gridclear/gridclear/ingest/rows"
@@ -17,7 +17,7 @@ import (
 
 // Format is that of spot_bid_curves_*.csv and spot_splitting_areas_*.csv.
 var Format = rows.Format{
-	Claims: func(file rows.File) bool { return isCurves(file) || isAreas(file) },
+	Claims: func(file rows.File) bool { return is(file, "spot_bid_curves", curveColumns) || isAreas(file) },
 	Rules: func([]rows.File) (map[string]any, error) {
 		return map[string]any{
 			"id": "jepx", "timezone": "Asia/Tokyo", "price_unit": "JPY/kWh", "period": "30m",
@@ -27,19 +27,52 @@ var Format = rows.Format{
 	Read: read,
 }
 
-func isCurves(file rows.File) bool {
-	return strings.HasPrefix(file.Name, "spot_bid_curves") || bytes.Contains(file.Head, []byte("売入札量累積"))
+// is goes by a file's name, or else by its header, which only these files have.
+func is(file rows.File, prefix string, columns []table.Column) bool {
+	isTable := file.Named || slices.Contains([]string{".csv", ".tsv", ".txt", ".xlsx"}, filepath.Ext(file.Name))
+	return isTable && (strings.HasPrefix(file.Name, prefix) || file.Lacks(columns) == 0)
 }
 
-func isAreas(file rows.File) bool {
-	return strings.HasPrefix(file.Name, "spot_splitting_areas") || bytes.Contains(file.Head, []byte("エリアグループ"))
-}
+func isAreas(file rows.File) bool { return is(file, "spot_splitting_areas", areaColumns) }
 
-// A curveKey names one curve. The group is empty for the whole system.
+const (
+	slots = 48
+	// A market of nine areas splits into at most nine groups, numbered from 0 or 1.
+	// The whole system takes the place after theirs.
+	system = 10
+)
+
+// A curveKey names one curve.
 type curveKey struct {
-	day    schemas.Day
-	period int
-	group  string
+	day           schemas.Day
+	period, group int
+}
+
+// A curveList holds what is known of each curve, in about a kilobyte a day.
+type curveList struct {
+	days map[schemas.Day]*[slots][system + 1]curve
+	// zones holds each name once. The first is for none.
+	zones []string
+}
+
+type curve struct {
+	zone uint16
+	read bool
+}
+
+func (l *curveList) at(key curveKey) *curve {
+	if l.days[key.day] == nil {
+		l.days[key.day] = new([slots][system + 1]curve)
+	}
+	return &l.days[key.day][key.period-1][key.group]
+}
+
+// zone returns a curve's zone, or empty if no file has named its areas.
+func (l *curveList) zone(key curveKey) string {
+	if key.group == system {
+		return "SYSTEM"
+	}
+	return l.zones[l.at(key).zone]
 }
 
 // Both kinds of file begin with these columns.
@@ -52,37 +85,42 @@ const (
 
 func withKey(columns ...table.Column) []table.Column {
 	return append([]table.Column{
-		{Name: "電力受渡日", Required: true}, {Name: "商品コード", Required: true}, {Name: "分断エリア連番", Required: true},
+		{Name: "電力受渡日", Aliases: []string{"受渡日"}, Required: true},
+		{Name: "商品コード", Aliases: []string{"時刻コード"}, Required: true},
+		{Name: "分断エリア連番", Required: true},
 	}, columns...)
 }
 
 func keyOf(t *table.Reader) curveKey {
-	key := curveKey{day: t.Day(columnDay)}
-	var ok bool
-	if key.period, ok = t.Int(columnSlot); !ok || key.day == "" {
+	day := t.Day(columnDay)
+	slot, hasSlot := t.Int(columnSlot)
+	group, split := t.Int(columnGroup)
+	switch {
+	case day == "" || !hasSlot:
 		t.Fail("the date or the slot is missing")
+	case slot < 1 || slot > slots:
+		t.Fail("slot %d does not exist: slots run from 1 to %d", slot, slots)
+	case !split:
+		group = system
+	case group < 0 || group >= system:
+		t.Fail("group %d does not exist: groups run from 0 to %d", group, system-1)
 	}
-	if group, ok := t.Int(columnGroup); ok {
-		key.group = fmt.Sprint(group)
-	}
-	return key
+	return curveKey{day, slot, group}
 }
 
 func read(files []rows.File, options rows.Options, sink rows.Sink) error {
-	zones := map[curveKey]string{}
-	for _, file := range files {
-		if isAreas(file) {
-			if err := readAreas(file, options, zones); err != nil {
-				return err
-			}
-		}
-	}
-	seen := map[curveKey]bool{}
+	list := &curveList{days: map[schemas.Day]*[slots][system + 1]curve{}, zones: []string{""}}
+	var curves []rows.File
 	for _, file := range files {
 		if !isAreas(file) {
-			if err := readCurves(file, options, zones, seen, sink); err != nil {
-				return err
-			}
+			curves = append(curves, file)
+		} else if err := rows.Table(file, areaColumns, options, list.readAreas); err != nil {
+			return err
+		}
+	}
+	for _, file := range curves {
+		if err := readCurves(file, options, list, sink); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -93,20 +131,34 @@ var areas = map[string]string{
 	"関西": "KANSAI", "中国": "CHUGOKU", "四国": "SHIKOKU", "九州": "KYUSHU",
 }
 
-func readAreas(file rows.File, options rows.Options, zones map[curveKey]string) error {
-	const columnAreas = keyColumnCount
-	return rows.Table(file, withKey(table.Column{Name: "エリアグループ", Required: true}), options, func(t *table.Reader) error {
-		key := keyOf(t)
-		if key.group == "" {
-			return nil
+const columnAreas = keyColumnCount
+
+var areaColumns = withKey(table.Column{Name: "エリアグループ", Required: true})
+
+// maxZones is far above the 511 sets of areas, since a set may come in any order.
+const maxZones = 1 << 12
+
+// readAreas reads a row that names the areas of a group.
+func (l *curveList) readAreas(t *table.Reader) error {
+	key := keyOf(t)
+	if t.Err() != nil || key.group == system {
+		return t.Err()
+	}
+	names := strings.Split(strings.ReplaceAll(t.Text(columnAreas), "･", "・"), "・")
+	for i, name := range names {
+		if names[i] = areas[strings.TrimSpace(name)]; names[i] == "" {
+			t.Fail("%.40q is not one of the exchange's nine areas", name)
 		}
-		names := strings.Split(t.Text(columnAreas), "・")
-		for i, name := range names {
-			if names[i] = areas[strings.TrimSpace(name)]; names[i] == "" {
-				t.Fail("%.40q is not one of the exchange's nine areas", name)
-			}
-		}
-		zones[key] = strings.Join(names, "+")
-		return nil
-	})
+	}
+	zone := strings.Join(names, "+")
+	if !slices.Contains(l.zones, zone) {
+		l.zones = append(l.zones, zone)
+	}
+	if known := l.zone(key); known != "" && known != zone {
+		t.Fail("group %d in slot %d of %s is %s here, and was %s before", key.group, key.period, key.day, zone, known)
+	} else if len(l.zones) > maxZones {
+		t.Fail("the files name more groups of areas than the limit of %d", maxZones)
+	}
+	l.at(key).zone = uint16(slices.Index(l.zones, zone))
+	return t.Err()
 }

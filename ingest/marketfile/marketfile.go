@@ -6,14 +6,18 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"maps"
 	"reflect"
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/pelletier/go-toml/v2"
+	"golang.org/x/text/unicode/norm"
 
+	"github.com/gridclear/gridclear/internal/table"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -24,16 +28,36 @@ type Layer struct {
 	text   []byte
 }
 
-// Parse reads the text of a market.toml.
+// maxBytes bounds a market.toml. Its rules must fit in one message in any case.
+const maxBytes = 1 << 20
+
+// retyped undoes what editors and web pages do to text that TOML would refuse.
+var retyped = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u00a0", " ")
+
+// Parse reads the text of a market.toml, in UTF-8 or UTF-16 and with any line ends.
+// Its comments may be in any encoding.
 func Parse(source string, text []byte) (Layer, error) {
-	layer := Layer{Source: source, text: bytes.TrimPrefix(text, []byte("\xef\xbb\xbf"))}
-	err := toml.Unmarshal(layer.text, &layer.Values)
+	const damaged = string(utf8.RuneError)
+	layer := Layer{Source: source}
+	if len(text) > maxBytes {
+		return layer, fmt.Errorf("%s is larger than the limit of %d MiB", source, maxBytes>>20)
+	}
+	text, err := io.ReadAll(table.Unicode(bytes.NewReader(text)))
+	if err == nil {
+		layer.text = []byte(retyped.Replace(strings.ToValidUTF8(string(text), damaged)))
+		err = toml.Unmarshal(layer.text, &layer.Values)
+	}
 	if syntax := (*toml.DecodeError)(nil); errors.As(err, &syntax) {
 		line, _ := syntax.Position()
 		return layer, fmt.Errorf("%s line %d: %s", source, line, strings.TrimPrefix(err.Error(), "toml: "))
 	}
 	if err != nil {
 		return layer, fmt.Errorf("%s: %w", source, err)
+	}
+	for _, key := range slices.Sorted(maps.Keys(layer.Values)) {
+		if strings.Contains(fmt.Sprint(layer.Values[key]), damaged) {
+			return layer, fmt.Errorf("%s: %.40s has text that is not UTF-8: save the file as UTF-8", layer.place(key), key)
+		}
 	}
 	return layer, nil
 }
@@ -121,9 +145,9 @@ func set(rules *schemas.Rules, key string, value any) error {
 	}
 	data, err := json.Marshal(value)
 	if err != nil {
-		return fmt.Errorf("%s: %v is not a value that it can have", key, value)
+		return fmt.Errorf("%s: %.60v is not a value that it can have", key, value)
 	}
-	decoder := json.NewDecoder(bytes.NewReader(data))
+	decoder := json.NewDecoder(bytes.NewReader(norm.NFC.Bytes(data))) // names are composed, as in tables
 	decoder.DisallowUnknownFields()
 	err = decoder.Decode(target.Addr().Interface())
 	if mismatch := (*json.UnmarshalTypeError)(nil); errors.As(err, &mismatch) {

@@ -56,6 +56,18 @@ type Sink interface {
 	Link(*Link) error
 }
 
+// Units are what a file's header says of its figures. Each is empty if it says nothing.
+type Units struct {
+	// Place is the header's.
+	Place
+	Price, Quantity string
+	// Hours is set if the periods are called hours.
+	Hours bool
+}
+
+// A UnitSink is a [Sink] that wants each file's units, to hold them against a market's.
+type UnitSink interface{ Units(Units) }
+
 // A File is an input file.
 type File struct {
 	// Path is the file as the user named it, and Name its base name in lower case,
@@ -67,6 +79,15 @@ type File struct {
 	Head []byte
 	// Open returns its content, unpacked.
 	Open func() (io.ReadCloser, error)
+}
+
+// Lacks returns how many of the required columns the file's header lacks. Of the
+// many text files that a folder may hold, it reads only the heads.
+func (f File) Lacks(columns []table.Column) int {
+	if f.Named || table.IsWorkbook(f.Head) {
+		return table.Missing(f.Open, columns)
+	}
+	return table.Missing(table.Bytes(f.Head), columns)
 }
 
 // Options settle what a file leaves ambiguous.
@@ -85,15 +106,11 @@ type Format struct {
 
 // Table calls read for each row of a file that is a table.
 func Table(file File, columns []table.Column, options Options, read func(*table.Reader) error) error {
-	content, err := file.Open()
+	t, err := table.Stream(file.Path, file.Open, columns, options)
 	if err != nil {
 		return err
 	}
-	defer func() { _ = content.Close() }() // it was only read
-	t, err := table.Open(file.Path, content, columns, options)
-	if err != nil {
-		return err
-	}
+	defer t.Close()
 	for t.Next() {
 		if err := read(t); err != nil {
 			return err

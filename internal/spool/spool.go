@@ -2,13 +2,20 @@
 package spool
 
 import (
+	"bytes"
 	"errors"
 	"os"
+	"slices"
 	"sync"
 )
 
-// inMemory is how much a spool holds before it writes to a temporary file.
-const inMemory = 32 << 20
+const (
+	// inMemory is how much a spool holds before it writes to a temporary file.
+	inMemory = 32 << 20
+	// A piece takes more data until it has pieceBytes. Growing one slice for a key
+	// would copy its content several times.
+	pieceBytes = 16 << 10
+)
 
 // A Spool is safe for concurrent use. Its zero value is empty.
 type Spool struct {
@@ -21,7 +28,7 @@ type Spool struct {
 
 type entry struct {
 	spilled []extent
-	held    []byte
+	held    [][]byte
 }
 
 type extent struct{ offset, length int64 }
@@ -37,7 +44,11 @@ func (s *Spool) Append(key string, data []byte) error {
 		}
 		s.entries[key] = e
 	}
-	e.held = append(e.held, data...)
+	if last := len(e.held) - 1; last >= 0 && len(e.held[last]) < pieceBytes {
+		e.held[last] = append(e.held[last], data...)
+	} else {
+		e.held = append(e.held, bytes.Clone(data))
+	}
 	if s.held += len(data); s.held > inMemory {
 		return s.spill()
 	}
@@ -55,33 +66,36 @@ func (s *Spool) spill() (err error) {
 		if len(e.held) == 0 {
 			continue
 		}
-		if _, err := s.file.WriteAt(e.held, s.size); err != nil {
-			return err
+		start := s.size
+		for _, piece := range e.held {
+			if _, err := s.file.WriteAt(piece, s.size); err != nil {
+				return err
+			}
+			s.size += int64(len(piece))
 		}
-		e.spilled = append(e.spilled, extent{s.size, int64(len(e.held))})
-		s.size, e.held = s.size+int64(len(e.held)), nil
+		e.spilled, e.held = append(e.spilled, extent{start, s.size - start}), nil
 	}
 	s.held = 0
 	return nil
 }
 
-// Read returns all that a key holds. The caller must not change it.
+// Read returns all that a key holds.
 func (s *Spool) Read(key string) ([]byte, error) {
 	s.mu.Lock()
 	var e entry
 	if found := s.entries[key]; found != nil {
-		e = *found
+		e = entry{found.spilled, slices.Clone(found.held)}
 	}
 	file := s.file
 	s.mu.Unlock()
-	if len(e.spilled) == 0 {
-		return e.held, nil
-	}
-	var size int64
+	var spilled, held int64
 	for _, part := range e.spilled {
-		size += part.length
+		spilled += part.length
 	}
-	data := make([]byte, size, size+int64(len(e.held)))
+	for _, piece := range e.held {
+		held += int64(len(piece))
+	}
+	data := make([]byte, spilled, spilled+held)
 	rest := data
 	for _, part := range e.spilled {
 		if _, err := file.ReadAt(rest[:part.length], part.offset); err != nil {
@@ -89,7 +103,10 @@ func (s *Spool) Read(key string) ([]byte, error) {
 		}
 		rest = rest[part.length:]
 	}
-	return append(data, e.held...), nil
+	for _, piece := range e.held {
+		data = append(data, piece...)
+	}
+	return data, nil
 }
 
 // Close drops everything.

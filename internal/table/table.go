@@ -1,97 +1,253 @@
-// Package table reads tables with a header from files. Every reader of a tabular
-// format goes through it, so all of them take the same files and give the same errors.
+// Package table reads tables with a header, as people save them: delimited text in
+// any usual encoding, or a workbook. Every reader of a tabular format goes through
+// it, so all of them take the same files and give the same errors.
+//
+// A value that can be read in two ways is settled by the rest of its file, which is
+// then read a second time as far as need be; failing that by [Options]; and failing
+// that it is refused.
 package table
 
 import (
-	"bufio"
-	"bytes"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
-
-	"github.com/gridclear/gridclear/schemas"
 )
 
-// Options settle what a file leaves ambiguous.
+// Limits on a table.
+const (
+	MaxRowBytes = 1 << 20
+	MaxColumns  = 1024
+	// MaxWholeBytes bounds a file that is held in memory, such as a workbook.
+	MaxWholeBytes = 256 << 20
+	// maxTitleRows bounds the rows above the header.
+	maxTitleRows = 100
+)
+
+// Options settle what a file leaves ambiguous. Each is empty if the user did not say.
 type Options struct {
 	// Curves picks the rows of a file that has both "offered" and "matched" curves.
-	// It is empty if the user did not say.
 	Curves string
+	// Decimal is the decimal mark: "point" or "comma".
+	Decimal string
+	// Dates is the order of a date's parts: "dmy", "mdy" or "ymd".
+	Dates string
+	// Encoding names the code page of text that is not Unicode.
+	Encoding string
+	// Sheet picks among a workbook's sheets, if several hold such a table.
+	Sheet string
+	// Note is told of each choice that the user may want to check.
+	Note func(string)
 }
 
 // A Column is one that a reader looks for. Readers refer to columns by their index
-// in the list that they give to [Open].
+// in the list that they give to [Open] or [Stream].
 type Column struct {
 	Name string
-	// Aliases are other names that the column goes by.
+	// Aliases are other names that the column goes by, the likeliest first.
 	Aliases  []string
 	Required bool
+	// Numeric lets the column's cells show the file's decimal mark even before
+	// [Reader.Number] has been asked for one.
+	Numeric bool
 }
 
-// A Reader steps through a table's rows. After the first fault, accessors return
-// zero values, Next returns false, and Err names the file, the line and the cause.
+// A row is a line of text or a row of a sheet.
+type row struct {
+	cells []string
+	line  int
+	// plain is set if no cell needs trimming or decoding, and unended if the file
+	// stops without ending the row.
+	plain, unended bool
+	// typed marks the cells that a workbook holds as numbers. It is nil for text.
+	typed []bool
+}
+
+// A source yields rows, and then [io.EOF]. It sets the line even when it fails.
+type source interface{ next(*row) error }
+
+// A Reader steps through a table's rows. After the first fault, Next returns false,
+// and Err names the file, the line and the cause.
 type Reader struct {
 	name    string
-	columns []Column
-	place   []int // of each column in a record, or -1
+	open    Opener
+	columns []wanted
+	options Options
 
-	csv    *csv.Reader
-	record []string
-	line   int
-	err    error
+	content io.Closer
+	source  source
+	header  header
+	decoder decoder
+	// commas is set if commas separate the cells, and late if serial dates count from 1904.
+	commas, late bool
+
+	row   row
+	rows  int      // so far
+	width int      // of the first row below the header
+	cells []string // of the row, by column
+	err   error
+
+	numbers numberStyle
+	days    dayStyle
 }
 
-// Open reads the header of the named file.
-func Open(name string, r io.Reader, columns []Column, _ Options) (*Reader, error) {
-	buffered := bufio.NewReaderSize(r, 64<<10)
-	if mark, _ := buffered.Peek(3); bytes.Equal(mark, []byte("\xef\xbb\xbf")) {
-		_, _ = buffered.Discard(3) // they have been read
+// Open reads a small table into memory, and reads its header.
+func Open(name string, r io.Reader, columns []Column, options Options) (*Reader, error) {
+	content, err := ReadAll(r)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	t := &Reader{name: name, columns: columns, csv: csv.NewReader(buffered)}
-	t.csv.ReuseRecord = true
-	if !t.Next() {
-		return nil, errors.Join(t.err, fmt.Errorf("%s has no header", name))
+	return Stream(name, Bytes(content), columns, options)
+}
+
+// Stream reads the header of a table of any size. Close the reader afterwards.
+func Stream(name string, open Opener, columns []Column, options Options) (*Reader, error) {
+	return stream(name, open, want(columns), options)
+}
+
+func stream(name string, open Opener, columns []wanted, options Options) (*Reader, error) {
+	t := &Reader{name: name, open: open, columns: columns, options: options, cells: make([]string, len(columns))}
+	if err := t.start(); err != nil {
+		return nil, err
 	}
-	for _, column := range columns {
-		at := -1
-		for _, name := range append([]string{column.Name}, column.Aliases...) {
-			if at < 0 {
-				at = slices.IndexFunc(t.record, func(cell string) bool { return strings.EqualFold(strings.TrimSpace(cell), name) })
+	if t.checkHeader(); t.err != nil {
+		t.Close()
+		return nil, t.err
+	}
+	return t, nil
+}
+
+// Missing returns how many of the required columns a file's header lacks. A file
+// that cannot be read lacks them all.
+func Missing(open Opener, columns []Column) int {
+	t := &Reader{open: open, columns: want(columns)}
+	if t.start() != nil {
+		return len(newHeader(t.columns, &row{}, nil).missing)
+	}
+	t.Close()
+	return len(t.header.missing)
+}
+
+// start opens the file, and moves past the row that is most like the header.
+func (t *Reader) start() error {
+	content, err := t.open()
+	if err != nil {
+		return err
+	}
+	t.content = content
+	if err := t.detect(content); err != nil {
+		t.Close()
+		return fmt.Errorf("%s: %w", t.name, err)
+	}
+	t.row.line = t.header.line
+	return nil
+}
+
+// Close closes the file.
+func (t *Reader) Close() { _ = t.content.Close() } // it was only read
+
+// Next moves to the next row. It passes over blank rows, comments, and repeats of
+// the header, which joining files leaves.
+func (t *Reader) Next() bool {
+	for t.err == nil {
+		if err := t.source.next(&t.row); err != nil {
+			if !errors.Is(err, io.EOF) {
+				t.Fail("%v", err)
+			}
+			return false
+		}
+		if t.row.trim(); !t.row.isBlank() && !t.header.repeats(&t.row) && t.fits() {
+			if t.take(); t.rows == 0 {
+				t.checkFirst()
+			}
+			t.rows++
+			return t.err == nil
+		}
+	}
+	return false
+}
+
+func (r *row) trim() {
+	if !r.plain {
+		for i, cell := range r.cells {
+			r.cells[i] = trim(cell)
+		}
+	}
+}
+
+func (r *row) isBlank() bool { return areEmpty(r.cells) }
+
+func areEmpty(cells []string) bool {
+	return !slices.ContainsFunc(cells, func(cell string) bool { return cell != "" })
+}
+
+// fits reports whether the row's cells stand under their names. A comma within a
+// number shifts the later cells, so with commas even an empty cell beyond the header
+// is taken only if every row has it.
+func (t *Reader) fits() bool {
+	have, want := len(t.row.cells), len(t.header.cells)
+	if t.row.typed != nil { // a sheet's cells cannot shift
+		return true
+	}
+	if first := t.row.cells[0]; have < t.header.least && (strings.HasPrefix(first, "#") || strings.HasPrefix(first, "```")) {
+		return false
+	}
+	if t.width == 0 {
+		t.width = have
+	}
+	const advice = "a number or a name with the separator in it needs quotes"
+	switch {
+	case have > want && !areEmpty(t.row.cells[want:]):
+		t.Fail("the row has %d cells, and the header %d: %s", have, want, advice)
+	case t.commas && have != t.width && max(have, t.width) > want:
+		t.Fail("the row has %d cells, the first row %d and the header %d: %s", have, t.width, want, advice)
+	case have < t.header.least, have < min(want, t.width) && t.row.unended:
+		t.Fail("the row is cut short: %.60q has %d of the header's %d cells", strings.Join(t.row.cells, " "), have, want)
+	}
+	return t.err == nil
+}
+
+// take sorts the row's cells by column.
+func (t *Reader) take() {
+	for _, column := range t.header.present {
+		t.cells[column] = ""
+		if at := t.header.place[column]; at < len(t.row.cells) {
+			t.cells[column] = t.row.cells[at]
+		}
+		if !t.row.plain {
+			t.cells[column] = t.decode(column)
+		}
+	}
+}
+
+// isTyped reports whether a workbook holds the cell as a number.
+func (t *Reader) isTyped(column int) bool {
+	at := t.header.place[column]
+	return at >= 0 && at < len(t.row.typed) && t.row.typed[at]
+}
+
+// survey shows the file's rows from the top to settled, until it returns true.
+func (t *Reader) survey(settled func(*Reader) bool) {
+	quiet := t.options
+	quiet.Note = nil
+	again, err := stream(t.name, t.open, t.columns, quiet)
+	if err == nil {
+		defer again.Close()
+		for again.Next() {
+			if settled(again) {
+				return
 			}
 		}
-		if at < 0 && column.Required {
-			t.Fail("the header has no column %s", column.Name)
-		}
-		t.place = append(t.place, at)
+		err = again.err
 	}
-	return t, t.err
+	if t.err == nil {
+		t.err = err
+	}
 }
 
-// Next moves to the next row.
-func (t *Reader) Next() bool {
-	if t.err != nil {
-		return false
-	}
-	var err error
-	if t.record, err = t.csv.Read(); err != nil {
-		if parse := (*csv.ParseError)(nil); errors.As(err, &parse) {
-			t.line = parse.Line
-			t.Fail("%v", parse.Err)
-		} else if !errors.Is(err, io.EOF) {
-			t.err = fmt.Errorf("%s: %w", t.name, err)
-		}
-		return false
-	}
-	t.line, _ = t.csv.FieldPos(0)
-	return true
-}
-
-// Line returns the row's line in the file.
-func (t *Reader) Line() int { return t.line }
+// Line returns the row's line in the file. Before the first row it is the header's.
+func (t *Reader) Line() int { return t.row.line }
 
 // Err returns the first fault.
 func (t *Reader) Err() error { return t.err }
@@ -99,53 +255,20 @@ func (t *Reader) Err() error { return t.err }
 // Fail records a fault of the current row.
 func (t *Reader) Fail(format string, args ...any) {
 	if t.err == nil {
-		t.err = fmt.Errorf("%s line %d: %s", t.name, t.line, fmt.Sprintf(format, args...))
+		t.err = errors.New(t.say(format, args...))
 	}
 }
 
-// Text returns a cell without the space around it. An absent column is empty.
-func (t *Reader) Text(column int) string {
-	if at := t.place[column]; at >= 0 {
-		return strings.TrimSpace(t.record[at])
+func (t *Reader) note(format string, args ...any) {
+	if t.options.Note != nil {
+		t.options.Note(t.say(format, args...))
 	}
-	return ""
 }
 
-// Number returns a cell as a number, or as no number if it is empty.
-func (t *Reader) Number(column int) schemas.Decimal {
-	text := t.Text(column)
-	if text == "" {
-		return ""
-	}
-	number, err := schemas.ParseDecimal(text)
-	if err != nil {
-		t.Fail("%s %v", t.columns[column].Name, err)
-	}
-	return number
+func (t *Reader) say(format string, args ...any) string {
+	return fmt.Sprintf("%s line %d: %s", t.name, t.row.line, fmt.Sprintf(format, args...))
 }
 
-// Int returns a cell as a whole number, and whether it has one.
-func (t *Reader) Int(column int) (int, bool) {
-	text := t.Text(column)
-	n, err := strconv.Atoi(text)
-	if err != nil && text != "" {
-		t.Fail("%s %.40q is not a whole number", t.columns[column].Name, text)
-	}
-	return n, err == nil
-}
-
-// Day returns a cell as a day, or empty.
-func (t *Reader) Day(column int) schemas.Day {
-	text := t.Text(column)
-	if text == "" {
-		return ""
-	}
-	if len(text) == 8 {
-		text = text[:4] + "-" + text[4:6] + "-" + text[6:]
-	}
-	day, err := schemas.ParseDay(text)
-	if err != nil {
-		t.Fail("%s %v", t.columns[column].Name, err)
-	}
-	return day
-}
+// Text returns a cell without the space around it, as composed Unicode. An absent
+// column is empty.
+func (t *Reader) Text(column int) string { return t.cells[column] }

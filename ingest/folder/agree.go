@@ -1,0 +1,83 @@
+package folder
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/gridclear/gridclear/ingest/rows"
+	"github.com/gridclear/gridclear/internal/table"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// claims gathers what files say that only the market's rules can confirm.
+type claims struct {
+	units []rows.Units
+	// zones lists each spelling of a zone where it first came.
+	zones    []spelling
+	isListed map[string]bool
+	lastZone string
+}
+
+type spelling struct {
+	zone  string
+	place rows.Place
+}
+
+func (c *claims) Units(u rows.Units) { c.units = append(c.units, u) }
+
+func (c *claims) zone(zone string, place rows.Place) {
+	const most = 1 << 16 // far more than a market may have; it bounds the memory
+	if zone == c.lastZone {
+		return
+	}
+	if c.lastZone = zone; c.isListed == nil {
+		c.isListed = map[string]bool{}
+	}
+	if !c.isListed[zone] && len(c.zones) < most {
+		zone = strings.Clone(zone)
+		c.isListed[zone], c.zones = true, append(c.zones, spelling{zone, place})
+	}
+}
+
+// CheckAgreement refuses files that are valid, but would not mean what they say: a
+// header that names other units than the market's, or a zone spelled in two ways.
+func (m *Market) CheckAgreement() error {
+	rules := &m.setup.Rules
+	for _, u := range m.rows.units {
+		if err := checkUnits(u, rules); err != nil {
+			return fmt.Errorf("%s: %w", u.Place, err)
+		}
+	}
+	first := map[string]spelling{}
+	for _, s := range m.rows.zones {
+		key := strings.TrimRight(strings.ToLower(norm.NFKC.String(s.zone)), ".")
+		other, ok := first[key]
+		if ok && (!slices.Contains(rules.Zones, s.zone) || !slices.Contains(rules.Zones, other.zone)) {
+			return fmt.Errorf("%s: zone %q is spelled %q in %s: spell it one way, or if they are two zones, list both under zones in market.toml",
+				s.place, s.zone, other.zone, other.place)
+		}
+		first[key] = s
+	}
+	return nil
+}
+
+var unitWords = strings.NewReplacer("€", "eur", "euros", "eur", "euro", "eur", "£", "gbp", "¥", "jpy", "円", "jpy", "per", "")
+
+func checkUnits(u rows.Units, rules *schemas.Rules) error {
+	hourly := rules.Period == "60m"
+	currency, energy, _ := strings.Cut(strings.ToLower(rules.PriceUnit), "/")
+	// $ is no letter, so it leaves the energy alone, and fits any currency.
+	prices := []string{"", currency + energy, currency, energy}
+	switch quantity := table.Key(u.Quantity); {
+	case u.Hours && !hourly:
+		return fmt.Errorf("the header calls the periods hours, but the market's period is %s: name the column period, or change the market's period", rules.Period)
+	case !slices.Contains(prices, table.Key(unitWords.Replace(strings.ToLower(u.Price)))):
+		return fmt.Errorf("the header gives prices in %s, but the market's price_unit is %s: convert them, or set price_unit in market.toml", u.Price, rules.PriceUnit)
+	case quantity != "" && quantity != "mw" && (quantity != "mwh" || !hourly):
+		return fmt.Errorf("the header gives quantities in %s, but they must be in MW, for periods of %s", u.Quantity, rules.Period)
+	}
+	return nil
+}
