@@ -39,10 +39,18 @@ type LineFlows struct {
 	Lines  []LineFlow
 }
 
+// The kinds of [LineFlow].
+const (
+	LineBranch  = "line"
+	LineDC      = "dc_line"
+	LineSection = "section"
+)
+
 // A LineFlow is the result of a line or a section. Volumes are in MW.
 type LineFlow struct {
-	// Kind is "line", "dc_line" or "section". A section has no From and To.
-	Kind, Name, From, To           string
+	// A line's Name is its row in the case's table. A section has no From and To.
+	Kind, Name, From, To string
+	// Limit is a branch's rating, and otherwise the bound nearest to the flow.
 	Flow, Limit, Loss, ShadowPrice float64
 	// Rent is in money.
 	Rent float64

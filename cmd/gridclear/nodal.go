@@ -1,0 +1,179 @@
+package main
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gridclear/gridclear/clearing/nodal"
+	"github.com/gridclear/gridclear/ingest/folder"
+	"github.com/gridclear/gridclear/ingest/marketfile"
+	"github.com/gridclear/gridclear/ingest/matpower"
+	"github.com/gridclear/gridclear/internal/atomicfile"
+	"github.com/gridclear/gridclear/internal/csvout"
+	"github.com/gridclear/gridclear/internal/pipeline/engine"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+func init() { register(newNodal) }
+
+const nodalPricesFile, nodalLinesFile = "nodal_prices.csv", "nodal_lines.csv"
+
+type nodalFlags struct{ model, market, out string }
+
+func newNodal() *cobra.Command {
+	var f nodalFlags
+	cmd := &cobra.Command{
+		Use:   "nodal CASE.m",
+		Short: "Price the buses of a MATPOWER case, from its own loads and costs",
+		Long: "Price the buses of a MATPOWER case, from its own loads and costs.\n\n" +
+			"A case with no feasible dispatch ends with exit status 1, and has no prices.",
+		Example: "  gridclear nodal examples/triangle/network.m\n  gridclear nodal case118.m --model ac --market market.toml --out results",
+		Args:    cobra.ExactArgs(1),
+		RunE:    func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+	}
+	addChoice(cmd, &f.model, "model", "the network model (default dc, or the market's)", "dc", "lossy", "ac")
+	cmd.Flags().StringVar(&f.market, "market", "", "take the sections and the model from this market.toml, or its folder (a `path`)")
+	cmd.Flags().StringVar(&f.out, "out", "", "write the results to this `folder`")
+	return cmd
+}
+
+func (f *nodalFlags) run(cmd *cobra.Command, path string) error {
+	problem, model, err := f.read(path)
+	if err != nil {
+		return badInput(err)
+	}
+	if err := makeOutFolder(f.out); err != nil {
+		return err
+	}
+	result, err := engine.NodalCase(cmd.Context(), model, problem)
+	if cmd.Context().Err() != nil {
+		return cmd.Context().Err()
+	}
+	if err != nil {
+		return errors.Join(fmt.Errorf("%s: %w", path, err), f.writeFailure(model, err))
+	}
+	return errors.Join(f.write(result), printCase(cmd.OutOrStdout(), result))
+}
+
+// makeOutFolder makes the folder of --out, if there is one, before any work is done.
+func makeOutFolder(path string) error {
+	if path == "" {
+		return nil
+	}
+	return badInput(os.MkdirAll(path, 0o755))
+}
+
+func readWhole(path string) ([]byte, error) {
+	file, err := folder.NewFile(path)
+	if err != nil {
+		return nil, err
+	}
+	return folder.ReadText(file)
+}
+
+func (f *nodalFlags) read(path string) (*schemas.NodalProblem, schemas.NodalModel, error) {
+	text, err := readWhole(path)
+	if err != nil {
+		return nil, "", err
+	}
+	problem, err := matpower.ParseProblem(path, text)
+	if err != nil {
+		return nil, "", err
+	}
+	rules, err := f.readRules()
+	if err != nil {
+		return nil, "", err
+	}
+	if problem.Sections, err = problem.Network.Limit(rules.Sections); err != nil {
+		return nil, "", fmt.Errorf("%s: %w", f.market, err)
+	}
+	return problem, cmp.Or(schemas.NodalModel(f.model), rules.NodalModel), nil
+}
+
+func (f *nodalFlags) readRules() (schemas.Rules, error) {
+	path := f.market
+	if path == "" {
+		return schemas.DefaultRules(), nil
+	}
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		path = filepath.Join(path, "market.toml")
+	}
+	text, err := readWhole(path)
+	if err != nil {
+		return schemas.Rules{}, err
+	}
+	layer, err := marketfile.Parse(path, text)
+	if err != nil {
+		return schemas.Rules{}, err
+	}
+	return marketfile.Rules(layer)
+}
+
+// A caseSummary is the content of summary.json.
+type caseSummary struct {
+	Status schemas.Status     `json:"status"`
+	Model  schemas.NodalModel `json:"model"`
+	Cost   schemas.Decimal    `json:"cost"`
+	Losses schemas.Decimal    `json:"losses"`
+	Error  string             `json:"error,omitempty"`
+}
+
+func (f *nodalFlags) writeSummary(summary caseSummary) error {
+	return atomicfile.Write(filepath.Join(f.out, "summary.json"), 0o644, func(file io.Writer) error {
+		encoder := json.NewEncoder(file)
+		encoder.SetIndent("", "  ")
+		return encoder.Encode(summary)
+	})
+}
+
+// writeFailure also removes an earlier run's tables, which would pass for this one's.
+func (f *nodalFlags) writeFailure(model schemas.NodalModel, cause error) error {
+	if f.out == "" {
+		return nil
+	}
+	for _, name := range []string{nodalPricesFile, nodalLinesFile} {
+		if err := os.Remove(filepath.Join(f.out, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+	}
+	summary := caseSummary{Status: schemas.StatusFailed, Model: model, Error: cause.Error()}
+	if errors.Is(cause, nodal.ErrInfeasible) {
+		summary.Status = "infeasible"
+	}
+	return f.writeSummary(summary)
+}
+
+func (f *nodalFlags) write(result *engine.NodalResult) error {
+	if f.out == "" {
+		return nil
+	}
+	model := result.Prices.Model
+	return cmp.Or(
+		csvout.File(filepath.Join(f.out, nodalPricesFile), nodeHeader(model), func(w *csvout.Writer) {
+			for _, node := range result.Prices.Nodes {
+				w.Text(node.Node)
+				w.Floats(engine.NodalPlaces, nodeFigures(model, node)...)
+				w.End()
+			}
+		}),
+		csvout.File(filepath.Join(f.out, nodalLinesFile), lineHeader, func(w *csvout.Writer) {
+			for _, line := range result.Lines {
+				w.Text(line.Kind, line.Name, line.From, line.To)
+				w.Floats(engine.NodalPlaces, lineFigures(line)...)
+				w.End()
+			}
+		}),
+		f.writeSummary(caseSummary{
+			Status: schemas.StatusOK, Model: model,
+			Cost: schemas.Round(result.Cost, engine.NodalPlaces), Losses: schemas.Round(result.Prices.Losses, engine.NodalPlaces),
+		}),
+	)
+}
