@@ -39,6 +39,7 @@ func (f *streamFlags) add(cmd *cobra.Command) {
 	cmd.Flags().Float64Var(&f.speed, "speed", 0, "pace the orders so that a day takes 24 hours divided by this `factor`")
 	cmd.Flags().BoolVar(&f.serve, "serve", false, "serve the page, the API and the broker, until interrupted")
 	f.web.add(cmd)
+	f.web.guard.add(cmd)
 	cmd.Flags().StringVar(&f.listen, "listen", "127.0.0.1:0", "with --serve, the `HOST:PORT` of the embedded broker; port 0 is a free one")
 	cmd.MarkFlagsMutuallyExclusive("listen", "nats")
 }
@@ -56,8 +57,13 @@ func (f *streamFlags) stream(cmd *cobra.Command, source ingest.Source) error {
 	if !(f.speed >= 0) {
 		return badInput(errors.New("--speed must not be negative"))
 	}
-	if !f.serve && (cmd.Flags().Changed("http") || cmd.Flags().Changed("listen")) {
-		return badInput(errors.New("--http and --listen go with --serve"))
+	for _, name := range []string{"http", "listen", "auth", "tls-cert"} {
+		if !f.serve && cmd.Flags().Changed(name) {
+			return badInput(fmt.Errorf("--%s goes with --serve", name))
+		}
+	}
+	if err := errors.Join(f.web.guard.load(), f.web.check()); err != nil {
+		return badInput(err)
 	}
 	sinks, err := f.sinks(cmd)
 	for _, s := range sinks {
@@ -152,7 +158,8 @@ func (f *streamFlags) start(id string, log *zap.Logger) (v *venue, err error) {
 		v.conn, err = f.connect(log)
 		return v, err
 	}
-	if v.server, err = broker.Start(broker.Options{Listen: f.listen, Log: log}); err != nil {
+	options := broker.Options{Listen: f.listen, Accounts: f.web.guard.accounts(), TLS: f.web.guard.tls(), Log: log}
+	if v.server, err = broker.Start(options); err != nil {
 		return nil, err
 	}
 	if v.conn, err = v.server.Connect(); err != nil {
@@ -168,6 +175,7 @@ func (f *streamFlags) open(cmd *cobra.Command, v *venue) (err error) {
 		if url, err = v.server.Listen(); err != nil {
 			return fmt.Errorf("--listen: %w", err)
 		}
+		f.web.guard.warnIfPlain(f.listen, v.log)
 	}
 	page, err := desk.New(v.conn, v.market)
 	if err != nil {

@@ -1,0 +1,37 @@
+/** @import { Flow, Scene } from "./types.js" */
+import { fill, html, meter, nothing, row, table } from "./dom.js";
+import { amount, cents, currency, zoneIn } from "./format.js";
+
+/** A link is congested if it is full and earns rent. @param {Flow} f */
+export function isCongested(f) {
+  return f.flow === f.capacity && f.congestion_rent > 0;
+}
+
+/** One direction of each border: the one in use, or else the wider. @param {Flow[]} flows */
+function borders(flows) {
+  /** @type {Map<string, Flow>} */
+  const chosen = new Map();
+  for (const f of flows) {
+    const border = JSON.stringify([f.from, f.to].sort());
+    const other = chosen.get(border);
+    if (!other || (f.flow - other.flow || f.capacity - other.capacity) > 0) chosen.set(border, f);
+  }
+  return [...chosen.values()].sort((a, b) => Number(isCongested(b)) - Number(isCongested(a)));
+}
+
+/** @param {Scene} scene */
+export function drawFlows(scene) {
+  const p = scene.period;
+  const rent = p.flows.reduce((sum, f) => sum + f.congestion_rent, 0);
+  const rows = borders(p.flows).map((f) => {
+    const full = isCongested(f);
+    const spread = (zoneIn(p, f.to)?.price ?? NaN) - (zoneIn(p, f.from)?.price ?? NaN);
+    const title = `${f.from} to ${f.to}: ${f.flow} of ${f.capacity} MW, rent ${amount(f.congestion_rent)} ${currency(scene)}`;
+    return row({ title, class: full ? "congested" : undefined },
+      html("span", {}, `${f.from} → ${f.to}`, full && html("span", { class: "badge" }, "congested")),
+      html("span", {}, amount(f.flow), html("small", {}, ` / ${amount(f.capacity)}`), meter(f.flow / f.capacity, full)),
+      cents(spread));
+  });
+  fill("flows-note", rent > 0 ? `congestion rent ${amount(rent)} ${currency(scene)}` : "");
+  fill("flows", rows.length > 0 ? table(["Link", "MW / capacity", "Spread"], rows) : nothing("No links join the zones in this period."));
+}

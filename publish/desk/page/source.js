@@ -1,0 +1,76 @@
+/** @import { Day, Listener, Source, Summary } from "./types.js" */
+
+/** @param {string} path @param {RequestInit} [options] */
+async function request(path, options) {
+  const response = await fetch(path, { ...options, signal: AbortSignal.timeout(30_000) });
+  const body = await response.json();
+  if (!response.ok) throw new Error(body.error);
+  return body;
+}
+
+/** The server speaks at least every ten seconds, so this much silence is a lost connection. */
+const SILENCE_MS = 25_000;
+const RETRY_MS = 1000;
+
+/** Follows the event stream, and starts over whenever it fails. A hidden tab lets go of it,
+ * since a browser allows all tabs together only six connections to a server.
+ * @param {Listener} listener */
+function follow(listener) {
+  const events = new EventSource("api/events");
+  const ended = new AbortController();
+  let watchdog = setTimeout(lose, SILENCE_MS);
+  function end() {
+    clearTimeout(watchdog);
+    events.close();
+    ended.abort();
+  }
+  function lose() {
+    if (ended.signal.aborted) return;
+    end();
+    listener.disconnected();
+    setTimeout(() => follow(listener), RETRY_MS);
+  }
+  events.onerror = lose;
+  events.onopen = () => {
+    Promise.all([request("api/market"), request("api/days")])
+      .then(([market, days]) => ended.signal.aborted || listener.connected(market, days.map((/** @type {Summary} */ s) => s.day)), lose);
+  };
+  for (const [name, handle] of Object.entries({ market: listener.market, prices: listener.prices, day: listener.finished })) {
+    events.addEventListener(name, (event) => {
+      clearTimeout(watchdog);
+      watchdog = setTimeout(lose, SILENCE_MS);
+      handle(JSON.parse(event.data));
+    });
+  }
+  document.addEventListener("visibilitychange", () => {
+    if (!document.hidden) return;
+    end();
+    document.addEventListener("visibilitychange", () => follow(listener), { once: true });
+  }, { signal: ended.signal });
+}
+
+/** @type {Source} */
+const server = {
+  live: true,
+  listen: follow,
+  day: (day) => request(`api/days/${day}`),
+  detail: (day, period) => request(`view/${day}/${period}`),
+  whatIf: (day, orders) => request("api/whatif", { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify({ day, orders }) }),
+};
+
+/** @param {HTMLElement[]} packed a report's days @returns {Source} */
+function report(packed) {
+  return {
+    live: false,
+    listen: (listener) => listener.connected({ market: packed[0]?.dataset.market ?? "", gates: [] }, packed.map((day) => day.dataset.day ?? "")),
+    day(day) {
+      const bytes = Uint8Array.from(atob(packed.find((element) => element.dataset.day === day)?.textContent ?? ""), (c) => c.charCodeAt(0));
+      return /** @type {Promise<Day>} */ (new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json());
+    },
+    detail: () => Promise.resolve({}), // each period has brought its own
+    whatIf: () => Promise.reject(new Error("a report cannot ask the market")),
+  };
+}
+
+/** A report is the page whose script is written into it. */
+export const source = document.querySelector("script[src]") ? server : report([...document.querySelectorAll("script")].filter((s) => s.dataset.day));

@@ -1,0 +1,173 @@
+// What the page knows and what the user has chosen, and all that changes either.
+
+/** @import { Answer, Day, Listener, Market, Order, Prices, Scene } from "./types.js" */
+import { zoneIn } from "./format.js";
+import { source } from "./source.js";
+
+const wanted = new URLSearchParams(location.hash.slice(1));
+
+export const state = {
+  /** @type {"connecting" | "live" | "lost"} */
+  link: "connecting",
+  /** @type {Market} */
+  market: { market: "", gates: [] },
+  /** @type {Set<string>} */
+  finished: new Set(),
+  date: wanted.get("day") ?? "",
+  /** Until the user chooses, the page moves on to each new day. */
+  pinned: wanted.has("day"),
+  /** @type {Day} */
+  day: { summary: null, hydro: null, prices: [] },
+  loading: true,
+  period: Number(wanted.get("period")),
+  zone: wanted.get("zone") ?? "",
+  whole: false,
+  asked: noQuestion(),
+  /** Called after every change. */
+  changed() {},
+};
+
+/** @returns {{orders: Order[], answer: ?Answer, refusal: string}} */
+function noQuestion() {
+  return { orders: [], answer: null, refusal: "" };
+}
+
+/** All days that are finished or have a gate, in order. */
+export function knownDays() {
+  return [...new Set([...state.finished, ...state.market.gates.map((gate) => gate.day)])].sort();
+}
+
+/** The day that is being traded, if it has prices to show, and else the last with results. */
+function currentDay() {
+  const { gates, indicative } = state.market;
+  const last = [...state.finished].sort().at(source.live ? -1 : 0) ?? "";
+  const next = gates.find((gate) => gate.day > last && (indicative || gate.state === "closed" || !last));
+  return next?.day ?? last;
+}
+
+const STAGES = ["indicative", "hourly", "final"];
+
+/** Keeps a period's prices unless it has some of a later stage. @param {Day} day @param {Prices} prices */
+function keep(day, prices) {
+  const old = day.prices.find((p) => p.period === prices.period);
+  if (old && STAGES.indexOf(old.stage) > STAGES.indexOf(prices.stage)) return;
+  day.prices = [...day.prices.filter((p) => p !== old), prices].sort((a, b) => a.period - b.period);
+}
+
+/** The prices that have come while the day loads. They may be newer than what it brings.
+ * @type {Prices[]} */
+let meanwhile = [];
+
+/** @param {string} date */
+async function load(date) {
+  if (date !== state.date) {
+    Object.assign(state, { date, day: { summary: null, hydro: null, prices: [] }, asked: noQuestion() });
+  }
+  const arrivals = (meanwhile = []);
+  state.loading = date !== "";
+  state.changed();
+  while (state.loading && arrivals === meanwhile) {
+    const day = await source.day(date).catch(() => null);
+    if (arrivals !== meanwhile) return; // a later load has taken over
+    if (day) {
+      for (const prices of arrivals) keep(day, prices);
+      Object.assign(state, { day, loading: false }).changed();
+    } else {
+      await new Promise((resolve) => setTimeout(resolve, 1000));
+    }
+  }
+}
+
+function followMarket() {
+  if (!state.pinned && state.link === "live" && currentDay() > state.date) load(currentDay());
+  state.changed();
+}
+
+/** @type {Listener} */
+export const listener = {
+  connected(market, finished) {
+    // A day may have finished since the list was read.
+    const since = state.link === "live" ? [] : state.finished;
+    Object.assign(state, { link: "live", market, finished: new Set([...finished, ...since]) });
+    state.pinned &&= knownDays().includes(state.date);
+    load(state.pinned ? state.date : currentDay());
+  },
+  disconnected() {
+    Object.assign(state, { link: "lost", finished: new Set() }).changed();
+  },
+  market(market) {
+    state.market = market;
+    followMarket();
+  },
+  prices(prices) {
+    if (prices.day !== state.date) return;
+    if (state.loading) meanwhile.push(prices);
+    keep(state.day, prices);
+    state.changed();
+  },
+  finished({ day }) {
+    state.finished.add(day);
+    if (day === state.date) load(day);
+    followMarket();
+  },
+};
+
+function remember() {
+  state.pinned = true;
+  history.replaceState(null, "", `#${new URLSearchParams({ day: state.date, period: String(state.period), zone: state.zone })}`);
+}
+
+/** @param {string} date */
+export function chooseDay(date) {
+  load(date);
+  remember();
+}
+
+/** @param {number} period @param {string} [zone] */
+function choose(period, zone = state.zone) {
+  Object.assign(state, { period, zone }).changed();
+  remember();
+}
+
+/** The periods whose detail has been asked for. @type {WeakSet<Prices>} */
+const requested = new WeakSet();
+
+/** @param {Prices} p */
+function detailOf(p) {
+  if (p.stage !== "final") return {};
+  if (!p.detail && !requested.has(p)) {
+    requested.add(p);
+    source.detail(state.date, p.period)
+      .then((detail) => (p.detail = detail), () => new Promise((resolve) => setTimeout(resolve, 2000)).then(() => requested.delete(p)))
+      .then(() => state.changed());
+  }
+  return p.detail ?? null;
+}
+
+/** @template T @param {T[]} items @param {(item: T) => number} score */
+function best(items, score) {
+  const scores = items.map(score);
+  return items[scores.indexOf(Math.max(...scores))];
+}
+
+/** Returns what to draw, if the day has prices. Where the user has not chosen, it shows the
+ * zone that buys most, in its dearest period. @returns {?Scene} */
+export function currentScene() {
+  const { day, whole, asked } = state;
+  const zones = [...new Set(day.prices.flatMap((p) => p.zones.map((z) => z.zone)))].sort();
+  if (zones.length === 0) return null;
+  const zone = zones.includes(state.zone) ? state.zone : best(zones, (name) => day.prices.reduce((sum, p) => sum + (zoneIn(p, name)?.bought ?? 0), 0));
+  const period = day.prices.find((p) => p.period === state.period) ?? best(day.prices, (p) => zoneIn(p, zone)?.price ?? -Infinity);
+  return { day, zones, zone, period, whole, unit: period.price_unit, detail: detailOf(period), answer: asked.answer, choose: (n, name) => choose(n, name ?? zone) };
+}
+
+/** Asks what the orders would have done. Those that are refused are not kept. @param {Order[]} orders */
+export async function ask(orders) {
+  const asked = (state.asked = orders.length > 0 ? { ...state.asked, refusal: "" } : noQuestion());
+  try {
+    if (orders.length > 0) Object.assign(asked, { answer: await source.whatIf(state.date, orders), orders });
+  } catch (error) {
+    asked.refusal = `No answer: ${error instanceof Error ? error.message : error}`;
+  }
+  state.changed();
+}

@@ -1,0 +1,75 @@
+// The shapes of what the page reads. Prices are in the market's unit, and volumes in MW.
+
+/**
+ * @typedef {{zone: string, status: string, price: ?number, bought: ?number, sold: ?number, net_export: ?number}} ZonePrice
+ * @typedef {{from: string, to: string, flow: number, capacity: number, congestion_rent: number}} Flow
+ * @typedef {{day: string, period: number, start: string, end: string, stage: string, price_unit: string,
+ *   error?: string, zones: ZonePrice[], flows: Flow[], detail?: Detail}} Prices
+ * @typedef {{day: string, market: string, status: string, periods: number, welfare: number, volume: number}} Summary
+ * @typedef {{summary: ?Summary, hydro: ?Hydro, prices: Prices[]}} Day
+ */
+
+/**
+ * What a period has once it is final. A curve is packed as view.go says.
+ * @typedef {{price_tick?: number, volume_tick?: number, zones?: {zone: string, why: string, curve: number[]}[],
+ *   model?: string, nodal_error?: string, nodes?: NodePrice[], lines?: Line[]}} Detail
+ * @typedef {{node: string, price: ?number, energy: ?number, loss: ?number, congestion: ?number, average_price: ?number}} NodePrice
+ * @typedef {{name: string, flow: number, limit: number, shadow_price: ?number}} Line
+ */
+
+/**
+ * @typedef {{peak_price: ?number, volume: number, payments: number, welfare: number}} Figures
+ * @typedef {{period: number, allocated: number, price_before: ?number, price_after: ?number}} HydroPeriod
+ * @typedef {{id: string, zone: string, offered: number, placed: number, periods: HydroPeriod[]}} Plant
+ * @typedef {{rule: string, plants: Plant[], before: Figures, after: Figures}} Hydro
+ */
+
+/**
+ * @typedef {{id: string, zone: string, side: string, periods: {period: number, steps: [?number, number][]}[]}} Order
+ * @typedef {ZonePrice & {price_before: ?number, change: ?number}} MovedPrice
+ * @typedef {{period: number, zones: MovedPrice[], orders: {id: string, accepted: number, amount: number}[]}} MovedPeriod
+ * @typedef {{day_wide_held: boolean, periods: MovedPeriod[]}} Answer
+ */
+
+/**
+ * @typedef {{day: string, state: string, closes?: string}} Gate
+ * @typedef {{market: string, indicative?: boolean, gates: Gate[]}} Market
+ */
+
+/**
+ * What a source tells the page.
+ * @typedef {object} Listener
+ * @property {(market: Market, finished: string[]) => void} connected
+ * @property {() => void} disconnected
+ * @property {(market: Market) => void} market
+ * @property {(prices: Prices) => void} prices
+ * @property {(summary: Summary) => void} finished
+ */
+
+/**
+ * Where the data comes from: a server, or the report's own file.
+ * @typedef {object} Source
+ * @property {boolean} live
+ * @property {(listener: Listener) => void} listen
+ * @property {(day: string) => Promise<Day>} day
+ * @property {(day: string, period: number) => Promise<Detail>} detail
+ * @property {(day: string, orders: Order[]) => Promise<Answer>} whatIf
+ */
+
+/**
+ * What the panels draw: one day, with a period and a zone chosen.
+ * @typedef {object} Scene
+ * @property {Day} day
+ * @property {string[]} zones  all of the day's, in order
+ * @property {Prices} period
+ * @property {string} zone
+ * @property {string} unit
+ * @property {?Detail} detail  null while it loads
+ * @property {?Answer} answer
+ * @property {boolean} whole  whether curves are drawn from the floor to the cap
+ * @property {(period: number, zone?: string) => void} choose
+ */
+
+/** @typedef {[number, number]} Pair */
+
+export {};
