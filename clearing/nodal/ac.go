@@ -3,13 +3,22 @@ package nodal
 import (
 	"context"
 	"errors"
+	"fmt"
 
+	"github.com/gridclear/gridclear/clearing/nodal/internal/ac"
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// solveAC solves the problem in the AC model. Every island of the problem has
-// supply. The caller has made the outcome's slices, and afterwards sets its Cost
-// and Losses; solveAC fills in all else, and makes Generators.
-func solveAC(_ context.Context, _ *schemas.NodalProblem, _ *islands, _ *schemas.NodalOutcome) error {
-	return errors.New("the ac model is not built yet")
+// solveAC solves the problem in the AC model. It fills in all of the outcome but
+// its Cost and Losses.
+func solveAC(ctx context.Context, p *schemas.NodalProblem, islands *islands, o *schemas.NodalOutcome) error {
+	reference := make([]int, len(islands.of))
+	for bus, island := range islands.of {
+		reference[bus] = islands.reference[island]
+	}
+	err := ac.Solve(ctx, p, reference, o)
+	if failure := new(ac.Failure); errors.As(err, &failure) && failure.Infeasible {
+		return fmt.Errorf("%w: %w", ErrInfeasible, err)
+	}
+	return err
 }

@@ -1,0 +1,101 @@
+// Package ac solves a nodal problem with the full power flow equations, in polar
+// form. The problem is not convex, so what it finds is a local optimum.
+package ac
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/gridclear/gridclear/internal/interior"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// Solve fills in all of the outcome but its Cost and Losses. For each bus,
+// reference holds its island's reference bus. A solve that does not converge gives a *Failure.
+func Solve(ctx context.Context, p *schemas.NodalProblem, reference []int, o *schemas.NodalOutcome) error {
+	m := newModel(p, reference)
+	if err := m.guess(); err != nil {
+		return err
+	}
+	s, err := interior.Solve(ctx, &m.Program)
+	if failure := new(interior.Failure); errors.As(err, &failure) {
+		return m.explain(failure)
+	} else if err != nil {
+		return err
+	}
+	m.reportControls(s, o)
+	m.reportNetwork(s, o)
+	return m.splitPrices(s, o)
+}
+
+// setting returns the value of a control, in MW or MVAr.
+func (m *model) setting(s *interior.Solution, k int) float64 {
+	c := &m.controls[k]
+	return c.Clamp(s.X[m.control(k)] * m.network.BaseMVA)
+}
+
+func (m *model) reportControls(s *interior.Solution, o *schemas.NodalOutcome) {
+	for i, offer := range m.problem.Offers {
+		k := m.offers[i]
+		o.Offers[i] = m.setting(s, k)
+		if all := m.controls[k].Range; divisible(&offer) {
+			o.Offers[i] = offer.Min + (offer.Max-offer.Min)*((o.Offers[i]-all.Min)/(all.Max-all.Min))
+		}
+	}
+	o.Generators = make([]float64, len(m.network.Generators))
+	for i := range o.Generators {
+		o.Generators[i] = m.setting(s, i)
+	}
+	for i, line := range m.network.DCLines {
+		k := m.dcLine(i)
+		sent, gain := m.setting(s, k), -line.Marginal(m.setting(s, k))
+		for _, t := range m.controls[k].terms {
+			gain -= t.weight * s.Y[t.row] * m.price
+		}
+		o.DCLines[i] = schemas.LineOutcome{
+			Sent: sent, Received: sent - line.FixedLoss - line.LossRate*sent, ShadowPrice: shadow(gain),
+		}
+	}
+}
+
+// negligible is the shadow price that is only the trace of the solver's barrier.
+const negligible = 1e-6
+
+func shadow(price float64) float64 {
+	if math.Abs(price) < negligible {
+		return 0
+	}
+	return math.Abs(price)
+}
+
+func (m *model) reportNetwork(s *interior.Solution, o *schemas.NodalOutcome) {
+	base := m.network.BaseMVA
+	for i := range o.Buses {
+		o.Buses[i] = schemas.BusOutcome{
+			Price: s.Y[active(i)] * m.price, ReactivePrice: s.Y[reactive(i)] * m.price,
+			Voltage: s.X[voltage(i)], Angle: s.X[angle(i)] / radiansPerDegree,
+		}
+	}
+	for i := range m.branches {
+		b, given := &m.branches[i], &m.network.Branches[i]
+		flows, price := b.values(b.state(s.X)), 0.0
+		if b.limitRow != none {
+			price = s.Y[b.limitRow] + s.Y[b.limitRow+1]
+		}
+		if b.angleRow != none { // a radian counts for the flow that it gives in the dc model
+			price += math.Abs(s.Y[b.angleRow] * given.Reactance * given.Tap)
+		}
+		o.Branches[i] = schemas.LineOutcome{
+			Sent: flows[activeFrom] * base, Received: -flows[activeTo] * base,
+			ReactiveSent: flows[reactiveFrom] * base, ReactiveReceived: -flows[reactiveTo] * base,
+			ShadowPrice: shadow(price * m.price),
+		}
+	}
+	rows := make([]float64, len(m.Rows))
+	m.Evaluate(s.X, rows)
+	for i := range o.Sections {
+		row := m.firstSection + i
+		o.Sections[i] = schemas.SectionOutcome{Flow: rows[row] * base, ShadowPrice: shadow(s.Y[row] * m.price)}
+	}
+}

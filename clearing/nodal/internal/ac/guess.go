@@ -1,0 +1,84 @@
+package ac
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/gridclear/gridclear/internal/interior"
+	"github.com/gridclear/gridclear/internal/sparse"
+)
+
+const (
+	// usualBand is the width of a voltage range of ±10%. The middle of a narrower
+	// range pulls harder on the first guess, and that of a wider one no less.
+	usualBand = 0.2
+	// narrowestBand keeps that pull finite where the voltage is fixed.
+	narrowestBand = 1e-4
+)
+
+// middle returns the middle of a range or, if it has none, its point nearest to the usual one.
+func middle(r interior.Range, usual float64) float64 {
+	if math.IsInf(r.Max-r.Min, 0) {
+		return r.Clamp(usual)
+	}
+	return (r.Min + r.Max) / 2
+}
+
+// guess sets the point to start from: every control in the middle of its range,
+// the typical price everywhere, and the state in which the branches carry least.
+//
+// A flat start would not do. Across a transformer of low impedance, a tap or a
+// phase shift then drives a flow of many times its rating. The case's own state is
+// not used, because it is often flat, or belongs to other loads.
+func (m *model) guess() error {
+	m.X, m.Y = make([]float64, len(m.Variables)), make([]float64, len(m.Rows))
+	for j, r := range m.Variables {
+		m.X[j] = middle(r, 0)
+	}
+	state := m.X[:m.control(0)]
+	clear(state)
+	fit := leastSquares{sparse.NewBuilder(len(state), len(state)), state}
+	for i, reference := range m.reference {
+		m.Y[active(i)] = 1
+		r := m.Variables[voltage(i)]
+		pull := usualBand / max(narrowestBand, min(usualBand, r.Max-r.Min))
+		usual := r.Clamp(1)
+		if r.Max-r.Min < 2*usualBand {
+			usual = middle(r, 1)
+		}
+		fit.near(pull*pull, voltage(i), usual)
+		if i == reference {
+			fit.near(1, angle(i), 0)
+		}
+	}
+	for _, b := range m.network.Branches {
+		admittance := 1 / math.Hypot(b.Resistance, b.Reactance)
+		fit.apart(admittance, voltage(b.From), 1/b.Tap, voltage(b.To), 0)
+		fit.apart(admittance, angle(b.From), 1, angle(b.To), b.Shift*radiansPerDegree)
+	}
+	var normal sparse.LDL
+	if err := normal.Factor(fit.matrix.Matrix()); err != nil {
+		return fmt.Errorf("the ac model cannot start, since the impedances differ too much in size: %w", err)
+	}
+	normal.Solve(state)
+	return nil
+}
+
+// leastSquares holds the normal equations of a weighted sum of squares.
+type leastSquares struct {
+	matrix *sparse.Builder
+	right  []float64
+}
+
+// near adds weight·(xᵢ − value)².
+func (s leastSquares) near(weight float64, i int, value float64) {
+	s.matrix.Add(i, i, weight)
+	s.right[i] += weight * value
+}
+
+// apart adds weight·(ratio·xᵢ − xⱼ − gap)².
+func (s leastSquares) apart(weight float64, i int, ratio float64, j int, gap float64) {
+	s.near(weight*ratio*ratio, i, gap/ratio)
+	s.near(weight, j, -gap)
+	s.matrix.Add(min(i, j), max(i, j), -weight*ratio)
+}
