@@ -1,0 +1,94 @@
+// Package blocks decides a day's block, complex and flexible orders: it finds the
+// greatest welfare at which no accepted order loses money at the final prices.
+//
+// The search is branch and bound. Its relaxation lets every order run at any share,
+// and is a linear programme with one variable for each zone's net export curve, cut
+// down to the part that the orders can reach. Floats only steer it: each choice that
+// it proposes is cleared in exact ticks, and counts only if prices exist within the
+// outcomes' ranges at which all accepted orders earn what they ask.
+//
+// The first such choice is to accept nothing, so there is always an answer. The
+// budget counts work and not time, so the answer is always the same.
+package blocks
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// DefaultBudget is the work that a search may do, in about the operations of
+// arithmetic that it takes.
+const DefaultBudget = 10_000_000_000
+
+// A Day is what the search decides.
+type Day struct {
+	// Books are in order of period. A block or complex order that has volume in
+	// some other period is rejected.
+	Books []schemas.Book
+	// Orders are valid block, complex and flexible orders.
+	Orders []schemas.Order
+	// Clear returns a book's outcome and its welfare.
+	Clear func(context.Context, *schemas.Book) (*schemas.Outcome, schemas.Money, error)
+
+	// Hydro holds the hydro orders. If there are any, Spread returns the books with
+	// the volume that the market's rule gives them, after their other orders.
+	Hydro  []schemas.Order
+	Spread func(context.Context, []schemas.Book) ([]schemas.Book, error)
+
+	// Budget replaces [DefaultBudget], unless it is 0.
+	Budget int64
+}
+
+// A Result is a valid choice of orders, and the day that follows from it.
+type Result struct {
+	// Books hold the accepted orders after their own, and no hydro volume.
+	Books []schemas.Book
+	// Outcomes are those of the books once hydro is spread, at the final prices.
+	Outcomes []*schemas.Outcome
+	// Decisions has an entry for each of the day's orders.
+	Decisions []Decision
+	// Welfare is net of FixedCosts, which are those of the running complex orders.
+	Welfare, FixedCosts schemas.Money
+	// Gap is the most by which another valid choice could add to the welfare.
+	Gap schemas.Money
+	// Nodes is the number of relaxations that were solved.
+	Nodes int
+}
+
+// A Decision is what became of an order.
+type Decision struct {
+	// Ratio is 0 if the order is rejected. Only a block can have less than 1 otherwise.
+	Ratio float64
+	// Period is where an accepted flexible order runs.
+	Period int
+	// Accepted has an entry for each of the order's steps.
+	Accepted []schemas.Power
+	// Missed is what a rejected order would have earned at the final prices. If it
+	// is more than nothing, the order is paradoxically rejected.
+	Missed schemas.Money
+}
+
+// Decide searches for the best valid choice of the day's orders. It fails only if
+// the day cannot be cleared without them, or the context ends.
+func Decide(ctx context.Context, day Day) (*Result, error) {
+	day.Budget = cmp.Or(day.Budget, DefaultBudget)
+	m := newMarket(&day)
+	s, err := newSearch(ctx, m)
+	if err != nil {
+		return nil, err
+	}
+	bound := s.run(ctx)
+
+	// The search saw reduced books. What it found must hold on the whole ones.
+	whole := newClearer(m, m.books)
+	for _, found := range slices.Backward(s.found) {
+		t := whole.try(ctx, found.plan)
+		if err = cmp.Or(ctx.Err(), t.err); err == nil && t.valid() {
+			return m.result(t, bound-found.welfare.Float(), s), nil
+		}
+	}
+	return nil, err
+}

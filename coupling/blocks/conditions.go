@@ -1,0 +1,146 @@
+package blocks
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// A condition is what a running choice asks of the prices: that the sum of its
+// terms at them is at least its need, less its slack.
+type condition struct {
+	choice      int
+	terms       []term
+	need, slack schemas.Money
+	// ceiling marks the condition that a curtailed block earns no more than it asks.
+	ceiling bool
+	// shortfall is by how much it is missed, for each unit of its choice's size.
+	shortfall float64
+}
+
+// A term is a volume sold at a node's price. It is negative if it is bought.
+type term struct {
+	node   int
+	volume schemas.Power
+}
+
+// excess returns by how much the condition is met at the prices that each term gets.
+func (c *condition) excess(price func(term) schemas.Price) schemas.Money {
+	sum := c.slack.Sub(c.need)
+	for _, t := range c.terms {
+		sum = sum.Add(schemas.Value(price(t), t.volume))
+	}
+	return sum
+}
+
+// price moves the trial's prices to the nearest at which every running choice's
+// conditions hold, or else lists the conditions that stand in the way.
+func (cl *clearer) price(ctx context.Context, t *trial) {
+	conditions := cl.conditions(t)
+	// Curtailed blocks are brought to the money even from within their slack.
+	exact := slices.Clone(conditions)
+	for i := range exact {
+		exact[i].slack = schemas.Money{}
+	}
+	published := func(tm term) schemas.Price { return t.prices[tm.node] }
+	if len(cl.broken(exact, published)) == 0 {
+		return
+	}
+	if t.broken = cl.broken(conditions, func(tm term) schemas.Price { return t.best(tm.volume)[tm.node] }); len(t.broken) > 0 {
+		return
+	}
+	if prices := cl.nearest(ctx, t, conditions, exact); prices != nil {
+		t.prices = prices
+	}
+	t.broken = cl.broken(conditions, published)
+}
+
+func (m *market) broken(conditions []condition, price func(term) schemas.Price) (broken []condition) {
+	for _, c := range conditions {
+		if excess := c.excess(price); excess.Sign() < 0 {
+			c.shortfall = -excess.Float() / max(1, m.choices[c.choice].size)
+			broken = append(broken, c)
+		}
+	}
+	slices.SortStableFunc(broken, func(a, b condition) int { return cmp.Compare(b.shortfall, a.shortfall) })
+	return broken
+}
+
+// conditions lists what a trial's prices must meet. No choice loses together with
+// its descendants. One between its least ratio and 1 is at the money, to less than
+// a tick on average, unless its family or group holds it there.
+func (m *market) conditions(t *trial) []condition {
+	var conditions []condition
+	families := make([]condition, len(m.choices))
+	for i := len(m.choices) - 1; i >= 0; i-- {
+		c := &m.choices[i]
+		if t.ratios[i] == 0 {
+			continue
+		}
+		own := m.noLoss(t, i)
+		family := own
+		for _, child := range c.children {
+			family.terms, family.need = slices.Concat(family.terms, families[child].terms), family.need.Add(families[child].need)
+		}
+		families[i], conditions = family, append(conditions, family)
+		if !t.between(c, i) {
+			continue
+		}
+		low, high := m.room(t.ratios, i)
+		if len(family.terms) > len(own.terms) && t.ratios[i] > low+sameRatio {
+			conditions = append(conditions, own)
+		}
+		if t.ratios[i] < high-sameRatio {
+			conditions = append(conditions, own.reversed())
+		}
+	}
+	return conditions
+}
+
+// room returns the ratios that a running choice could have, with the others held.
+func (m *market) room(ratios []float64, index int) (low, high float64) {
+	c := &m.choices[index]
+	low, high = c.least, 1
+	for _, child := range c.children {
+		low = max(low, ratios[child])
+	}
+	if c.group != none {
+		for _, other := range m.groups[c.group] {
+			if other != index {
+				high -= ratios[other]
+			}
+		}
+	}
+	if c.parent != none {
+		high = min(high, ratios[c.parent])
+	}
+	return low, high
+}
+
+// noLoss returns the condition that a choice earns what it asks, on its own.
+func (m *market) noLoss(t *trial, index int) condition {
+	c := &m.choices[index]
+	own := condition{choice: index, need: c.fixedCost, terms: make([]term, 0, len(c.pieces))}
+	for j := range c.pieces {
+		// A free step is filled at all prices of the span, or earns nothing at any.
+		p := &c.pieces[j]
+		if p.firm() || schemas.Power(t.best(c.sign)[p.node]-p.Price)*c.sign > 0 {
+			volume := c.sign * t.volume(c, index, j)
+			own.terms, own.need = append(own.terms, term{p.node, volume}), own.need.Add(schemas.Value(p.Price, volume))
+		}
+	}
+	return own
+}
+
+// reversed returns the condition that a choice earns less than a tick on each unit.
+func (c condition) reversed() condition {
+	r := condition{choice: c.choice, need: schemas.Money{}.Sub(c.need), ceiling: true}
+	var total schemas.Power
+	for _, t := range c.terms {
+		r.terms, total = append(r.terms, term{t.node, -t.volume}), total+max(t.volume, -t.volume)
+	}
+	r.slack = schemas.MoneyOf(int64(max(0, total-1)))
+	return r
+}

@@ -1,0 +1,230 @@
+package blocks
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// A market is a day with its orders as choices, and its zones as nodes: one for
+// each zone in each book.
+type market struct {
+	*Day
+	// books are the day's, each naming every zone that it can come to hold.
+	books []schemas.Book
+	// The nodes of book i count from first[i], in the order of its zones.
+	first []int
+
+	// choices lists parents before their children.
+	choices []choice
+	// groups are the sets of choices whose ratios add up to at most 1.
+	groups [][]int
+}
+
+// A choice is a block, a complex order, or a flexible order in one period.
+type choice struct {
+	order  int
+	pieces []piece
+	// sign is 1 for an offer and -1 for a bid.
+	sign schemas.Power
+	// least is the lowest ratio at which it runs.
+	least     float64
+	fixedCost schemas.Money
+	// size is the sum of its quantities.
+	size float64
+
+	parent, group int // or none
+	children      []int
+}
+
+const none = -1
+
+// A piece is a step as it enters a book if its choice runs: firm, or one of a
+// complex order's steps beyond its minimum volume. Its price is always set.
+type piece struct {
+	schemas.Step
+	book, node int
+	// source is the index of the order's step that it comes from.
+	source int
+}
+
+func (p *piece) firm() bool { return p.Pricing == schemas.Firm }
+
+func newMarket(day *Day) *market {
+	m := &market{Day: day, books: slices.Clone(day.Books), first: []int{0}}
+	for i := range m.books {
+		book := &m.books[i]
+		book.Zones = slices.Clip(book.Zones)
+		for _, order := range slices.Concat(day.Orders, day.Hydro) {
+			if len(order.StepsIn(0))+len(order.StepsIn(book.Period)) > 0 {
+				book.Zones = append(book.Zones, order.Zone)
+			}
+		}
+		book.Zones = book.AllZones()
+		m.first = append(m.first, m.first[i]+len(book.Zones))
+	}
+	m.addChoices()
+	return m
+}
+
+func (m *market) nodes() int { return m.first[len(m.books)] }
+
+func (m *market) node(book int, zone string) int {
+	at, _ := slices.BinarySearch(m.books[book].Zones, zone)
+	return m.first[book] + at
+}
+
+// A name is a participant's id of a block, or name of a group.
+type name struct{ participant, text string }
+
+func (m *market) addChoices() {
+	children, groups := map[name][]int{}, map[name]int{}
+	var add func(index, parent int)
+	add = func(index, parent int) {
+		order := &m.Orders[index]
+		c, ok := m.newChoice(index, order.Steps)
+		if !ok {
+			return
+		}
+		if c.parent = parent; parent != none {
+			m.choices[parent].children = append(m.choices[parent].children, len(m.choices))
+		}
+		if key := (name{order.Participant, order.Terms.Group}); key.text != "" {
+			if _, known := groups[key]; !known {
+				groups[key], m.groups = len(m.groups), append(m.groups, nil)
+			}
+			c.group = groups[key]
+		}
+		at := m.append(c)
+		for _, child := range children[name{order.Participant, order.ID}] {
+			add(child, at)
+		}
+	}
+	sorted := byContent(m.Orders)
+	for _, i := range sorted {
+		parent := name{m.Orders[i].Participant, m.Orders[i].Terms.Parent}
+		children[parent] = append(children[parent], i)
+	}
+	for _, i := range sorted {
+		if order := &m.Orders[i]; order.Kind == schemas.KindFlexible {
+			m.addFlexible(i)
+		} else if order.Terms.Parent == "" {
+			add(i, none)
+		}
+	}
+}
+
+// byContent returns the orders' indices in an order that names decide only between
+// equals, so that the prices do not depend on who bids.
+func byContent(orders []schemas.Order) []int {
+	indices := make([]int, len(orders))
+	for i := range indices {
+		indices[i] = i
+	}
+	slices.SortFunc(indices, func(i, j int) int {
+		a, b := &orders[i], &orders[j]
+		steps := slices.CompareFunc(a.Steps, b.Steps, func(s, t schemas.Step) int {
+			return cmp.Or(cmp.Compare(s.Period, t.Period), cmp.Compare(s.Price, t.Price), cmp.Compare(s.Quantity, t.Quantity))
+		})
+		return cmp.Or(steps, cmp.Compare(a.Zone, b.Zone), cmp.Compare(a.Side, b.Side), cmp.Compare(a.Kind, b.Kind),
+			cmp.Compare(a.Terms.MinRatio, b.Terms.MinRatio), cmp.Compare(a.Terms.FixedCost, b.Terms.FixedCost), a.Compare(b))
+	})
+	return indices
+}
+
+// addFlexible makes a flexible order an exclusive group, with a block in each period.
+func (m *market) addFlexible(index int) {
+	m.groups = append(m.groups, nil)
+	for i := range m.books {
+		step := m.Orders[index].Steps[0]
+		step.Period = int32(m.books[i].Period)
+		c, _ := m.newChoice(index, []schemas.Step{step})
+		c.group = len(m.groups) - 1
+		m.append(c)
+	}
+}
+
+func (m *market) append(c choice) int {
+	if c.group != none {
+		m.groups[c.group] = append(m.groups[c.group], len(m.choices))
+	}
+	m.choices = append(m.choices, c)
+	return len(m.choices) - 1
+}
+
+// newChoice returns the choice to run some steps of an order, unless they have
+// volume in a period that has no book.
+func (m *market) newChoice(index int, steps []schemas.Step) (choice, bool) {
+	order := &m.Orders[index]
+	c := choice{order: index, sign: sign(order.Side), least: 1, fixedCost: schemas.MoneyOf(order.Terms.FixedCost), parent: none, group: none}
+	for i, step := range steps {
+		book, ok := slices.BinarySearchFunc(m.books, int(step.Period), func(b schemas.Book, period int) int { return b.Period - period })
+		switch {
+		case step.Quantity == 0:
+			continue
+		case !ok:
+			return c, false
+		case order.Kind != schemas.KindComplex:
+			step.Pricing = schemas.Firm
+		case step.Pricing == schemas.AnyPrice:
+			step.Price = m.books[book].Limits.Of(order.Side)
+		}
+		c.pieces, c.size = append(c.pieces, piece{step, book, m.node(book, order.Zone), i}), c.size+float64(step.Quantity)
+	}
+	if order.Kind == schemas.KindBlock {
+		c.least = float64(order.Terms.MinRatio) / float64(schemas.Whole)
+	}
+	if order.Terms.MinVolume != nil {
+		c.firmUp(slices.Clone(order.Terms.MinVolume))
+	}
+	return c, true
+}
+
+// firmUp makes each period's minimum volume firm, from the keenest step on.
+func (c *choice) firmUp(missing []schemas.Power) {
+	slices.SortStableFunc(c.pieces, func(a, b piece) int {
+		return cmp.Or(a.book-b.book, int(c.sign)*cmp.Compare(a.Price, b.Price), cmp.Compare(b.Pricing, a.Pricing))
+	})
+	var pieces []piece
+	for _, rest := range c.pieces {
+		firm := rest
+		firm.Pricing, firm.Quantity = schemas.Firm, min(rest.Quantity, missing[rest.Period-1])
+		missing[rest.Period-1] -= firm.Quantity
+		rest.Quantity -= firm.Quantity
+		pieces = append(pieces, firm, rest)
+	}
+	c.pieces = slices.DeleteFunc(pieces, func(p piece) bool { return p.Quantity == 0 })
+}
+
+func sign(side schemas.Side) schemas.Power {
+	if side == schemas.Buy {
+		return -1
+	}
+	return 1
+}
+
+// surplus returns what a choice earns if it runs whole at the nodes' prices.
+func (c *choice) surplus(prices []schemas.Price) schemas.Money {
+	total := schemas.Money{}.Sub(c.fixedCost)
+	for i := range c.pieces {
+		p := &c.pieces[i]
+		if earned := schemas.Value(prices[p.node]-p.Price, c.sign*p.Quantity); p.firm() || earned.Sign() > 0 {
+			total = total.Add(earned)
+		}
+	}
+	return total
+}
+
+// A span holds each node's lowest and highest price.
+type span struct{ low, high []schemas.Price }
+
+func newSpan(nodes int) span { return span{make([]schemas.Price, nodes), make([]schemas.Price, nodes)} }
+
+// best returns the prices that suit an offer (sign 1) or a bid (sign -1) best.
+func (s span) best(sign schemas.Power) []schemas.Price {
+	if sign > 0 {
+		return s.high
+	}
+	return s.low
+}

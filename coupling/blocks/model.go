@@ -1,0 +1,220 @@
+package blocks
+
+import (
+	"math"
+
+	"github.com/gridclear/gridclear/coupling/blocks/internal/lp"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// A model is the relaxation: the least cost, which is welfare negated, at which
+// every node balances, if each choice may run at any ratio and need not earn.
+// Node n has row n, whose own variable is the net export of its book's orders.
+type model struct {
+	lp.Problem
+	*market
+	// ratio holds each choice's variable.
+	ratio []int
+	links []link
+	ramps []ramp
+	// expected holds the price near which ramps are cut finest, for each node.
+	expected []float64
+}
+
+type link struct{ variable, from, to int }
+
+// A ramp is a variable whose cost is quadratic in parts.
+type ramp struct {
+	variable int
+	chords   []chord
+}
+
+func newModel(m *market, books []schemas.Book, reach span, expected []float64) *model {
+	md := &model{market: m, expected: expected}
+	volumes := make([]float64, len(books))
+	for i := range books {
+		volumes[i] = md.addZones(i, &books[i])
+	}
+	for _, c := range m.choices {
+		for _, p := range c.pieces {
+			volumes[p.book] += float64(p.Quantity)
+		}
+	}
+	for _, plant := range m.Hydro {
+		reservoir := md.Row(lp.Linear(-float64(plant.Steps[0].Quantity), 0, 0))
+		for i := range books {
+			most := float64(min(plant.Terms.MaxPower, plant.Steps[0].Quantity))
+			md.Variable(lp.Linear(0, most, float64(books[i].Limits.Floor)), entry(m.node(i, plant.Zone), 1), entry(reservoir, 1))
+			volumes[i] += most
+		}
+	}
+	for i := range books {
+		md.addLinks(i, volumes[i])
+	}
+	md.addChoices(reach)
+	return md
+}
+
+func entry(row int, value float64) lp.Entry { return lp.Entry{Index: row, Value: value} }
+
+// addZones adds a book's rows, and returns the sum of its quantities.
+func (md *model) addZones(index int, book *schemas.Book) (volume float64) {
+	curves := make([]curve, len(book.Zones))
+	for i := range book.Orders {
+		order := &book.Orders[i]
+		curves[md.node(index, order.Zone)-md.first[index]].add(order, book.Limits)
+		for _, step := range order.Steps {
+			volume += float64(step.Quantity)
+		}
+	}
+	for i := range curves {
+		cost, chords := curves[i].staircase(md.expected[md.first[index]+i])
+		md.addRamp(md.Own(md.Row(cost)), chords)
+	}
+	return volume
+}
+
+func (md *model) addRamp(variable int, chords []chord) {
+	if len(chords) > 0 {
+		md.ramps = append(md.ramps, ramp{variable, chords})
+	}
+}
+
+// addLinks adds a book's links, and the outside volume of its fixed-price zones,
+// given the sum of all quantities that it can hold.
+func (md *model) addLinks(index int, volume float64) {
+	book, endless := &md.books[index], volume
+	for _, l := range book.Links {
+		from, to, capacity := md.node(index, l.From), md.node(index, l.To), float64(l.Capacity)
+		if capacity == 0 {
+			continue
+		}
+		var flow curve
+		flow.rise(float64(l.Tariff), float64(l.Tariff)+l.Slope*capacity, capacity)
+		cost, chords := flow.staircase(md.expected[to]*(1-l.Loss) - md.expected[from])
+		variable := md.Variable(cost, entry(from, -1), entry(to, 1-l.Loss))
+		md.addRamp(variable, chords)
+		md.links, endless = append(md.links, link{variable, from, to}), endless+capacity
+	}
+	for i, zone := range book.Zones {
+		if price, fixed := book.FixedPrices[zone]; fixed {
+			md.Variable(lp.Linear(-endless, endless, float64(price)), entry(md.first[index]+i, 1))
+		}
+	}
+}
+
+// addChoices adds the ratios. The rows that tie them together are scaled to their
+// volumes, as the balances are.
+func (md *model) addChoices(reach span) {
+	entries := make([][]lp.Entry, len(md.choices))
+	mean := func(i int) float64 { return max(1, md.choices[i].size/float64(max(1, len(md.choices[i].pieces)))) }
+	for _, group := range md.groups {
+		if len(group) < 2 {
+			continue
+		}
+		scale := mean(group[0])
+		row := md.Row(lp.Linear(-scale, 0, 0))
+		for _, i := range group {
+			entries[i] = append(entries[i], entry(row, scale))
+		}
+	}
+	for i, c := range md.choices {
+		if c.parent != none {
+			row := md.Row(lp.Linear(0, mean(i), 0))
+			entries[i], entries[c.parent] = append(entries[i], entry(row, mean(i))), append(entries[c.parent], entry(row, -mean(i)))
+		}
+	}
+	for i := range md.choices {
+		md.ratio = append(md.ratio, md.addChoice(&md.choices[i], entries[i], reach))
+	}
+}
+
+// addChoice adds a choice's ratio. A complex order's step that is always in the
+// money goes with the ratio, one that never is is left out, and any other has a
+// variable of its own, of at most its quantity times the ratio.
+func (md *model) addChoice(c *choice, entries []lp.Entry, reach span) int {
+	cost, sign := c.fixedCost.Float(), float64(c.sign)
+	var balances []lp.Entry
+	hopeless := md.hopeless(c, reach)
+	for _, p := range c.pieces {
+		quantity, price := float64(p.Quantity), sign*float64(p.Price)
+		switch last := len(balances) - 1; {
+		case hopeless:
+		case p.firm() || price < sign*float64(reach.best(-c.sign)[p.node]):
+			if cost += price * quantity; last >= 0 && balances[last].Index == p.node {
+				balances[last].Value += sign * quantity
+			} else {
+				balances = append(balances, entry(p.node, sign*quantity))
+			}
+		case price <= sign*float64(reach.best(c.sign)[p.node]):
+			row := md.Row(lp.Linear(0, quantity, 0))
+			md.Variable(lp.Linear(0, quantity, price), entry(p.node, sign), entry(row, 1))
+			entries = append(entries, entry(row, -quantity))
+		}
+	}
+	return md.Variable(lp.Linear(0, 1, cost), append(entries, balances...)...)
+}
+
+// hopeless reports whether a choice loses at all prices of a span, with no child to carry it.
+func (m *market) hopeless(c *choice, prices span) bool {
+	// A curtailed block's volumes are rounded, which can turn a loss of up to a
+	// tick of volume in each period into none.
+	surplus := c.surplus(prices.best(c.sign))
+	for i := 0; c.least < 1 && i < len(c.pieces); i++ {
+		margin := prices.best(c.sign)[c.pieces[i].node] - c.pieces[i].Price
+		surplus = surplus.Add(schemas.Value(max(margin, -margin), 1))
+	}
+	return len(c.children) == 0 && surplus.Sign() < 0
+}
+
+// bound returns the greatest welfare that the current ranges could allow.
+func (md *model) bound() float64 {
+	bound := -md.Bound()
+	for _, r := range md.ramps {
+		bound += overlooked(r.chords, md.Price(r.variable))
+	}
+	return bound
+}
+
+// prices returns each node's price.
+func (md *model) prices() []float64 {
+	prices := make([]float64, md.nodes())
+	for node := range prices {
+		prices[node] = md.Price(md.Own(node))
+	}
+	return prices
+}
+
+// sameRatio is the difference below which two ratios are one: the solver's noise.
+const sameRatio = 1e-9
+
+// ratios returns each choice's ratio, without noise at 0, its least and 1.
+func (md *model) ratios() []float64 {
+	ratios := make([]float64, len(md.choices))
+	for i, j := range md.ratio {
+		ratios[i] = max(0, min(1, md.Value(j)))
+		for _, mark := range [...]float64{0, md.choices[i].least, 1} {
+			if math.Abs(ratios[i]-mark) < sameRatio {
+				ratios[i] = mark
+			}
+		}
+	}
+	return ratios
+}
+
+// areas returns one node for each set of nodes between which the links have room.
+func (md *model) areas() []int {
+	areas := make([]int, md.nodes())
+	for node := range areas {
+		areas[node] = node
+	}
+	for joined := true; joined; {
+		joined = false
+		for _, l := range md.links {
+			if from, to := areas[l.from], areas[l.to]; from != to && md.Basic(l.variable) {
+				areas[l.from], areas[l.to], joined = min(from, to), min(from, to), true
+			}
+		}
+	}
+	return areas
+}

@@ -1,0 +1,138 @@
+package blocks
+
+import (
+	"context"
+	"slices"
+
+	"github.com/gridclear/gridclear/clearing/auction"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// reachMargin widens the reach by what rounding on linear pieces can move a price.
+const reachMargin = 2
+
+// reduce returns books that clear as the day's own do whatever is accepted, with
+// the same welfare but for a constant, and the prices that each node can reach.
+//
+// More supply never raises a price, in any zone. So no price lies below that with
+// all day-wide offers and no bids, or above that with all bids and no offers.
+func (m *market) reduce(ctx context.Context) ([]schemas.Book, span) {
+	books, reach := make([]schemas.Book, len(m.books)), newSpan(m.nodes())
+	offers, bids := m.extremes(schemas.Sell), m.extremes(schemas.Buy)
+	for i := range books {
+		books[i] = aggregate(&m.books[i])
+		book := &books[i]
+		low, high := reach.low[m.first[i]:m.first[i+1]], reach.high[m.first[i]:m.first[i+1]]
+		lowest, highest := m.extreme(ctx, *book, offers[i]), m.extreme(ctx, *book, bids[i])
+		for zone := range book.Zones {
+			low[zone], high[zone] = book.Limits.Floor, book.Limits.Cap
+			if lowest != nil && highest != nil {
+				low[zone] = max(low[zone], lowest.Zones[zone].Low-reachMargin)
+				high[zone] = min(high[zone], highest.Zones[zone].High+reachMargin)
+			}
+		}
+		// A hydro rule weighs what whole steps would need, which lies beyond its reach.
+		for j := 0; j < len(book.Orders) && len(m.Hydro) == 0; j++ {
+			order := &book.Orders[j]
+			zone := m.node(i, order.Zone) - m.first[i]
+			order.Steps = trim(order.Steps, order.Side, low[zone], high[zone])
+		}
+	}
+	return books, reach
+}
+
+// extremes returns, for each book, all of a side's day-wide volume. What would be
+// firm takes any price, so that the book clears however much there is.
+func (m *market) extremes(side schemas.Side) [][]schemas.Order {
+	orders := make([][]schemas.Order, len(m.books))
+	steps := make([][]schemas.Step, m.nodes())
+	add := func(node int, step schemas.Step) {
+		if step.Pricing == schemas.Firm {
+			step.Pricing = schemas.AnyPrice
+		}
+		steps[node] = append(steps[node], step)
+	}
+	for _, c := range m.choices {
+		for _, p := range c.pieces {
+			if c.sign == sign(side) {
+				add(p.node, p.Step)
+			}
+		}
+	}
+	for i := range m.books {
+		for _, plant := range m.Hydro {
+			if plant.Side == side {
+				add(m.node(i, plant.Zone), schemas.Step{Pricing: schemas.Firm, Quantity: plant.Terms.MaxPower})
+			}
+		}
+		for j, zone := range m.books[i].Zones {
+			orders[i] = append(orders[i], schemas.Order{Zone: zone, Side: side, Steps: steps[m.first[i]+j]})
+		}
+	}
+	return orders
+}
+
+// extreme clears a book with more orders. It returns nil where that bounds nothing:
+// closing a lossy link can move prices either way.
+func (m *market) extreme(ctx context.Context, book schemas.Book, more []schemas.Order) *schemas.Outcome {
+	if slices.ContainsFunc(book.Links, func(l schemas.Link) bool { return l.Loss != 0 || l.Slope != 0 }) {
+		return nil
+	}
+	book.Orders = slices.Concat(book.Orders, more)
+	outcome, _, _ := m.Clear(ctx, &book) // a book that fails is left whole
+	return outcome
+}
+
+// aggregate returns the book with one offer and one bid for each zone, which have
+// one step at each price.
+func aggregate(book *schemas.Book) schemas.Book {
+	a := auction.Open(book)
+	sums := *book
+	sums.Orders = make([]schemas.Order, 0, 2*len(a.Curves))
+	for _, curve := range a.Curves {
+		offers := []schemas.Step{{Pricing: schemas.AnyPrice, Quantity: curve.AnySupply}}
+		bids := []schemas.Step{{Pricing: schemas.AnyPrice, Quantity: curve.AnyDemand}}
+		for _, p := range curve.Points {
+			if p.SupplyStep > 0 {
+				offers = append(offers, schemas.Step{Price: p.Price, Quantity: p.SupplyStep})
+			}
+			if p.DemandStep > 0 {
+				bids = append(bids, schemas.Step{Price: p.Price, Quantity: p.DemandStep})
+			}
+		}
+		sums.Orders = append(sums.Orders,
+			schemas.Order{Zone: curve.Zone, Side: schemas.Sell, Steps: offers}, schemas.Order{Zone: curve.Zone, Side: schemas.Buy, Steps: bids})
+	}
+	for i := range book.Orders {
+		order := &book.Orders[i]
+		for _, step := range order.Steps {
+			if step.Pricing == schemas.Linear || step.Pricing == schemas.Firm {
+				sum := &sums.Orders[2*a.Zone(order.Zone)+int(1-sign(order.Side))/2]
+				sum.Steps = append(sum.Steps, step)
+			}
+		}
+	}
+	return sums
+}
+
+// trim drops the steps that are out of the money at every price from low to high,
+// and makes one of those that are in it at all of them.
+func trim(steps []schemas.Step, side schemas.Side, low, high schemas.Price) []schemas.Step {
+	sure := schemas.Step{Price: low - 1}
+	if side == schemas.Buy {
+		sure.Price = high + 1
+	}
+	steps = slices.DeleteFunc(steps, func(step schemas.Step) bool {
+		if step.Pricing != schemas.Limit || low <= step.Price && step.Price <= high {
+			return false
+		}
+		if (step.Price < low) == (side == schemas.Sell) {
+			sure.Quantity += step.Quantity
+		}
+		return true
+	})
+	if sure.Quantity > 0 {
+		steps = append(steps, sure)
+	}
+	return steps
+}

@@ -1,0 +1,74 @@
+package blocks
+
+import (
+	"math"
+	"slices"
+
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// result reports on a valid trial of the whole books.
+func (m *market) result(t *trial, gap float64, s *search) *Result {
+	r := &Result{Books: t.books, Welfare: t.welfare, FixedCosts: t.fixedCosts, Nodes: s.solved}
+	if gap > s.margin {
+		r.Gap = moneyAbove(gap)
+	}
+	priced := make([]bool, m.nodes())
+	for i, outcome := range t.outcomes {
+		for j := range outcome.Zones {
+			zone := &outcome.Zones[j]
+			zone.Price, priced[m.first[i]+j] = t.prices[m.first[i]+j], zone.Status != schemas.StatusNoTrade
+		}
+	}
+	r.Outcomes = t.outcomes
+
+	r.Decisions = make([]Decision, len(m.Orders))
+	for i, order := range m.Orders {
+		r.Decisions[i].Accepted = make([]schemas.Power, len(order.Steps))
+	}
+	next := make([]int, len(m.books)) // the step of each book that the next running piece is
+	for i := range next {
+		next[i] = schemas.StepCount(m.books[i].Orders)
+	}
+	for i, c := range m.choices {
+		if t.ratios[i] == 0 {
+			continue
+		}
+		d := &r.Decisions[c.order]
+		for _, p := range c.pieces {
+			d.Accepted[p.source] += t.outcomes[p.book].Accepted[next[p.book]]
+			next[p.book]++
+			if m.Orders[c.order].Kind == schemas.KindFlexible {
+				d.Period = int(p.Period)
+			}
+		}
+		if len(c.children) > 0 || slices.Max(d.Accepted) > 0 {
+			d.Ratio = t.ratios[i]
+		}
+	}
+	for _, c := range m.choices {
+		if d := &r.Decisions[c.order]; d.Ratio == 0 {
+			if missed := c.missed(t.prices, priced); missed.Compare(d.Missed) > 0 {
+				d.Missed = missed
+			}
+		}
+	}
+	return r
+}
+
+// missed returns what a choice would have earned at the published prices. Where
+// there is no price, a free step earns nothing, and firm volume cannot run.
+func (c choice) missed(prices []schemas.Price, priced []bool) schemas.Money {
+	if slices.ContainsFunc(c.pieces, func(p piece) bool { return p.firm() && !priced[p.node] }) {
+		return schemas.Money{}
+	}
+	c.pieces = slices.DeleteFunc(slices.Clone(c.pieces), func(p piece) bool { return !priced[p.node] })
+	return c.surplus(prices)
+}
+
+// moneyAbove rounds a positive amount up.
+func moneyAbove(amount float64) schemas.Money {
+	const split = 1 << 40
+	high, low := math.Modf(amount / split)
+	return schemas.Value(split, schemas.Power(high)).Add(schemas.MoneyOf(int64(math.Ceil(low * split))))
+}

@@ -1,0 +1,99 @@
+package blocks
+
+import (
+	"context"
+	"math"
+
+	"github.com/gridclear/gridclear/coupling/blocks/internal/lp"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// A gain counts if it is more than leastGain, since exact amounts differ by 1 or
+// more, and more than relativeGain of the welfare, the noise of a bound in floats.
+const leastGain, relativeGain = 0.5, 1e-12
+
+type search struct {
+	*clearer
+	model *model
+	// free holds each choice's domain before any branching, and domains those of the
+	// node at hand.
+	free, domains []domain
+
+	// best is the best valid trial, and found lists all that have been so.
+	best   *trial
+	found  []incumbent
+	margin float64
+	solved int
+}
+
+type incumbent struct {
+	plan
+	welfare schemas.Money
+}
+
+// newSearch starts with nothing accepted, and builds the relaxation.
+func newSearch(ctx context.Context, m *market) (*search, error) {
+	books, reach := m.reduce(ctx)
+	s := &search{clearer: newClearer(m, books), domains: make([]domain, len(m.choices))}
+	nothing := s.try(ctx, plan{ratios: make([]float64, len(m.choices))})
+	if nothing.err != nil {
+		return nil, nothing.err
+	}
+	s.adopt(nothing)
+	for i := range m.choices {
+		if s.free = append(s.free, domain{high: 1}); m.hopeless(&m.choices[i], reach) {
+			s.free[i].high = 0
+		}
+	}
+	expected := make([]float64, m.nodes())
+	for node, price := range nothing.prices {
+		expected[node] = float64(price)
+	}
+	if s.model = newModel(m, books, reach, expected); len(s.model.ramps) > 0 {
+		s.enter(nil)
+		s.model.Solve(ctx, math.Inf(1), m.Budget)
+		s.work += s.model.Work
+		s.model = newModel(m, books, reach, s.model.prices())
+	}
+	return s, nil
+}
+
+func (s *search) spent() int64 { return s.work + s.model.Work }
+
+// run searches, and returns a bound on the welfare of every valid choice. The whole
+// tree has the start and the end of the budget. If that start does not finish it,
+// the day has many loosely tied parts, which are best improved one at a time.
+func (s *search) run(ctx context.Context) float64 {
+	s.enter(nil)
+	status := s.model.Solve(ctx, math.Inf(1), s.Budget)
+	whole := newTree(&node{choice: none, bound: s.model.bound()})
+	s.margin = leastGain + relativeGain*math.Abs(whole.open[0].bound)
+	if s.repair(ctx, s.model.ratios()); status != lp.Stopped {
+		s.explore(ctx, whole, s.spent()+s.Budget/5, math.MaxInt)
+	}
+	if s.promising(whole.bound()) {
+		s.improve(ctx, s.Budget*4/5)
+		s.explore(ctx, whole, s.Budget, math.MaxInt)
+	}
+	s.breakTies(ctx, s.spent()+s.Budget/20)
+	return max(whole.bound(), whole.unresolved)
+}
+
+// promising reports whether some welfare would be a gain.
+func (s *search) promising(welfare float64) bool { return welfare > s.best.welfare.Float()+s.margin }
+
+// offer keeps a trial if it is valid and has more welfare, or as much and more volume.
+func (s *search) offer(t *trial) {
+	if order := t.welfare.Compare(s.best.welfare); t.valid() && (order > 0 || order == 0 && t.sold > s.best.sold) {
+		s.adopt(t)
+	}
+}
+
+func (s *search) adopt(t *trial) { s.best, s.found = t, append(s.found, incumbent{t.plan, t.welfare}) }
+
+// attempt clears some ratios, and offers the result.
+func (s *search) attempt(ctx context.Context, ratios []float64) *trial {
+	t := s.try(ctx, s.newPlan(ratios, s.model.areas))
+	s.offer(t)
+	return t
+}

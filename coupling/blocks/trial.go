@@ -1,0 +1,193 @@
+package blocks
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// The work of clearing a book: for each step, and for each zone and link times the
+// depth to which they are split. Balancing and spreading hydro each cost as much as
+// many clearings.
+const (
+	stepWork, networkWork        = 60, 400
+	balancingWork, spreadingWork = 20, 10
+)
+
+// A plan says how far each choice runs.
+type plan struct {
+	ratios []float64
+	// curtailed holds the pieces' volumes of each choice that runs at less than 1.
+	curtailed map[int][]schemas.Power
+}
+
+// newPlan rounds the volumes of curtailed blocks to ticks. A block is curtailed
+// where its area's volume just ends a step, and only there can the price be the one
+// that it needs. So each area's rounding errors are passed on, to keep its sum.
+func (m *market) newPlan(ratios []float64, areas func() []int) plan {
+	p := plan{ratios, map[int][]schemas.Power{}}
+	var area []int
+	errors := map[int]float64{}
+	for _, atLeast := range []bool{true, false} { // those that have no freedom come first
+		for i, ratio := range ratios {
+			c := &m.choices[i]
+			if ratio == 0 || ratio == 1 || (ratio == c.least) != atLeast {
+				continue
+			}
+			if area == nil {
+				area = areas()
+			}
+			for _, piece := range c.pieces {
+				exact, sign := ratio*float64(piece.Quantity), float64(c.sign)
+				volume := max(math.Floor(exact), min(math.Ceil(exact), math.Round(exact-sign*errors[area[piece.node]])))
+				volume = max(volume, float64(leastVolume(piece.Quantity, m.Orders[c.order].Terms.MinRatio)))
+				errors[area[piece.node]] += sign * (volume - exact)
+				p.curtailed[i] = append(p.curtailed[i], schemas.Power(volume))
+			}
+		}
+	}
+	return p
+}
+
+func leastVolume(quantity schemas.Power, ratio schemas.Ratio) schemas.Power {
+	const whole = schemas.Power(schemas.Whole)
+	return (quantity*schemas.Power(ratio) + whole - 1) / whole
+}
+
+// volume returns the quantity with which a running choice's piece enters its book.
+func (p plan) volume(c *choice, index, piece int) schemas.Power {
+	if p.ratios[index] == 1 {
+		return c.pieces[piece].Quantity
+	}
+	return p.curtailed[index][piece]
+}
+
+// between reports whether a choice runs above its least ratio and below 1.
+func (p plan) between(c *choice, index int) bool {
+	return c.least < p.ratios[index] && p.ratios[index] < 1
+}
+
+// A trial is a plan, cleared exactly.
+type trial struct {
+	plan
+	// err is set if the plan cannot be cleared, and nothing else then is.
+	err error
+
+	books               []schemas.Book // without hydro
+	outcomes            []*schemas.Outcome
+	welfare, fixedCosts schemas.Money
+	sold                schemas.Power
+
+	// prices lie within the span, for each node.
+	span
+	prices []schemas.Price
+	// broken lists the conditions that no prices meet, the worst first.
+	broken []condition
+}
+
+func (t *trial) valid() bool { return t.err == nil && len(t.broken) == 0 }
+
+// A clearer tries plans on one set of books.
+type clearer struct {
+	*market
+	base []schemas.Book
+	// recent holds each book's last results, since plans differ in few periods.
+	recent [][]cleared
+	work   int64
+}
+
+type cleared struct {
+	added   []schemas.Order
+	outcome *schemas.Outcome
+	welfare schemas.Money
+}
+
+func newClearer(m *market, books []schemas.Book) *clearer {
+	return &clearer{market: m, base: books, recent: make([][]cleared, len(books))}
+}
+
+// try clears the books with a plan's orders and the hydro volume, and looks for
+// prices at which the orders earn.
+func (cl *clearer) try(ctx context.Context, p plan) *trial {
+	t := &trial{plan: p, span: newSpan(cl.nodes()), prices: make([]schemas.Price, cl.nodes())}
+	cl.commit(t)
+	books := t.books
+	if len(cl.Hydro) > 0 {
+		if books, t.err = cl.Spread(ctx, books); t.err != nil {
+			return t
+		}
+		for i := range books {
+			cl.work += spreadingWork * int64(len(cl.Hydro)) * clearingWork(&books[i])
+		}
+	}
+	for i := range books {
+		result, err := cl.clear(ctx, i, &books[i])
+		if err != nil {
+			t.err = fmt.Errorf("period %d: %w", books[i].Period, err)
+			return t
+		}
+		t.outcomes, t.welfare = append(t.outcomes, result.outcome), t.welfare.Add(result.welfare)
+		for j, zone := range result.outcome.Zones {
+			node := cl.first[i] + j
+			t.low[node], t.prices[node], t.high[node], t.sold = zone.Low, zone.Price, zone.High, t.sold+zone.Sold
+		}
+	}
+	t.welfare = t.welfare.Sub(t.fixedCosts)
+	cl.price(ctx, t)
+	return t
+}
+
+// commit sets the trial's books, with an order for each running choice.
+func (cl *clearer) commit(t *trial) {
+	t.books = slices.Clone(cl.base)
+	added := make([][]schemas.Order, len(t.books))
+	for i := range cl.choices {
+		c := &cl.choices[i]
+		if t.ratios[i] == 0 {
+			continue
+		}
+		t.fixedCosts = t.fixedCosts.Add(c.fixedCost)
+		order, steps, from := cl.Orders[c.order], make([]schemas.Step, len(c.pieces)), 0
+		for j, p := range c.pieces {
+			steps[j] = p.Step
+			steps[j].Quantity = t.volume(c, i, j)
+			if j+1 == len(steps) || c.pieces[j+1].book != p.book {
+				order.Steps, from = steps[from:j+1:j+1], j+1
+				added[p.book] = append(added[p.book], order)
+			}
+		}
+		cl.work += int64(4 * stepWork * len(steps))
+	}
+	for i := range t.books {
+		t.books[i].Orders = slices.Concat(t.books[i].Orders, added[i])
+	}
+}
+
+func (cl *clearer) clear(ctx context.Context, index int, book *schemas.Book) (result cleared, err error) {
+	const kept = 8
+	result.added = book.Orders[len(cl.base[index].Orders):]
+	recent := cl.recent[index]
+	if at := slices.IndexFunc(recent, func(old cleared) bool { return slices.EqualFunc(old.added, result.added, sameOrder) }); at >= 0 {
+		result, recent = recent[at], slices.Delete(slices.Clone(recent), at, at+1)
+	} else {
+		cl.work += clearingWork(book)
+		if result.outcome, result.welfare, err = cl.Clear(ctx, book); err != nil {
+			return result, err
+		}
+	}
+	cl.recent[index] = append([]cleared{result}, recent[:min(len(recent), kept-1)]...)
+	return result, nil
+}
+
+func sameOrder(a, b schemas.Order) bool { return a.Compare(&b) == 0 && slices.Equal(a.Steps, b.Steps) }
+
+func clearingWork(book *schemas.Book) int64 {
+	network := networkWork * float64(len(book.Zones)+len(book.Links)) * math.Log2(float64(2+len(book.Zones)))
+	if book.Balance || slices.ContainsFunc(book.Links, func(l schemas.Link) bool { return !l.Plain() }) {
+		network *= balancingWork
+	}
+	return int64(stepWork*schemas.StepCount(book.Orders)) + int64(network)
+}
