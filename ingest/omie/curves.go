@@ -1,0 +1,164 @@
+package omie
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/gridclear/gridclear/ingest/rows"
+	"github.com/gridclear/gridclear/internal/table"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+const (
+	columnPeriod = iota
+	columnDay
+	columnZone
+	columnUnit
+	columnSide
+	columnPower
+	columnPrice
+	columnCurve
+)
+
+var curveColumns = []table.Column{
+	columnPeriod: {Name: "Periodo", Aliases: []string{"Hora"}, Required: true},
+	columnDay:    {Name: "Fecha", Required: true},
+	columnZone:   {Name: "Pais", Aliases: []string{"País"}},
+	columnUnit:   {Name: "Unidad"},
+	columnSide:   {Name: "Tipo Oferta", Required: true},
+	columnPower:  {Name: "Potencia Compra/Venta", Aliases: []string{"Energía Compra/Venta", "Energia Compra/Venta"}, Required: true, Numeric: true},
+	columnPrice:  {Name: "Precio Compra/Venta", Required: true, Numeric: true},
+	columnCurve:  {Name: "Ofertada (O)/Casada (C)", Required: true},
+}
+
+// Prices were in cent/kWh, with this cap, until some day before euroDay. The header
+// does not say, so a file of those years is in cents unless a price is above the cap.
+const (
+	centCap             = 18.03
+	euroDay schemas.Day = "2011-01-01"
+)
+
+func looksLikeCurves(file rows.File) bool { return file.Lacks(curveColumns) <= 1 }
+
+// eachRow reads a curve file, whose dates begin with the day.
+func eachRow(file rows.File, options rows.Options, read func(*table.Reader) error) error {
+	options.Dates = cmp.Or(options.Dates, "dmy")
+	return rows.Table(file, curveColumns, options, read)
+}
+
+// period returns a row's period, and whether it is written as a quarter, like H1Q1.
+func period(t *table.Reader) (number int, quarter bool) {
+	text := t.Text(columnPeriod)
+	first, second, quarter := strings.Cut(strings.TrimPrefix(text, "H"), "Q")
+	number, err := strconv.Atoi(first)
+	if quarter {
+		part, _ := strconv.Atoi(second) // 0 is refused
+		if number = 4*(number-1) + part; part < 1 || part > 4 {
+			number = 0
+		}
+	}
+	if err != nil || number < 1 {
+		t.Fail("the period %.40q is neither a number from 1 nor a quarter like H1Q1", text)
+	}
+	return number, quarter
+}
+
+// curveStyle reads as many rows as it takes to tell a file's style: mostly one.
+func curveStyle(file rows.File) (s style, err error) {
+	settled := errors.New("settled")
+	err = eachRow(file, rows.Options{}, func(t *table.Reader) error {
+		if s.day == "" {
+			s.day = t.Day(columnDay)
+			s.cents = s.day < euroDay
+		}
+		number, quarter := period(t)
+		s.quarters, s.cents = quarter || number > mostHours, s.cents && !(t.Number(columnPrice).Float() > centCap)
+		if t.Err() == nil && !s.cents && (s.quarters || s.day < quarterDay) {
+			return settled
+		}
+		return t.Err()
+	})
+	if errors.Is(err, settled) {
+		return s, nil
+	}
+	return s, err
+}
+
+// A slot is a period of a day.
+type slot struct {
+	day    schemas.Day
+	period int
+}
+
+type curveReader struct {
+	sink    rows.Sink
+	options rows.Options
+	// bids and seen name the file that has given a day's bids, and a slot's curves.
+	bids map[schemas.Day]string
+	seen map[slot]string
+}
+
+// read reads the curves that the user asks for. Unasked, those are the offered
+// ones, unless the file has only the matched.
+func (c *curveReader) read(file rows.File) error {
+	want := cmp.Or(c.options.Curves, offered)
+	found, err := c.readRows(file, want)
+	if err == nil && !found && c.options.Curves == "" {
+		if found, err = c.readRows(file, matched); found && c.options.Note != nil {
+			c.options.Note(file.Path + " has no offered curves, so its matched ones are read")
+		}
+	}
+	if err == nil && !found {
+		return fmt.Errorf("%s has no %s curves", file.Path, want)
+	}
+	return err
+}
+
+// readRows gives the sink a step for each row of one kind of curve, and reports
+// whether there is any.
+func (c *curveReader) readRows(file rows.File, want string) (bool, error) {
+	var last slot
+	err := eachRow(file, c.options, func(t *table.Reader) error {
+		if curve, known := curveNames[t.Text(columnCurve)]; !known {
+			t.Fail("the curve %.40q is neither O (offered) nor C (matched)", t.Text(columnCurve))
+		} else if curve != want {
+			return nil
+		}
+		row := curveRow(t, file)
+		if at := (slot{row.Day, row.Period}); at != last {
+			if earlier := cmp.Or(c.bids[at.day], c.seen[at], file.Path); earlier != file.Path {
+				t.Fail("%s has period %d of %s too, whose orders would count twice: name the files to read", earlier, at.period, at.day)
+			}
+			last, c.seen[at] = at, file.Path
+		}
+		if t.Err() != nil {
+			return t.Err()
+		}
+		return c.sink.Order(&row)
+	})
+	return last != slot{}, err
+}
+
+const offered, matched = "offered", "matched"
+
+var curveNames = map[string]string{"O": offered, "C": matched}
+
+func curveRow(t *table.Reader, file rows.File) rows.Order {
+	row := rows.Order{
+		Place: rows.Place{File: file.Path, Line: t.Line()}, Day: t.Day(columnDay),
+		Zone: cmp.Or(t.Text(columnZone), "MI"), Participant: t.Text(columnUnit),
+		Step: schemas.StepSpec{Price: t.Number(columnPrice), Quantity: t.Number(columnPower)},
+	}
+	row.Period, _ = period(t)
+	var known bool
+	if row.Side, known = side(t.Text(columnSide)); !known {
+		t.Fail("the side %.40q is neither C nor V", t.Text(columnSide))
+	}
+	if row.Day == "" || row.Step.Price == "" {
+		t.Fail("the date or the price is missing")
+	}
+	return row
+}

@@ -1,0 +1,137 @@
+package omie
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/gridclear/gridclear/ingest/rows"
+	"github.com/gridclear/gridclear/internal/table"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// The width of each kind of line, now and in the layout before [layoutDay].
+var widths = map[string]struct{ now, before int }{kindHeaders: {94, 169}, kindDetails: {60, 57}}
+
+// A field is some characters of a line, counted from 0.
+type field struct {
+	name     string
+	from, to int
+}
+
+// A line has one byte for each of its characters. After the first fault its
+// accessors return zero values.
+type line struct {
+	rows.Place
+	text string
+	err  error
+}
+
+func (l *line) fail(format string, args ...any) {
+	if l.err == nil {
+		l.err = fmt.Errorf("%s: %s", l.Place, fmt.Sprintf(format, args...))
+	}
+}
+
+func (l *line) word(f field) string { return strings.TrimSpace(l.text[f.from:f.to]) }
+
+// count returns a field that is a whole number.
+func (l *line) count(f field) int {
+	n, err := strconv.Atoi(l.word(f))
+	if err != nil || n < 0 {
+		l.fail("the %s %q is not a whole number", f.name, l.word(f))
+	}
+	return n
+}
+
+func (l *line) number(f field) schemas.Decimal {
+	number, err := schemas.ParseDecimal(l.word(f))
+	if err != nil {
+		l.fail("the %s %v", f.name, err)
+	}
+	return number
+}
+
+// amount returns a number, or none for zero.
+func (l *line) amount(f field) schemas.Decimal {
+	if strings.Trim(l.word(f), "0.") == "" {
+		return ""
+	}
+	return l.number(f)
+}
+
+// narrow returns a line with one byte for each character, and without the space
+// after it. Only names, which are not read, have letters beyond ASCII: in Latin-1 as
+// OMIE writes them, or in UTF-8 once an editor has saved them.
+func narrow(text []byte, width int) string {
+	if text = bytes.TrimRight(text, " \t\r\x1a"); len(text) == width {
+		return string(text)
+	}
+	narrowed := make([]byte, 0, len(text))
+	for _, r := range string(bytes.TrimPrefix(text, []byte("\ufeff"))) {
+		if r >= utf8.RuneSelf {
+			r = '?'
+		}
+		narrowed = append(narrowed, byte(r))
+	}
+	return string(narrowed)
+}
+
+// scan calls visit for each line that is neither empty nor the closing star, until
+// one has a fault.
+func scan(s source, content io.Reader, visit func(*line)) error {
+	l, scanner := line{Place: rows.Place{File: s.Path}}, bufio.NewScanner(table.Unicode(content))
+	for l.err == nil && scanner.Scan() {
+		l.Line++
+		if l.text = narrow(scanner.Bytes(), widths[s.kind].now); l.text != "" && l.text != "*" {
+			visit(&l)
+		}
+	}
+	if err := scanner.Err(); errors.Is(err, bufio.ErrTooLong) {
+		l.Line++
+		l.fail("the line is far longer than a %s line", strings.ToUpper(s.kind))
+	} else if err != nil {
+		return fmt.Errorf("%s: %w", s.Path, err)
+	}
+	return l.err
+}
+
+// eachLine calls read for each line of a file, which must all have their kind's width.
+func eachLine(s source, read func(*line)) error {
+	content, err := s.Open()
+	if err != nil {
+		return err
+	}
+	defer func() { _ = content.Close() }() // it was only read
+	width, count := widths[s.kind].now, 0
+	err = scan(s, content, func(l *line) {
+		if count++; len(l.text) == width {
+			read(l)
+		} else {
+			l.fail("the line has %d characters, and a %s line has %d", len(l.text), strings.ToUpper(s.kind), width)
+		}
+	})
+	if err == nil && count == 0 {
+		return fmt.Errorf("%s is empty", s.Path)
+	}
+	return err
+}
+
+// checkLayout refuses a file whose first line is of the earlier layout.
+func checkLayout(s source) error {
+	first := 0
+	_ = scan(s, bytes.NewReader(s.Head), func(l *line) { // reading it tells of other faults
+		if first == 0 {
+			first = len(l.text)
+		}
+	})
+	if width := widths[s.kind]; first == width.before || first != width.now && first > 0 && s.day < layoutDay {
+		return fmt.Errorf("%s is in OMIE's layout from before %s, which has other order types and cannot be read", s.Path, layoutDay)
+	}
+	return nil
+}
