@@ -29,7 +29,7 @@ func newCredentials() *cobra.Command {
 			"The folder gets those that it lacks: the pipeline's, the operator's, a subscriber's,\n" +
 			"the web password, and one for each participant named. Give the folder to serve --auth,\n" +
 			"or include its accounts.conf in an outside broker's configuration. After a change,\n" +
-			"send SIGHUP to either.",
+			"send SIGHUP to serve, or twice to each outside server.",
 		Example: "  gridclear credentials auth --market two-zones --participant gasco --participant windco\n" +
 			"  gridclear credentials auth --market two-zones --revoke windco --renew operator",
 		Args: cobra.ExactArgs(1),

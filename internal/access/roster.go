@@ -48,7 +48,7 @@ type Holder struct {
 // File returns where the holder's secret goes, within the folder.
 func (h Holder) File() string {
 	if h.Role == Participant {
-		return filepath.Join(h.Market, "participants", url.PathEscape(schemas.Token(h.Name))+".nk")
+		return filepath.Join(h.Market, "participants", url.PathEscape(h.Name)+".nk")
 	}
 	return filepath.Join(h.Market, string(h.Role)+".nk")
 }

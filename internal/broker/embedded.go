@@ -170,11 +170,18 @@ func (e *Embedded) Listen() (string, error) {
 // Reload changes who may do what. Clients that have lost their credential are cut off.
 func (e *Embedded) Reload(accounts Accounts) error {
 	e.options.Accounts = accounts
-	config, err := e.configure()
-	if err != nil {
-		return err
+	// The server connects a new account's service imports only on the reload after
+	// the one that adds it.
+	for range 2 {
+		config, err := e.configure()
+		if err != nil {
+			return err
+		}
+		if err := e.server.ReloadOptions(config); err != nil {
+			return err
+		}
 	}
-	return e.server.ReloadOptions(config)
+	return nil
 }
 
 // Close stops the broker.

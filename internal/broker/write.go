@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"strconv"
+	"strings"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -65,11 +66,24 @@ func (m *Market) Send(ctx context.Context, msg *nats.Msg) (uint64, error) {
 	ctx, cancel := bounded(ctx)
 	defer cancel()
 	ack, err := m.js.PublishMsg(ctx, msg)
+	if api := (*jetstream.APIError)(nil); errors.As(err, &api) {
+		return 0, refusedError{api}
+	}
+	// The broker reports this apart from the request, which only times out.
+	if last := m.Conn.LastError(); err != nil && errors.Is(last, nats.ErrPermissionViolation) && strings.Contains(last.Error(), strconv.Quote(msg.Subject)) {
+		return 0, fmt.Errorf("this credential may not publish to %s", msg.Subject)
+	}
 	if err != nil {
 		return 0, m.explain(err)
 	}
 	return ack.Sequence, nil
 }
+
+// A refusedError is the broker's refusal to store a message.
+type refusedError struct{ api *jetstream.APIError }
+
+func (e refusedError) Error() string { return "not stored: " + e.api.Description }
+func (e refusedError) Unwrap() error { return e.api }
 
 // Header returns the headers of every event that the pipeline writes.
 func Header(contentType string) nats.Header {
