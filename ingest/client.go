@@ -48,35 +48,54 @@ func (c *Client) SubmitJSON(ctx context.Context, day schemas.Day, participant st
 	if len(body) > MaxSubmissionBytes {
 		return schemas.Receipt{}, fmt.Errorf("the submission has %d bytes, and may have %d: send it in parts", len(body), MaxSubmissionBytes)
 	}
+	if _, err := schemas.ParseDay(string(day)); err != nil {
+		return schemas.Receipt{}, err
+	}
 	subjects := c.market.Subjects
-	msg := &nats.Msg{Subject: subjects.Orders(day, participant), Data: body}
-	return c.send(ctx, day, msg, subjects.Private(participant, day, schemas.TopicReceipt), func(sequence uint64) (*broker.Message, error) {
-		return c.market.Fetch(ctx, participant, schemas.FetchRequest{Day: day, Topic: schemas.TopicReceipt, Sequence: sequence})
-	})
+	return c.exchange(ctx, subjects.Private(participant, day, schemas.TopicReceipt),
+		func() (uint64, error) {
+			return c.market.Send(ctx, &nats.Msg{Subject: subjects.Orders(day, participant), Data: body})
+		},
+		func(sequence uint64) (*broker.Message, error) {
+			return c.market.Fetch(ctx, participant, schemas.FetchRequest{Day: day, Topic: schemas.TopicReceipt, Sequence: sequence})
+		})
 }
 
 // Close closes a day's gate and waits for the receipt. Closing a closed day
 // changes nothing. The gate is closed even if the error is [ErrNoReceipt].
 func (c *Client) Close(ctx context.Context, day schemas.Day) (schemas.Receipt, error) {
-	subjects := c.market.Subjects
-	msg := &nats.Msg{Subject: subjects.Control(day, schemas.TopicClose), Data: []byte("{}")}
-	return c.send(ctx, day, msg, subjects.Operator(day, schemas.TopicClose), func(uint64) (*broker.Message, error) { return nil, nil })
+	if _, err := schemas.ParseDay(string(day)); err != nil {
+		return schemas.Receipt{}, err
+	}
+	return c.control(ctx, day, schemas.TopicClose, broker.JSON, []byte("{}"))
+}
+
+// Scenario sends a scenario, as TOML that names no file. Its strategic equilibrium is
+// published under the receipt's sequence. One that does not fit in a message needs
+// the pipeline's credential, if the broker has credentials.
+func (c *Client) Scenario(ctx context.Context, toml []byte) (schemas.Receipt, error) {
+	return c.control(ctx, schemas.AllDays, schemas.TopicScenario, "application/toml", toml)
+}
+
+func (c *Client) control(ctx context.Context, day schemas.Day, topic schemas.Topic, contentType string, data []byte) (schemas.Receipt, error) {
+	body := broker.Body{Subject: c.market.Subjects.Control(day, topic), ContentType: contentType, Data: data}
+	return c.exchange(ctx, c.market.Subjects.Operator(day, topic),
+		func() (uint64, error) { return c.market.Write(ctx, broker.Log, body) },
+		func(uint64) (*broker.Message, error) { return nil, nil })
 }
 
 // receiptPatience is how long to wait for a live receipt before asking whether it
 // was missed, as it is across a reconnection.
 const receiptPatience = time.Second
 
-func (c *Client) send(ctx context.Context, day schemas.Day, msg *nats.Msg, answers string, missed func(uint64) (*broker.Message, error)) (receipt schemas.Receipt, err error) {
-	if _, err := schemas.ParseDay(string(day)); err != nil {
-		return receipt, err
-	}
+// exchange sends a message and waits for its receipt on a subject.
+func (c *Client) exchange(ctx context.Context, answers string, send func() (uint64, error), missed func(uint64) (*broker.Message, error)) (receipt schemas.Receipt, err error) {
 	live, err := c.market.Conn.SubscribeSync(answers)
 	if err != nil {
 		return receipt, err
 	}
 	defer func() { _ = live.Unsubscribe() }()
-	sequence, err := c.market.Send(ctx, msg)
+	sequence, err := send()
 	if err != nil {
 		return receipt, err
 	}

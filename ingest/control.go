@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/gridclear/gridclear/ingest/matpower"
+	"github.com/gridclear/gridclear/ingest/scenario"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -27,6 +28,12 @@ func (l *Ledger) control(e Entry, topic schemas.Topic, effect *Effect) error {
 			return l.setStandingLinks(e, effect)
 		case schemas.TopicNetwork:
 			return l.setNetwork(e, effect)
+		case schemas.TopicScenario:
+			if _, err := scenario.Parse("the scenario", e.Body, nil); err != nil {
+				return reject("body", "is wrong: %v", err)
+			}
+			effect.Scenario = true
+			return nil
 		}
 		return reject("subject", "names %.40q, which is not a control event for all days", topic)
 	}
@@ -100,31 +107,18 @@ func (l *Ledger) setRules(e Entry, effect *Effect) error {
 	return nil
 }
 
-// Nodes returns the nodes of a MATPOWER case, or nil for an empty text. The name is
-// the file's, for errors.
-func Nodes(name, network string) (map[string]bool, error) {
-	if network == "" {
-		return nil, nil
-	}
-	grid, err := matpower.Parse(name, []byte(network))
-	if err != nil {
-		return nil, err
-	}
-	nodes := make(map[string]bool, len(grid.Buses))
-	for i := range grid.Buses {
-		nodes[grid.Buses[i].Node()] = true
-	}
-	return nodes, nil
-}
-
 func (l *Ledger) setNetwork(e Entry, effect *Effect) error {
 	var event schemas.NetworkEvent
 	if err := decodeControl(e.Body, &event, &event.Version); err != nil {
 		return err
 	}
-	nodes, err := Nodes("the case", event.Matpower)
-	if err != nil {
-		return reject("matpower", "is wrong: %v", err)
+	var nodes map[string]int
+	if event.Matpower != "" {
+		network, err := matpower.Parse("the case", []byte(event.Matpower))
+		if err != nil {
+			return reject("matpower", "is wrong: %v", err)
+		}
+		nodes = network.Nodes()
 	}
 	l.network, l.nodes = event.Matpower, nodes
 	l.update(e, effect, func(d *day) bool {

@@ -35,6 +35,8 @@ type Effect struct {
 	Changed []Change
 	// Closed is set if the entry closed a day.
 	Closed *Books
+	// Scenario is set if the entry is a scenario to solve.
+	Scenario bool
 	// Kept lists open days that keep their rules or network, since their orders do
 	// not fit the new one.
 	Kept []schemas.Day
@@ -68,7 +70,7 @@ type setup struct {
 	links []schemas.LinkSpec
 	// network is the text of the case, and nodes are its buses.
 	network string
-	nodes   map[string]bool
+	nodes   map[string]int
 }
 
 // NewLedger returns the ledger of an empty log.

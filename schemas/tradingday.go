@@ -20,9 +20,9 @@ type TradingDay struct {
 	Gate time.Time
 	// FixedPrices holds the rules' fixed prices in ticks.
 	FixedPrices map[string]Price
-	// Nodes holds those that orders may name. It is nil without a network, and
-	// orders may then name any.
-	Nodes map[string]bool
+	// Nodes holds those that orders may name, as [Network.Nodes] gives them. It is
+	// nil without a network, and orders may then name any.
+	Nodes map[string]int
 
 	zones map[string]bool
 }
@@ -95,7 +95,13 @@ func (r Rules) On(day Day) (*TradingDay, error) {
 func (t *TradingDay) HasZone(zone string) bool { return len(t.zones) == 0 || t.zones[zone] }
 
 // HasNode reports whether orders may name the node. They may always name none.
-func (t *TradingDay) HasNode(node string) bool { return node == "" || t.Nodes == nil || t.Nodes[node] }
+func (t *TradingDay) HasNode(node string) bool {
+	if node == "" || t.Nodes == nil {
+		return true
+	}
+	_, known := t.Nodes[node]
+	return known
+}
 
 // Late reports whether the clock had closed the gate at that time.
 func (t *TradingDay) Late(at time.Time) bool { return !t.Gate.IsZero() && at.After(t.Gate) }

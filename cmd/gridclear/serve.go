@@ -18,6 +18,7 @@ import (
 	"github.com/gridclear/gridclear/ingest/folder"
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/internal/pipeline"
+	"github.com/gridclear/gridclear/publish/desk"
 )
 
 func init() { register(newServe) }
@@ -123,7 +124,12 @@ func (f *serveFlags) serve(cmd *cobra.Command) error {
 		}
 		f.web.guard.warnIfPlain(f.listen, log)
 	}
+	page, err := desk.New(conn, f.config.Market)
+	if err != nil {
+		return err
+	}
 	routes := http.NewServeMux()
+	routes.Handle("/", page)
 	routes.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))
 	f.web.ready = p.Ready
 	site, err := f.web.start(cmd, routes, log)

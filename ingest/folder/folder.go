@@ -2,9 +2,11 @@
 package folder
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"io"
 	"maps"
 	"runtime"
 	"slices"
@@ -15,8 +17,10 @@ import (
 	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/ingest/csvfile"
 	"github.com/gridclear/gridclear/ingest/marketfile"
+	"github.com/gridclear/gridclear/ingest/matpower"
 	"github.com/gridclear/gridclear/ingest/rows"
 	"github.com/gridclear/gridclear/internal/spool"
+	"github.com/gridclear/gridclear/internal/table"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -37,7 +41,7 @@ type Market struct {
 	Skipped []string
 
 	setup    schemas.Setup
-	nodes    map[string]bool
+	nodes    map[string]int
 	rows     *store
 	prepared spool.Spool
 }
@@ -127,14 +131,24 @@ func (m *Market) readNetwork(files []rows.File) error {
 		return fmt.Errorf("%s and %s are both networks: all paths of one call form one market", files[0].Path, files[1].Path)
 	}
 	text, err := ReadText(files[0])
+	if err == nil { // an event holds UTF-8
+		text, err = io.ReadAll(table.Unicode(bytes.NewReader(text)))
+	}
 	if err != nil {
 		return err
 	}
 	if m.setup.Network = strings.ToValidUTF8(string(text), "?"); m.setup.Network == "" {
 		return fmt.Errorf("%s is empty", files[0].Path)
 	}
-	m.nodes, err = ingest.Nodes(files[0].Path, m.setup.Network)
-	return err
+	network, err := matpower.Parse(files[0].Path, []byte(m.setup.Network))
+	if err != nil {
+		return err
+	}
+	if _, err := network.Limit(m.setup.Rules.Sections); err != nil {
+		return fmt.Errorf("%s does not fit the market's sections: %w", files[0].Path, err)
+	}
+	m.nodes = network.Nodes()
+	return nil
 }
 
 // checkLinks returns a day's own links, or the standing ones for the empty day.

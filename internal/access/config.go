@@ -25,7 +25,7 @@ func rightsOf(h Holder) rights {
 	s := schemas.Subjects(h.Market)
 	r := rights{
 		reads: []string{s.Join("results.>"), s.Join("stored.>")},
-		sends: append(broker.PublicReads(h.Market), s.Join("whatif")),
+		sends: append(broker.PublicReads(h.Market), s.WhatIf()),
 	}
 	switch h.Role {
 	case Operator:

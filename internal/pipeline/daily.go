@@ -19,11 +19,16 @@ func (p *Pipeline) finishDay(ctx context.Context, job broker.Job, giveUp string)
 	if finished, err := p.finished(ctx, job.Day); finished || err != nil {
 		return err
 	}
-	day, err := gather(ctx, parts{p.market, job.Day})
+	parts := parts{p.market, job.Day}
+	trading, setup, err := parts.setup(ctx)
 	if err != nil {
 		return err
 	}
-	emit := func(events ...publish.Event) error { return p.publisher.Publish(ctx, events...) }
+	day, err := gather(ctx, parts, trading)
+	if err != nil {
+		return err
+	}
+	emit := p.emitter(ctx)
 	var summary *schemas.Summary
 	if giveUp != "" {
 		summary, err = day.Abandon(ctx, emit, giveUp)
@@ -33,14 +38,17 @@ func (p *Pipeline) finishDay(ctx context.Context, job broker.Job, giveUp string)
 	if err != nil {
 		return err
 	}
+	if setup.Nodal {
+		return p.startNodal(ctx, job, day, summary)
+	}
 	return p.conclude(ctx, summary)
 }
 
-func gather(ctx context.Context, parts parts) (*engine.Day, error) {
-	trading, _, err := parts.setup(ctx)
-	if err != nil {
-		return nil, err
-	}
+func (p *Pipeline) emitter(ctx context.Context) engine.Emit {
+	return func(events ...publish.Event) error { return p.publisher.Publish(ctx, events...) }
+}
+
+func gather(ctx context.Context, parts parts, trading *schemas.TradingDay) (_ *engine.Day, err error) {
 	day := &engine.Day{Trading: trading, Books: make([]schemas.Book, len(trading.Periods)), Cleared: make([]engine.Cleared, len(trading.Periods))}
 	if day.DayWide, err = parts.orders(ctx, partDayWide, 0); err != nil {
 		return nil, err

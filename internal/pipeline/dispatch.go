@@ -13,7 +13,6 @@ import (
 
 	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/internal/broker"
-	"github.com/gridclear/gridclear/internal/pipeline/engine"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -24,6 +23,8 @@ type dispatcher struct {
 
 	mu   sync.Mutex
 	days map[schemas.Day]*clearing
+	// scenarios holds those that are not known to have their result.
+	scenarios map[uint64]bool
 }
 
 // clearing is a closed day that is not known to have its summary.
@@ -36,10 +37,13 @@ type clearing struct {
 // watchEvery is how often the dispatcher looks after its days.
 const watchEvery = 250 * time.Millisecond
 
-func newDispatcher(p *Pipeline, unfinished map[schemas.Day]uint64) *dispatcher {
-	d := &dispatcher{Pipeline: p, closed: make(chan *ingest.Books, 4), days: map[schemas.Day]*clearing{}}
-	for day, closure := range unfinished {
+func newDispatcher(p *Pipeline, start checkpoint) *dispatcher {
+	d := &dispatcher{Pipeline: p, closed: make(chan *ingest.Books, 4), days: map[schemas.Day]*clearing{}, scenarios: map[uint64]bool{}}
+	for day, closure := range start.Clearing {
 		d.days[day] = &clearing{closure: closure}
+	}
+	for _, sequence := range start.Scenarios {
+		d.scenarios[sequence] = true
 	}
 	return d
 }
@@ -108,7 +112,7 @@ func (d *dispatcher) watch(ctx context.Context) error {
 			return err
 		}
 	}
-	return nil
+	return d.watchScenarios(ctx)
 }
 
 func (d *dispatcher) resume(ctx context.Context, day schemas.Day, closure uint64) error {
@@ -132,14 +136,14 @@ func (d *dispatcher) resume(ctx context.Context, day schemas.Day, closure uint64
 
 // dispatch stores each period's book and queues its job.
 func (d *dispatcher) dispatch(ctx context.Context, books *ingest.Books, again bool) error {
-	day, dayWide := books.Trading.Day, books.DayWide()
+	day := books.Trading.Day
 	parts := parts{d.market, day}
 	if again { // so that no job of this round meets the results of the last
 		if err := d.market.Forget(ctx, day); err != nil {
 			return err
 		}
 	}
-	if err := parts.putDay(ctx, daySetup{books.Trading.Rules, engine.FirstStage(dayWide)}, dayWide); err != nil {
+	if err := parts.putDay(ctx, books); err != nil {
 		return err
 	}
 	group, ctx := errgroup.WithContext(ctx)

@@ -49,7 +49,7 @@ func (p *Pipeline) ingest(ctx context.Context) error {
 	defer journal.appender.Close()
 
 	start := journal.start
-	in := &intake{Pipeline: p, journal: journal, dispatcher: newDispatcher(p, start.Clearing), position: start.Position}
+	in := &intake{Pipeline: p, journal: journal, dispatcher: newDispatcher(p, start), position: start.Position}
 	in.indicator = newIndicator(in)
 	in.ledger = ingest.NewLedger(p.config.Market, func(subject string) ([]schemas.Receipt, error) { return journal.recall(ctx, subject) })
 	if _, err := refold(ctx, p.market, in.ledger, start.Open, start.Last); err != nil {
@@ -114,6 +114,9 @@ func (in *intake) take(ctx context.Context, msg *broker.Message, last bool) erro
 	for _, change := range effect.Changed {
 		in.indicator.note(change)
 	}
+	if effect.Scenario {
+		return in.dispatcher.addScenario(ctx, e.Sequence, fresh)
+	}
 	if effect.Closed == nil {
 		return nil
 	}
@@ -125,7 +128,8 @@ func (in *intake) take(ctx context.Context, msg *broker.Message, last bool) erro
 }
 
 func (in *intake) saveCheckpoint() error {
-	c := checkpoint{Version: schemas.Version, Position: in.position, Last: in.ledger.Last(), Clearing: in.dispatcher.unfinished()}
+	c := checkpoint{Version: schemas.Version, Position: in.position, Last: in.ledger.Last()}
+	c.Clearing, c.Scenarios = in.dispatcher.unfinished(), in.dispatcher.unsolved()
 	for _, day := range in.ledger.Open() {
 		c.Open = append(c.Open, day.Day)
 	}

@@ -35,6 +35,8 @@ type checkpoint struct {
 	Last uint64        `json:"last"`
 	// Clearing maps closed days that may lack a summary to their closure's sequence.
 	Clearing map[schemas.Day]uint64 `json:"clearing"`
+	// Scenarios lists those that may lack a result.
+	Scenarios []uint64 `json:"scenarios,omitempty"`
 }
 
 func openJournal(ctx context.Context, market *broker.Market, fail func(error)) (*journal, error) {

@@ -5,7 +5,9 @@ import (
 	"context"
 	"encoding/gob"
 
+	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/internal/pipeline/engine"
 	"github.com/gridclear/gridclear/schemas"
 	"github.com/gridclear/gridclear/schemas/tables"
 )
@@ -16,6 +18,11 @@ const (
 	partDayWide = "daywide" // the day-wide orders, as an Arrow book
 	partBook    = "book"    // a period's closed book
 	partCleared = "cleared" // a period's engine.Cleared
+
+	partNetwork = "network" // the text of the case
+	partFinal   = "final"   // a period's book with what was accepted of the day-wide orders
+	partSummary = "summary" // the schemas.Summary, but for its nodal figures
+	partNodal   = "nodal"   // a run's engine.NodalCleared
 )
 
 // parts are one day's.
@@ -29,6 +36,8 @@ type daySetup struct {
 	Rules schemas.Rules
 	// Stage is that of the periods' first results.
 	Stage schemas.Stage
+	// Nodal is set if the day gets nodal prices.
+	Nodal bool
 }
 
 func (p parts) name(kind string, number int) broker.Part {
@@ -67,11 +76,18 @@ func (p parts) orders(ctx context.Context, kind string, number int) ([]schemas.O
 	return tables.DecodeBook(table)
 }
 
-func (p parts) putDay(ctx context.Context, setup daySetup, dayWide []schemas.Order) error {
+// putDay stores what does not belong to one period.
+func (p parts) putDay(ctx context.Context, books *ingest.Books) error {
+	dayWide, network := books.DayWide(), books.Network()
 	if err := p.putOrders(ctx, partDayWide, 0, dayWide); err != nil {
 		return err
 	}
-	return p.put(ctx, partSetup, 0, setup)
+	if network != "" {
+		if err := p.market.Put(ctx, p.name(partNetwork, 0), []byte(network)); err != nil {
+			return err
+		}
+	}
+	return p.put(ctx, partSetup, 0, daySetup{books.Trading.Rules, engine.FirstStage(dayWide), network != ""})
 }
 
 func (p parts) setup(ctx context.Context) (*schemas.TradingDay, daySetup, error) {

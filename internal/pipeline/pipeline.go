@@ -1,9 +1,11 @@
 // Package pipeline holds the consumers: which event starts which computation.
 //
-//	log ─ ingest ─ books ─ period jobs ─ day job ─ summary
+//	log ─ ingest ─ books ─ period jobs ─ day job ─ nodal jobs ─ summary job
 //
 // Only the log has to survive. Ingest folds it into books and queues a job for
-// each period; the worker that clears a day's last period queues the day's job.
+// each period; the worker that clears a day's last period queues the day's job, and
+// so on. A day without a network ends with the day's job.
+//
 // Every job may run twice, since each result is written once. Whenever a closed
 // day has neither jobs nor a summary, ingest queues it again. And whenever a
 // consumer meets an error, it starts over from what the broker holds.
@@ -43,7 +45,7 @@ const (
 	RoleDaily Role = "daily"
 	// RoleNodal computes nodal prices and strategic equilibria.
 	RoleNodal Role = "nodal"
-	// RoleDesk answers what-ifs and requests for stored private events.
+	// RoleDesk answers what-ifs, and requests for stored private events.
 	RoleDesk Role = "desk"
 )
 
@@ -138,6 +140,9 @@ func (p *Pipeline) Run(ctx context.Context) error {
 	}
 	if p.Has(RoleIngest) || p.Has(RoleDesk) { // a desk that missed a receipt needs it
 		start("fetch", p.serveRequests)
+	}
+	if p.Has(RoleDesk) {
+		start("whatif", p.serveWhatIf)
 	}
 	for _, stage := range p.stages() {
 		for i := 0; i < p.config.Workers && p.Has(stage.role); i++ {

@@ -128,5 +128,25 @@ func recompute(ctx context.Context, books *ingest.Books, emit engine.Emit) error
 	if err != nil {
 		return err
 	}
+	if network := books.Network(); network != "" {
+		if err := recomputeNodal(ctx, day, network, summary, emit); err != nil {
+			return err
+		}
+	}
 	return emit(engine.SummaryEvent(summary))
+}
+
+func recomputeNodal(ctx context.Context, day *engine.Day, network string, summary *schemas.Summary, emit engine.Emit) error {
+	var runs []engine.NodalCleared
+	for _, periods := range engine.NodalRuns(day.Trading) {
+		run, events, err := engine.NodalRun(ctx, day.Trading, network, day.Books[periods[0]-1:][:len(periods)], "")
+		if err != nil {
+			return err
+		}
+		if err := emit(events...); err != nil {
+			return err
+		}
+		runs = append(runs, run)
+	}
+	return engine.FinishNodal(day.Trading, runs, summary, emit)
 }

@@ -21,14 +21,20 @@ type stage struct {
 }
 
 const (
-	stagePeriod = "period"
-	stageDay    = "day"
+	stagePeriod   = "period"
+	stageDay      = "day"
+	stageNodal    = "nodal"
+	stageSummary  = "summary"
+	stageScenario = "scenario"
 )
 
 func (p *Pipeline) stages() []stage {
 	return []stage{
 		{stagePeriod, RoleClearing, p.clearPeriod},
 		{stageDay, RoleDaily, p.finishDay},
+		{stageNodal, RoleNodal, p.priceNodes},
+		{stageSummary, RoleDaily, p.summarise},
+		{stageScenario, RoleNodal, p.solveScenario},
 	}
 }
 

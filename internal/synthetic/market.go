@@ -91,6 +91,10 @@ func (m Market) Setup() schemas.Setup {
 		rules.Zones = append(rules.Zones, z.name)
 	}
 
+	if m.Network {
+		setup.Network = m.network()
+	}
+
 	borders := slices.DeleteFunc(slices.Clone(homeBorders), func(b border) bool { return b.b >= len(zones) })
 	r := m.random("links")
 	for i := len(home); i < len(zones); i++ {

@@ -71,14 +71,15 @@ func (m Market) Portfolios(day schemas.Day, yield func(participant string, order
 			prices := f.prices(r, perBook)
 			for _, period := range trading.Periods {
 				hour := float64(period.Start.Hour()) + float64(period.Start.Minute())/60 + 0.5/float64(trading.Units.PerHour)
-				owned[f.owner] = append(owned[f.owner], f.orders(r, z.name, period.Number, prices, z.load*f.volume(z, w, hour))...)
+				orders := f.orders(r, z.name, period.Number, prices, z.load*f.volume(z, w, hour))
+				owned[f.owner] = append(owned[f.owner], m.place(orders, f.name)...)
 			}
 		}
 		if m.Hydro && i == min(1, len(zones)-1) {
-			owned["green"] = append(owned["green"], schemas.OrderSpec{
+			owned["green"] = append(owned["green"], m.place([]schemas.OrderSpec{{
 				ID: "reservoir", Kind: schemas.KindHydro, Zone: z.name, Side: schemas.Sell,
 				Steps: []schemas.StepSpec{{Quantity: "9000"}}, MaxMW: "2500",
-			})
+			}}, "hydro")...)
 		}
 		for _, owner := range []string{"green", "power", "retail"} {
 			if err := yield(strings.ToLower(z.name)+"-"+owner, owned[owner]); err != nil {
@@ -87,6 +88,14 @@ func (m Market) Portfolios(day schemas.Day, yield func(participant string, order
 		}
 	}
 	return nil
+}
+
+// place gives a fleet's orders their nodes, if the market has a network.
+func (m Market) place(orders []schemas.OrderSpec, fleet string) []schemas.OrderSpec {
+	for i := 0; m.Network && i < len(orders); i++ {
+		orders[i].Node = m.node(orders[i].Zone, fleet, i)
+	}
+	return orders
 }
 
 // prices returns the fleet's merit order, given the steps of a zone in a period.

@@ -19,9 +19,6 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// A Source is a market to replay.
-type Source = ingest.Source
-
 // Options adjust a replay.
 type Options struct {
 	// Market is the id to run under.
