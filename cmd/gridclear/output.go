@@ -1,6 +1,11 @@
 package main
 
 import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
 	"github.com/spf13/cobra"
 
 	"github.com/gridclear/gridclear/publish"
@@ -15,20 +20,67 @@ type sink interface {
 }
 
 // outputFlags say what to make of results, besides printing them.
-type outputFlags struct{ out string }
+type outputFlags struct {
+	out     string
+	options export.Options
+	// comparison is set if there are official prices to score against.
+	comparison *comparison
+}
 
 func (f *outputFlags) add(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.out, "out", "", "write the results to this `folder`")
+	cmd.Flags().Var((*formatsFlag)(&f.options.Formats), "format", "the formats of the files: any of "+strings.Join(formatNames, ", ")+" (default csv)")
+	cmd.Flags().StringToStringVar(&f.options.EIC, "eic", nil, "for a44, zones' Energy Identification Codes, as `ZONE=CODE`")
+	cmd.Flags().StringVar(&f.options.Sender, "sender", "", "for a44, the `EIC` of the party that issues the documents")
+	complete(cmd, "format", formatNames...)
+	_ = cmd.MarkFlagDirname("out") // the flag is there
 }
 
-// sinks opens what the flags ask for.
-func (f *outputFlags) sinks(*cobra.Command) ([]sink, error) {
-	if f.out == "" {
-		return nil, nil
+// sinks opens what the flags ask of a replay, which sees every participant's results.
+func (f *outputFlags) sinks(*cobra.Command) (sinks []sink, err error) {
+	if err := f.check(); err != nil {
+		return nil, err
 	}
-	files, err := export.Create(f.out)
-	if err != nil {
-		return nil, badInput(err)
+	if f.out == "" && len(f.options.Formats) > 0 {
+		return nil, badInput(errors.New("--format needs --out, the folder for the files"))
 	}
-	return []sink{files}, nil
+	if f.out != "" {
+		f.options.Private = true
+		files, err := export.Create(f.out, f.options)
+		if err != nil {
+			return nil, badInput(err)
+		}
+		sinks = append(sinks, files)
+	}
+	if f.comparison != nil {
+		sinks = append(sinks, f.comparison)
+	}
+	return sinks, nil
+}
+
+func (f *outputFlags) check() error {
+	if o := f.options; (len(o.EIC) > 0 || o.Sender != "") && !slices.Contains(o.Formats, export.A44) {
+		return badInput(errors.New("--eic and --sender go with --format a44"))
+	}
+	return nil
+}
+
+var formatNames = []string{string(export.CSV), string(export.JSONL), string(export.Parquet), string(export.Arrow), string(export.A44)}
+
+// formatsFlag is a flag that holds formats, with commas between them or one at a time.
+type formatsFlag []export.Format
+
+func (f *formatsFlag) Type() string { return "formats" }
+
+func (f *formatsFlag) String() string { return strings.Trim(fmt.Sprint([]export.Format(*f)), "[]") }
+
+func (f *formatsFlag) Set(list string) error {
+	for word := range strings.SplitSeq(list, ",") {
+		var name string
+		if err := (choice{&name, formatNames}).Set(strings.TrimSpace(word)); err != nil {
+			return err
+		}
+		*f = append(*f, export.Format(name))
+	}
+	return nil
 }

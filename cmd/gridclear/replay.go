@@ -21,19 +21,26 @@ func newReplay() *cobra.Command {
 	var tables tableFlags
 	var day dayFlag
 	var set []string
+	var official string
 	cmd := &cobra.Command{
 		Use:   "replay PATH...",
 		Short: "Replay days from files or folders, and print their prices",
 		Long: "Replay days from files or folders, and print their prices.\n\n" +
 			"All paths form one market. Every file is checked before anything is published.",
-		Example: "  gridclear replay examples/two-zones --out results\n  gridclear replay orders.csv links.csv --set price_rule=lowest --day 2025-04-01",
-		Args:    cobra.MinimumNArgs(1),
+		Example: "  gridclear replay examples/two-zones --out results\n  gridclear replay orders.csv links.csv --set price_rule=lowest --day 2025-04-01\n" +
+			"  gridclear replay days --out results --format parquet,a44 --compare official-prices.csv",
+		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			market, err := openOrders(cmd, paths, folder.Options{Defaults: replayDefaults, Set: set, Day: schemas.Day(day), Table: tables.options})
 			if err != nil {
 				return err
 			}
 			defer func() { _ = market.Close() }() // it holds only temporary files
+			if official != "" {
+				if stream.output.comparison, err = newComparison(cmd.OutOrStdout(), official, tables.options, market.Days()); err != nil {
+					return badInput(err)
+				}
+			}
 			if err := market.Prepare(stream.batchBytes()); err != nil {
 				return badInput(err)
 			}
@@ -44,6 +51,8 @@ func newReplay() *cobra.Command {
 	tables.add(cmd)
 	cmd.Flags().Var(&day, "day", "replay only this day")
 	cmd.Flags().StringArrayVar(&set, "set", nil, "set a market rule, as `key=value`")
+	cmd.Flags().StringVar(&official, "compare", "", "score the prices against those in this `file`, with the columns day, period, zone and price")
+	completeRules(cmd)
 	return cmd
 }
 

@@ -96,6 +96,9 @@ var fields = func() map[string]reflect.StructField {
 	return byKey
 }()
 
+// Keys lists the keys of the rules, in order.
+func Keys() []string { return slices.Sorted(maps.Keys(fields)) }
+
 // Agree returns an error if two layers give one key different values.
 func Agree(layers []Layer) error {
 	for i, a := range layers {
@@ -137,7 +140,7 @@ func Rules(layers ...Layer) (schemas.Rules, error) {
 func set(rules *schemas.Rules, key string, value any) error {
 	field, ok := fields[key]
 	if !ok {
-		return fmt.Errorf("%.40q is not a market rule: the rules are %s", key, strings.Join(slices.Sorted(maps.Keys(fields)), ", "))
+		return fmt.Errorf("%.40q is not a market rule: the rules are %s", key, strings.Join(Keys(), ", "))
 	}
 	target := reflect.ValueOf(rules).Elem().FieldByIndex(field.Index)
 	if target.Kind() == reflect.Slice { // a list replaces, and a table adds

@@ -4,6 +4,7 @@ package atomicfile
 import (
 	"bufio"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -14,6 +15,8 @@ type File struct {
 	*bufio.Writer
 	aside *os.File
 	path  string
+	// finished is set once the file is on disk.
+	finished bool
 }
 
 // Create starts a file, and its folder if that is missing.
@@ -21,11 +24,14 @@ func Create(path string, mode os.FileMode) (*File, error) {
 	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
 		return nil, err
 	}
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return nil, fmt.Errorf("%s is a folder", path)
+	}
 	aside, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+"-")
 	if err != nil {
 		return nil, err
 	}
-	f := &File{bufio.NewWriterSize(aside, 256<<10), aside, path}
+	f := &File{Writer: bufio.NewWriterSize(aside, 64<<10), aside: aside, path: path}
 	if err := aside.Chmod(mode); err != nil {
 		f.Abort()
 		return nil, err
@@ -33,10 +39,24 @@ func Create(path string, mode os.FileMode) (*File, error) {
 	return f, nil
 }
 
-// Commit syncs the file and renames it. It reports any earlier failure to write.
+// Finish syncs and closes the file, and frees its buffer: nothing more may be
+// written. It reports any earlier failure to write. Finishing several files before
+// committing any keeps a full disk from leaving some old and some new.
+func (f *File) Finish() error {
+	if f.finished {
+		return nil
+	}
+	if err := errors.Join(f.Flush(), f.aside.Sync(), f.aside.Close()); err != nil {
+		return err
+	}
+	f.Writer, f.finished = nil, true
+	return nil
+}
+
+// Commit finishes the file and renames it.
 func (f *File) Commit() error {
 	defer f.Abort()
-	if err := errors.Join(f.Flush(), f.aside.Sync(), f.aside.Close()); err != nil {
+	if err := f.Finish(); err != nil {
 		return err
 	}
 	return os.Rename(f.aside.Name(), f.path)

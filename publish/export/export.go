@@ -1,71 +1,160 @@
-// Package export writes results as files.
+// Package export writes results as files: tables in CSV, JSON Lines, Parquet or
+// Arrow, and prices as ENTSO-E documents.
 package export
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
+	"sync"
 
 	"github.com/gridclear/gridclear/internal/atomicfile"
 	"github.com/gridclear/gridclear/publish"
 )
 
-// A Folder takes days one at a time, and holds none of them in memory. Its files
-// appear only on Commit, so a run that fails leaves no half-written export.
+// A Format is a kind of file. That of a table is also its extension.
+type Format string
+
+// The formats.
+const (
+	CSV     Format = "csv"
+	JSONL   Format = "jsonl"
+	Parquet Format = "parquet"
+	// Arrow is the IPC file format, also known as Feather.
+	Arrow Format = "arrow"
+	// A44 is no table: it is a document of prices for each zone and day.
+	A44 Format = "a44"
+)
+
+// Options say what an export holds.
+type Options struct {
+	// Formats is CSV alone, if it is empty.
+	Formats []Format
+	// Private adds the tables that show participants' orders.
+	Private bool
+	// EIC holds zones' Energy Identification Codes, and Sender that of the party
+	// that issues the A44 documents. Names stand in for codes that are missing.
+	EIC    map[string]string
+	Sender string
+}
+
+// A Folder takes days one at a time, and keeps only a line about each in memory. Its
+// files appear on Commit, so a run that fails leaves no half-written export.
 type Folder struct {
-	dir     string
-	files   []*atomicfile.File
-	writers []*csvWriter
+	tables    []tableFile
+	documents documents
+}
+
+type tableFile struct {
+	*Table
+	file *atomicfile.File
+	path string
 }
 
 // Create starts an export in a folder, which it makes if need be.
-func Create(dir string) (*Folder, error) {
-	f := &Folder{dir: dir}
-	for _, t := range allTables {
-		file, err := atomicfile.Create(f.path(t), 0o644)
-		if err != nil {
+func Create(dir string, o Options) (*Folder, error) {
+	if err := os.MkdirAll(dir, 0o755); err != nil {
+		return nil, err
+	}
+	if len(o.Formats) == 0 {
+		o.Formats = []Format{CSV}
+	}
+	f := &Folder{documents: documents{dir: dir, o: o}}
+	for _, format := range slices.Compact(slices.Sorted(slices.Values(o.Formats))) {
+		if err := f.start(dir, format, o); err != nil {
 			f.Abort()
 			return nil, err
 		}
-		f.files, f.writers = append(f.files, file), append(f.writers, newCSV(file.Writer, t.columns))
 	}
 	return f, nil
 }
 
-func (f *Folder) path(t table) string { return filepath.Join(f.dir, t.name+".csv") }
-
-// Add writes a day.
-func (f *Folder) Add(day *publish.Results) error {
-	for i, t := range allTables {
-		t.write(day, f.writers[i])
-		if err := f.files[i].Flush(); err != nil {
+func (f *Folder) start(dir string, format Format, o Options) error {
+	if format == A44 {
+		return checkCodes(o)
+	}
+	if encoders[format] == nil {
+		return fmt.Errorf("%.40q is not a format", format)
+	}
+	for _, t := range allTables {
+		path := filepath.Join(dir, t.name+"."+string(format))
+		file, err := atomicfile.Create(path, 0o644)
+		if err != nil {
 			return err
 		}
+		if t.traits&private != 0 && !o.Private {
+			t.traits, t.write = 0, func(*publish.Results, rowWriter) {}
+		}
+		f.tables = append(f.tables, tableFile{&Table{table: t, format: format, out: file.Writer}, file, path})
 	}
 	return nil
 }
 
-// Commit puts the files in place. It removes an earlier export's file for which
-// this one has no rows, so that the folder describes one run.
+// Add writes a day.
+func (f *Folder) Add(day *publish.Results) error {
+	if err := f.each(func(t tableFile) error { return t.Add(day) }); err != nil {
+		return err
+	}
+	return f.documents.add(day)
+}
+
+// each works on all tables at once, and returns the error of the first that has one.
+func (f *Folder) each(work func(tableFile) error) error {
+	faults := make([]error, len(f.tables))
+	var group sync.WaitGroup
+	for i, t := range f.tables {
+		group.Go(func() {
+			if err := work(t); err != nil {
+				faults[i] = fmt.Errorf("writing %s: %w", t.path, err)
+			}
+		})
+	}
+	group.Wait()
+	return cmp.Or(faults...)
+}
+
+// Commit puts the files in place, once all are on disk. It removes an earlier
+// export's table for which this one has no rows, so that the tables describe one run.
 func (f *Folder) Commit() error {
 	defer f.Abort()
-	for i, t := range allTables {
-		var err error
-		if t.always || f.writers[i].rows > 0 {
-			err = f.files[i].Commit()
-		} else if err = os.Remove(f.path(t)); errors.Is(err, os.ErrNotExist) {
+	err := f.each(func(t tableFile) error {
+		if err := t.Close(); err != nil || !t.isKept() {
+			return err
+		}
+		return t.file.Finish()
+	})
+	if err != nil {
+		return err
+	}
+	for _, t := range f.tables {
+		if t.isKept() {
+			err = t.file.Commit()
+		} else if err = os.Remove(t.path); errors.Is(err, os.ErrNotExist) {
 			err = nil
 		}
 		if err != nil {
 			return err
 		}
 	}
+	for _, file := range f.documents.files {
+		if err := file.Commit(); err != nil {
+			return err
+		}
+	}
 	return nil
 }
 
+func (t tableFile) isKept() bool { return t.traits&always != 0 || t.encoder.rows() > 0 }
+
 // Abort drops what has not been committed.
 func (f *Folder) Abort() {
-	for _, file := range f.files {
+	for _, t := range f.tables {
+		t.file.Abort()
+	}
+	for _, file := range f.documents.files {
 		file.Abort()
 	}
 }

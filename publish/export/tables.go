@@ -13,11 +13,19 @@ import (
 type table struct {
 	name    string
 	columns []column
-	// always makes the file even if it has no rows.
-	always bool
-	// write writes one day's rows.
+	traits  traits
+	// write writes one day's rows. It is nil for the table of days.
 	write func(*publish.Results, rowWriter)
 }
+
+type traits int
+
+const (
+	// always makes the file even if it has no rows.
+	always traits = 1 << iota
+	// private marks a table that shows participants' orders.
+	private
+)
 
 type column struct {
 	name string
@@ -37,15 +45,36 @@ const (
 
 // A rowWriter takes a row's cells from left to right, then its end.
 type rowWriter interface {
-	// text takes a cell of any kind, as text.
-	text(...string)
-	// numbers takes cells of the kind number.
-	numbers(...schemas.Decimal)
+	// text takes a cell of the kind text, date or instant, or a null of any kind.
+	text(string)
+	number(schemas.Decimal)
 	// ticks takes a cell of the kind number, as a count of ticks.
 	ticks(schemas.Tick, int64)
-	// when takes the cells day and period. Period 0 is null.
-	when(schemas.Day, int)
+	integer(int)
 	end()
+}
+
+// These are no methods of the interface, through which their lists would be allocated.
+
+func texts(w rowWriter, cells ...string) {
+	for _, cell := range cells {
+		w.text(cell)
+	}
+}
+
+func numbers(w rowWriter, cells ...schemas.Decimal) {
+	for _, cell := range cells {
+		w.number(cell)
+	}
+}
+
+// begin writes the cells day and period. Period 0 is null.
+func begin(w rowWriter, day schemas.Day, period int) {
+	if w.text(string(day)); period == 0 {
+		w.text("")
+	} else {
+		w.integer(period)
+	}
 }
 
 func columns(kind kind, names ...string) []column {
@@ -63,31 +92,31 @@ var (
 )
 
 var allTables = []table{
-	{"prices", priceColumns, true, func(r *publish.Results, w rowWriter) { writePrices(r.Prices, w) }},
-	{"prices_hourly", priceColumns, false, func(r *publish.Results, w rowWriter) { writePrices(r.Hourly, w) }},
-	{"flows", slices.Concat(when, columns(text, "from", "to"), columns(number, "flow", "capacity", "congestion_rent")), true, writeFlows},
+	{"prices", priceColumns, always, func(r *publish.Results, w rowWriter) { writePrices(r.Prices, w) }},
+	{"prices_hourly", priceColumns, 0, func(r *publish.Results, w rowWriter) { writePrices(r.Hourly, w) }},
+	{"flows", slices.Concat(when, columns(text, "from", "to"), columns(number, "flow", "capacity", "congestion_rent")), always, writeFlows},
 	{"fills", slices.Concat(when, columns(text, "participant", "id", "zone", "side"),
-		columns(number, "limit", "quantity", "accepted", "price", "amount"), columns(text, "status")), true, writeFills},
+		columns(number, "limit", "quantity", "accepted", "price", "amount"), columns(text, "status")), always | private, writeFills},
 	{"curves", slices.Concat(when, columns(text, "zone"), columns(number, "price", "supply", "demand", "net_export"),
-		columns(integer, "interval")), true, writeCurves},
+		columns(integer, "interval")), always, writeCurves},
 	{"hydro", slices.Concat(when, columns(text, "id", "zone"),
-		columns(number, "allocated", "price_before", "price_after", "new_demand", "displaced")), false, writeHydro},
+		columns(number, "allocated", "price_before", "price_after", "new_demand", "displaced")), 0, writeHydro},
 	{"nodal_prices", slices.Concat(when, columns(text, "node"), columns(number, "price", "energy", "loss", "congestion", "average_price",
-		"curtailed", "reactive_price", "voltage", "angle")), false, writeNodal},
+		"curtailed", "reactive_price", "voltage", "angle")), 0, writeNodal},
 	{"nodal_lines", slices.Concat(when, columns(text, "kind", "name", "from", "to"),
-		columns(number, "flow", "limit", "loss", "shadow_price", "rent")), false, writeLines},
+		columns(number, "flow", "limit", "loss", "shadow_price", "rent")), 0, writeLines},
 	{"nodal_dispatch", slices.Concat(when, columns(text, "participant", "id", "node", "side"),
-		columns(number, "quantity", "dispatched", "price")), false, writeDispatch},
-	{"days", slices.Concat(columns(date, "day"), columns(number, "welfare", "volume", "peak_price")), true, writeDay},
+		columns(number, "quantity", "dispatched", "price")), private, writeDispatch},
+	{"days", slices.Concat(columns(date, "day"), columns(number, "welfare", "volume", "peak_price")), always, nil},
 }
 
 func writePrices(periods []*schemas.Prices, w rowWriter) {
 	for _, p := range periods {
 		start := p.Start.Format(time.RFC3339)
 		for _, z := range p.Zones {
-			w.when(p.Day, p.Period)
-			w.text(start, z.Zone)
-			w.numbers(z.Price, z.PriceLow, z.PriceHigh, z.Bought, z.Sold, z.NetExport)
+			begin(w, p.Day, p.Period)
+			texts(w, start, z.Zone)
+			numbers(w, z.Price, z.PriceLow, z.PriceHigh, z.Bought, z.Sold, z.NetExport)
 			w.text(string(z.Status))
 			w.end()
 		}
@@ -97,9 +126,9 @@ func writePrices(periods []*schemas.Prices, w rowWriter) {
 func writeFlows(r *publish.Results, w rowWriter) {
 	for _, p := range r.Prices {
 		for _, f := range p.Flows {
-			w.when(p.Day, p.Period)
-			w.text(f.From, f.To)
-			w.numbers(f.Flow, f.Capacity, f.CongestionRent)
+			begin(w, p.Day, p.Period)
+			texts(w, f.From, f.To)
+			numbers(w, f.Flow, f.Capacity, f.CongestionRent)
 			w.end()
 		}
 	}
@@ -128,9 +157,9 @@ func writeFill(own *schemas.Fills, f *schemas.Fill, w rowWriter) {
 		if f.Status == schemas.Filled || f.Status == schemas.Partial {
 			status = schemas.FillStatusOf(accepted != "0", accepted == quantity)
 		}
-		w.when(own.Day, f.Period)
-		w.text(own.Participant, f.ID, f.Zone, string(f.Side))
-		w.numbers(limit, quantity, accepted, f.Price, amount)
+		begin(w, own.Day, f.Period)
+		texts(w, own.Participant, f.ID, f.Zone, string(f.Side))
+		numbers(w, limit, quantity, accepted, f.Price, amount)
 		w.text(string(cmp.Or(status, f.Status)))
 		w.end()
 	}
@@ -141,25 +170,17 @@ func writeCurves(r *publish.Results, w rowWriter) {
 		row := 0
 		for _, zone := range c.Zones {
 			for _, p := range zone.Points {
-				w.when(c.Day, c.Period)
+				begin(w, c.Day, c.Period)
 				w.text(zone.Zone)
 				w.ticks(c.Units.PriceTick, int64(p.Price))
 				for _, mw := range []schemas.Power{p.Supply, p.Demand, p.Supply - p.Demand} {
 					w.ticks(c.Units.VolumeTick, int64(mw))
 				}
-				w.text("012345678"[c.Intervals[row]:][:1])
+				w.integer(int(c.Intervals[row]))
 				w.end()
 				row++
 			}
 		}
-	}
-}
-
-func writeDay(r *publish.Results, w rowWriter) {
-	if s := r.Summary; s != nil {
-		w.text(string(s.Day))
-		w.numbers(s.Welfare, s.Volume, s.PeakPrice)
-		w.end()
 	}
 }
 
@@ -169,9 +190,9 @@ func writeHydro(r *publish.Results, w rowWriter) {
 	}
 	for _, plant := range r.Hydro.Plants {
 		for _, p := range plant.Periods {
-			w.when(r.Hydro.Day, p.Period)
-			w.text(plant.ID, plant.Zone)
-			w.numbers(p.Allocated, p.PriceBefore, p.PriceAfter, p.NewDemand, p.Displaced)
+			begin(w, r.Hydro.Day, p.Period)
+			texts(w, plant.ID, plant.Zone)
+			numbers(w, p.Allocated, p.PriceBefore, p.PriceAfter, p.NewDemand, p.Displaced)
 			w.end()
 		}
 	}
@@ -180,14 +201,14 @@ func writeHydro(r *publish.Results, w rowWriter) {
 // floats writes figures of a floating-point solver, to more places than they have.
 func floats(w rowWriter, values ...float64) {
 	for _, value := range values {
-		w.numbers(schemas.Round(value, 6))
+		w.number(schemas.Round(value, 6))
 	}
 }
 
 func writeNodal(r *publish.Results, w rowWriter) {
 	for _, p := range r.Nodal {
 		for _, n := range p.Nodes {
-			w.when(p.Day, p.Period)
+			begin(w, p.Day, p.Period)
 			w.text(n.Node)
 			floats(w, n.Price, n.Energy, n.Loss, n.Congestion, n.AveragePrice, n.Curtailed, n.ReactivePrice, n.Voltage, n.Angle)
 			w.end()
@@ -198,8 +219,8 @@ func writeNodal(r *publish.Results, w rowWriter) {
 func writeLines(r *publish.Results, w rowWriter) {
 	for _, p := range r.Lines {
 		for _, l := range p.Lines {
-			w.when(p.Day, p.Period)
-			w.text(l.Kind, l.Name, l.From, l.To)
+			begin(w, p.Day, p.Period)
+			texts(w, l.Kind, l.Name, l.From, l.To)
 			floats(w, l.Flow, l.Limit, l.Loss, l.ShadowPrice, l.Rent)
 			w.end()
 		}
@@ -209,9 +230,9 @@ func writeLines(r *publish.Results, w rowWriter) {
 func writeDispatch(r *publish.Results, w rowWriter) {
 	for _, own := range r.Dispatch {
 		for _, o := range own.Orders {
-			w.when(own.Day, o.Period)
-			w.text(own.Participant, o.ID, o.Node, string(o.Side))
-			w.numbers(o.Quantity, o.Dispatched, o.Price)
+			begin(w, own.Day, o.Period)
+			texts(w, own.Participant, o.ID, o.Node, string(o.Side))
+			numbers(w, o.Quantity, o.Dispatched, o.Price)
 			w.end()
 		}
 	}

@@ -1,0 +1,189 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/nats-io/nats.go"
+	"github.com/spf13/cobra"
+
+	"github.com/gridclear/gridclear/publish"
+	"github.com/gridclear/gridclear/publish/export"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+func init() { register(newExport) }
+
+type exportFlags struct {
+	store              storeFlags
+	output             outputFlags
+	days               []string
+	from, to           dayFlag
+	table, participant string
+	private            bool
+}
+
+func newExport() *cobra.Command {
+	var f exportFlags
+	cmd := &cobra.Command{
+		Use:   "export",
+		Short: "Write a market's finished days as CSV, JSON Lines, Parquet, Arrow or A44",
+		Long: "Write a market's finished days as CSV, JSON Lines, Parquet, Arrow or A44.\n\n" +
+			"With --out, every table goes to that folder. Without it, one goes to standard output.\n" +
+			"Fills are private, and need --participant or --private.",
+		Example: "  gridclear export --market two-zones --out results --format parquet\n" +
+			"  gridclear export --market two-zones --day 2025-04-01 --participant gasco --table fills\n" +
+			"  gridclear export --data data --out prices --format a44 --eic NORTH=10YNO-4--------9",
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return f.export(cmd) },
+	}
+	f.store.add(cmd)
+	f.store.addMarket(cmd)
+	f.output.add(cmd)
+	cmd.Flags().StringSliceVar(&f.days, "day", nil, "only these `days` (default all that are finished)")
+	cmd.Flags().Var(&f.from, "from", "only this day and later ones")
+	cmd.Flags().Var(&f.to, "to", "only this day and earlier ones")
+	cmd.Flags().StringVar(&f.table, "table", "", "without --out, the `name` of the table to print (default prices)")
+	cmd.Flags().StringVar(&f.participant, "participant", "", "add the fills of this `participant`")
+	cmd.Flags().BoolVar(&f.private, "private", false, "add every participant's fills, if the credential may read them")
+	cmd.MarkFlagsMutuallyExclusive("participant", "private")
+	cmd.MarkFlagsMutuallyExclusive("table", "out")
+	complete(cmd, "table", export.Tables()...)
+	return cmd
+}
+
+func (f *exportFlags) export(cmd *cobra.Command) error {
+	for _, day := range f.days {
+		if _, err := schemas.ParseDay(day); err != nil {
+			return badInput(fmt.Errorf("--day %w", err))
+		}
+	}
+	if err := schemas.CheckName(f.participant); err != nil && f.participant != "" {
+		return badInput(fmt.Errorf("--participant %w", err))
+	}
+	out, err := f.sink(cmd.OutOrStdout())
+	if err != nil {
+		return badInput(err)
+	}
+	defer out.Abort()
+	return f.store.withMarkets(cmd, func(conn *nats.Conn, ids []string) error {
+		if len(ids) > 1 {
+			return badInput(fmt.Errorf("pick one of the markets %s with --market", strings.Join(ids, ", ")))
+		}
+		reader, err := publish.NewReader(conn, ids[0])
+		if err != nil {
+			return err
+		}
+		return f.copy(cmd, reader, out)
+	})
+}
+
+func (f *exportFlags) sink(stdout io.Writer) (sink, error) {
+	if err := f.output.check(); err != nil {
+		return nil, err
+	}
+	options := f.output.options
+	if options.Private = f.private || f.participant != ""; f.output.out != "" {
+		return export.Create(f.output.out, options)
+	}
+	if len(options.Formats) > 1 || slices.Contains(options.Formats, export.A44) {
+		return nil, errors.New("a44, and several formats at once, need --out")
+	}
+	table, err := export.NewTable(stdout, cmp.Or(f.table, "prices"), append(options.Formats, export.CSV)[0])
+	if err != nil {
+		return nil, fmt.Errorf("--table: %w: the tables are %s", err, strings.Join(export.Tables(), ", "))
+	}
+	if table.Private() && !options.Private {
+		return nil, fmt.Errorf("the table %s is private: give --participant or --private", f.table)
+	}
+	return printedTable{table}, nil
+}
+
+// A printedTable is a sink on standard output, where nothing can be taken back.
+type printedTable struct{ *export.Table }
+
+func (t printedTable) Commit() error { return t.Close() }
+func (t printedTable) Abort()        {}
+
+func (f *exportFlags) copy(cmd *cobra.Command, reader *publish.Reader, out sink) error {
+	days, err := f.chosenDays(cmd.Context(), reader)
+	if err != nil {
+		return err
+	}
+	hasFills := false
+	for _, day := range days {
+		results, err := f.read(cmd.Context(), reader, day)
+		if err != nil {
+			return fmt.Errorf("%s: %w", day, err)
+		}
+		if err := out.Add(results); err != nil {
+			return err
+		}
+		hasFills = hasFills || len(results.Fills) > 0
+	}
+	if f.participant != "" && !hasFills {
+		fmt.Fprintf(cmd.ErrOrStderr(), "gridclear: %s had no orders on these days\n", printable(f.participant))
+	}
+	return out.Commit()
+}
+
+// chosenDays returns the finished days that the flags pick, in order.
+func (f *exportFlags) chosenDays(ctx context.Context, reader *publish.Reader) (days []schemas.Day, err error) {
+	summaries, err := reader.Days(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, day := range f.days {
+		if !slices.ContainsFunc(summaries, func(s *schemas.Summary) bool { return string(s.Day) == day }) {
+			return nil, fmt.Errorf("%s is not finished, so there is nothing to export", day)
+		}
+	}
+	for _, s := range summaries {
+		if day := dayFlag(s.Day); day >= f.from && (f.to == "" || day <= f.to) && (len(f.days) == 0 || slices.Contains(f.days, string(day))) {
+			days = append(days, s.Day)
+		}
+	}
+	if len(days) == 0 {
+		return nil, fmt.Errorf("there is nothing to export: the market has %d finished days, and none is chosen", len(summaries))
+	}
+	return days, nil
+}
+
+func (f *exportFlags) read(ctx context.Context, reader *publish.Reader, day schemas.Day) (*publish.Results, error) {
+	events, err := reader.Public(ctx, day)
+	if err != nil {
+		return nil, err
+	}
+	private, err := f.readPrivate(ctx, reader, day)
+	if err != nil {
+		return nil, err
+	}
+	return publish.Decode(append(events, private...))
+}
+
+func (f *exportFlags) readPrivate(ctx context.Context, reader *publish.Reader, day schemas.Day) (events []publish.Event, err error) {
+	switch {
+	case f.private:
+		if events, err = reader.AllPrivate(ctx, day); err != nil {
+			err = fmt.Errorf("reading every participant's results, which needs the pipeline's credential: %w", err)
+		}
+	case f.participant == "":
+	case f.store.data != "": // no pipeline runs that could be asked
+		events, err = reader.AllPrivate(ctx, day)
+		events = slices.DeleteFunc(events, func(e publish.Event) bool { return e.Participant != f.participant })
+	default:
+		for _, topic := range []schemas.Topic{schemas.TopicFills, schemas.TopicDispatch} {
+			if event, err := reader.Private(ctx, f.participant, day, topic); err == nil {
+				events = append(events, event)
+			} else if !errors.Is(err, publish.ErrNotPublished) {
+				return nil, fmt.Errorf("reading the %s of %s: %w", topic, f.participant, err)
+			}
+		}
+	}
+	return events, err
+}
