@@ -3,10 +3,207 @@ package nodal
 import (
 	"context"
 	"errors"
+	"fmt"
+	"math"
 
+	"github.com/gridclear/gridclear/internal/interior"
+	"github.com/gridclear/gridclear/internal/sparse"
 	"github.com/gridclear/gridclear/schemas"
 )
 
-func (s *dcSolver) solveSmooth(context.Context, *schemas.NodalProblem, bool, *schemas.NodalOutcome) error {
-	return errors.New("quadratic costs and losses are not built yet")
+// solveSmooth solves a problem with quadratic costs or with losses, by the
+// interior-point method. The linear program comes first: it takes little time, tells
+// the size of the prices, and without losses it settles whether there is a dispatch.
+func (s *dcSolver) solveSmooth(ctx context.Context, p *schemas.NodalProblem, lossy bool, o *schemas.NodalOutcome) error {
+	linearErr := s.solveSteps(ctx, p, o)
+	if errors.Is(linearErr, ErrInfeasible) && !lossy {
+		return linearErr
+	}
+	m := newSmooth(s.grid, p, lossy)
+	for _, bus := range o.Buses {
+		m.priceUnit += math.Abs(bus.Price) / float64(len(o.Buses))
+	}
+	found, err := interior.Solve(ctx, m.program())
+	if failure, failed := errors.AsType[*interior.Failure](err); failed && linearErr != nil {
+		return linearErr
+	} else if failed {
+		return m.explain(failure)
+	} else if err != nil {
+		return err
+	}
+	for i, offer := range p.Offers {
+		o.Offers[i] = max(offer.Min, min(offer.Max, found.X[m.firstOffer+i]*m.BaseMVA))
+	}
+	result := m.solution(found)
+	m.report(result, o)
+	if lossy {
+		return m.reportLosses(result, o)
+	}
+	return nil
+}
+
+// smooth is the dc or lossy model as a nonlinear program, in per unit.
+//
+// Its variables are the lines' flows, then the angles, then the offers' outputs. Its
+// rows are each bus's balance, then each branch's law of flow, then the sections.
+type smooth struct {
+	*grid
+	problem                *schemas.NodalProblem
+	firstAngle, firstOffer int
+	// resistances holds each branch's, or zeros without losses.
+	resistances []float64
+	// priceUnit is the price that counts as 1.
+	priceUnit float64
+	// linear is the rows' part that is linear in the variables.
+	linear *sparse.Matrix
+}
+
+func newSmooth(g *grid, p *schemas.NodalProblem, lossy bool) *smooth {
+	m := &smooth{grid: g, problem: p, firstAngle: g.firstSection(), resistances: make([]float64, len(g.wires)), priceUnit: 1}
+	m.firstOffer = m.firstAngle + len(g.Buses)
+	buses := len(g.Buses)
+	b := sparse.NewBuilder(buses+len(g.wires)+len(g.sections), m.firstOffer+len(p.Offers))
+	for i, w := range g.wires {
+		b.Add(w.from, i, 1)
+		b.Add(w.to, i, -1)
+		b.Add(buses+i, i, 1)
+		b.Add(buses+i, m.firstAngle+w.from, -w.susceptance/g.BaseMVA)
+		b.Add(buses+i, m.firstAngle+w.to, w.susceptance/g.BaseMVA)
+		if lossy {
+			m.resistances[i] = g.Branches[i].Resistance
+		}
+	}
+	for i, line := range g.DCLines {
+		b.Add(line.From, len(g.wires)+i, 1)
+		b.Add(line.To, len(g.wires)+i, line.LossRate-1)
+	}
+	for i, offer := range p.Offers {
+		b.Add(offer.Bus, m.firstOffer+i, -1)
+	}
+	for i := range g.sections {
+		g.eachLine(g.firstSection()+i, func(line int, sign float64) { b.Add(m.sectionRow(i), line, sign) })
+	}
+	m.linear = b.Matrix()
+	return m
+}
+
+func (m *smooth) sectionRow(section int) int { return len(m.Buses) + len(m.wires) + section }
+
+func (m *smooth) program() *interior.Program {
+	p := &interior.Program{Functions: m}
+	perUnit := func(low, high float64) interior.Range {
+		return interior.Range{Min: low / m.BaseMVA, Max: high / m.BaseMVA}
+	}
+	for line := range m.firstSection() {
+		p.Variables = append(p.Variables, perUnit(m.low[line], m.high[line]))
+	}
+	for bus, demand := range m.demand(m.problem) {
+		angle := interior.Range{Min: math.Inf(-1), Max: math.Inf(1)}
+		if m.isReference(bus) {
+			angle = interior.Range{}
+		}
+		p.Variables, p.Rows = append(p.Variables, angle), append(p.Rows, perUnit(-demand, -demand))
+	}
+	for _, offer := range m.problem.Offers {
+		p.Variables = append(p.Variables, perUnit(offer.Min, offer.Max))
+	}
+	for _, w := range m.wires {
+		p.Rows = append(p.Rows, perUnit(-w.susceptance*w.shift, -w.susceptance*w.shift))
+	}
+	for _, section := range m.sections {
+		p.Rows = append(p.Rows, perUnit(section.Min, section.Max))
+	}
+	return p
+}
+
+// eachCost visits the variables that have a cost, with that cost in the program's units.
+func (m *smooth) eachCost(visit func(variable int, cost schemas.Cost)) {
+	scaled := func(c schemas.Cost) schemas.Cost {
+		return schemas.Cost{Price: c.Price / m.priceUnit, Slope: c.Slope * m.BaseMVA / m.priceUnit}
+	}
+	for i := range m.DCLines {
+		visit(len(m.wires)+i, scaled(m.DCLines[i].Cost))
+	}
+	for i := range m.problem.Offers {
+		visit(m.firstOffer+i, scaled(m.problem.Offers[i].Cost))
+	}
+}
+
+// Evaluate implements [interior.Functions].
+func (m *smooth) Evaluate(x, rows []float64) (total float64) {
+	m.linear.MulVec(rows, x)
+	for i, w := range m.wires {
+		half := m.resistances[i] * x[i] * x[i] / 2
+		rows[w.from] += half
+		rows[w.to] += half
+	}
+	m.eachCost(func(j int, cost schemas.Cost) { total += cost.At(x[j]) })
+	return total
+}
+
+// Gradients implements [interior.Functions].
+func (m *smooth) Gradients(x, gradient []float64, jacobian *sparse.Builder) {
+	clear(gradient)
+	m.eachCost(func(j int, cost schemas.Cost) { gradient[j] = cost.Marginal(x[j]) })
+	for j := range x {
+		rows, values := m.linear.Column(j)
+		for k, row := range rows {
+			jacobian.Add(row, j, values[k])
+		}
+	}
+	for i, w := range m.wires {
+		jacobian.Add(w.from, i, m.resistances[i]*x[i])
+		jacobian.Add(w.to, i, m.resistances[i]*x[i])
+	}
+}
+
+// Hessian implements [interior.Functions].
+func (m *smooth) Hessian(_, y []float64, hessian *sparse.Builder) {
+	m.eachCost(func(j int, cost schemas.Cost) { hessian.Add(j, j, cost.Slope) })
+	for i, w := range m.wires {
+		hessian.Add(i, i, m.resistances[i]*(y[w.from]+y[w.to]))
+	}
+}
+
+// solution returns the program's solution in MW and prices. A line's shadow price is
+// the slope of the Lagrangian along its flow, which only its bounds hold back.
+func (m *smooth) solution(found *interior.Solution) *solution {
+	slopes, gradient := make([]float64, len(found.X)), make([]float64, len(found.X))
+	jacobian := sparse.NewBuilder(m.linear.Rows, m.linear.Cols)
+	m.Gradients(found.X, gradient, jacobian)
+	jacobian.Matrix().MulTransVec(slopes, found.Y)
+
+	result := &solution{angles: found.X[m.firstAngle:m.firstOffer]}
+	var sent []float64
+	for _, flow := range found.X[len(m.wires):m.firstAngle] {
+		sent = append(sent, flow*m.BaseMVA)
+	}
+	result.flows = m.flows(result.angles, sent)
+	for line := range m.firstSection() {
+		result.shadows = append(result.shadows, (slopes[line]+gradient[line])*m.priceUnit)
+	}
+	for _, dual := range found.Y[m.sectionRow(0):] {
+		result.shadows = append(result.shadows, dual*m.priceUnit)
+	}
+	for _, dual := range found.Y[:len(m.Buses)] {
+		result.prices = append(result.prices, dual*m.priceUnit)
+	}
+	return result
+}
+
+// explain names the row that a failed solve left furthest from being met.
+func (m *smooth) explain(failure *interior.Failure) error {
+	where, off := "", schemas.Round(math.Abs(failure.Excess)*m.BaseMVA, 3)
+	switch row, buses := failure.Row, len(m.Buses); {
+	case row >= m.sectionRow(0):
+		where = fmt.Sprintf(": section %s is off by %s MW", m.sections[row-m.sectionRow(0)].Name, off)
+	case row >= buses:
+		where = fmt.Sprintf(": the flow on %s is off by %s MW", m.BranchName(row-buses), off)
+	case row >= 0:
+		where = fmt.Sprintf(": the balance of bus %d is off by %s MW", m.Buses[row].Number, off)
+	}
+	if failure.Infeasible {
+		return infeasible("no dispatch was found that serves the load and the losses%s", where)
+	}
+	return fmt.Errorf("the solve did not converge%s", where)
 }

@@ -16,6 +16,9 @@ const (
 	nodalPrice = 1e-3
 	// nodalShare is the further tolerance on any figure, as a share of its size.
 	nodalShare = 1e-6
+	// nodalGain is the money an hour that a choice may leave ungained. An interior-point
+	// method ends with a little of both slack and gain where both should be zero.
+	nodalGain = 1e-4
 )
 
 // Nodal verifies a nodal outcome: that it is feasible, and that its prices support it.
@@ -103,9 +106,9 @@ func (c choice) check(gain, size float64) error {
 	above, below := c.value-c.low, c.high-c.value
 	switch slack, tolerance := nodalPower+nodalShare*math.Abs(c.value), nodalPrice+nodalShare*math.Abs(size); {
 	case !(above >= -slack && below >= -slack):
-		return fmt.Errorf("is at %g MW, outside %g to %g", c.value, c.low, c.high)
-	case !(gain <= tolerance) && below > slack, !(gain >= -tolerance) && above > slack:
-		return fmt.Errorf("is at %g MW within %g to %g, though each MW more is worth %g", c.value, c.low, c.high, gain)
+		return fmt.Errorf("is at %.9g MW, outside %g to %g", c.value, c.low, c.high)
+	case !(gain <= tolerance || gain*below <= nodalGain) && below > slack, !(gain >= -tolerance || -gain*above <= nodalGain) && above > slack:
+		return fmt.Errorf("is at %.9g MW within %g to %g, though each MW more is worth %g", c.value, c.low, c.high, gain)
 	}
 	return nil
 }

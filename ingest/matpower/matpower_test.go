@@ -1,0 +1,232 @@
+package matpower
+
+import (
+	"fmt"
+	"math"
+	"reflect"
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/gridclear/gridclear/schemas"
+)
+
+const small = `function mpc = small
+mpc.version = '2';
+mpc.baseMVA = 100;
+mpc.bus = [
+	70 3 0 0 0 0 1 1.02 0 220 1 1.1 0.9;
+	5 1 -10 2 3 4 1 1 -2 220 1 1.05 0.95;
+	900 4 50 5 0 0 1 1 0 220 1 1.1 0.9;
+];
+mpc.gen = [
+	70 0 0 Inf -30 1 100 1 200 20;
+	5 0 0 9 -9 1 100 0 90 0;
+	900 0 0 9 -9 1 100 1 90 0;
+];
+mpc.branch = [
+	70 5 0.01 -0.1 0.2 0 0 0 0 0 1 -360 360;
+	5 70 0 0.2 0 80 0 0 1.05 3 1 -30 0;
+	5 70 0 0 0 80 0 0 0 0 0 0 0;
+	5 900 0 0.2 0 80 0 0 0 0 1 0 0;
+];
+mpc.gencost = [
+	2 0 0 3 0.5 10 7;
+	2 0 0 3 -1 0 0;
+	2 0 0 1 0;
+];
+mpc.dcline = [
+	70 5 1 0 0 0 0 1 1 -40 60 -1 2 -3 4 0.5 0.01;
+];
+`
+
+// edited returns the small case with each pair of texts swapped.
+func edited(t *testing.T, pairs ...string) []byte {
+	t.Helper()
+	text := small
+	for i := 0; i < len(pairs); i += 2 {
+		if !strings.Contains(text, pairs[i]) {
+			t.Fatalf("the case has no %q", pairs[i])
+		}
+		text = strings.ReplaceAll(text, pairs[i], pairs[i+1])
+	}
+	return []byte(text)
+}
+
+func parsed(t *testing.T, text []byte) *schemas.NodalProblem {
+	t.Helper()
+	p, err := ParseProblem("case.m", text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p
+}
+
+func TestParseProblem(t *testing.T) {
+	inf := math.Inf(1)
+	want := &schemas.NodalProblem{
+		Network: &schemas.Network{
+			BaseMVA: 100,
+			Buses: []schemas.Bus{
+				{Number: 70, Reference: true, Voltage: 1.02, MinVoltage: 0.9, MaxVoltage: 1.1},
+				{Number: 5, Load: -10, ReactiveLoad: 2, Conductance: 3, Susceptance: 4, Voltage: 1, Angle: -2, MinVoltage: 0.95, MaxVoltage: 1.05},
+				{Number: 900, Voltage: 1, MinVoltage: 1, MaxVoltage: 1},
+			},
+			Branches: []schemas.Branch{
+				{Row: 1, From: 0, To: 1, Resistance: 0.01, Reactance: -0.1, Charging: 0.2, Tap: 1, Rating: inf, MinAngle: -inf, MaxAngle: inf},
+				{Row: 2, From: 1, To: 0, Reactance: 0.2, Tap: 1.05, Shift: 3, Rating: 80, MinAngle: -30},
+			},
+			DCLines: []schemas.DCLine{{Row: 1, From: 0, To: 1, Min: -40, Max: 60, FixedLoss: 0.5, LossRate: 0.01}},
+			Generators: []schemas.Generator{
+				{Bus: 0, MinReactive: -30, MaxReactive: inf}, {Bus: 0, MinReactive: -1, MaxReactive: 2}, {Bus: 1, MinReactive: -3, MaxReactive: 4},
+			},
+			Idle: [][2]int{{1, 0}, {1, 2}},
+		},
+		Load: []float64{0, -10, 0}, ReactiveLoad: []float64{0, 2, 0},
+		Offers: []schemas.Offer{{Bus: 0, Min: 20, Max: 200, Cost: schemas.Cost{Fixed: 7, Price: 10, Slope: 1}}},
+	}
+	if got := parsed(t, []byte(small)); !reflect.DeepEqual(got, want) {
+		t.Errorf("got  %+v %+v\nwant %+v %+v", got, got.Network, want, want.Network)
+	}
+}
+
+func TestOtherSpellingsGiveTheSameCase(t *testing.T) {
+	utf16, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().Bytes([]byte(small))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for name, text := range map[string][]byte{
+		"UTF-16":                utf16,
+		"a byte-order mark":     edited(t, "function mpc = small\nmpc.version = '2';\n", "\ufeff"),
+		"Windows line ends":     edited(t, "\n", "\r\n"),
+		"old Mac line ends":     edited(t, "\n", "\r"),
+		"no semicolons":         edited(t, ";", ""),
+		"one line":              edited(t, "small\n", "small;", "\n", " "),
+		"commas":                edited(t, "70 3 0 0", "70,3, 0 ,0", "0.9;", "0.9,;"),
+		"comments":              edited(t, "0.9;", "0.9; % caf\xe9's ]; 1 2", "mpc.gen =", "# mpc.bus = [];\nmpc.gen ="),
+		"a block comment":       edited(t, "mpc.gen = [", "mpc.gen = [\n%{\n1 2 3\n  %{\n  %}\n];\n%}"),
+		"a continued row":       edited(t, "1.02 0", "1.02... the angle\n 0"),
+		"other numbers":         edited(t, "1.02", "+102D-2", "Inf", "1e20", "0.5", "1/2", "0.01", ".1E-1", "70", "70.0"),
+		"another struct":        edited(t, "mpc", "grid"),
+		"version 1":             edited(t, "function mpc", "function [baseMVA, bus, gen, branch, areas, gencost]", "mpc.", ""),
+		"names":                 edited(t, "mpc.gen =", "mpc.bus_name = {\n'a % ]}';\n'it''s';\n\"b\";\n};\nmpc.gen ="),
+		"other fields and code": edited(t, "mpc.gen =", "mpc.if.bus = [1 2]'; n = size(mpc.bus, 1); mpc.bus\nmpc.gen ="),
+		"a solved case":         edited(t, "0.9;", "0.9 30 0 0 0;", "0.95;", "0.95 NaN 0 0 0;"),
+		"padded costs":          edited(t, "2 0 0 3 0.5 10 7", "2 0 0 4 0 0.5 10 7 0 0"),
+	} {
+		t.Run(name, func(t *testing.T) {
+			if got := parsed(t, text); !reflect.DeepEqual(got, parsed(t, []byte(small))) {
+				t.Errorf("got %+v %+v", got, got.Network)
+			}
+		})
+	}
+}
+
+func TestCosts(t *testing.T) {
+	for name, c := range map[string]struct{ limits, cost, want string }{
+		"linear":              {"200 20", "2 0 0 2 10 7", "[{0 20 200 {7 10 0} 0}]"},
+		"none":                {"200 20", "2 0 0 0", "[{0 20 200 {0 0 0} 0}]"},
+		"pieces":              {"200 20", "1 0 0 3 20 500 100 1300 200 3300", "[{0 20 100 {300 10 0} 0} {0 0 100 {0 20 0} 0}]"},
+		"pieces that run on":  {"Inf 0", "1 0 0 3 20 500 100 1300 200 3300", "[{0 0 100 {300 10 0} 0} {0 0 +Inf {0 20 0} 0}]"},
+		"pieces that are cut": {"150 100", "1 0 0 4 20 500 100 1300 200 3300 300 9000", "[{0 100 150 {-700 20 0} 0}]"},
+		"a fixed output":      {"100 100", "1 0 0 3 20 500 100 1300 200 3300", "[{0 100 100 {300 10 0} 0}]"},
+		"a dip by rounding":   {"2 0", "1 0 0 3 0 0 1 16 2 31.999", "[{0 0 1 {0 16 0} 0} {0 0 1 {0 16 0} 0}]"},
+		"storage":             {"10 -10", "1 0 0 3 -10 -50 0 0 10 80", "[{0 -10 0 {0 5 0} 0} {0 0 10 {0 8 0} 0}]"},
+		"a dispatchable load": {"0 -60", "1 0 0 3 -60 -900 -30 -300 0 600", "[{0 -30 0 {0 20 0} 0.5} {0 -30 0 {600 30 0} 0.5}]"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			if got := fmt.Sprint(parsed(t, edited(t, "200 20", c.limits, "2 0 0 3 0.5 10 7", c.cost)).Offers); got != c.want {
+				t.Errorf("got %s, want %s", got, c.want)
+			}
+		})
+	}
+}
+
+func TestReactiveAndDCLineCosts(t *testing.T) {
+	network := parsed(t, edited(t, "2 0 0 1 0;", "2 0 0 1 0; 2 0 0 3 2 0 0; 0; 0]; mpc.dclinecost = [2 0 0 2 7.5 0")).Network
+	if got := fmt.Sprint(network.Generators[0].Cost, network.DCLines[0].Cost); got != "{0 0 4} {0 7.5 0}" {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestBadNetworksAreRefused(t *testing.T) {
+	for want, edit := range map[string][]string{
+		"case.m has no mpc.bus":                                             {"mpc.bus", "mpc.buses"},
+		"line 3: baseMVA is 0":                                              {"= 100", "= 0"},
+		"line 6: bus 70 is listed twice: first on line 5":                   {"5 1 -10", "70 1 -10"},
+		"line 6: bus 5 has type 7":                                          {"5 1 -10", "5 7 -10"},
+		"line 6: bus 5 has NaN for Pd":                                      {"-10", "NaN"},
+		"line 6: bus 5 has -Inf for Pd, which must be finite":               {"-10", "-Inf"},
+		"line 6: row 2 of mpc.bus has 5.5 for its bus number":               {"5 1 -10", "5.5 1 -10"},
+		"line 6: row 2 of mpc.bus has 12 columns, and needs at least 13":    {"-10 ", ""},
+		"line 6: row 2 of mpc.bus has 14 columns, but the first row has 13": {"1.05 0.95", "1,05 0.95"},
+		`line 6: mpc.bus: "1O" is not a number`:                             {"-10", "1O"},
+		"line 10: unit 1 (at bus 71) names bus 71, which mpc.bus lacks":     {"70 0 0 Inf", "71 0 0 Inf"},
+		"line 15: branch 1 (70-6) names bus 6":                              {"70 5 0.01", "70 6 0.01"},
+		"line 15: branch 1 (70-70) joins a bus to itself":                   {"70 5 0.01", "70 70 0.01"},
+		"line 15: branch 1 (70-5) has zero reactance":                       {"-0.1", "0"},
+		"line 16: branch 2 (5-70) has a negative rateA":                     {"80 0 0 1.05", "-80 0 0 1.05"},
+		"line 16: branch 2 (5-70) has a tap ratio of -1":                    {"1.05 3", "-1 3"},
+		"line 26: DC line 1 (70-5) has Pmin 90 and Pmax 60":                 {"-40 60", "90 60"},
+		"line 25: mpc.dcline has no closing ]":                              {"0.01;\n];", "0.01;"},
+		"line 20: mpc.branch is computed by code":                           {"mpc.gencost", "mpc.branch(:, 4) = mpc.branch(:, 4) / 2;\nmpc.gencost"},
+		"line 3: mpc.baseMVA is computed by code":                           {"= 100", "= 100 * 2"},
+	} {
+		if _, err := Parse("case.m", edited(t, edit...)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}
+
+func TestBadCostsAreRefusedOnlyWhereTheyCount(t *testing.T) {
+	const cost = "2 0 0 3 0.5 10 7"
+	for want, edit := range map[string][]string{
+		"line 21: unit 1 (at bus 70) has a cost that is not convex: its quadratic term is -0.5": {cost, "2 0 0 3 -0.5 10 7"},
+		"not convex: its slope falls from 16 to 15.99 at 1 MW":                                  {cost, "1 0 0 3 0 0 1 16 2 31.99"},
+		`unit 1 ("Coal A", at bus 70) has a cost of a degree above 2`: {
+			cost, "2 0 0 4 1 0.5 10 7", "mpc.dcline", "mpc.gen_name = {'Coal A', 'x'; 'B' 'y'\n'C'};\nmpc.dcline"},
+		"outputs do not rise: 5, then 5":                       {cost, "1 0 0 2 5 0 5 16"},
+		"fewer than two points":                                {cost, "1 0 0 1 5 0"},
+		"has a cost row of 6 columns, and needs 7":             {cost, "2 0 0 3 0.5 10"},
+		"has cost model 3":                                     {cost, "3 0 0 3 0.5 10 7"},
+		`"cheap" is not a number`:                              {cost, "cheap"},
+		"mpc.gencost has 2 rows for the 3 units":               {cost, ""},
+		"has no mpc.gencost":                                   {"mpc.gencost", "mpc.other"},
+		"has no mpc.gen:":                                      {"mpc.gen ", "mpc.other "},
+		"has Pmin 300 and Pmax 200":                            {"200 20", "200 300"},
+		"row 1 of mpc.dclinecost has a cost of several pieces": {"mpc.dcline", "mpc.dclinecost = [1 0 0 3 0 0 1 1 2 3];\nmpc.dcline"},
+	} {
+		text := edited(t, edit...)
+		if _, err := ParseProblem("case.m", text); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+		if _, err := Parse("case.m", text); err != nil {
+			t.Errorf("a market's network is refused: %v", err)
+		}
+	}
+}
+
+func FuzzParseProblem(f *testing.F) {
+	f.Add([]byte(small))
+	f.Add([]byte(strings.Replace(small, "2 0 0 3 0.5 10 7", "1 0 0 3 20 500 100 1300 200 3300", 1) + "mpc.gen_name = {'a';'b';'c'} %{\n"))
+	f.Fuzz(func(t *testing.T, text []byte) {
+		p, err := ParseProblem("case.m", text)
+		if err != nil {
+			if !strings.HasPrefix(err.Error(), "case.m ") {
+				t.Errorf("the error does not name the file: %v", err)
+			}
+			return
+		}
+		for _, b := range p.Network.Branches {
+			if b.From == b.To || max(b.From, b.To) >= len(p.Load) || !(math.Abs(b.Reactance*b.Tap) > 0) {
+				t.Errorf("bad branch %+v", b)
+			}
+		}
+		for _, o := range p.Offers {
+			if !(o.Min <= o.Max && o.Slope >= 0) || math.IsNaN(o.At(0)+o.ReactivePerMW) {
+				t.Errorf("bad offer %+v", o)
+			}
+		}
+	})
+}
