@@ -4,49 +4,53 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/gridclear/gridclear/schemas"
 )
 
-const shrink, roughness = 0.1, 1e-2
-
 const (
+	// The first round lends slopes of firstWidth times a typical price, and each
+	// further round's are narrower, down to the noise of the prices.
+	firstWidth, narrowing = 1e-8, 0.01
+	// Two or three rounds are usual, and some tens of sweeps in all.
 	maxRounds                 = 60
-	baseSweeps, sweepsPerNode = 5000, 5
+	baseSweeps, sweepsPerNode = 5000, 2
+	// Excess is kept up to date by additions, and summed afresh once in so many sweeps.
+	sweepsPerMeasure = 8
 )
 
 // A balancer holds the work space of balancing.
 type balancer struct {
 	*network
-	// goal is the excess that this round leaves alone.
-	goal float64
-	// spread and lot are a typical difference of price and a typical volume.
-	spread, lot float64
-
+	scale
 	search lineSearch
 	group  group
 }
 
-// balance brings the network to an equilibrium from where it stands, and adds its
-// sweeps to the method's.
-func (n *network) balance(ctx context.Context, method *schemas.Method) error {
-	b := balancer{network: n, group: newGroup(n)}
-	b.findScales()
+// solve finds the network's equilibrium, and adds its sweeps to the method's.
+func (n *network) solve(ctx context.Context, s scale, method *schemas.Method) error {
+	if err := n.approach(ctx, s, method); err != nil {
+		return err
+	}
+	return n.balance(ctx, s, method)
+}
+
+// balance brings the network to an equilibrium from where it stands.
+//
+// Steps and arcs with no slope would stall the sweeps. So each round lends every
+// carrier a slope about its present volume, and balances that market. When no
+// volume moves any more, the lent slopes have no effect. This is the proximal point
+// method.
+func (n *network) balance(ctx context.Context, s scale, method *schemas.Method) error {
+	b := balancer{network: n, scale: s, group: newGroup(n)}
 	budget := method.Sweeps + baseSweeps + sweepsPerNode*int(n.ground)
-	width, rough := b.spread, roughness*b.lot
+	width := firstWidth * s.spread
 	for range maxRounds {
-		imbalance := n.measure()
-		settled := b.settled()
-		if settled && imbalance <= n.tolerance {
+		if n.measure() <= n.tolerance && b.settled() {
 			return nil
 		}
-		if settled {
-			rough = 0
-		}
 		b.lend(width)
-		n.measure()
-		for b.goal = max(rough, n.tolerance/2); b.sweep(method.Sweeps%2 == 1); b.goal = max(rough, n.tolerance/2) {
+		for sweep := 0; b.sweep(sweep); sweep++ {
 			if method.Sweeps++; method.Sweeps > budget {
 				return b.failure(method)
 			}
@@ -55,33 +59,17 @@ func (n *network) balance(ctx context.Context, method *schemas.Method) error {
 			}
 			b.moveGroups(func(c *carrier) bool { return c.slope == 0 && c.free() })
 			b.moveGroups((*carrier).free)
-			if method.Sweeps%8 == 0 {
-				n.measure()
-			}
 		}
-		width, rough = max(width*shrink, priceNoise), rough*shrink
+		width = max(width*narrowing, priceNoise)
 	}
 	return b.failure(method)
 }
 
+// unbalanced aims at half of the tolerance, so that summing afresh does not undo it.
+func (b *balancer) unbalanced(node int32) bool { return !(math.Abs(b.excess[node]) <= b.tolerance/2) }
+
 func (b *balancer) failure(method *schemas.Method) error {
 	return fmt.Errorf("%w in %d sweeps: the largest imbalance is %.3g volume ticks", ErrNoConvergence, method.Sweeps, b.measure())
-}
-
-// findScales takes the quartiles of the pieces' prices and the median of their volumes.
-func (b *balancer) findScales() {
-	costs, sizes := []float64{}, []float64{}
-	for i := range b.carriers {
-		if c := &b.carriers[i]; c.from == b.ground {
-			costs, sizes = append(costs, c.cost), append(sizes, c.most-c.least)
-		}
-	}
-	b.spread, b.lot = 1, 1
-	if count := len(costs); count > 0 {
-		slices.Sort(costs)
-		slices.Sort(sizes)
-		b.spread, b.lot = 1+costs[count*3/4]-costs[count/4], sizes[count/2]
-	}
 }
 
 // settled reports whether every carrier's volume agrees with the prices.
@@ -111,16 +99,19 @@ func (b *balancer) lend(width float64) {
 
 // sweep visits the nodes in turn, and solves each one's balance for its own price
 // with its neighbours' prices held. It reports whether any was out of balance.
-func (b *balancer) sweep(backward bool) (moved bool) {
+func (b *balancer) sweep(number int) (moved bool) {
+	if number%sweepsPerMeasure == 0 {
+		b.measure()
+	}
 	for node := range b.ground {
-		if backward {
+		if number%2 == 1 { // from both ends, for the sake of chains
 			node = b.ground - 1 - node
 		}
-		excess := b.excess[node]
-		if math.Abs(excess) <= b.goal {
+		if !b.unbalanced(node) {
 			continue
 		}
 		moved = true
+		excess := b.excess[node]
 		direction := -math.Copysign(1, excess)
 		b.search.reset()
 		for _, i := range b.at(node) {

@@ -4,9 +4,9 @@
 // The equilibrium maximises welfare, and its prices minimise the convex dual of
 // that problem, whose gradient is each node's excess. Balancing descends on that
 // dual: it visits the nodes in turn and solves each one's balance for its own
-// price, and moves nodes that arcs tie together by one Newton step. Steps and arcs
-// with no slope would stall it, so each is lent a slope about its present volume,
-// which shrinks until it has no effect. That is the proximal point method.
+// price, and moves nodes that arcs tie together by one Newton step. A few
+// interior-point steps first bring all prices near, so that the number of sweeps
+// hardly grows with the market.
 //
 // What follows is the market's rules: orders at the price share, volumes are
 // rounded so that every node balances to the tick, loops are closed, and each
@@ -71,11 +71,12 @@ type equilibrium struct {
 func solve(ctx context.Context, market Market) (*equilibrium, error) {
 	e := &equilibrium{Market: market, exact: market.network()}
 	e.Flows, e.Method.Name = make([]schemas.Flow, len(market.Arcs)), schemas.MethodBalancing
+	scale := e.exact.scale()
 	for again := true; again; again = e.closeLoops() {
-		if err := e.exact.balance(ctx, &e.Method); err != nil {
+		if err := e.exact.solve(ctx, scale, &e.Method); err != nil {
 			return nil, err
 		}
-		if err := e.exact.shareTies(ctx, &e.Method); err != nil {
+		if err := e.exact.shareTies(ctx, scale.lot, &e.Method); err != nil {
 			return nil, err
 		}
 		e.Method.Imbalance = e.exact.measure()

@@ -12,9 +12,16 @@ type group struct {
 	system   system
 }
 
-// A group that no free carrier holds to the ground could move without bound. Its
-// Newton step is kept within this many times its prices and their spread.
-const reach = 1e3
+const (
+	// A group that no free carrier holds to the ground could move without bound. Its
+	// Newton step is kept within this many times its prices.
+	reach = 1e3
+	// A node is held still by a weight that is beyond that of any carrier.
+	held = 1e100
+	// A step is short if less than this share of it is taken. So many may follow
+	// each other before other nodes get their turn.
+	shortStep, maxShortSteps = 0.1, 10
+)
 
 func newGroup(n *network) group {
 	return group{place: make([]int32, n.ground+1), seen: make([]bool, n.ground)}
@@ -26,23 +33,29 @@ func (b *balancer) moveGroups(joins func(*carrier) bool) {
 	g := &b.group
 	clear(g.seen)
 	for node := range b.ground {
-		if g.seen[node] || math.Abs(b.excess[node]) <= b.goal {
+		if g.seen[node] || !b.unbalanced(node) {
 			continue
 		}
-		g.nodes = b.gather(g.nodes[:0], node, g.seen, joins)
-		for i, member := range g.nodes {
-			g.place[member] = int32(i + 1)
-		}
-		b.move(b.newtonStep())
-		for _, member := range g.nodes {
-			g.place[member] = 0
+		// A short step has met a carrier, which the next takes along. Were anything else
+		// to move in between, it could let go again.
+		for tries := 0; tries < maxShortSteps && b.moveGroup(node, joins) < shortStep; tries++ {
 		}
 	}
 }
 
-// newtonStep returns the changes of price, by place, that would balance the whole
-// group if no carrier met or left a bound.
-func (b *balancer) newtonStep() []float64 {
+// moveGroup moves the group of one node, and returns what share of its Newton step it went.
+func (b *balancer) moveGroup(node int32, joins func(*carrier) bool) float64 {
+	g := &b.group
+	g.nodes = b.gather(g.nodes[:0], node, g.place, joins)
+	distance := b.move(b.newtonStep())
+	for _, member := range g.nodes {
+		g.place[member], g.seen[member] = 0, true
+	}
+	return distance
+}
+
+// linearise sets up the group's Newton system, and lists its carriers.
+func (b *balancer) linearise() {
 	g, s := &b.group, &b.group.system
 	s.reset(len(g.nodes) + 1)
 	g.carriers = g.carriers[:0]
@@ -63,39 +76,59 @@ func (b *balancer) newtonStep() []float64 {
 			case there == 0:
 				s.diagonal[here] += c.weight * c.yield(node) * c.yield(node)
 			default:
-				root := math.Sqrt(c.weight)
-				s.terms = append(s.terms, term{[2]int32{g.place[c.from], g.place[c.to]}, [2]float64{root, root * c.gain}})
+				s.join(g.place[c.from], g.place[c.to], c.weight, c.gain)
 			}
 		}
 	}
-	damping := worst / (reach * (dearest + b.spread))
-	for i := range s.diagonal {
-		s.diagonal[i] += damping
-	}
-	return s.solve()
+	s.factorise(worst / (reach * (dearest + b.spread)))
 }
 
-// move takes the group's prices along a step, as far as the dual falls.
-func (b *balancer) move(step []float64) {
+// newtonStep returns the changes of price, by place, that would balance the whole
+// group if no carrier met or left a bound.
+func (b *balancer) newtonStep() []float64 {
+	b.linearise()
+	s := &b.group.system
+	step := s.solve(math.Inf(1))
+	// If the group as a whole balances, its bodily move answers only to noise, and
+	// would drown the rest of the step. Then one node is held still.
+	if need, furthest := b.descent(step); need < math.Abs(step[furthest])*b.tolerance/8 {
+		s.diagonal[furthest] = held
+		s.factorise(0)
+		step = s.solve(math.Inf(1))
+	}
+	return step
+}
+
+// descent returns how fast the dual falls along a step, and the place that moves most.
+func (b *balancer) descent(step []float64) (need float64, furthest int) {
+	for i, node := range b.group.nodes {
+		need -= step[i+1] * b.excess[node]
+		if math.Abs(step[i+1]) > math.Abs(step[furthest]) {
+			furthest = i + 1
+		}
+	}
+	return need, furthest
+}
+
+// move takes the group's prices along a step, as far as the dual falls, and returns
+// what share of the step that is.
+func (b *balancer) move(step []float64) float64 {
 	g := &b.group
 	pace := func(c *carrier) float64 { return c.gain*step[g.place[c.to]] - step[g.place[c.from]] }
-	var need, longest float64
-	for i, node := range g.nodes {
-		need -= step[i+1] * b.excess[node]
-		longest = max(longest, math.Abs(step[i+1]))
-	}
+	need, furthest := b.descent(step)
 	if !(need > 0) {
-		return
+		return 1
 	}
 	b.search.reset()
 	for _, i := range g.carriers {
 		b.search.add(&b.carriers[i], pace(&b.carriers[i]))
 	}
-	distance := b.search.solve(need, min(need/2, longest*b.tolerance/4))
+	distance := b.search.solve(need, min(need/2, math.Abs(step[furthest])*b.tolerance/16))
 	for _, i := range g.carriers {
 		b.shift(&b.carriers[i], distance*pace(&b.carriers[i]))
 	}
 	for i, node := range g.nodes {
 		b.price[node] += distance * step[i+1]
 	}
+	return distance
 }

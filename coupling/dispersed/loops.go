@@ -22,23 +22,23 @@ type poolArc struct{ index, from, to int }
 func (e *equilibrium) routePools() {
 	n := e.exact
 	joins := func(c *carrier) bool { return c.gain == 1 && n.tied(c) }
-	seen, poolOf, place := make([]bool, n.ground), make([]int, n.ground), make([]int, n.ground)
+	poolOf, place := make([]int, n.ground), make([]int32, n.ground)
 	nodes := make([]int32, 0, n.ground)
 	e.pools = e.pools[:0]
 	for node := range n.ground {
-		if seen[node] {
+		if place[node] != 0 {
 			continue
 		}
-		nodes = n.gather(nodes[len(nodes):], node, seen, joins)
-		for i, member := range nodes {
-			poolOf[member], place[member] = len(e.pools), i
+		nodes = n.gather(nodes[len(nodes):], node, place, joins)
+		for _, member := range nodes {
+			poolOf[member] = len(e.pools)
 		}
 		e.pools = append(e.pools, pool{nodes: nodes})
 	}
 	for i, arc := range e.Arcs {
 		if joins(&n.carriers[i]) {
 			p := &e.pools[poolOf[arc.From]]
-			p.arcs = append(p.arcs, poolArc{i, place[arc.From], place[arc.To]})
+			p.arcs = append(p.arcs, poolArc{i, int(place[arc.From] - 1), int(place[arc.To] - 1)})
 		}
 	}
 	var network maxflow.Network
@@ -71,10 +71,29 @@ func (e *equilibrium) route(network *maxflow.Network, p pool, more []schemas.Pow
 	return true
 }
 
-// closeLoops closes the arc with the smallest flow in each of a set of loops that
-// share no node, and reports whether there were any. Those that are left after
-// routing burn power, which pays at negative prices.
-func (e *equilibrium) closeLoops() (closed bool) {
+// closeLoops closes the arc with the smallest flow in loops that burn power, as
+// pays at negative prices, and reports whether there were any.
+func (e *equilibrium) closeLoops() bool {
+	// A loop with no loss can only be one of slopes too small to tell from none.
+	cancel := func(loop []int32) {
+		least := e.Flows[slices.MinFunc(loop, e.compareFlows)].Sent
+		for _, i := range loop {
+			e.Flows[i].Sent -= least
+			e.Flows[i].Received -= least
+		}
+	}
+	for again := true; again; {
+		again = e.findLoops(func(c *carrier) bool { return c.gain == 1 }, cancel)
+	}
+	return e.findLoops(func(*carrier) bool { return true }, func(loop []int32) {
+		i := slices.MinFunc(loop, e.compareFlows)
+		e.Flows[i], e.exact.carriers[i].most = schemas.Flow{Closed: true}, 0
+	})
+}
+
+// findLoops visits loops of flow among the chosen arcs, no two with a node in
+// common, and reports whether there is any.
+func (e *equilibrium) findLoops(among func(*carrier) bool, visit func(loop []int32)) (found bool) {
 	const done = -1
 	n := e.exact
 	// A depth-first search. depth is one more than a node's index on the path.
@@ -88,15 +107,15 @@ func (e *equilibrium) closeLoops() (closed bool) {
 				i := n.at(node)[tried[node]]
 				tried[node]++
 				c := &n.carriers[i]
-				if c.from != node || e.Flows[i].Sent == 0 || depth[c.to] == done {
+				if c.from != node || e.Flows[i].Sent == 0 || depth[c.to] == done || !among(c) {
 					continue
 				}
 				if path, node = append(path, i), c.to; depth[node] == 0 {
 					continue
 				}
 				loop := path[depth[node]-1:]
-				e.close(slices.MinFunc(loop, e.compareFlows))
-				closed, back = true, depth[node]-2
+				visit(loop)
+				found, back = true, depth[node]-2
 				for _, i := range loop {
 					depth[n.carriers[i].to] = done
 				}
@@ -107,16 +126,11 @@ func (e *equilibrium) closeLoops() (closed bool) {
 		}
 		path = path[:0]
 	}
-	return closed
+	return found
 }
 
 // compareFlows orders arcs by what they send, and then by their ends.
 func (e *equilibrium) compareFlows(i, j int32) int {
 	a, b := &e.Arcs[i], &e.Arcs[j]
 	return cmp.Or(cmp.Compare(e.Flows[i].Sent, e.Flows[j].Sent), a.From-b.From, a.To-b.To)
-}
-
-func (e *equilibrium) close(arc int32) {
-	e.Flows[arc] = schemas.Flow{Closed: true}
-	e.exact.carriers[arc].most = 0
 }

@@ -2,6 +2,7 @@ package dispersed
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gridclear/gridclear/clearing/auction"
 )
@@ -101,6 +102,26 @@ func newNetwork(nodes int, carriers []carrier) *network {
 	return n
 }
 
+// A scale is a market's middle price, and the size of a typical price and of a typical volume.
+type scale struct{ middle, spread, lot float64 }
+
+// scale takes the quartiles of the pieces' prices and the median of their volumes.
+func (n *network) scale() scale {
+	var costs, sizes []float64
+	for i := range n.carriers {
+		if c := &n.carriers[i]; c.from == n.ground {
+			costs, sizes = append(costs, c.cost), append(sizes, c.most-c.least)
+		}
+	}
+	count := len(costs)
+	if count == 0 {
+		return scale{0, 1, 1}
+	}
+	slices.Sort(costs)
+	slices.Sort(sizes)
+	return scale{costs[count/2], 1 + max(math.Abs(costs[count*3/4]), math.Abs(costs[count/4])), sizes[count/2]}
+}
+
 // at returns the indices of the carriers at a node.
 func (n *network) at(node int32) []int32 { return n.ends[n.first[node]:n.first[node+1]] }
 
@@ -145,19 +166,19 @@ func (n *network) snapped(volume float64) float64 {
 	return volume
 }
 
-// gather appends to nodes the start, and all that carriers which pass the test
-// join to it. It marks them as seen, and leaves out those that already are.
-func (n *network) gather(nodes []int32, start int32, seen []bool, joins func(*carrier) bool) []int32 {
-	next := len(nodes)
-	nodes, seen[start] = append(nodes, start), true
-	for ; next < len(nodes); next++ {
+// gather fills nodes, which is empty, with the start and all that carriers which
+// pass the test join to it. It sets place to one more than each one's index.
+func (n *network) gather(nodes []int32, start int32, place []int32, joins func(*carrier) bool) []int32 {
+	nodes, place[start] = append(nodes, start), 1
+	for next := 0; next < len(nodes); next++ {
 		for _, i := range n.at(nodes[next]) {
 			c := &n.carriers[i]
 			if c.from == n.ground {
 				break // the arcs come first
 			}
-			if far := c.far(nodes[next]); !seen[far] && joins(c) {
-				nodes, seen[far] = append(nodes, far), true
+			if far := c.far(nodes[next]); place[far] == 0 && joins(c) {
+				nodes = append(nodes, far)
+				place[far] = int32(len(nodes))
 			}
 		}
 	}

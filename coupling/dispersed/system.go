@@ -1,6 +1,7 @@
 package dispersed
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -16,8 +17,8 @@ type system struct {
 	diagonal, target []float64
 	terms            []term
 
-	factor                          factor
-	x, direction, image, correction []float64
+	factor                                    factor
+	x, residual, direction, image, correction []float64
 }
 
 // A term is (scale[0]·x[node[0]] − scale[1]·x[node[1]])².
@@ -27,12 +28,15 @@ type term struct {
 }
 
 const (
+	// Iterating ends when the error's energy has fallen by this factor, which takes
+	// some five iterations. The next Newton step corrects what is left.
+	reduction     = 1e-3
 	maxIterations = 50
 )
 
 func (s *system) reset(size int) {
 	s.terms = s.terms[:0]
-	for _, vector := range []*[]float64{&s.diagonal, &s.target, &s.x, &s.direction, &s.image, &s.correction} {
+	for _, vector := range []*[]float64{&s.diagonal, &s.target, &s.x, &s.residual, &s.direction, &s.image, &s.correction} {
 		*vector = zeroed(*vector, size)
 	}
 }
@@ -43,16 +47,31 @@ func zeroed[T any](s []T, size int) []T {
 	return s
 }
 
-// solve returns x, by preconditioned conjugate gradients. It uses up the target.
-func (s *system) solve() []float64 {
+// join adds weight·(x[from] − gain·x[to])².
+func (s *system) join(from, to int32, weight, gain float64) {
+	root := math.Sqrt(weight)
+	s.terms = append(s.terms, term{[2]int32{from, to}, [2]float64{root, root * gain}})
+}
+
+// factorise ends the adding of terms. It adds damping to the diagonal, so that A is
+// not singular.
+func (s *system) factorise(damping float64) {
+	floats.AddConst(damping, s.diagonal)
 	s.factor.eliminate(s.diagonal, s.terms)
-	residual := s.target
+}
+
+// solve returns x, by preconditioned conjugate gradients. The energy of its error
+// is also to be no more than enough.
+func (s *system) solve(enough float64) []float64 {
+	clear(s.x)
+	residual := s.residual
+	copy(residual, s.target)
 	s.factor.solve(s.direction, residual)
 	if s.factor.exact {
 		return s.direction
 	}
 	energy := floats.Dot(residual, s.direction)
-	enough := 1e-3 * energy
+	enough = min(enough, reduction*energy)
 	for i := 0; i < maxIterations && energy > enough; i++ {
 		length := energy / s.multiply(s.image, s.direction)
 		floats.AddScaled(s.x, length, s.direction)

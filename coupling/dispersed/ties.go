@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/gridclear/gridclear/clearing/auction"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -19,6 +20,10 @@ const (
 	phaseRatio = 8
 )
 
+func phasePrice(phase auction.Phase) float64 {
+	return firstPhase * math.Pow(phaseRatio, float64(phase))
+}
+
 // tied reports whether the carrier is content with any volume at the prices.
 func (n *network) tied(c *carrier) bool {
 	if c.slope != 0 || c.least == c.most {
@@ -32,7 +37,7 @@ func (n *network) tied(c *carrier) bool {
 // Those form a market of their own, in which arcs cost nothing and each step is a
 // line within its phase. In its equilibrium supply rises before demand falls, and
 // equal steps share pro rata as far as the arcs allow.
-func (n *network) shareTies(ctx context.Context, method *schemas.Method) error {
+func (n *network) shareTies(ctx context.Context, lot float64, method *schemas.Method) error {
 	open := n.openTies()
 	if len(open) == 0 {
 		return nil
@@ -43,12 +48,13 @@ func (n *network) shareTies(ctx context.Context, method *schemas.Method) error {
 		volume := c.volume()
 		changes[k] = carrier{from: c.from, to: c.to, gain: c.gain, least: c.least - volume, most: c.most - volume}
 		if c.from == n.ground {
-			start := firstPhase * math.Pow(phaseRatio, float64(c.phase))
+			start := phasePrice(c.phase)
 			changes[k].slope = start / (c.most - c.least)
 			changes[k].cost = start + changes[k].slope*(volume-c.least)
 		}
 	}
-	if err := newNetwork(int(n.ground), changes).balance(ctx, method); err != nil {
+	typical := phasePrice(auction.Supply)
+	if err := newNetwork(int(n.ground), changes).solve(ctx, scale{typical, typical, lot}, method); err != nil {
 		return err
 	}
 	for k, i := range open {
