@@ -42,7 +42,7 @@ func Solve(ctx context.Context, s *schemas.Scenario) (*schemas.Equilibrium, erro
 
 func solvePeriod(ctx context.Context, p *schemas.ScenarioPeriod, conduct schemas.Conduct) (schemas.EquilibriumPeriod, error) {
 	m := newModel(p, conduct)
-	solution, err := complementarity.Solve(ctx, &complementarity.Problem{Variables: m.variables, Evaluate: m.evaluate}, tolerance)
+	solution, err := complementarity.Solve(ctx, &complementarity.Problem{Variables: m.variables, Evaluate: m.evaluate, Settle: m.settle}, tolerance)
 	if failure := (*complementarity.ConvergenceError)(nil); errors.As(err, &failure) {
 		err = fmt.Errorf("%w, in %s", err, m.labels[failure.Worst])
 	}

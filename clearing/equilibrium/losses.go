@@ -165,3 +165,28 @@ func (m *model) checkDistribution(x []float64) error {
 	}
 	return nil
 }
+
+// settle makes the least premium of each island zero. Losses see to that. Without
+// them, any amount can be moved from the node values into the premiums and markups.
+func (m *model) settle(x []float64) {
+	for _, is := range m.islands {
+		least := unlimited
+		for _, premium := range is.premium {
+			if premium != none {
+				least = min(least, x[premium])
+			}
+		}
+		for _, premium := range is.premium {
+			x[premium] -= least
+		}
+		x[is.markup] -= least
+		for _, i := range is.members {
+			at := m.nodes[i]
+			if x[at.value] += least; at.markup != is.markup {
+				x[at.markup] -= least
+			}
+		}
+		x[none] = 0
+		x[is.lossPrice], _ = m.meanAtLosses(is, x, func(at node) float64 { return at.netPrice(x) })
+	}
+}

@@ -112,6 +112,7 @@ func (m *model) addIslands() {
 			at.angle = m.volume(label{"the wheeling fee of node ", n.ID}, -unlimited, unlimited)
 		}
 		at.island.members = append(at.island.members, i)
+		at.markup = at.island.markup
 		at.value = m.price(label{"the balance of node ", n.ID}, -unlimited)
 	}
 }
@@ -223,7 +224,7 @@ func (m *model) addConsumers(i int) {
 	if at.island == nil || n.Demand == nil {
 		return
 	}
-	if at.markup = at.island.markup; at.markup == none {
+	if at.markup == none {
 		at.markup = m.price(label{"the sales at node ", n.ID}, -unlimited)
 	}
 	at.consumption = m.volume(label{"the demand of node ", n.ID}, 0, unlimited)

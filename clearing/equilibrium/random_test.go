@@ -167,6 +167,7 @@ func TestRandomScenarios(t *testing.T) {
 		if err == nil {
 			iterations, most = iterations+result.Periods[0].Iterations, max(most, result.Periods[0].Iterations)
 			err = verify(s, result)
+			if n := result.Periods[0].Iterations; n > 100 { t.Log(seed, n) } //DBG
 		}
 		if err != nil {
 			t.Errorf("seed %d: %v", seed, err)

@@ -30,9 +30,6 @@ func (m *model) report(solution complementarity.Solution) schemas.EquilibriumPer
 		Residual: schemas.Round(solution.Residual, residualPlaces), Iterations: solution.Iterations,
 		ReserveUp: r.reserve(m.market.ReserveUp, m.reserveUp), ReserveDown: r.reserve(m.market.ReserveDown, m.reserveDown),
 	}
-	for _, is := range m.islands {
-		r.level(is)
-	}
 	for i := range m.nodes {
 		r.result.Nodes = append(r.result.Nodes, r.node(i))
 	}
@@ -44,29 +41,6 @@ func (m *model) report(solution complementarity.Solution) schemas.EquilibriumPer
 
 func (r *report) reserve(required schemas.Reserve, cost int) schemas.EquilibriumReserve {
 	return schemas.EquilibriumReserve{Volume: figure(required.Requirement), Price: figure(required.Price), Multiplier: figure(r.x[cost] - required.Price)}
-}
-
-// level makes the least premium of an island zero. Losses see to that. Without them,
-// any amount can be moved from all node values into all premiums and markups.
-func (r *report) level(is *island) {
-	least := unlimited
-	for _, premium := range is.premium {
-		if premium != none {
-			least = min(least, r.x[premium])
-		}
-	}
-	for _, premium := range is.premium {
-		r.x[premium] -= least
-	}
-	r.x[is.markup] -= least
-	for _, i := range is.members {
-		at := r.nodes[i]
-		r.x[at.value] += least
-		if at.markup != is.markup {
-			r.x[at.markup] -= least
-		}
-	}
-	r.x[none] = 0
 }
 
 func (r *report) node(i int) schemas.EquilibriumNode {

@@ -32,6 +32,9 @@ type Problem struct {
 	// those of one position add up. It is fastest if the positions never change.
 	// It is called only with x within the bounds.
 	Evaluate func(x, f []float64, derivative func(i, j int, value float64))
+	// Settle may be nil. If solutions lie along a line, it moves a near solution along
+	// that line to the one that is wanted.
+	Settle func(x []float64)
 }
 
 // A Solution is a point within the bounds, and how nearly it solves the problem.
@@ -57,10 +60,11 @@ func (e *ConvergenceError) Error() string {
 func Solve(ctx context.Context, p *Problem, tolerance float64) (Solution, error) {
 	s := newSystem(p)
 	for _, tactic := range tactics {
-		if err := s.follow(ctx, tactic, tolerance); err != nil {
+		solved, err := s.follow(ctx, tactic, tolerance)
+		if err != nil {
 			return Solution{}, err
 		}
-		if s.best.Residual < tolerance {
+		if solved {
 			return s.best, nil
 		}
 	}

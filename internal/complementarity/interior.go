@@ -58,26 +58,26 @@ type path struct {
 	held                      []bool
 }
 
-// follow runs until the best point is good enough, or the tactic is spent.
-func (s *system) follow(ctx context.Context, t tactic, tolerance float64) error {
+// follow runs until the best point is a solution, or the tactic is spent.
+func (s *system) follow(ctx context.Context, t tactic, tolerance float64) (solved bool, err error) {
 	p := s.start(t.gap)
 	for range t.iterations {
 		if err := ctx.Err(); err != nil {
-			return err
+			return false, err
 		}
 		gap := p.gap(0)
-		if gap < finishGap {
-			s.finish(p.x, tolerance)
+		if gap < finishGap && s.finish(p.x, tolerance) {
+			return true, nil
 		}
-		if s.best.Residual < tolerance || !p.advance(t, gap) {
+		if !p.advance(t, gap, tolerance) {
 			break
 		}
 	}
-	return nil
+	return false, nil
 }
 
 func (s *system) start(gap float64) *path {
-	p := &path{system: s, x: s.vector(), f: s.vector(), step: s.vector(), rhs: s.vector(), diagonal: s.vector(), held: make([]bool, len(s.x))}
+	p := &path{system: s, x: s.vector(), f: s.vector(), step: s.vector(), rhs: s.vector(), diagonal: s.vector(), held: make([]bool, len(s.scale))}
 	for i, v := range s.problem.Variables {
 		margin := min(1, (s.upper[i]-s.lower[i])/2)
 		p.x[i], p.held[i] = min(max(v.Start/s.scale[i], s.lower[i]+margin), s.upper[i]-margin), s.fixed(i)
@@ -101,8 +101,10 @@ func (p *path) gap(length float64) (sum float64) {
 }
 
 // advance takes one step, and reports whether it could.
-func (p *path) advance(t tactic, gap float64) bool {
-	p.evaluate(p.x, p.f)
+func (p *path) advance(t tactic, gap, tolerance float64) bool {
+	if p.evaluate(p.x, p.f); p.last.Residual >= tolerance { // only a settled point may count as a solution
+		p.keep()
+	}
 	for i := range p.diagonal {
 		p.diagonal[i] = regularisation + t.damping*min(1, gap)
 	}

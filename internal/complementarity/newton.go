@@ -18,12 +18,12 @@ const (
 // finish takes semismooth Newton steps on x = mid(l, x − F(x), u), from a point that
 // is nearly a solution, for as long as they gain. They put variables exactly on their
 // bounds, and converge fast even where both xᵢ − lᵢ and Fᵢ vanish, which the path does not.
-func (s *system) finish(from []float64, tolerance float64) {
+func (s *system) finish(from []float64, tolerance float64) (solved bool) {
 	x, f, step, diagonal, held := slices.Clone(from), s.vector(), s.vector(), s.vector(), make([]bool, len(from))
 	for i := range diagonal {
 		diagonal[i] = finishDamping
 	}
-	s.evaluate(x, f)
+	s.settle(x, f)
 	last := math.Inf(1)
 	for range finishSteps {
 		for i := range x {
@@ -42,16 +42,16 @@ func (s *system) finish(from []float64, tolerance float64) {
 			}
 		}
 		if !s.factor(diagonal, held) {
-			return
+			break
 		}
 		s.solve(step, f)
 		for i, dx := range step {
 			x[i] += dx
 		}
-		residual := s.evaluate(x, f)
-		if residual < spare*tolerance || residual > last/2 {
-			return
+		if s.settle(x, f); s.last.Residual < spare*tolerance || s.last.Residual > last/2 {
+			break
 		}
-		last = residual
+		last = s.last.Residual
 	}
+	return s.best.Residual < tolerance
 }

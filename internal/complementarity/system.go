@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/gridclear/gridclear/internal/sparse"
 )
 
@@ -13,19 +15,18 @@ type system struct {
 	problem *Problem
 	// lower and upper are scaled. The scales are powers of two, which add no rounding.
 	lower, upper, scale, fScale []float64
-	// x and f are the last point evaluated, without scaling.
-	x, f []float64
+	// last is the last point evaluated, and best the best one kept. Neither is scaled.
+	last, best Solution
 
 	builder *sparse.Builder
 	matrix  *sparse.Matrix
 	lu      sparse.LU
-
-	best Solution
 }
 
 func newSystem(p *Problem) *system {
 	n := len(p.Variables)
-	s := &system{problem: p, builder: sparse.NewBuilder(n, n), x: make([]float64, n), f: make([]float64, n)}
+	s := &system{problem: p, builder: sparse.NewBuilder(n, n)}
+	s.last = Solution{X: make([]float64, n), F: make([]float64, n)}
 	s.best = Solution{X: make([]float64, n), F: make([]float64, n), Residual: math.Inf(1)}
 	for _, v := range p.Variables {
 		scale := powerOfTwo(v.Scale)
@@ -37,29 +38,43 @@ func newSystem(p *Problem) *system {
 
 func powerOfTwo(size float64) float64 { return math.Ldexp(1, math.Ilogb(cmp.Or(size, 1))) }
 
-func (s *system) vector() []float64 { return make([]float64, len(s.x)) }
+func (s *system) vector() []float64 { return make([]float64, len(s.scale)) }
 
 func (s *system) fixed(i int) bool { return s.lower[i] == s.upper[i] }
 
-// evaluate sets f to the scaled F at the scaled x, and returns the residual there.
-func (s *system) evaluate(x, f []float64) (residual float64) {
+// evaluate sets f to the scaled F at the scaled x.
+func (s *system) evaluate(x, f []float64) {
 	for i := range x {
-		s.x[i], s.f[i] = min(max(x[i], s.lower[i]), s.upper[i])*s.scale[i], 0
+		s.last.X[i], s.last.F[i] = min(max(x[i], s.lower[i]), s.upper[i])*s.scale[i], 0
 	}
-	s.problem.Evaluate(s.x, s.f, func(int, int, float64) {})
-	worst := 0
+	s.problem.Evaluate(s.last.X, s.last.F, func(int, int, float64) {})
+	s.last.Residual = 0
 	for i := range f {
-		f[i] = s.f[i] / s.fScale[i]
-		if m := miss(&s.problem.Variables[i], s.x[i], s.f[i]); m > residual {
-			residual, worst = m, i
+		f[i] = s.last.F[i] / s.fScale[i]
+		if m := miss(&s.problem.Variables[i], s.last.X[i], s.last.F[i]); m > s.last.Residual {
+			s.last.Residual, s.last.Worst = m, i
 		}
 	}
-	if residual < s.best.Residual {
-		s.best.Residual, s.best.Worst = residual, worst
-		copy(s.best.X, s.x)
-		copy(s.best.F, s.f)
+}
+
+// keep makes the last point the best, if it is better.
+func (s *system) keep() {
+	if s.last.Residual < s.best.Residual {
+		s.best.Residual, s.best.Worst = s.last.Residual, s.last.Worst
+		copy(s.best.X, s.last.X)
+		copy(s.best.F, s.last.F)
 	}
-	return residual
+}
+
+// settle moves the scaled x as the problem wants, and evaluates it there.
+func (s *system) settle(x, f []float64) {
+	if s.problem.Settle != nil {
+		floats.Mul(x, s.scale)
+		s.problem.Settle(x)
+		floats.Div(x, s.scale)
+	}
+	s.evaluate(x, f)
+	s.keep()
 }
 
 // factor factorises the Jacobian at the last point evaluated, plus a diagonal. The
@@ -73,7 +88,7 @@ func (s *system) factor(diagonal []float64, held []bool) bool {
 		}
 		s.builder.Add(i, i, d)
 	}
-	s.problem.Evaluate(s.x, s.f, func(i, j int, value float64) {
+	s.problem.Evaluate(s.last.X, s.last.F, func(i, j int, value float64) {
 		if held[i] || held[j] {
 			value = 0
 		}
