@@ -44,7 +44,7 @@ func solvePeriod(ctx context.Context, p *schemas.ScenarioPeriod, conduct schemas
 	m := newModel(p, conduct)
 	solution, err := complementarity.Solve(ctx, &complementarity.Problem{Variables: m.variables, Evaluate: m.evaluate, Settle: m.settle}, tolerance)
 	if failure := (*complementarity.ConvergenceError)(nil); errors.As(err, &failure) {
-		err = fmt.Errorf("%w, in %s", err, m.labels[failure.Worst])
+		err = fmt.Errorf("%w, in %s%s", err, m.labels[failure.Worst], m.suspect(failure.X))
 	}
 	if err == nil {
 		err = m.checkDistribution(solution.X)
@@ -53,4 +53,16 @@ func solvePeriod(ctx context.Context, p *schemas.ScenarioPeriod, conduct schemas
 		return schemas.EquilibriumPeriod{}, err
 	}
 	return m.report(solution), nil
+}
+
+// suspect names what often leaves a market without an equilibrium, if the point where
+// a search ended shows it.
+func (m *model) suspect(x []float64) string {
+	for i, at := range m.nodes {
+		if x[at.value] < 0 {
+			return fmt.Sprintf("; power has a negative value at node %s: check that the interfaces can carry "+
+				"the units' minimum output and reserve down, and that losses do not pay", m.market.Nodes[i].ID)
+		}
+	}
+	return ""
 }

@@ -114,6 +114,7 @@ func (m *model) addIslands() {
 		at.island.members = append(at.island.members, i)
 		at.markup = at.island.markup
 		at.value = m.price(label{"the balance of node ", n.ID}, -unlimited)
+		m.variables[at.value].Start = m.priceScale / 2 // while values are positive, losses are a convex cost
 	}
 }
 

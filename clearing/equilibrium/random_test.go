@@ -56,8 +56,8 @@ func (d *draw) sometimes(p, value, otherwise float64) float64 {
 func (d *draw) scenario() *schemas.Scenario {
 	p := schemas.ScenarioPeriod{}
 	nodes := 1 + d.IntN(pick(d, 3, 8, 8, 25))
-	d.nodes(&p, nodes, pick(d, 0, 0.3, 0.6), pick(d, 0, 0, 0.05, 0.2))
-	d.interfaces(&p, pick(d, 0, 0, 0.25), pick(d, 0, 0.5, 1), pick(d, 0, 0, 1e-4, 0.02, 0.3))
+	d.nodes(&p, nodes, pick(d, 0, 0.3, 0.6), pick(d, 0, 0, 0.05, 0.3))
+	d.interfaces(&p, pick(d, 0, 0, 0.25), pick(d, 0, 0.5, 1), pick(d, 0, 0, 1e-4, 0.02, 0.3, 1))
 	d.units(&p, 1+d.IntN(6), 1+d.IntN(3*nodes+2))
 	if d.chance(0.5) {
 		d.reserves(&p)
@@ -110,11 +110,11 @@ func (d *draw) units(p *schemas.ScenarioPeriod, companies, count int) {
 	for f := range companies {
 		p.Companies = append(p.Companies, schemas.ScenarioCompany{ID: fmt.Sprint("C", f+1), DayAheadShare: d.sometimes(0.3, d.between(0, 1), 0)})
 	}
-	rising, mustRun := pick(d, 0, 0.5, 1), pick(d, 0, 0, 0.4)
+	rising, mustRun, cheapest := pick(d, 0, 0.5, 1), pick(d, 0, 0, 0.4), pick(d, 0., 0, 1, -3)
 	for k := range count {
 		u := schemas.ScenarioUnit{
 			ID: fmt.Sprint("U", k+1), Company: d.IntN(companies), Node: d.IntN(len(p.Nodes)),
-			MarginalCost: d.price * d.between(0, 9), CostSlope: d.sometimes(rising, d.price/d.volume*d.between(0, 3), 0),
+			MarginalCost: d.price * d.between(cheapest, 9), CostSlope: d.sometimes(rising, d.price/d.volume*d.between(0, 3), 0),
 			Max: d.volume * d.between(0, 3),
 		}
 		if n := p.Nodes[u.Node]; n.Demand != nil {
@@ -167,7 +167,6 @@ func TestRandomScenarios(t *testing.T) {
 		if err == nil {
 			iterations, most = iterations+result.Periods[0].Iterations, max(most, result.Periods[0].Iterations)
 			err = verify(s, result)
-			if n := result.Periods[0].Iterations; n > 100 { t.Log(seed, n) } //DBG
 		}
 		if err != nil {
 			t.Errorf("seed %d: %v", seed, err)

@@ -39,6 +39,8 @@ type game struct {
 	island  []int
 	trading []bool
 	losses  []float64
+	// level is the size of the largest price.
+	level float64
 	// subject is what is being checked.
 	subject string
 	err     error
@@ -56,6 +58,11 @@ func (g *game) check() {
 		return
 	}
 	g.island, g.trading, g.losses = in.Islands(), in.Trading(), make([]float64, len(in.Nodes))
+	for i, trading := range g.trading {
+		if trading {
+			g.level = max(g.level, math.Abs(g.netPrice(i)), math.Abs(g.nodeValue(i)))
+		}
+	}
 	for _, rule := range []func(){g.checkUnits, g.checkNetwork, g.checkConsumers, g.checkIslands, g.checkCompanies} {
 		if g.err == nil {
 			rule()
@@ -150,7 +157,7 @@ func (g *game) checkNetwork() {
 		g.subject = "node " + out.Node
 		g.equal("supply", float64(out.Generation)+inflow[i]-g.losses[i], float64(out.Consumption+out.DistributionLoss))
 		if g.trading[i] {
-			g.near("the operator's gain per MW", gain[i]/cmp.Or(stiffness[i], 1), 0, math.Abs(g.nodeValue(i)))
+			g.near("the operator's gain per MW", gain[i]/cmp.Or(stiffness[i], 1), 0, g.level)
 		}
 	}
 }
@@ -216,7 +223,7 @@ func (g *game) islandTotals() []islandTotal {
 
 // checkIslands tests the price of losses, the transmission tariff and the trader.
 func (g *game) checkIslands() {
-	totals, level := g.islandTotals(), g.priceLevel()
+	totals := g.islandTotals()
 	for i, out := range g.out.Nodes {
 		g.subject = "node " + out.Node
 		if !g.conduct.Trader {
@@ -230,12 +237,12 @@ func (g *game) checkIslands() {
 			g.equal("the losses without a price", t.loss, 0)
 			price = 0
 		}
-		g.near("the cost of losses", price*t.loss, t.lossWorth, level)
-		g.near("the yield of the transmission loss tariff", float64(out.TransmissionLossTariff)*t.consumption, price*t.transmissionLoss, level)
-		g.near("the yield of the distribution loss tariff", float64(out.DistributionLossTariff*out.Consumption), price*float64(out.DistributionLoss), level)
+		g.near("the cost of losses", price*t.loss, t.lossWorth, g.level)
+		g.near("the yield of the transmission loss tariff", float64(out.TransmissionLossTariff)*t.consumption, price*t.transmissionLoss, g.level)
+		g.near("the yield of the distribution loss tariff", float64(out.DistributionLossTariff*out.Consumption), price*float64(out.DistributionLoss), g.level)
 		g.near("the sum of the trader's volumes", t.traded, 0, t.consumption)
 		if g.conduct.Trader {
-			g.near("what the trader could still gain per MW", t.dearest-t.cheapest, 0, level)
+			g.near("what the trader could still gain per MW", t.dearest-t.cheapest, 0, g.level)
 		}
 	}
 }

@@ -90,23 +90,13 @@ func (g *game) checkAccounts(f int, totals []islandTotal) {
 	g.equal("its sales", float64(c.Sales), sales)
 	g.equal("its sales with those for losses", float64(c.Sales+c.LossSales), generation)
 	g.equal("its cost", float64(c.Cost), cost)
-	g.near("its revenue", float64(c.Revenue), revenue, g.priceLevel()+math.Abs(cost))
+	g.near("its revenue", float64(c.Revenue), revenue, g.level+math.Abs(cost))
 	g.equal("its profit", float64(c.Profit), float64(c.Revenue-c.Cost))
-}
-
-// priceLevel returns the size of the largest price.
-func (g *game) priceLevel() (level float64) {
-	for i, trading := range g.trading {
-		if trading {
-			level = max(level, math.Abs(g.netPrice(i)), math.Abs(g.nodeValue(i)))
-		}
-	}
-	return level
 }
 
 // players returns one part of a company, on each island where it has units.
 func (g *game) players(f int) (list []*player) {
-	parts, level := float64(g.conduct.Split), g.priceLevel()
+	parts := float64(g.conduct.Split)
 	on := map[int]*player{}
 	for k, u := range g.in.Units {
 		if u.Company != f {
@@ -127,7 +117,7 @@ func (g *game) players(f int) (list []*player) {
 		output := float64(out.Output) / parts
 		p.plants = append(p.plants, unit)
 		p.payoff += unit.margin(output, 0) + (p.up*float64(out.ReserveUp)+p.down*float64(out.ReserveDown))/parts
-		p.turnover += u.Max + (level+math.Abs(p.up)+math.Abs(p.down))*(1+output+float64(out.ReserveUp+out.ReserveDown)/parts)
+		p.turnover += u.Max + (g.level+math.Abs(p.up)+math.Abs(p.down))*(1+output+float64(out.ReserveUp+out.ReserveDown)/parts)
 	}
 	for i, n := range g.in.Nodes {
 		if p := on[g.island[i]]; p != nil && n.Demand != nil && g.trading[i] {

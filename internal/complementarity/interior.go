@@ -21,7 +21,9 @@ type tactic struct {
 var tactics = []tactic{
 	{gap: 1, iterations: 60},
 	{gap: 1, centring: 0.3, damping: 0.1, iterations: 120},
-	{gap: 100, centring: 0.5, damping: 10, iterations: 300},
+	{gap: 100, centring: 0.5, damping: 10, iterations: 200},
+	{gap: 0.01, centring: 0.5, damping: 100, iterations: 200},
+	{gap: 1, centring: 0.8, damping: 3, iterations: 300},
 }
 
 const (
@@ -34,6 +36,10 @@ const (
 	finishGap = 1e-9
 	// leastGap ends a search: the slacks are then far below rounding.
 	leastGap = 1e-40
+	// A search is stuck after mostStalls steps shorter than stall. The path of a problem
+	// that is not monotone can turn back, and the steps then shrink for ever.
+	stall      = 1e-3
+	mostStalls = 10
 )
 
 // A bound is a finite bound on one variable. Its sign is 1 for a lower bound and −1
@@ -56,6 +62,7 @@ type path struct {
 	bounds                    []bound
 	x, f, step, rhs, diagonal []float64
 	held                      []bool
+	stalls                    int
 }
 
 // follow runs until the best point is a solution, or the tactic is spent.
@@ -130,7 +137,10 @@ func (p *path) advance(t tactic, gap, tolerance float64) bool {
 		b := &p.bounds[k]
 		b.slack, b.multiplier = b.slack+length*b.dSlack, b.multiplier+length*b.dMultiplier
 	}
-	return len(p.bounds) == 0 || gap > leastGap
+	if length < stall {
+		p.stalls++
+	}
+	return p.stalls < mostStalls && (len(p.bounds) == 0 || gap > leastGap)
 }
 
 // direction finds the Newton step to the bounds' targets, and returns how much of it

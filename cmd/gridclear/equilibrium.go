@@ -1,0 +1,175 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gridclear/gridclear/examples/national"
+	"github.com/gridclear/gridclear/ingest/scenario"
+	"github.com/gridclear/gridclear/internal/pipeline/engine"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+func init() { register(newEquilibrium) }
+
+type equilibriumCommand struct {
+	tables  tableFlags
+	client  clientFlags
+	timeout time.Duration
+
+	strategy         string
+	trader           bool
+	split            int
+	compare, example bool
+	out, copyTo      string
+}
+
+func newEquilibrium() *cobra.Command {
+	var c equilibriumCommand
+	cmd := &cobra.Command{
+		Use:   "equilibrium SCENARIO.toml",
+		Short: "Find the prices that generators' market power would give",
+		Example: "  gridclear equilibrium --example --compare\n" +
+			"  gridclear equilibrium --write-example mine/\n" +
+			"  gridclear equilibrium mine/scenario.toml --split 4 --out results/",
+		Args: cobra.MaximumNArgs(1),
+		RunE: c.run,
+	}
+	flags := cmd.Flags()
+	addChoice(cmd, &c.strategy, "strategy", "the companies' strategy, in place of the scenario's", string(schemas.Cournot), string(schemas.Bertrand))
+	flags.BoolVar(&c.trader, "trader", false, "add the trader, or with --trader=false leave it out, whatever the scenario says")
+	flags.IntVar(&c.split, "split", 0, "divide each company into `N` equal ones")
+	flags.BoolVar(&c.compare, "compare", false, "set Cournot and Bertrand, with and without the trader, side by side")
+	flags.StringVar(&c.out, "out", "", "write the results to this `folder`")
+	flags.BoolVar(&c.example, "example", false, "solve the bundled national scenario")
+	flags.StringVar(&c.copyTo, "write-example", "", "copy the bundled national scenario to this `folder`, and stop")
+	flags.DurationVar(&c.timeout, "timeout", 5*time.Minute, "with --nats, how long to wait for a result")
+	c.tables.add(cmd)
+	c.client.add(cmd)
+	flags.Lookup("nats").Usage, flags.Lookup("nats").DefValue = "have the market at this `URL` solve the scenario", ""
+	_ = flags.MarkHidden("curves") // it exists, and is of no use for observations
+	cmd.MarkFlagsMutuallyExclusive("compare", "strategy")
+	cmd.MarkFlagsMutuallyExclusive("compare", "trader")
+	cmd.MarkFlagsMutuallyExclusive("example", "write-example")
+	return cmd
+}
+
+func (c *equilibriumCommand) run(cmd *cobra.Command, args []string) error {
+	if (len(args) == 1) == (c.example || c.copyTo != "") {
+		return badInput(errors.New("give either a scenario's file, or --example for the bundled one"))
+	}
+	if c.copyTo != "" {
+		return badInput(os.CopyFS(c.copyTo, national.Files))
+	}
+	source, err := c.read(args)
+	if err != nil {
+		return badInput(err)
+	}
+	conducts, err := c.conducts(cmd, source.scenario.Conduct)
+	if err == nil && c.out != "" {
+		err = os.MkdirAll(c.out, 0o755)
+	}
+	if err != nil {
+		return badInput(err)
+	}
+	results, err := c.solve(cmd, source, conducts)
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriter(cmd.OutOrStdout())
+	if c.compare {
+		printComparison(out, results)
+	} else {
+		printEquilibrium(out, results[0])
+	}
+	if c.out != "" {
+		err = writeEquilibria(c.out, results)
+	}
+	return errors.Join(out.Flush(), err)
+}
+
+// A scenarioSource is a scenario with what it was read from.
+type scenarioSource struct {
+	name     string
+	text     []byte
+	files    scenario.Files
+	scenario *schemas.Scenario
+}
+
+func (c *equilibriumCommand) read(args []string) (*scenarioSource, error) {
+	s := &scenarioSource{name: "scenario.toml", files: scenario.Files{Options: c.tables.options}}
+	s.files.Open = func(name string) (io.ReadCloser, error) { return national.Files.Open(name) }
+	if !c.example {
+		s.name = args[0]
+		s.files.Open = func(name string) (io.ReadCloser, error) {
+			if !filepath.IsAbs(name) {
+				name = filepath.Join(filepath.Dir(s.name), name)
+			}
+			return os.Open(name)
+		}
+	}
+	file, err := s.files.Open(filepath.Base(s.name))
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	if s.text, err = io.ReadAll(io.LimitReader(file, scenario.MaxBytes+1)); err != nil {
+		return nil, err
+	}
+	s.scenario, err = scenario.Parse(s.name, s.text, &s.files)
+	return s, err
+}
+
+// conducts returns the variants of the scenario's conduct that the flags ask for.
+func (c *equilibriumCommand) conducts(cmd *cobra.Command, conduct schemas.Conduct) ([]schemas.Conduct, error) {
+	if c.strategy != "" {
+		conduct.Strategy = schemas.Strategy(c.strategy)
+	}
+	if cmd.Flags().Changed("trader") {
+		conduct.Trader = c.trader
+	}
+	if cmd.Flags().Changed("split") {
+		if conduct.Split = c.split; c.split < 1 || c.split > schemas.MaxSplit {
+			return nil, fmt.Errorf("--split is %d, and must be from 1 to %d", c.split, schemas.MaxSplit)
+		}
+	}
+	if cmd.Flags().Changed("market") && !cmd.Flags().Changed("nats") {
+		return nil, errors.New("--market needs --nats")
+	}
+	if !c.compare {
+		return []schemas.Conduct{conduct}, nil
+	}
+	var all []schemas.Conduct
+	for _, conduct.Strategy = range []schemas.Strategy{schemas.Cournot, schemas.Bertrand} {
+		for _, conduct.Trader = range []bool{false, true} {
+			all = append(all, conduct)
+		}
+	}
+	return all, nil
+}
+
+func (c *equilibriumCommand) solve(cmd *cobra.Command, source *scenarioSource, conducts []schemas.Conduct) (results []*schemas.Equilibrium, err error) {
+	solve := source.solve
+	for _, conduct := range conducts {
+		result, err := solve(cmd.Context(), conduct)
+		if err != nil {
+			return nil, fmt.Errorf("%s (%s): %w", source.name, describeConduct(conduct), err)
+		}
+		results = append(results, result)
+	}
+	return results, nil
+}
+
+func (s *scenarioSource) solve(ctx context.Context, conduct schemas.Conduct) (*schemas.Equilibrium, error) {
+	variant := *s.scenario
+	variant.Conduct = conduct
+	return engine.SolveScenario(ctx, &variant)
+}
