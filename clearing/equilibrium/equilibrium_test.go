@@ -56,7 +56,10 @@ var closedForms = []struct {
 	want       []float64
 }{
 	{"monopoly", town + monopoly, // (100 + 10)/2
-		func(p period) figures { c := p.Companies[0]; return figures{p.Nodes[0].Price, c.Profit, c.Markup, c.Lerner, p.HHI} },
+		func(p period) figures {
+			c := p.Companies[0]
+			return figures{p.Nodes[0].Price, c.Profit, c.Markup, c.Lerner, p.HHI}
+		},
 		[]float64{55, 2025, 45, 45. / 55, 10000}},
 	{"split", "split = 4\n" + town + monopoly, // (100 + 4·10)/5
 		func(p period) figures { return append(priceAndProfit(p), p.HHI) }, []float64{28, 18 * 72, 2500}},
@@ -87,10 +90,10 @@ var closedForms = []struct {
 			n, l := p.Nodes[1], p.Interfaces[0]
 			return figures{l.Flow, l.Loss, n.Consumption, n.Wheeling, n.LossPrice, n.TransmissionLossTariff}
 		}, []float64{100, 20, 90, 5, 12.5, 250. / 90}},
-	{"trader", "trader = true\n" + monopoly + // it sells 45 and 25, and the trader levels 55 and 35
+	{"trader", "trader = true\n" + monopoly + // it sells 45 − 10 at each node, and T consumes 55
 		`node = [{id = "T", demand_intercept = 100, demand_slope = 1}, {id = "F", demand_intercept = 60, demand_slope = 1}]
 		interface = [{from = "T", to = "F", voltage_kv = 100, reactance = 10}]`,
-		func(p period) figures { return figures{p.Nodes[0].Price, p.Nodes[1].Price, p.Nodes[0].TraderSales} }, []float64{45, 45, 10}},
+		func(p period) figures { return figures{p.Nodes[0].Price, p.Nodes[1].Price, p.Nodes[0].TraderSales} }, []float64{45, 45, 20}},
 	{"islands", `node = [{id = "T", demand_intercept = 100, demand_slope = 1}, {id = "I", demand_intercept = 60, demand_slope = 1}, {id = "Dark", demand_intercept = 9, demand_slope = 1}]
 		unit = [{company = "A", node = "T", marginal_cost = 10, max_mw = 500}, {company = "A", node = "I", marginal_cost = 40, max_mw = 500}]`,
 		func(p period) figures { return figures{p.Nodes[0].Price, p.Nodes[1].Price, p.Nodes[2].Price} }, []float64{55, 50, math.NaN()}},

@@ -55,7 +55,7 @@ func newEquilibrium() *cobra.Command {
 	c.tables.add(cmd)
 	c.client.add(cmd)
 	flags.Lookup("nats").Usage, flags.Lookup("nats").DefValue = "have the market at this `URL` solve the scenario", ""
-	_ = flags.MarkHidden("curves") // it exists, and is of no use for observations
+	_, _ = flags.MarkHidden("curves"), flags.MarkHidden("dates") // both exist, and are of no use for observations
 	cmd.MarkFlagsMutuallyExclusive("compare", "strategy")
 	cmd.MarkFlagsMutuallyExclusive("compare", "trader")
 	cmd.MarkFlagsMutuallyExclusive("example", "write-example")

@@ -12,6 +12,7 @@ import (
 	"github.com/pelletier/go-toml/v2"
 
 	"github.com/gridclear/gridclear/ingest/rows"
+	"github.com/gridclear/gridclear/internal/table"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -69,14 +70,19 @@ func (r *reader) when() string {
 	return fmt.Sprintf(" in period %d", r.period+1)
 }
 
+// plainSpace mends the line ends and spaces that TOML refuses.
+var plainSpace = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u00a0", " ")
+
 func decode(name string, text []byte, files *Files) (entry, error) {
 	if len(text) > MaxBytes {
 		return entry{}, fmt.Errorf("%s is longer than %d bytes", name, MaxBytes)
 	}
-	top := entry{reader: &reader{
-		source: name, text: bytes.TrimPrefix(text, []byte("\xef\xbb\xbf")), files: files, tables: map[string][]observation{},
-	}}
-	err := toml.Unmarshal(top.text, &top.values)
+	top := entry{reader: &reader{source: name, files: files, tables: map[string][]observation{}}}
+	text, err := io.ReadAll(table.Unicode(bytes.NewReader(text)))
+	if err == nil {
+		top.text = []byte(plainSpace.Replace(string(text)))
+		err = toml.Unmarshal(top.text, &top.values)
+	}
 	if syntax := (*toml.DecodeError)(nil); errors.As(err, &syntax) {
 		line, _ := syntax.Position()
 		name = fmt.Sprintf("%s line %d", name, line)
