@@ -42,7 +42,7 @@ func newMetrics(registerer prometheus.Registerer, market string) *metrics {
 		submissions: counters("submissions_total", "Submissions answered.", "status", "accepted", "rejected"),
 		failures:    counters("failed_periods_total", "Periods of finished days that were published as failed.", "result", "zonal", "nodal"),
 		retries:     counters("job_retries_total", "Jobs that met an error and will be tried again.", "stage"),
-		restarts:    counters("consumer_restarts_total", "Consumers that met an error and started over.", "consumer"),
+		restarts:    counters("consumer_restarts_total", "Consumers that met an error and started over.", "consumer", "ingest"),
 
 		jobSeconds:     factory.NewHistogramVec(seconds("job_seconds", "How long a job took."), []string{"stage"}),
 		receiptSeconds: factory.NewHistogram(seconds("receipt_seconds", "From the storing of a submission to its receipt.")),
