@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/gridclear/gridclear/clearing/auction"
+	"github.com/gridclear/gridclear/coupling/dispersed"
 	"github.com/gridclear/gridclear/coupling/hydro"
 	"github.com/gridclear/gridclear/coupling/zonal"
 	"github.com/gridclear/gridclear/internal/check"
@@ -59,7 +60,8 @@ func (d day) spread(t *testing.T, rule schemas.HydroRule) spread {
 	periods := d.periods()
 	plants, err := hydro.Spread(t.Context(), periods, d.plants, rule)
 	if err != nil {
-		t.Fatalf("%s: %v\n%v", rule, err, d)
+		t.Errorf("%s: %v", rule, err)
+		t.FailNow()
 	}
 	s := spread{plants: plants, books: finalBooks(periods, plants)}
 	for i := range s.books {
@@ -98,8 +100,12 @@ func finalBooks(periods []hydro.Period, plants []hydro.Allocation) []schemas.Boo
 	return books
 }
 
-func clearBook(_ *testing.T, book *schemas.Book) (*schemas.Outcome, error) {
-	outcome, _, err := zonal.Clear(book)
+func clearBook(t *testing.T, book *schemas.Book) (outcome *schemas.Outcome, err error) {
+	if slices.ContainsFunc(book.Links, func(link schemas.Link) bool { return !link.Plain() }) {
+		outcome, _, err = dispersed.Clear(t.Context(), book)
+	} else {
+		outcome, _, err = zonal.Clear(book)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -83,7 +83,9 @@ func Spread(ctx context.Context, periods []Period, orders []schemas.Order, rule 
 	})
 	markets := make([]market, len(periods))
 	for i, period := range periods {
-		markets[i] = newMarket(period, orders)
+		if err := markets[i].open(ctx, period, orders); err != nil {
+			return nil, err
+		}
 	}
 	if len(plants) > 1 || rule == schemas.HydroWelfare {
 		if err := solveJointly(ctx, markets, plants); err != nil {
@@ -114,15 +116,3 @@ func (a *Allocation) Firm(periods []Period) schemas.Order {
 }
 
 func energy(order *schemas.Order) schemas.Power { return order.Steps[0].Quantity }
-
-// unlimited is more than any order's energy, even in quarter hours.
-const unlimited = 4*schemas.MaxPower + 1
-
-// limit returns the most that a plant gives in one period. A limit that its whole
-// energy does not exceed is none, and so does not cut what a step is said to need.
-func limit(order *schemas.Order) schemas.Power {
-	if order.Terms.MaxPower >= energy(order) {
-		return unlimited
-	}
-	return order.Terms.MaxPower
-}

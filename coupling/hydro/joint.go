@@ -4,9 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/gridclear/gridclear/clearing/auction"
+	"github.com/gridclear/gridclear/coupling/dispersed"
 	"github.com/gridclear/gridclear/coupling/netexport"
-	"github.com/gridclear/gridclear/coupling/zonal"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -19,36 +18,58 @@ func solveJointly(ctx context.Context, markets []market, plants []Allocation) er
 		return nil
 	}
 	limits := widest(markets)
-	var day zonal.Market
+	var day grid
+	var curves []netexport.Curve
 	for _, plant := range plants {
-		day.Curves = append(day.Curves, netexport.Jump(auction.At(limits.Floor, auction.Reservoir), 0, energy(plant.Order), limits))
+		curves = append(curves, netexport.Jump(firstChoice(limits), 0, energy(plant.Order), limits))
 	}
-	type feed struct{ arc, plant, period, zone int }
-	var feeds []feed
+	feeds := make([][]feed, len(markets))
 	for t := range markets {
-		m, first := &markets[t], len(day.Curves)
-		day.Curves = append(day.Curves, m.downTo(limits.Floor)...)
-		for _, arc := range m.Arcs {
-			arc.From, arc.To = first+arc.From, first+arc.To
-			day.Arcs = append(day.Arcs, arc)
-		}
+		m, first := &markets[t], len(curves)
+		curves = append(curves, m.downTo(limits.Floor)...)
+		day.include(m.arcs, first)
 		for p, plant := range plants {
 			if zone, ok := m.zone(plant.Order.Zone); ok {
-				feeds = append(feeds, feed{len(day.Arcs), p, t, zone})
-				day.Arcs = append(day.Arcs, zonal.Arc{From: p, To: first + zone, Capacity: min(limit(plant.Order), energy(plant.Order))})
+				arc := day.link(dispersed.Arc{From: p, To: first + zone, Capacity: min(plant.Order.Terms.MaxPower, energy(plant.Order))})
+				feeds[t] = append(feeds[t], feed{arc, zone, &plant.Volumes[t]})
 			}
 		}
 	}
-	if err := ctx.Err(); err != nil {
-		return err
+	coupling, err := day.couple(ctx, curves)
+	for t := 0; t < len(markets) && err == nil; t++ {
+		err = markets[t].admit(ctx, feeds[t], coupling.Flows)
 	}
-	coupling, err := zonal.Couple(day.Curves, day.Arcs)
-	if err != nil {
+	return err
+}
+
+// A feed is the arc from a reservoir to its zone in one period.
+type feed struct {
+	arc, zone int
+	volume    *schemas.Power // in the plant's allocation
+}
+
+// admit puts the flows of a period's feeds into its market. If transport terms keep
+// them from fitting together, each in turn gets as much of its own as fits.
+func (m *market) admit(ctx context.Context, feeds []feed, flows []schemas.Power) error {
+	for _, f := range feeds {
+		*f.volume = flows[f.arc]
+		m.add(f.zone, *f.volume)
+	}
+	if !m.transport {
+		return nil
+	}
+	fits, err := m.fits(ctx, 0, 0)
+	if fits || err != nil {
 		return err
 	}
 	for _, f := range feeds {
-		plants[f.plant].Volumes[f.period] = coupling.Flows[f.arc]
-		markets[f.period].add(f.zone, coupling.Flows[f.arc])
+		m.add(f.zone, -*f.volume)
+	}
+	for _, f := range feeds {
+		if *f.volume, err = m.mostThatFits(ctx, f.zone, 0, *f.volume); err != nil {
+			return err
+		}
+		m.add(f.zone, *f.volume)
 	}
 	return nil
 }
@@ -66,9 +87,9 @@ func widest(markets []market) schemas.Limits {
 // taken at one level in all periods, ahead of the reservoirs.
 func (m *market) downTo(floor schemas.Price) []netexport.Curve {
 	if floor == m.book.Limits.Floor {
-		return m.Curves
+		return m.curves
 	}
-	curves := slices.Clone(m.Curves)
+	curves := slices.Clone(m.curves)
 	for i, zone := range m.zones {
 		if _, fixed := m.book.FixedPrices[zone.Zone]; !fixed {
 			first := zone.Points[0]

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/gridclear/gridclear/clearing/auction"
+	"github.com/gridclear/gridclear/coupling/dispersed"
 	"github.com/gridclear/gridclear/coupling/netexport"
 	"github.com/gridclear/gridclear/coupling/zonal"
 	"github.com/gridclear/gridclear/internal/maxflow"
@@ -14,30 +15,57 @@ import (
 
 // A market is one period's curves and links, and the hydro volume that stands in it.
 type market struct {
-	zonal.Market
+	grid
 	book  *schemas.Book
 	zones []schemas.Curve
-	// held is the plants' volume in each zone. Curves include it.
-	held []schemas.Power
+	// held is the plants' volume in each zone, and curves are the zones' with it.
+	held   []schemas.Power
+	curves []netexport.Curve
 	// stepped is set if every price changes only at a step of some curve.
 	stepped bool
+	// curtailed is each zone's price-independent supply that finds no buyer, whatever
+	// the plants do. It is known only where there are transport terms.
+	curtailed []schemas.Power
 }
 
-func newMarket(period Period, plants []schemas.Order) market {
-	m := market{
-		Market: zonal.NewMarket(period.Book, period.Curves), book: period.Book, zones: period.Curves,
-		held:    make([]schemas.Power, len(period.Curves)),
-		stepped: !slices.ContainsFunc(period.Curves, func(c schemas.Curve) bool { return c.Sloped }),
-	}
+// A plant sells at firstChoice just after the other price-independent supply, and
+// at lastResort only to firm demand.
+func firstChoice(limits schemas.Limits) auction.Level {
+	return auction.At(limits.Floor, auction.Reservoir)
+}
+func lastResort(limits schemas.Limits) auction.Level { return auction.At(limits.Cap, auction.Slope) }
+
+func (m *market) open(ctx context.Context, period Period, plants []schemas.Order) error {
+	own := dispersed.NewMarket(period.Book, period.Curves)
+	m.book, m.zones, m.curves, m.held = period.Book, period.Curves, own.Curves, make([]schemas.Power, len(own.Curves))
+	m.include(own.Arcs, 0)
+	m.stepped = !m.transport && !slices.ContainsFunc(m.zones, func(c schemas.Curve) bool { return c.Sloped })
+
 	// A fixed-price zone takes all that its links can bring, and now its own plants' volume too.
 	for i := range plants {
 		if price, fixed := m.book.FixedPrices[plants[i].Zone]; fixed {
 			zone, _ := m.zone(plants[i].Zone)
-			level, more := auction.At(price, auction.Fixed), limit(&plants[i])
-			m.Curves[zone] = netexport.Jump(level, m.Curves[zone].At(level)-more, m.Curves[zone].At(level+1), m.book.Limits)
+			below, above := m.curves[zone].Span()
+			m.curves[zone] = netexport.Jump(auction.At(price, auction.Fixed), below-energy(&plants[i]), above, m.book.Limits)
 		}
 	}
-	return m
+	if m.transport {
+		return m.findCurtailed(ctx, plants)
+	}
+	return nil
+}
+
+// unlimited is more than any order's energy, even in quarter hours.
+const unlimited = 4*schemas.MaxPower + 1
+
+// limit returns the most that a plant is tried at. A limit that its energy does not
+// exceed is none: it must not cut what a step is said to need. But a fixed price has
+// no end, and no step.
+func (m *market) limit(plant *schemas.Order) schemas.Power {
+	if _, fixed := m.book.FixedPrices[plant.Zone]; fixed || plant.Terms.MaxPower < energy(plant) {
+		return min(plant.Terms.MaxPower, energy(plant))
+	}
+	return unlimited
 }
 
 // zone finds a zone's curve. A zone without orders or links may have none.
@@ -48,34 +76,32 @@ func (m *market) zone(name string) (int, bool) {
 // add puts volume into a zone, or takes it out again.
 func (m *market) add(zone int, volume schemas.Power) {
 	m.held[zone] += volume
-	m.Curves[zone] = m.Curves[zone].Plus(volume)
+	m.curves[zone] = m.curves[zone].Plus(volume)
 }
 
 // try returns the equilibrium with more volume in a zone.
 func (m *market) try(ctx context.Context, zone int, volume schemas.Power) (*zonal.Coupling, error) {
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
 	m.add(zone, volume)
 	defer m.add(zone, -volume)
-	return zonal.Couple(m.Curves, m.Arcs)
+	return m.couple(ctx, m.curves)
 }
 
-// takes returns how much more volume, up to most, a zone takes before its price
-// falls below a level. This is the market's residual demand at that zone.
+// carries returns how much more volume, up to most, a zone takes before its price
+// falls below a level, where arcs have only capacities.
 //
 // With every zone at the level, a maximum flow serves what deficits it can. Those
 // that the zone can still reach are then the answer, whatever the links let the
-// other zones' prices be (Gallo, Grigoriadis and Tarjan, 1989).
-func (m *market) takes(network *maxflow.Network, zone int, level auction.Level, most schemas.Power) schemas.Power {
-	plant := len(m.Curves)
+// other zones' prices be: the zones that are cheaper than a level are one side of a
+// minimum cut at that level.
+func (m *market) carries(network *maxflow.Network, zone int, level auction.Level, most schemas.Power) schemas.Power {
+	plant := len(m.curves)
 	network.Reset(plant + 1)
 	network.Add(plant, zone, int64(most))
-	for _, arc := range m.Arcs {
+	for _, arc := range m.capacities {
 		network.Add(arc.From, arc.To, int64(arc.Capacity))
 	}
-	for i := range m.Curves {
-		network.Supply(i, int64(m.Curves[i].At(level)))
+	for i := range m.curves {
+		network.Supply(i, int64(m.curves[i].At(level)))
 	}
 	network.Carry()
 	network.Supply(plant, int64(most))
@@ -100,6 +126,6 @@ func (m *market) idle(zone int, c *zonal.Coupling) bool {
 		}
 		z.External = c.Net[i]
 	}
-	zonal.SetStatus(&outcome, m.zones, m.Arcs)
+	zonal.SetStatus(&outcome, m.zones, m.capacities)
 	return outcome.Zones[zone].Status == schemas.StatusNoTrade
 }

@@ -1,9 +1,11 @@
 package hydro
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/gridclear/gridclear/clearing/auction"
+	"github.com/gridclear/gridclear/coupling/zonal"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -23,7 +25,8 @@ type outlet struct {
 	top  schemas.Price
 	idle bool
 
-	volume schemas.Power
+	// volume is what the plant gives so far, and recorded what the steps tell of it.
+	volume, recorded schemas.Power
 	// known holds the prices found so far, in order of volume.
 	known []sample
 }
@@ -36,14 +39,17 @@ type sample struct {
 // survey finds the outlet's range and its starting price.
 func (o *outlet) survey(limit schemas.Power) {
 	limits := o.market.book.Limits
-	o.most = o.takes(auction.At(limits.Floor, auction.Reservoir), limit)
-	o.least = o.takes(auction.At(limits.Cap, auction.Slope), o.most)
+	o.most = o.takes(firstChoice(limits), limit)
+	o.least = o.takes(lastResort(limits), o.most)
+	if o.market.transport {
+		o.trim()
+	}
 	c, err := o.market.try(o.turn.ctx, o.zone, o.least)
 	if err != nil {
 		o.turn.fail(err)
 		return
 	}
-	o.top = o.market.book.PriceRule.Pick(c.Low[o.zone], c.High[o.zone])
+	o.top = o.published(c)
 	if o.idle = o.least == 0 && o.market.idle(o.zone, c); o.idle && o.most > 0 {
 		o.top = o.price(1)
 	}
@@ -52,20 +58,42 @@ func (o *outlet) survey(limit schemas.Power) {
 
 func (o *outlet) room() schemas.Power { return o.most - o.volume }
 
+// takes returns the volume, up to most, that the period takes before the price falls
+// below a level. This is the market's residual demand in the plant's zone.
 func (o *outlet) takes(level auction.Level, most schemas.Power) schemas.Power {
-	return o.market.takes(&o.turn.network, o.zone, level, most)
+	m := o.market
+	if !m.transport {
+		return m.carries(&o.turn.network, o.zone, level, most)
+	}
+	c, err := m.sell(o.turn.ctx, level, offer{o.zone, most})
+	if o.failed(err) {
+		return 0
+	}
+	return c.Net[len(m.curves)]
+}
+
+// failed reports whether a trial has no result. Volume without a buyer is no error
+// of the turn's: it does not fit, and so is never confirmed.
+func (o *outlet) failed(err error) bool {
+	if !errors.Is(err, zonal.ErrFirmVolume) {
+		o.turn.fail(err)
+	}
+	return err != nil
+}
+
+func (o *outlet) published(c *zonal.Coupling) schemas.Price {
+	return o.market.book.PriceRule.Pick(c.Low[o.zone], c.High[o.zone])
 }
 
 // price returns the published price at a volume from least to most.
 func (o *outlet) price(volume schemas.Power) schemas.Price {
 	at, found := slices.BinarySearchFunc(o.known, volume, func(s sample, volume schemas.Power) int { return int(s.volume - volume) })
 	if !found {
-		c, err := o.market.try(o.turn.ctx, o.zone, volume)
-		if err != nil {
-			o.turn.fail(err)
-			return o.top
+		s := sample{volume, o.market.book.Limits.Floor}
+		if c, err := o.market.try(o.turn.ctx, o.zone, volume); !o.failed(err) {
+			s.price = o.published(c)
 		}
-		o.known = slices.Insert(o.known, at, sample{volume, o.market.book.PriceRule.Pick(c.Low[o.zone], c.High[o.zone])})
+		o.known = slices.Insert(o.known, at, s)
 	}
 	return o.known[at].price
 }

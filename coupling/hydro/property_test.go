@@ -15,6 +15,34 @@ import (
 type shape struct {
 	booktest.Shape
 	periods, plants int
+	terms           terms
+}
+
+// terms say what the links may have beyond capacities. Each kind includes the last.
+type terms int
+
+const (
+	plain terms = iota
+	tariffs
+	slopes
+	losses
+)
+
+func (s shape) with(kind terms) shape {
+	s.terms = kind
+	return s
+}
+
+func (s shape) drawTerms(r *rand.Rand, link *schemas.Link) {
+	if s.terms >= tariffs {
+		link.Tariff = schemas.Price(r.IntN(2) * r.IntN(2+s.Prices/8))
+	}
+	if s.terms >= slopes {
+		link.Slope = []float64{0, 0, 0.25, 1}[r.IntN(4)] * float64(s.Prices) / float64(s.Quantity)
+	}
+	if s.terms >= losses {
+		link.Loss = []float64{0, 0, 0.02, 0.1, 0.5}[r.IntN(5)]
+	}
 }
 
 // draw draws a day. Its floors and caps vary by period on some days.
@@ -29,6 +57,9 @@ func (s shape) draw(seed uint64) (d day) {
 		}
 		book := booktest.Random(r, own)
 		book.Period = i + 1
+		for j := range book.Links {
+			s.drawTerms(r, &book.Links[j])
+		}
 		if d.books = append(d.books, *book); i > 0 {
 			d.books[i].PriceRule = d.books[0].PriceRule
 		}
@@ -59,12 +90,12 @@ func each(t *testing.T, days uint64, shapes map[string]shape, test func(*testing
 }
 
 var large = map[string]shape{
-	"ties":          {booktest.Shape{Zones: 4, Orders: 20, Prices: 8, Quantity: 9}, 6, 4},
-	"fixed prices":  {booktest.Shape{Zones: 5, Orders: 20, Prices: 40, Quantity: 50, Fixed: true}, 6, 3},
-	"wide":          {booktest.Shape{Zones: 6, Orders: 60, Prices: 400000, Quantity: 1e6}, 12, 3},
-	"largest":       {booktest.Shape{Zones: 3, Orders: 20, Prices: int(schemas.MaxPrice / 2), Quantity: int(schemas.MaxPower / 4), Fixed: true}, 4, 3},
-	"steep lines":   {booktest.Shape{Zones: 3, Orders: 15, Prices: 12, Quantity: 1e6, Linear: true, Fixed: true}, 5, 3},
-	"shallow lines": {booktest.Shape{Zones: 3, Orders: 15, Prices: 1e5, Quantity: 30, Linear: true, Fixed: true}, 5, 3},
+	"ties":          {booktest.Shape{Zones: 4, Orders: 20, Prices: 8, Quantity: 9}, 6, 4, plain},
+	"fixed prices":  {booktest.Shape{Zones: 5, Orders: 20, Prices: 40, Quantity: 50, Fixed: true}, 6, 3, plain},
+	"wide":          {booktest.Shape{Zones: 6, Orders: 60, Prices: 400000, Quantity: 1e6}, 12, 3, plain},
+	"largest":       {booktest.Shape{Zones: 3, Orders: 20, Prices: int(schemas.MaxPrice / 2), Quantity: int(schemas.MaxPower / 4), Fixed: true}, 4, 3, plain},
+	"steep lines":   {booktest.Shape{Zones: 3, Orders: 15, Prices: 12, Quantity: 1e6, Linear: true, Fixed: true}, 5, 3, plain},
+	"shallow lines": {booktest.Shape{Zones: 3, Orders: 15, Prices: 1e5, Quantity: 30, Linear: true, Fixed: true}, 5, 3, plain},
 }
 
 // The checker, within spread, has seen to it that volume is conserved to the tick,
@@ -90,6 +121,42 @@ func TestNoPriceRises(t *testing.T) {
 					t.Errorf("%s: the steps of %s leave %d untold", rule, p.Order.ID, left)
 				}
 			}
+		}
+	})
+}
+
+// With negative prices, lossy loops are closed as the volume changes, so that prices
+// can move either way. The checker must still pass every day.
+func TestTransportTerms(t *testing.T) {
+	shapes := map[string]shape{
+		"tariffs": large["ties"].with(tariffs), "slopes": large["fixed prices"].with(slopes),
+		"losses": large["fixed prices"].with(losses), "losses and lines": large["steep lines"].with(losses),
+	}
+	each(t, 40, shapes, func(t *testing.T, d day) {
+		for _, rule := range allRules {
+			d.spread(t, rule)
+		}
+	})
+}
+
+// Firm demand is added that some allocation can meet: the one of greatest welfare.
+func TestFirmDemandIsMet(t *testing.T) {
+	shapes := map[string]shape{"ties": large["ties"], "lines": large["steep lines"], "tariffs": large["ties"].with(tariffs)}
+	each(t, 60, shapes, func(t *testing.T, d day) {
+		s := d.spread(t, schemas.HydroWelfare)
+		for i := range d.books {
+			accepted := s.outcomes[i].Accepted
+			for _, order := range d.books[i].Orders {
+				for j := range order.Steps {
+					if order.Side == schemas.Buy {
+						order.Steps[j] = schemas.Step{Pricing: schemas.Firm, Quantity: accepted[j]}
+					}
+				}
+				accepted = accepted[len(order.Steps):]
+			}
+		}
+		for _, rule := range allRules {
+			d.spread(t, rule)
 		}
 	})
 }

@@ -14,10 +14,11 @@ import (
 // These tests know nothing of curves: they clear each book at every volume.
 
 var (
-	oneZone = shape{booktest.Shape{Zones: 1, Orders: 10, Prices: 16, Quantity: 5}, 4, 1}
-	coupled = shape{booktest.Shape{Zones: 3, Orders: 14, Prices: 16, Quantity: 5}, 4, 1}
-	fixed   = shape{booktest.Shape{Zones: 3, Orders: 10, Prices: 8, Quantity: 5, Fixed: true}, 4, 1}
-	lines   = shape{booktest.Shape{Zones: 2, Orders: 10, Prices: 40, Quantity: 6, Linear: true}, 4, 1}
+	oneZone = shape{booktest.Shape{Zones: 1, Orders: 10, Prices: 16, Quantity: 5}, 4, 1, plain}
+	coupled = shape{booktest.Shape{Zones: 3, Orders: 14, Prices: 16, Quantity: 5}, 4, 1, plain}
+	fixed   = shape{booktest.Shape{Zones: 3, Orders: 10, Prices: 8, Quantity: 5, Fixed: true}, 4, 1, plain}
+	dense   = shape{booktest.Shape{Zones: 2, Orders: 30, Prices: 40, Quantity: 5}, 3, 1, plain}
+	lines   = shape{booktest.Shape{Zones: 2, Orders: 10, Prices: 40, Quantity: 6, Linear: true}, 4, 1, plain}
 )
 
 // A trial is a period's result with some volume of the day's first plant.
@@ -42,7 +43,7 @@ func (d day) trials(t *testing.T, most schemas.Power) [][]trial {
 				break
 			}
 			gain, anyPrice := account(&book, outcome)
-			if anyPrice < anyBefore {
+			if anyPrice < anyBefore || belowTheFloor(&book, outcome, order.Zone) {
 				break
 			}
 			price, priced := published(outcome, order.Zone)
@@ -50,6 +51,20 @@ func (d day) trials(t *testing.T, most schemas.Power) [][]trial {
 		}
 	}
 	return all
+}
+
+// belowTheFloor reports whether a zone exports at a loss even at the floor. Its price
+// is then published as the floor, but nobody buys at that price.
+func belowTheFloor(book *schemas.Book, outcome *schemas.Outcome, zone string) bool {
+	for i, link := range book.Links {
+		from, _ := published(outcome, link.From)
+		to, _ := published(outcome, link.To)
+		sent := outcome.Flows[i].Sent
+		if link.From == zone && sent > 0 && from == book.Limits.Floor && float64(to-from-link.Tariff) < link.Slope*float64(sent) {
+			return true
+		}
+	}
+	return false
 }
 
 // account returns the welfare, and the price-independent supply that is accepted.
@@ -66,6 +81,9 @@ func account(book *schemas.Book, outcome *schemas.Outcome) (welfare float64, any
 			}
 		}
 		accepted = accepted[len(order.Steps):]
+	}
+	for i, link := range book.Links {
+		welfare -= link.Cost(outcome.Flows[i].Sent).Float()
 	}
 	for _, z := range outcome.Zones {
 		welfare -= float64(z.Price) * float64(z.External)
@@ -123,7 +141,8 @@ func peakOf(periods []trial) peak {
 }
 
 func TestLevelReachesTheLowestPeakAndTheFewestPeriodsAtIt(t *testing.T) {
-	each(t, 500, map[string]shape{"one zone": oneZone, "coupled": coupled, "fixed prices": fixed, "lines": lines}, func(t *testing.T, d day) {
+	shapes := map[string]shape{"one zone": oneZone, "coupled": coupled, "fixed prices": fixed, "lines": lines, "slopes": dense.with(slopes)}
+	each(t, 400, shapes, func(t *testing.T, d day) {
 		best := peak{price: math.MaxInt64}
 		trials := d.everyAllocation(t, func(periods []trial) {
 			if p := peakOf(periods); cmp.Or(cmp.Compare(p.price, best.price), p.count-best.count) < 0 {
@@ -143,7 +162,7 @@ func TestWelfareIsTheGreatest(t *testing.T) {
 		}
 		return total
 	}
-	each(t, 300, map[string]shape{"one zone": oneZone, "coupled": coupled, "fixed prices": fixed}, func(t *testing.T, d day) {
+	each(t, 300, map[string]shape{"one zone": oneZone, "coupled": coupled, "fixed prices": fixed, "tariffs": dense.with(tariffs)}, func(t *testing.T, d day) {
 		best := math.Inf(-1)
 		trials := d.everyAllocation(t, func(periods []trial) { best = max(best, gain(periods)) })
 		if got := gain(d.spread(t, schemas.HydroWelfare).among(trials)); got < best {
@@ -186,7 +205,7 @@ func stepByStep(trials [][]trial, left schemas.Power) []schemas.Power {
 }
 
 func TestJoinedStepsEndWhereSingleOnesDo(t *testing.T) {
-	busy := shape{booktest.Shape{Zones: 2, Orders: 60, Prices: 200, Quantity: 8}, 5, 1}
+	busy := shape{booktest.Shape{Zones: 2, Orders: 60, Prices: 200, Quantity: 8}, 5, 1, plain}
 	each(t, 200, map[string]shape{"busy": busy}, func(t *testing.T, d day) {
 		energy := 2 * d.plants[0].Steps[0].Quantity
 		d.plants[0] = plant("h", "Z00", energy+1, energy/2)

@@ -24,8 +24,6 @@ type turn struct {
 	// next is the price that the volume left cannot take the group to.
 	next schemas.Price
 	left schemas.Power
-	// recorded is each period's volume as the last step left it.
-	recorded []schemas.Power
 
 	network maxflow.Network
 	err     error
@@ -33,15 +31,12 @@ type turn struct {
 
 // newTurn takes the plant's volume out of the markets, and surveys them.
 func newTurn(ctx context.Context, markets []market, plant *Allocation, rule schemas.HydroRule) *turn {
-	t := &turn{
-		ctx: ctx, plant: plant, rule: rule,
-		left: energy(plant.Order), recorded: make([]schemas.Power, len(markets)),
-	}
+	t := &turn{ctx: ctx, plant: plant, rule: rule}
 	for i := range markets {
 		if zone, ok := markets[i].zone(plant.Order.Zone); ok && t.err == nil {
 			markets[i].add(zone, -plant.Volumes[i])
 			o := &outlet{turn: t, market: &markets[i], index: i, zone: zone}
-			o.survey(limit(plant.Order))
+			o.survey(markets[i].limit(plant.Order))
 			t.outlets = append(t.outlets, o)
 		}
 	}
@@ -51,22 +46,10 @@ func newTurn(ctx context.Context, markets []market, plant *Allocation, rule sche
 // fail notes the first error. The turn then runs out on figures that mean nothing.
 func (t *turn) fail(err error) { t.err = cmp.Or(t.err, err) }
 
-// run takes the steps, spends the rest, and puts the volume back into the markets.
+// run spreads the volume, and puts it back into the markets.
 func (t *turn) run() error {
-	for _, o := range t.outlets {
-		t.give(o, o.least)
-	}
-	if t.left < 0 {
-		t.fail(zonal.ErrFirmVolume)
-	}
-	t.record(Forced, 0)
-	if waiting := t.candidates(); len(waiting) > 0 && t.err == nil {
-		t.descend(waiting, func(reached schemas.Price) { t.record(Whole, reached) })
-		rules[t.rule](t)
-		// Where results fall between ticks, rounding can make a price rise with the
-		// volume, and a rule leave some. Nothing is unplaced while there is room.
-		t.giveEach(waiting, equalParts(t.left, rooms(waiting)))
-		t.record(Rest, highest(t.moved()))
+	for again := true; again && t.err == nil; again = !t.confirm() {
+		t.spread()
 	}
 	for _, o := range t.outlets {
 		t.plant.Volumes[o.index] = o.volume
@@ -76,13 +59,37 @@ func (t *turn) run() error {
 	return t.err
 }
 
+// spread starts from no volume, takes the steps, and spends the rest.
+func (t *turn) spread() {
+	t.left, t.plant.Steps = energy(t.plant.Order), nil
+	for _, o := range t.outlets {
+		o.volume, o.recorded = 0, 0
+		t.give(o, o.least)
+	}
+	if t.left < 0 {
+		t.fail(zonal.ErrFirmVolume)
+		return
+	}
+	t.record(Forced, 0)
+	waiting := t.candidates()
+	if len(waiting) == 0 {
+		return
+	}
+	t.descend(waiting, func(reached schemas.Price) { t.record(Whole, reached) })
+	rules[t.rule](t)
+	// Where results fall between ticks, rounding can make a price rise with the
+	// volume, and a rule leave some. Nothing is unplaced while there is room.
+	t.giveEach(waiting, equalParts(t.left, rooms(waiting)))
+	t.record(Rest, highest(t.moved()))
+}
+
 // descend takes the group down to the price of each waiting period, for as long as
 // the volume lasts. A period that falls past its target causes a further step, to
 // its own price. Those need not be retraced: whatever they do, they end with each
 // period at the least volume that reaches the waiting one's price.
 func (t *turn) descend(waiting []*outlet, stepped func(schemas.Price)) {
 	slices.SortStableFunc(waiting, func(a, b *outlet) int { return cmp.Compare(b.top, a.top) })
-	for {
+	for t.group = nil; ; {
 		t.price = waiting[0].top
 		for len(waiting) > 0 && waiting[0].top == t.price {
 			t.group, waiting = append(t.group, waiting[0]), waiting[1:]
@@ -139,16 +146,19 @@ func (t *turn) giveEach(outlets []*outlet, parts []schemas.Power) {
 
 // moved returns the outlets that have had volume since the last step.
 func (t *turn) moved() []*outlet {
-	return slices.DeleteFunc(slices.Clone(t.outlets), func(o *outlet) bool { return o.volume == t.recorded[o.index] })
+	return slices.DeleteFunc(slices.Clone(t.outlets), func(o *outlet) bool { return o.volume == o.recorded })
 }
 
 // record makes a step of what has been given since the last, if anything has.
 func (t *turn) record(kind StepKind, to schemas.Price) {
-	step := Step{From: t.price, To: to, Kind: kind}
+	step := Step{Kind: kind}
+	if kind != Forced {
+		step.From, step.To = t.price, to
+	}
 	for _, o := range t.moved() {
 		step.Periods = append(step.Periods, o.market.book.Period)
-		step.Volume += o.volume - t.recorded[o.index]
-		t.recorded[o.index] = o.volume
+		step.Volume += o.volume - o.recorded
+		o.recorded = o.volume
 	}
 	if step.Volume > 0 {
 		t.plant.Steps = append(t.plant.Steps, step)
