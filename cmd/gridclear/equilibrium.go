@@ -158,6 +158,18 @@ func (c *equilibriumCommand) conducts(cmd *cobra.Command, conduct schemas.Conduc
 
 func (c *equilibriumCommand) solve(cmd *cobra.Command, source *scenarioSource, conducts []schemas.Conduct) (results []*schemas.Equilibrium, err error) {
 	solve := source.solve
+	if cmd.Flags().Changed("nats") {
+		conn, market, err := c.client.open(cmd)
+		if err != nil {
+			return nil, err
+		}
+		defer conn.Close()
+		solve = func(ctx context.Context, conduct schemas.Conduct) (*schemas.Equilibrium, error) {
+			ctx, cancel := context.WithTimeout(ctx, c.timeout)
+			defer cancel()
+			return source.solveOn(ctx, conn, market, conduct)
+		}
+	}
 	for _, conduct := range conducts {
 		result, err := solve(cmd.Context(), conduct)
 		if err != nil {

@@ -1,0 +1,67 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/gridclear/gridclear/ingest"
+	"github.com/gridclear/gridclear/ingest/scenario"
+	"github.com/gridclear/gridclear/publish"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// solveOn sends the scenario to a running market, and returns what that publishes.
+func (s *scenarioSource) solveOn(ctx context.Context, conn *nats.Conn, market string, conduct schemas.Conduct) (*schemas.Equilibrium, error) {
+	text, err := scenario.Inline(s.name, s.text, &s.files, conduct)
+	if err != nil {
+		return nil, badInput(err)
+	}
+	operator, err := ingest.NewClient(conn, market)
+	if err != nil {
+		return nil, err
+	}
+	receipt, err := operator.Scenario(ctx, text)
+	if err != nil {
+		return nil, err
+	}
+	if err := receipt.Err(); err != nil {
+		return nil, badInput(err)
+	}
+	body, err := awaitEquilibrium(ctx, conn, market, receipt.Sequence)
+	if err != nil {
+		return nil, fmt.Errorf("waiting for the result of log sequence %d: %w", receipt.Sequence, err)
+	}
+	var result schemas.Equilibrium
+	if err := json.Unmarshal(body, &result); err != nil {
+		return nil, fmt.Errorf("the result of log sequence %d: %w", receipt.Sequence, err)
+	}
+	if result.Status != schemas.StatusOK {
+		return nil, errors.New(result.Error)
+	}
+	return &result, nil
+}
+
+// awaitEquilibrium asks for one result until it is there. A subscriber would first
+// fetch those of all earlier scenarios.
+func awaitEquilibrium(ctx context.Context, conn *nats.Conn, market string, sequence uint64) ([]byte, error) {
+	results, err := publish.NewReader(conn, market)
+	if err != nil {
+		return nil, err
+	}
+	for tick := time.Tick(100 * time.Millisecond); ; {
+		event, err := results.Get(ctx, schemas.AllDays, schemas.StageFinal, schemas.TopicEquilibrium, int(sequence))
+		if !errors.Is(err, publish.ErrNotPublished) {
+			return event.Body, err
+		}
+		select {
+		case <-tick:
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
+}
