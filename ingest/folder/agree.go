@@ -66,15 +66,17 @@ func (m *Market) CheckAgreement() error {
 
 var unitWords = strings.NewReplacer("€", "eur", "euros", "eur", "euro", "eur", "£", "gbp", "¥", "jpy", "円", "jpy", "per", "")
 
+// unitKey spells a price unit in one way. It drops $, which many currencies share.
+func unitKey(unit string) string { return table.Key(unitWords.Replace(strings.ToLower(unit))) }
+
 func checkUnits(u rows.Units, rules *schemas.Rules) error {
 	hourly := rules.Period == "60m"
-	currency, energy, _ := strings.Cut(strings.ToLower(rules.PriceUnit), "/")
-	// $ is no letter, so it leaves the energy alone, and fits any currency.
-	prices := []string{"", currency + energy, currency, energy}
+	currency, energy, _ := strings.Cut(rules.PriceUnit, "/")
+	prices := []string{"", unitKey(rules.PriceUnit), unitKey(currency), unitKey(energy)}
 	switch quantity := table.Key(u.Quantity); {
 	case u.Hours && !hourly:
 		return fmt.Errorf("the header calls the periods hours, but the market's period is %s: name the column period, or change the market's period", rules.Period)
-	case !slices.Contains(prices, table.Key(unitWords.Replace(strings.ToLower(u.Price)))):
+	case !slices.Contains(prices, unitKey(u.Price)):
 		return fmt.Errorf("the header gives prices in %s, but the market's price_unit is %s: convert them, or set price_unit in market.toml", u.Price, rules.PriceUnit)
 	case quantity != "" && quantity != "mw" && (quantity != "mwh" || !hourly):
 		return fmt.Errorf("the header gives quantities in %s, but they must be in MW, for periods of %s", u.Quantity, rules.Period)

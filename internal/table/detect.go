@@ -76,7 +76,7 @@ func (t *Reader) detectText(text io.Reader) (err error) {
 		t.decoder.page = t.header.page
 	}
 	s.text, s.line, s.separator = best.text, best.line, best.separator
-	t.source, t.commas = s, s.separator == ','
+	t.source, t.commas, t.row.line = s, s.separator == ',', t.header.line
 	return nil
 }
 

@@ -36,6 +36,7 @@ type label struct{ text, key, stem, unit string }
 var (
 	bracketedUnit = regexp.MustCompile(`(?s)^(.+?)[(\[]\s*(?:in )?(.*?)\s*[)\]]$`)
 	bareUnit      = regexp.MustCompile(`(?is)^(.+?)[\s_,/]+(?:in )?((?:(?:[a-z]{2,3}|\p{Sc})(?:[/_ ]|[_ ]per[_ ]))?[kmg]wh?)$`)
+	loneUnit      = regexp.MustCompile(`(?i)^[(\[]?(?:[^\d/]+/[a-z]{2,}|[kmg]wh?|eur|usd|\p{Sc}|%)[)\]]?$`)
 	// scaledUnit matches units in which no column is ever read.
 	scaledUnit = regexp.MustCompile(`(?i)^(?:[kgt]?wh?|%|percent|p\.?u\.?)$`)
 )
@@ -165,7 +166,7 @@ func (t *Reader) checkColumn(i int) {
 		return
 	}
 	first := h.labels[found[0]]
-	if scaledUnit.MatchString(first.unit) && first.key != column.keys[0] {
+	if scaledUnit.MatchString(first.unit) && slices.Contains(column.keys, first.stem) {
 		t.Fail("the column %q is in %s: give power in MW, and shares as fractions of 1", first.text, first.unit)
 	}
 	for _, at := range found[1:] {
@@ -192,13 +193,11 @@ func isSlip(word, name string) bool {
 	return len(word) <= 1 && len(name) <= 1
 }
 
-// checkFirst refuses a first row that has words where numbers belong, and no digit.
+// checkFirst refuses a first row that has units where numbers belong.
 func (t *Reader) checkFirst() {
-	if all := strings.Join(t.row.cells, " "); !strings.ContainsFunc(all, unicode.IsDigit) {
-		for i, column := range t.columns {
-			if column.Numeric && t.cells[i] != "" {
-				t.Fail("%.60q looks like a second row of names or units: delete it, or give units in the header, as in price (EUR/MWh)", trim(all))
-			}
+	for i, column := range t.columns {
+		if cell := t.cells[i]; column.Numeric && loneUnit.MatchString(cell) {
+			t.Fail("%s %.40q is a unit: delete the row of units, or put them in the header, as in price (EUR/MWh)", column.Name, cell)
 		}
 	}
 }

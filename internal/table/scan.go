@@ -73,6 +73,7 @@ func (s *scanner) pass(end, breaks int) {
 func (s *scanner) split(r *row) (at, breaks int, err error) {
 	text, separator, cells, start := s.text, s.separator, r.cells[:0], 0
 	quoted, isQuoted := "", false
+	lastQuote := -1 // only a cell's first quote can open
 	r.plain = true
 	for ; ; at++ {
 		c := byte('\n')
@@ -98,7 +99,7 @@ func (s *scanner) split(r *row) (at, breaks int, err error) {
 			if len(cells) == MaxColumns {
 				return at, breaks, errManyColumns
 			}
-		case c == '"' && !isQuoted && trim(text[start:at]) == "":
+		case c == '"' && !isQuoted && lastQuote < start && trim(text[start:at]) == "":
 			length := closingQuote(text[at+1:])
 			if length < 0 {
 				return len(text), breaks, errOpenQuote
@@ -107,6 +108,8 @@ func (s *scanner) split(r *row) (at, breaks int, err error) {
 			breaks += strings.Count(quoted, "\n") + strings.Count(quoted, "\r") - strings.Count(quoted, "\r\n")
 			at += length + 1
 			start = at + 1
+		case c == '"':
+			lastQuote = at
 		default:
 			r.plain = false
 		}

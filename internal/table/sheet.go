@@ -94,11 +94,12 @@ func (s *sheet) readRow(r *row, start *xml.StartElement) error {
 	return nil
 }
 
-// These stand for a cell whose value is not there. No reader takes them: they are
-// no number and no day, and a name cannot have their control character.
+// These stand for a cell whose value is not there. It is a fault only in a column
+// that is read. No real cell has their control character, which XML forbids.
 const (
-	uncomputed = "\x01formula without a value: save in Excel"
-	unshared   = "\x01damaged cell"
+	noValue    = "\x01"
+	uncomputed = noValue + "is a formula without a value: open the workbook in a spreadsheet, and save it"
+	unshared   = noValue + "is damaged: its text is not in the workbook"
 )
 
 // value returns a cell's text, and whether the cell is a number.

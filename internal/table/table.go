@@ -140,7 +140,6 @@ func (t *Reader) start() error {
 		t.Close()
 		return fmt.Errorf("%s: %w", t.name, err)
 	}
-	t.row.line = t.header.line
 	return nil
 }
 

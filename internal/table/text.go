@@ -105,6 +105,9 @@ func convert(page encoding.Encoding, text string) string {
 // decode returns a cell of the current row as composed Unicode.
 func (t *Reader) decode(column int) string {
 	d, text := &t.decoder, t.cells[column]
+	if cause, ok := strings.CutPrefix(text, noValue); ok && t.row.typed != nil {
+		t.Fail("%s %s", t.columns[column].Name, cause)
+	}
 	if isASCII(text) {
 		return text
 	}

@@ -56,10 +56,14 @@ func (t *Reader) detectSheet(content io.Reader) error {
 	if t.source == nil {
 		return errors.New("the workbook has no visible sheet")
 	}
-	if len(fitting) > 1 && !slices.ContainsFunc(fitting, func(name string) bool { return strings.EqualFold(name, t.options.Sheet) }) {
-		t.header.fault = fmt.Errorf("the sheets %.200q all hold such a table: pick one with --sheet", fitting)
+	t.late, t.row.line = book.late, t.header.line
+	switch chosen := t.options.Sheet; {
+	case slices.ContainsFunc(fitting, func(name string) bool { return strings.EqualFold(name, chosen) }):
+	case len(fitting) > 1:
+		t.header.fault = fmt.Errorf("the sheets %.40q all hold such a table: pick one with --sheet", fitting)
+	case len(fitting) == 1 && chosen != "":
+		t.note("the table is read from the sheet %q, since no sheet %q holds one", fitting[0], chosen)
 	}
-	t.late = book.late
 	return nil
 }
 
