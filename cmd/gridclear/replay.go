@@ -63,7 +63,7 @@ func openOrders(cmd *cobra.Command, paths []string, options folder.Options) (*fo
 		return nil, badInput(err)
 	}
 	for _, path := range market.Skipped {
-		fmt.Fprintf(cmd.ErrOrStderr(), "gridclear: not reading %s: in a folder, files go by names such as orders*.csv and links*.csv\n", printable(path))
+		fmt.Fprintf(cmd.ErrOrStderr(), "gridclear: not reading %s: in a folder, input goes by its columns and by names such as orders*.csv and links*.csv\n", printable(path))
 	}
 	switch where := strings.Join(paths, ", "); {
 	case len(market.Days()) > 0:

@@ -3,6 +3,7 @@ package folder
 import (
 	"bytes"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -89,29 +90,29 @@ func (in *inputs) add(path string, named bool) error {
 // did. A workbook goes to each, since its sheets may hold both orders and links.
 func (in *inputs) addRows(file rows.File) (claimed bool, err error) {
 	for _, format := range formats {
-		if claimed && !table.IsWorkbook(file.Head) || !format.Claims(file) {
+		if claimed && !table.IsWorkbook(file.Head) || !format.Claims(file) || isResult(file) {
 			continue
 		}
 		if at := slices.IndexFunc(in.byFormat[format], func(other rows.File) bool { return isCopy(file, other) }); at >= 0 {
 			return false, fmt.Errorf("%s and %s look like one table saved twice, whose rows would count twice: remove one, or name the files to read", in.byFormat[format][at].Path, file.Path)
 		}
-		if isResult(file) {
-			break
-		}
 		in.byFormat[format], claimed = append(in.byFormat[format], file), true
 	}
-	looksLikeInput := slices.Contains([]string{".csv", ".tsv", ".xlsx", ".toml", ".m"}, filepath.Ext(file.Name)) ||
-		strings.HasPrefix(file.Name, "orders") || strings.HasPrefix(file.Name, "links")
 	switch {
 	case claimed:
 	case file.Named && isResult(file):
 		err = fmt.Errorf("%s holds results, and is no input", file.Path)
 	case file.Named:
 		err = fmt.Errorf("%s is of no known format: an order file has the columns day, period, zone, side, price and quantity, and a links file from, to and capacity", file.Path)
-	case looksLikeInput && !isResult(file):
+	case looksLikeInput(file):
 		in.skipped = append(in.skipped, file.Path)
 	}
 	return claimed, err
+}
+
+func looksLikeInput(file rows.File) bool {
+	return strings.HasPrefix(file.Name, "orders") || strings.HasPrefix(file.Name, "links") ||
+		slices.Contains([]string{".csv", ".tsv", ".xlsx", ".toml", ".m"}, filepath.Ext(file.Name)) && !isResult(file)
 }
 
 // isCopy reports whether two files of a folder are, say, orders.xlsx and the
@@ -130,8 +131,9 @@ var resultMarks = [][]string{
 }
 
 func isResult(file rows.File) bool {
-	line, _, _ := bytes.Cut(file.Head, []byte("\n"))
-	names := strings.FieldsFunc(string(line), func(r rune) bool { return strings.ContainsRune(",;\t\r\"", r) })
+	head, _ := io.ReadAll(table.Unicode(bytes.NewReader(file.Head))) // from memory
+	line, _, _ := strings.Cut(string(head), "\n")
+	names := strings.FieldsFunc(strings.ToLower(line), func(r rune) bool { return strings.ContainsRune(",;\t\r\"", r) })
 	return slices.ContainsFunc(resultMarks, func(marks []string) bool {
 		return !slices.ContainsFunc(marks, func(mark string) bool { return !slices.Contains(names, mark) })
 	})

@@ -7,6 +7,7 @@ import (
 	"io"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/gridclear/gridclear/internal/atomicfile"
 	"github.com/gridclear/gridclear/schemas"
@@ -40,7 +41,7 @@ func File(path string, header []string, rows func(*Writer)) error {
 // Text adds cells of text. One that starts like a formula gets an apostrophe first.
 func (w *Writer) Text(cells ...string) {
 	for _, cell := range cells {
-		if cell != "" && strings.IndexByte("=+-@\t\r", cell[0]) >= 0 {
+		if startsLikeFormula(cell) {
 			cell = "'" + cell
 		}
 		if needsQuotes(cell) {
@@ -48,6 +49,16 @@ func (w *Writer) Text(cells ...string) {
 		}
 		w.row = append(append(w.row, cell...), ',')
 	}
+}
+
+// startsLikeFormula looks past space, which a spreadsheet may trim, and knows the wide
+// signs, which Japanese ones take for the plain.
+func startsLikeFormula(cell string) bool {
+	if cell == "" || cell[0]-'A' <= 'z'-'A' || cell[0]-'0' <= 9 {
+		return false
+	}
+	first, _ := utf8.DecodeRuneInString(strings.TrimSpace(cell))
+	return cell[0] == '\t' || cell[0] == '\r' || strings.ContainsRune("=+-@＝＋－＠", first)
 }
 
 func needsQuotes(cell string) bool {
