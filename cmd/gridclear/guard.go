@@ -80,6 +80,7 @@ func (g *guard) reloadOnHangup(ctx context.Context, server *broker.Embedded, log
 	hangups := make(chan os.Signal, 1)
 	signal.Notify(hangups, syscall.SIGHUP)
 	go func() {
+		defer signal.Stop(hangups)
 		for {
 			select {
 			case <-ctx.Done():

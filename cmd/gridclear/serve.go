@@ -42,10 +42,14 @@ func newServe() *cobra.Command {
 			"  gridclear serve --market examples/two-zones --nats nats://127.0.0.1:4222 --replicas 3 --role clearing,daily",
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if err := f.serve(cmd); cmd.Context().Err() == nil || !errors.Is(err, context.Canceled) {
-				return err
+			err := f.serve(cmd)
+			for errors.Is(err, pipeline.ErrRestart) && broker.Pause(cmd.Context(), time.Second) {
+				err = f.serve(cmd)
 			}
-			return nil // told to stop while starting
+			if cmd.Context().Err() != nil && errors.Is(err, context.Canceled) {
+				return nil // told to stop while starting
+			}
+			return err
 		},
 	}
 	f.brokerFlags.add(cmd, "", "use the broker at this `URL`, and not an embedded one")
@@ -67,6 +71,7 @@ func newServe() *cobra.Command {
 
 // check completes the configuration from the flags, and reads the market's folder.
 func (f *serveFlags) check() (*folder.Market, error) {
+	f.config.Roles = nil
 	for _, role := range f.roles {
 		if !slices.Contains(pipeline.Roles, pipeline.Role(role)) {
 			return nil, fmt.Errorf("--role %s is not one of %v", role, pipeline.Roles)
@@ -78,9 +83,8 @@ func (f *serveFlags) check() (*folder.Market, error) {
 		return nil, errors.New("--replicas must be 1 to 5, and --workers positive")
 	case c.Replicas > 1 && f.url == "":
 		return nil, errors.New("--replicas needs a cluster: give its address with --nats")
-	case f.url == "":
-		f.config.Store = &pipeline.Store{Dir: f.data, Reserve: min(f.reserve, 1<<40) << 20}
 	}
+	f.config.Reserve = min(f.reserve, 1<<40) << 20
 	if err := errors.Join(f.web.guard.load(), f.web.check()); err != nil {
 		return nil, err
 	}
@@ -92,7 +96,9 @@ func (f *serveFlags) check() (*folder.Market, error) {
 }
 
 func (f *serveFlags) serve(cmd *cobra.Command) error {
-	ctx, log := cmd.Context(), newLogger(cmd, zap.InfoLevel)
+	ctx, cancel := context.WithCancel(cmd.Context())
+	defer cancel()
+	log := newLogger(cmd, zap.InfoLevel)
 	market, err := f.check()
 	if err != nil {
 		return badInput(err)
@@ -109,7 +115,7 @@ func (f *serveFlags) serve(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	if server != nil {
+	if f.config.Embedded = server; server != nil {
 		defer server.Close()
 	}
 	defer conn.Close()
@@ -172,7 +178,7 @@ func setUp(ctx context.Context, conn *nats.Conn, config pipeline.Config, market 
 		if err = p.Prepare(ctx); err == nil && p.Has(pipeline.RoleIngest) {
 			err = configure(ctx, p, market)
 		}
-		if err == nil || config.Store != nil || broker.Lasting(err) || time.Now().After(deadline) || !broker.Pause(ctx, 250*time.Millisecond) {
+		if err == nil || config.Embedded != nil || broker.Lasting(err) || time.Now().After(deadline) || !broker.Pause(ctx, 250*time.Millisecond) {
 			return p, err
 		}
 		config.Log.Warn("the broker is not ready", zap.Error(err))

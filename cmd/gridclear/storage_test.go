@@ -136,7 +136,14 @@ func TestAFullDiskRefusesOrdersAndKeepsThose(t *testing.T) {
 		on(t, server.nats, twoZones)("submit", twoZones+"/orders.csv")
 		server.stop(t)
 
-		server = serve(t, append(flags, "--reserve", "999999999999")...)
+		auth := t.TempDir()
+		gridclear(t, "credentials", auth, "--market", twoZones, "--participant", "gasco")
+		flags = append(flags, "--reserve", "999999999999")
+		server = serve(t, append(flags, "--auth", auth)...)
+		wantOutput(t, failing(t, 1, "submit", twoZones+"/orders.csv", "--nats", server.nats, "--market", twoZones,
+			"--creds", filepath.Join(auth, "two-zones/participants/gasco.nk")), "disk is full")
+		server.stop(t)
+		server = serve(t, flags...)
 		wantOutput(t, failing(t, 1, "submit", twoZones+"/orders.csv", "--nats", server.nats, "--market", twoZones), "disk is full")
 		if status, page := fetch(t, http.DefaultClient, server.http+"/readyz"); status != http.StatusServiceUnavailable {
 			t.Errorf("readiness is %d: %s", status, page)

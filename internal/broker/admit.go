@@ -1,39 +1,52 @@
 package broker
 
 import (
-	"context"
 	"encoding/json"
-	"slices"
+	"errors"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
 
-// Admit makes the log take submissions.
-func (m *Market) Admit(ctx context.Context) error { return m.listenOn(ctx, m.config(Log, 1).Subjects) }
-
-// Refuse makes the log take control events only, so that gates can still be closed.
-// Until stop is called, a desk that waits for its acknowledgement is told why.
-func (m *Market) Refuse(ctx context.Context, why string) (stop func(), err error) {
-	if err := m.listenOn(ctx, []string{m.Subjects.Control("*", "*")}); err != nil {
-		return nil, err
-	}
-	// Only now, so that nothing that was stored is answered with a refusal.
+// Refuse keeps submissions from a market's log until admit is called. Control events
+// still pass, so gates can be closed. A desk that waits for its acknowledgement is
+// told why, as if by JetStream.
+//
+// It diverts their subjects, in memory. Changing the stream would write its
+// configuration, in two files that a crash or a full disk could leave at odds.
+func (e *Embedded) Refuse(m *Market, why string) (admit func(), err error) {
 	const insufficientResources = 10023
 	refusal, _ := json.Marshal(map[string]any{"error": jetstream.APIError{Code: 503, ErrorCode: insufficientResources, Description: why}})
-	sub, err := m.Conn.Subscribe(m.Subjects.Join("orders.*.*"), func(msg *nats.Msg) { _ = msg.Respond(refusal) })
-	return func() { _ = sub.Unsubscribe() }, err
+	sub, err := m.Conn.Subscribe(m.Internal("refused.*.*"), func(msg *nats.Msg) { _ = msg.Respond(refusal) })
+	if err != nil {
+		return nil, err
+	}
+	orders := m.Subjects.Join("orders.*.*")
+	admit = func() {
+		e.mu.Lock()
+		defer e.mu.Unlock()
+		delete(e.diverted, orders)
+		if account, err := e.server.LookupAccount(Account); err == nil {
+			account.RemoveMapping(orders)
+		}
+		_ = sub.Drain() // without a connection there is nothing to end
+	}
+	if err := m.Conn.Flush(); err != nil {
+		return admit, err
+	}
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.diverted[orders] = m.Internal("refused.{{wildcard(1)}}.{{wildcard(2)}}")
+	return admit, e.divert()
 }
 
-func (m *Market) listenOn(ctx context.Context, subjects []string) error {
-	log, err := m.js.Stream(ctx, m.Name(Log))
-	if err != nil {
-		return err
-	}
-	config := log.CachedInfo().Config
-	if !slices.Equal(config.Subjects, subjects) {
-		config.Subjects = subjects
-		_, err = m.js.UpdateStream(ctx, config)
+// divert applies the diversions. The caller holds the lock.
+func (e *Embedded) divert() error {
+	account, err := e.server.LookupAccount(Account)
+	for from, to := range e.diverted {
+		if account != nil {
+			err = errors.Join(err, account.AddMapping(from, to))
+		}
 	}
 	return err
 }

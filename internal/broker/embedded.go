@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -51,6 +52,9 @@ type Embedded struct {
 	key     nkeys.KeyPair // this process's own credential
 	log     *serverLog
 	cleanup func()
+
+	mu       sync.Mutex // guards the accounts and diverted
+	diverted map[string]string
 }
 
 // ErrAddress means that the broker may not listen where it was told to.
@@ -61,7 +65,7 @@ const startTimeout = 10 * time.Minute
 
 // Start starts a broker that only this process can reach.
 func Start(o Options) (_ *Embedded, err error) {
-	e := &Embedded{options: o, log: &serverLog{SugaredLogger: o.Log.Named("broker").Sugar()}}
+	e := &Embedded{options: o, diverted: map[string]string{}, log: &serverLog{SugaredLogger: o.Log.Named("broker").Sugar()}}
 	if e.key, err = nkeys.CreateUser(); err != nil {
 		return nil, err
 	}
@@ -169,6 +173,8 @@ func (e *Embedded) Listen() (string, error) {
 
 // Reload changes who may do what. Clients that have lost their credential are cut off.
 func (e *Embedded) Reload(accounts Accounts) error {
+	e.mu.Lock()
+	defer e.mu.Unlock()
 	e.options.Accounts = accounts
 	// The server connects a new account's service imports only on the reload after
 	// the one that adds it.
@@ -177,12 +183,19 @@ func (e *Embedded) Reload(accounts Accounts) error {
 		if err != nil {
 			return err
 		}
-		if err := e.server.ReloadOptions(config); err != nil {
+		if err := errors.Join(e.server.ReloadOptions(config), e.divert()); err != nil {
 			return err
 		}
 	}
 	return nil
 }
+
+// Dir returns the folder that holds the streams.
+func (e *Embedded) Dir() string { return e.options.Dir }
+
+// Frozen reports whether a write to disk has failed. The server then stores no more
+// in that stream until it is started again.
+func (e *Embedded) Frozen() bool { return e.log.frozen.Load() }
 
 // Close stops the broker.
 func (e *Embedded) Close() {
@@ -195,12 +208,20 @@ func (e *Embedded) Close() {
 // caller instead of ending the process.
 type serverLog struct {
 	*zap.SugaredLogger
-	mu    sync.Mutex
-	fatal error
+	mu     sync.Mutex
+	fatal  error
+	frozen atomic.Bool
 }
 
 func (l *serverLog) Noticef(format string, args ...any) { l.Debugf(format, args...) }
 func (l *serverLog) Tracef(string, ...any)              {}
+
+func (l *serverLog) Errorf(format string, args ...any) {
+	if text := strings.ToLower(format); strings.Contains(text, "critical write error") || strings.Contains(text, "will be disabled") {
+		l.frozen.Store(true)
+	}
+	l.SugaredLogger.Errorf(format, args...)
+}
 
 func (l *serverLog) Fatalf(format string, args ...any) {
 	l.mu.Lock()

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"sync"
@@ -12,22 +13,18 @@ import (
 	"github.com/gridclear/gridclear/internal/disk"
 )
 
-// Store describes the embedded broker's disk.
-type Store struct {
-	Dir string
-	// Reserve is the free space below which orders are refused, so that those
-	// already taken can still be answered and cleared. 0 is 512 MiB, or a quarter of
-	// a disk so small that this is less.
-	Reserve uint64
-}
+// defaultReserve is the reserve of all but small disks, which keep a quarter.
+const defaultReserve = 512 << 20
+
+// ErrRestart ends [Pipeline.Run] when a frozen broker's disk has room again.
+var ErrRestart = errors.New("the broker must restart after a failed write")
 
 // An admission decides whether the embedded broker's log takes submissions.
 type admission struct {
 	mu sync.Mutex
-	// refusal is why it does not, and stop ends the refusing.
+	// refusal is why it does not, and admit ends the refusing.
 	refusal string
-	stop    func()
-	decided bool
+	admit   func()
 }
 
 // Why orders are refused.
@@ -37,49 +34,45 @@ const (
 )
 
 // refuse sets the reason to refuse orders, or admits them if that is empty.
-func (p *Pipeline) refuse(ctx context.Context, reason string) (err error) {
+func (p *Pipeline) refuse(reason string) (err error) {
 	a := &p.admission
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	if a.decided && (reason == a.refusal || a.refusal == stopping) {
+	if reason == a.refusal || a.refusal == stopping {
 		return nil
 	}
-	if a.stop != nil {
-		a.stop()
+	if a.admit != nil {
+		a.admit()
 	}
-	if a.stop = nil; reason == "" {
+	if a.admit, a.refusal = nil, ""; reason == "" {
 		p.metrics.admitting.Set(1)
-		err = p.market.Admit(ctx)
-	} else {
-		p.metrics.admitting.Set(0)
-		a.stop, err = p.market.Refuse(ctx, reason)
-	}
-	if err == nil && reason == diskFull {
-		p.log.Error("refusing orders: the disk is full")
-	} else if err == nil && a.refusal == diskFull && reason == "" {
 		p.log.Info("taking orders again: the disk has room")
+		return nil
 	}
-	a.refusal, a.decided = reason, err == nil
-	return err
-}
-
-func (p *Pipeline) checkDisk(ctx context.Context) error {
-	free, total, err := disk.Space(p.config.Store.Dir)
-	if errors.Is(err, errors.ErrUnsupported) {
-		return p.refuse(ctx, "")
-	}
-	if err != nil {
+	if a.admit, err = p.config.Embedded.Refuse(p.market, reason); err != nil {
 		return err
 	}
-	p.metrics.freeBytes.WithLabelValues().Set(float64(free))
-	reserve := p.config.Store.Reserve
-	if reserve == 0 {
-		reserve = min(512<<20, total/4)
+	if p.metrics.admitting.Set(0); reason == diskFull {
+		p.log.Error("refusing orders: the disk is full")
 	}
-	if free < reserve {
-		return p.refuse(ctx, diskFull)
+	a.refusal = reason
+	return nil
+}
+
+func (p *Pipeline) checkDisk() error {
+	free, total, err := disk.Space(p.config.Embedded.Dir())
+	if err == nil {
+		p.metrics.freeBytes.WithLabelValues().Set(float64(free))
+	} else if !errors.Is(err, errors.ErrUnsupported) {
+		return err
 	}
-	return p.refuse(ctx, "")
+	switch {
+	case err == nil && free < cmp.Or(p.config.Reserve, min(defaultReserve, total/4)):
+		return p.refuse(diskFull)
+	case p.config.Embedded.Frozen():
+		return ErrRestart
+	}
+	return p.refuse("")
 }
 
 // diskTick is how often the disk is looked at. The log grows by far less than the
@@ -88,7 +81,7 @@ const diskTick = 50 * time.Millisecond
 
 func (p *Pipeline) watchDisk(ctx context.Context) error {
 	for broker.Pause(ctx, diskTick) {
-		if err := p.checkDisk(ctx); err != nil {
+		if err := p.checkDisk(); err != nil {
 			return err
 		}
 	}
@@ -118,8 +111,8 @@ func (p *Pipeline) Ready(ctx context.Context) error {
 // so far are answered and, if it has every role, the closed days are cleared.
 func (p *Pipeline) drain(ctx context.Context) error {
 	p.draining.Store(true)
-	if p.config.Store != nil {
-		if err := p.refuse(ctx, stopping); err != nil {
+	if p.config.Embedded != nil {
+		if err := p.refuse(stopping); err != nil {
 			return err
 		}
 	}

@@ -15,6 +15,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"runtime"
 	"slices"
@@ -65,8 +66,11 @@ type Config struct {
 	// Drain is how long the pipeline may go on after it is told to stop, to finish
 	// what it has taken on.
 	Drain time.Duration
-	// Store is set if the broker is this process's own, and lasts.
-	Store *Store
+	// Embedded is set if the broker is this process's own, and lasts. Orders are then
+	// refused while its disk has less than Reserve bytes free, so that those already
+	// taken can still be answered and cleared. 0 is the default reserve.
+	Embedded *broker.Embedded
+	Reserve  uint64
 	// Metrics may be nil.
 	Metrics prometheus.Registerer
 	Log     *zap.Logger
@@ -111,10 +115,10 @@ func New(conn *nats.Conn, config Config) (*Pipeline, error) {
 
 // Prepare makes the market's streams if they are missing.
 func (p *Pipeline) Prepare(ctx context.Context) error {
-	if err := p.market.Create(ctx, p.config.Replicas); err != nil || p.config.Store == nil {
+	if err := p.market.Create(ctx, p.config.Replicas); err != nil || p.config.Embedded == nil {
 		return err
 	}
-	return p.checkDisk(ctx)
+	return p.checkDisk()
 }
 
 // Has reports whether the pipeline runs a role.
@@ -132,7 +136,7 @@ func (p *Pipeline) Run(ctx context.Context) error {
 	start := func(name string, consumer func(context.Context) error) {
 		group.Go(func() error { return p.supervise(taking, name, consumer) })
 	}
-	if p.config.Store != nil {
+	if p.config.Embedded != nil {
 		start("disk", p.watchDisk)
 	}
 	if p.Has(RoleIngest) {
@@ -155,7 +159,7 @@ func (p *Pipeline) Run(ctx context.Context) error {
 	case <-ctx.Done():
 	}
 	defer time.AfterFunc(p.config.Drain, abandon).Stop()
-	if p.config.Drain > 0 {
+	if p.config.Drain > 0 && taking.Err() == nil {
 		if err := p.drain(taking); err != nil {
 			p.log.Warn("stopping with work left, which the next start takes up", zap.Error(err))
 		}
@@ -169,7 +173,7 @@ func (p *Pipeline) supervise(ctx context.Context, name string, consumer func(con
 	const shortest, longest = 50 * time.Millisecond, 2 * time.Second
 	err := consumer(ctx)
 	for wait := shortest; ctx.Err() == nil; wait = min(2*wait, longest) {
-		if broker.Lasting(err) || p.market.Conn.IsClosed() {
+		if broker.Lasting(err) || errors.Is(err, ErrRestart) || p.market.Conn.IsClosed() {
 			return fmt.Errorf("%s: %w", name, err)
 		}
 		p.metrics.restarts.WithLabelValues(name).Inc()
