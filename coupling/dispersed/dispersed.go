@@ -69,6 +69,9 @@ type equilibrium struct {
 }
 
 func solve(ctx context.Context, market Market) (*equilibrium, error) {
+	if err := market.validate(); err != nil {
+		return nil, err
+	}
 	e := &equilibrium{Market: market, exact: market.network()}
 	e.Flows, e.Method.Name = make([]schemas.Flow, len(market.Arcs)), schemas.MethodBalancing
 	scale := e.exact.scale()

@@ -61,7 +61,7 @@ const mostDegree = 32
 func (f *factor) eliminate(diagonal []float64, terms []term) {
 	f.columns, f.entries, f.exact = f.columns[:0], f.entries[:0], true
 	f.diagonal = append(f.diagonal[:0], diagonal...)
-	f.halves, f.nodes = zeroed(f.halves, 1), zeroed(f.nodes, len(diagonal))
+	f.halves, f.nodes = slices.Grow(zeroed(f.halves, 1), 5*len(terms)), zeroed(f.nodes, len(diagonal))
 	f.random.Seed(1, 1)
 	for _, t := range terms {
 		f.join(t.node[0], t.node[1], t.scale[0], t.scale[1])

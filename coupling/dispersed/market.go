@@ -1,6 +1,8 @@
 package dispersed
 
 import (
+	"fmt"
+
 	"github.com/gridclear/gridclear/clearing/auction"
 	"github.com/gridclear/gridclear/coupling/netexport"
 	"github.com/gridclear/gridclear/coupling/zonal"
@@ -27,9 +29,26 @@ func withTerms(plain zonal.Market, links []schemas.Link) Market {
 	return m
 }
 
-// Firm volume is given up, and the market fails, only at this many times the
-// widest price limit. No tariff or loss that a market could bear comes near it.
-const firmPenalty = 1000
+const (
+	// Firm volume is given up, and the market fails, only at this many times the
+	// widest price limit. No tariff or loss that a market could bear comes near it.
+	firmPenalty = 1000
+	// A slope that adds less than this many price ticks at full capacity counts as
+	// none. Balancing could not see all of it, and the arc's ties would go unshared.
+	leastRise = 1e-5
+)
+
+func (m Market) validate() error {
+	for i, arc := range m.Arcs {
+		if min(arc.From, arc.To) < 0 || max(arc.From, arc.To) >= len(m.Curves) || arc.From == arc.To {
+			return fmt.Errorf("arc %d does not join two of the %d curves", i, len(m.Curves))
+		}
+		if arc.Capacity < 0 || arc.Tariff < 0 || !(0 <= arc.Slope && arc.Slope <= float64(schemas.MaxPrice) && 0 <= arc.Loss && arc.Loss < 1) {
+			return fmt.Errorf("arc %d has a capacity, tariff, slope or loss out of range: %+v", i, arc)
+		}
+	}
+	return nil
+}
 
 // network turns each arc, and each piece of each curve, into a carrier.
 func (m Market) network() *network {
@@ -38,6 +57,9 @@ func (m Market) network() *network {
 		carriers[i] = carrier{
 			from: int32(arc.From), to: int32(arc.To), gain: 1 - arc.Loss,
 			cost: float64(arc.Tariff), slope: arc.Slope, most: float64(arc.Capacity),
+		}
+		if arc.Slope*float64(arc.Capacity) < leastRise {
+			carriers[i].slope = 0
 		}
 	}
 	var widest schemas.Price

@@ -27,6 +27,8 @@ type mesh struct {
 	negative bool
 	// ends leaves only the first and last few nodes with orders.
 	ends bool
+	// even gives all links the same terms and all steps round figures, so that much ties.
+	even bool
 }
 
 // grid is a square lattice with a diagonal in one cell of five.
@@ -56,6 +58,7 @@ var meshes = map[string]mesh{
 	"slopes":   {neighbours: grid, slope: 1, capacity: 1e5},
 	"open":     {neighbours: grid, tariff: 0.3, slope: 0.3, loss: 0.3, capacity: 1e5},
 	"negative": {neighbours: grid, tariff: 0.8, slope: 0.6, loss: 0.5, capacity: 80, negative: true},
+	"even":     {neighbours: grid, tariff: 1, slope: 0.2, loss: 0.5, capacity: 80, even: true},
 	"tangle":   {neighbours: tangle, tariff: 0.8, slope: 0.6, loss: 0.5, capacity: 80},
 	"chain":    {neighbours: chain, tariff: 0.8, slope: 0.6, loss: 0.5, capacity: 500},
 	"transit":  {neighbours: chain, tariff: 0.5, slope: 0.3, loss: 0.3, capacity: 500, ends: true},
@@ -95,6 +98,9 @@ func (m mesh) order(r *rand.Rand, zone string, side schemas.Side) schemas.Order 
 	slices.Sort(prices)
 	for _, price := range prices {
 		step := schemas.Step{Period: 1, Price: schemas.Price(price), Quantity: schemas.Power(5000 + r.IntN(70_000))}
+		if m.even {
+			step.Price, step.Quantity = step.Price/2500*2500, 40_000
+		}
 		if side == schemas.Buy {
 			step.Price, step.Quantity = 13_000-step.Price, step.Quantity/2
 		} else if m.negative {
@@ -106,31 +112,35 @@ func (m mesh) order(r *rand.Rand, zone string, side schemas.Side) schemas.Order 
 }
 
 func (m mesh) link(r *rand.Rand, nodes int) schemas.Link {
-	link := schemas.Link{Capacity: schemas.Power(1000 * m.capacity * (0.25 + 1.5*r.Float64()))}
+	draw := r.Float64
+	if m.even {
+		draw = func() float64 { return 0.5 }
+	}
+	link := schemas.Link{Capacity: schemas.Power(1000 * m.capacity * (0.25 + 1.5*draw()))}
 	scale := 1.0
 	if m.ends { // so that trade pays from end to end
 		scale = 20 / float64(nodes)
 	}
 	if r.Float64() < m.tariff*scale {
-		link.Tariff = schemas.Price(r.IntN(300))
+		link.Tariff = schemas.Price(300 * draw())
 	}
 	if r.Float64() < m.slope {
-		link.Slope = scale * 0.01 * r.Float64()
+		link.Slope = scale * 0.01 * draw()
 	}
 	if r.Float64() < m.loss {
-		link.Loss = scale * 0.03 * r.Float64()
+		link.Loss = scale * 0.03 * draw()
 	}
 	return link
 }
 
 func TestMeshes(t *testing.T) {
 	for name, m := range meshes {
-		t.Run(name, func(t *testing.T) {
-			for seed := range max(1, *seeds/50) {
-				if _, err := clearAndCheck(t, m.book(seed, 400)); err != nil {
-					t.Errorf("seed %d: %v", seed, err)
-				}
+		forSeeds(t, name, func(seed uint64) error {
+			if seed%50 != 0 {
+				return nil
 			}
+			_, err := clearAndCheck(t, m.book(seed, 400))
+			return err
 		})
 	}
 }

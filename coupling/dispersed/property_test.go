@@ -3,11 +3,14 @@ package dispersed_test
 import (
 	"errors"
 	"flag"
+	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/gridclear/gridclear/coupling/dispersed"
+	"github.com/gridclear/gridclear/coupling/zonal"
 	"github.com/gridclear/gridclear/internal/booktest"
 	"github.com/gridclear/gridclear/internal/check"
 	"github.com/gridclear/gridclear/schemas"
@@ -38,6 +41,8 @@ func stiff(r *rand.Rand, shape booktest.Shape, link *schemas.Link) {
 	link.Loss = float64(r.IntN(2)) * []float64{math.Pow(10, -9*r.Float64()), 0.999 * r.Float64()}[r.IntN(2)]
 }
 
+var kinds = map[string]terms{"plain": plain, "tariffs": tariffs, "round": round, "stiff": stiff}
+
 func randomBook(seed uint64, shape booktest.Shape, draw terms) *schemas.Book {
 	r := rand.New(rand.NewPCG(seed, 6))
 	book := booktest.Random(r, shape)
@@ -66,16 +71,151 @@ var shapes = map[string]booktest.Shape{
 	"largest":       {Zones: 6, Orders: 20, Prices: int(schemas.MaxPrice), Quantity: int(schemas.MaxPower), Linear: true},
 }
 
+func forSeeds(t *testing.T, name string, test func(seed uint64) error) {
+	t.Run(name, func(t *testing.T) {
+		count := *seeds
+		if testing.Short() {
+			count /= 20
+		}
+		for seed := range count {
+			if err := test(seed); err != nil {
+				t.Errorf("seed %d: %v", seed, err)
+			}
+		}
+	})
+}
+
 func TestRandomMarketsAreInEquilibrium(t *testing.T) {
 	for name, shape := range shapes {
-		for kind, draw := range map[string]terms{"plain": plain, "tariffs": tariffs, "round": round, "stiff": stiff} {
-			t.Run(name+"/"+kind, func(t *testing.T) {
-				for seed := range *seeds {
-					if _, err := clearAndCheck(t, randomBook(seed, shape, draw)); err != nil {
-						t.Errorf("seed %d: %v", seed, err)
-					}
-				}
+		for kind, draw := range kinds {
+			forSeeds(t, name+"/"+kind, func(seed uint64) error {
+				_, err := clearAndCheck(t, randomBook(seed, shape, draw))
+				return err
 			})
 		}
 	}
+}
+
+// roughen gives a book volumes of all sizes, and moves it against zero: all of its
+// prices may be positive, or all negative.
+func roughen(seed uint64, book *schemas.Book) *schemas.Book {
+	r := rand.New(rand.NewPCG(seed, 7))
+	shift := []schemas.Price{0, -book.Limits.Floor, book.Limits.Cap, -2 * book.Limits.Cap}[r.IntN(4)]
+	resize := func(volume *schemas.Power) { *volume = schemas.Power(math.Pow(10, 9*r.Float64())) }
+	book.Limits.Floor += shift
+	book.Limits.Cap += shift
+	for zone := range book.FixedPrices {
+		book.FixedPrices[zone] += shift
+	}
+	for _, order := range book.Orders {
+		for i := range order.Steps {
+			step := &order.Steps[i]
+			step.Price, step.PriceTo = step.Price+shift, step.PriceTo+shift
+			resize(&step.Quantity)
+		}
+	}
+	for i := range book.Links {
+		if resize(&book.Links[i].Capacity); r.IntN(8) == 0 {
+			book.Links[i].Capacity = schemas.MaxPower
+		}
+	}
+	return book
+}
+
+func TestRoughMarketsAreInEquilibrium(t *testing.T) {
+	for _, name := range []string{"fixed", "transit", "lines"} {
+		for kind, draw := range kinds {
+			forSeeds(t, name+"/"+kind, func(seed uint64) error {
+				_, err := clearAndCheck(t, roughen(seed, randomBook(seed, shapes[name], draw)))
+				return err
+			})
+		}
+	}
+}
+
+func makeSomeFirm(book *schemas.Book) *schemas.Book {
+	for i := 0; i < len(book.Orders); i += 6 {
+		book.Orders[i].Steps[0].Pricing = schemas.Firm
+	}
+	return book
+}
+
+// Without losses, a tariff or a slope makes firm volume dearer but no less possible.
+func TestFirmVolumeIsBalancedIfItCanBe(t *testing.T) {
+	for _, name := range []string{"fixed", "transit", "lines"} {
+		for kind, draw := range kinds {
+			forSeeds(t, name+"/"+kind, func(seed uint64) error {
+				_, err := clearAndCheck(t, makeSomeFirm(randomBook(seed, shapes[name], draw)))
+				if !errors.Is(err, zonal.ErrFirmVolume) {
+					return err
+				}
+				if kind == "plain" || kind == "tariffs" {
+					if _, _, plainErr := zonal.Clear(makeSomeFirm(randomBook(seed, shapes[name], plain))); plainErr == nil {
+						return err
+					}
+				}
+				return nil
+			})
+		}
+	}
+}
+
+// Leftover ticks may fall otherwise where a link binds, so volumes get a tick or two.
+func TestPlainMarketsClearAsBySplitting(t *testing.T) {
+	for _, name := range []string{"ties", "transit", "wide", "fixed"} {
+		forSeeds(t, name, func(seed uint64) error {
+			book := randomBook(seed, shapes[name], plain)
+			got, err := clearAndCheck(t, book)
+			want, _, wantErr := zonal.Clear(book)
+			if err := errors.Join(err, wantErr); err != nil {
+				return err
+			}
+			for i, z := range got.Zones {
+				if w := want.Zones[i]; z.Low != w.Low || z.High != w.High || z.Price != w.Price {
+					return fmt.Errorf("got %+v, want %+v", z, w)
+				}
+			}
+			for i, accepted := range got.Accepted {
+				if gap := accepted - want.Accepted[i]; gap < -2 || gap > 2 {
+					return fmt.Errorf("step %d has %d, want %d", i, accepted, want.Accepted[i])
+				}
+			}
+			return nil
+		})
+	}
+}
+
+func TestTheOrderOfTheBookDoesNotMatter(t *testing.T) {
+	forSeeds(t, "ties", func(seed uint64) error {
+		book := randomBook(seed, shapes["fixed"], round)
+		first, err := clearAndCheck(t, book)
+		slices.Reverse(book.Orders)
+		again, againErr := clearAndCheck(t, book)
+		if err := errors.Join(err, againErr); err != nil {
+			return err
+		}
+		if !slices.Equal(first.Zones, again.Zones) || !slices.Equal(first.Flows, again.Flows) || first.Method != again.Method {
+			return fmt.Errorf("got %+v and then %+v", first, again)
+		}
+		return nil
+	})
+}
+
+// The equilibrium prices are those that minimise the surplus of orders and links,
+// by duality. With tariffs only, the lowest and highest are whole ticks.
+func TestPriceRangesAgainstEnumeration(t *testing.T) {
+	forSeeds(t, "tariffs", func(seed uint64) error {
+		book := randomBook(seed, booktest.Shape{Zones: 4, Orders: 8, Prices: 8, Quantity: 4}, tariffs)
+		outcome, err := clearAndCheck(t, book)
+		if err != nil {
+			return err
+		}
+		low, high := booktest.PriceRanges(book)
+		for _, z := range outcome.Zones {
+			if z.Low != low[z.Zone] || z.High != high[z.Zone] {
+				return fmt.Errorf("zone %s has %d..%d, want %d..%d", z.Zone, z.Low, z.High, low[z.Zone], high[z.Zone])
+			}
+		}
+		return nil
+	})
 }
