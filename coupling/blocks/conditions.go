@@ -80,12 +80,12 @@ func (m *market) conditions(t *trial) []condition {
 			continue
 		}
 		own := m.noLoss(t, i)
-		family := own
+		family := condition{choice: i, terms: slices.Clip(own.terms), need: own.need}
 		for _, child := range c.children {
-			family.terms, family.need = slices.Concat(family.terms, families[child].terms), family.need.Add(families[child].need)
+			family.terms, family.need = append(family.terms, families[child].terms...), family.need.Add(families[child].need)
 		}
 		families[i], conditions = family, append(conditions, family)
-		if !t.between(c, i) {
+		if !m.between(t, i) {
 			continue
 		}
 		low, high := m.room(t.ratios, i)
@@ -97,26 +97,6 @@ func (m *market) conditions(t *trial) []condition {
 		}
 	}
 	return conditions
-}
-
-// room returns the ratios that a running choice could have, with the others held.
-func (m *market) room(ratios []float64, index int) (low, high float64) {
-	c := &m.choices[index]
-	low, high = c.least, 1
-	for _, child := range c.children {
-		low = max(low, ratios[child])
-	}
-	if c.group != none {
-		for _, other := range m.groups[c.group] {
-			if other != index {
-				high -= ratios[other]
-			}
-		}
-	}
-	if c.parent != none {
-		high = min(high, ratios[c.parent])
-	}
-	return low, high
 }
 
 // noLoss returns the condition that a choice earns what it asks, on its own.

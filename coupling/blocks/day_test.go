@@ -105,7 +105,6 @@ func benchmark(b *testing.B, day blocks.Day) {
 	}
 	b.ReportMetric(relativeGap(result), "gap")
 	b.ReportMetric(float64(result.Nodes), "nodes")
-	b.Logf("welfare %.2f gap %.2f", result.Welfare.Float()/1e5, result.Gap.Float()/1e5) // DEBUG
 }
 
 // BenchmarkIberia takes a day from its books to checked final outcomes.

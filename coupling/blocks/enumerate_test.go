@@ -51,7 +51,12 @@ func (s shape) draw(seed uint64) blocks.Day {
 		day.Books = append(day.Books, *book)
 	}
 	for i := range 1 + r.IntN(6) {
-		day.DayWide = append(day.DayWide, s.order(r, fmt.Sprint("b", i), fmt.Sprintf("Z%02d", r.IntN(zones)), &day))
+		order := s.order(r, fmt.Sprintf("Z%02d", r.IntN(zones)), &day)
+		if i > 0 && r.IntN(6) == 0 {
+			order = day.DayWide[i-1]
+		}
+		order.ID = fmt.Sprint("b", i)
+		day.DayWide = append(day.DayWide, order)
 	}
 	if s.hydro {
 		day.DayWide = append(day.DayWide, schemas.Order{
@@ -67,8 +72,8 @@ const lot = 100
 
 func lots(r *rand.Rand, most int) schemas.Power { return schemas.Power(lot * (1 + r.IntN(most))) }
 
-func (s shape) order(r *rand.Rand, id, zone string, day *daytest.Day) schemas.Order {
-	o := schemas.Order{ID: id, Zone: zone, Side: schemas.Sell, Kind: schemas.KindBlock, Terms: &schemas.Terms{}}
+func (s shape) order(r *rand.Rand, zone string, day *daytest.Day) schemas.Order {
+	o := schemas.Order{Zone: zone, Side: schemas.Sell, Kind: schemas.KindBlock, Terms: &schemas.Terms{}}
 	if r.IntN(3) == 0 {
 		o.Side = schemas.Buy
 	}

@@ -13,27 +13,13 @@ import (
 // none is left. It needs no relaxation, so it gives an answer on any budget.
 func (s *search) repair(ctx context.Context, ratios []float64) {
 	for ctx.Err() == nil {
-		ratios = slices.Clone(ratios)
-		s.roundDown(ratios)
 		t := s.attempt(ctx, ratios)
 		if len(t.broken) == 0 {
 			return
 		}
-		ratios = slices.Clone(ratios)
+		ratios = slices.Clone(t.ratios)
 		for _, c := range t.broken[:(len(t.broken)+1)/2] {
 			ratios[c.choice] = 0
-		}
-	}
-}
-
-// roundDown lowers ratios until they keep to their least, their parents and their groups.
-func (m *market) roundDown(ratios []float64) {
-	for i := range ratios {
-		if _, high := m.room(ratios, i); ratios[i] > high+sameRatio {
-			ratios[i] = high
-		}
-		if ratios[i] < max(sameRatio, m.choices[i].least) {
-			ratios[i] = 0
 		}
 	}
 }
@@ -49,8 +35,7 @@ func (s *search) level(ctx context.Context, t *trial) *trial {
 	}
 	walks, last := map[int]walk{}, t
 	for range rounds {
-		if len(last.broken) == 0 || s.spent() > s.Budget || !s.promising(last.welfare.Float()) ||
-			slices.ContainsFunc(last.broken, func(c condition) bool { return !last.between(&s.choices[c.choice], c.choice) }) {
+		if len(last.broken) == 0 || s.spent() > s.Budget || !s.promising(last.welfare.Float()) || !s.onlyCurtailedOffend(last) {
 			break
 		}
 		ratios := slices.Clone(last.ratios)
@@ -162,20 +147,23 @@ func (s *search) breakTies(ctx context.Context, limit int64) {
 		if best.ratios[i] > 0 || s.spent() > limit {
 			continue
 		}
-		ratios, gain, earlier := slices.Clone(best.ratios), c.surplus(best.best(c.sign)), false
-		if c.group != none {
-			for _, other := range s.groups[c.group] {
-				if ratios[other] > 0 {
-					ratios[other], gain, earlier = 0, gain.Sub(s.choices[other].surplus(best.best(-c.sign))), i < other
-				}
+		var displaced []int
+		gain := c.surplus(best.best(c.sign))
+		for _, other := range s.members(c) {
+			if best.ratios[other] > 0 {
+				displaced, gain = append(displaced, other), gain.Sub(s.choices[other].surplus(best.best(-s.choices[other].sign)))
 			}
 		}
-		if gain.Sign() < 0 {
+		if s.work += int64(len(s.members(c))); gain.Sign() < 0 {
 			continue
 		}
+		ratios := slices.Clone(best.ratios)
 		ratios[i] = 1
-		s.roundDown(ratios)
-		if t := s.attempt(ctx, ratios); earlier && t.valid() && t.welfare == best.welfare && t.sold == best.sold {
+		for _, other := range displaced {
+			ratios[other] = 0
+		}
+		t := s.attempt(ctx, ratios)
+		if len(displaced) > 0 && i < displaced[0] && t.valid() && t.welfare == best.welfare && t.sold == best.sold {
 			s.adopt(t)
 		}
 	}

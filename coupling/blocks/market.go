@@ -22,35 +22,6 @@ type market struct {
 	groups [][]int
 }
 
-// A choice is a block, a complex order, or a flexible order in one period.
-type choice struct {
-	order  int
-	pieces []piece
-	// sign is 1 for an offer and -1 for a bid.
-	sign schemas.Power
-	// least is the lowest ratio at which it runs.
-	least     float64
-	fixedCost schemas.Money
-	// size is the sum of its quantities.
-	size float64
-
-	parent, group int // or none
-	children      []int
-}
-
-const none = -1
-
-// A piece is a step as it enters a book if its choice runs: firm, or one of a
-// complex order's steps beyond its minimum volume. Its price is always set.
-type piece struct {
-	schemas.Step
-	book, node int
-	// source is the index of the order's step that it comes from.
-	source int
-}
-
-func (p *piece) firm() bool { return p.Pricing == schemas.Firm }
-
 func newMarket(day *Day) *market {
 	m := &market{Day: day, books: slices.Clone(day.Books), first: []int{0}}
 	for i := range m.books {
@@ -113,6 +84,11 @@ func (m *market) addChoices() {
 			add(i, none)
 		}
 	}
+	for i := 1; i < len(m.choices); i++ {
+		if m.choices[i].sameAs(&m.choices[i-1]) {
+			m.choices[i].twin = i - 1
+		}
+	}
 }
 
 // byContent returns the orders' indices in an order that names decide only between
@@ -157,7 +133,7 @@ func (m *market) append(c choice) int {
 // volume in a period that has no book.
 func (m *market) newChoice(index int, steps []schemas.Step) (choice, bool) {
 	order := &m.Orders[index]
-	c := choice{order: index, sign: sign(order.Side), least: 1, fixedCost: schemas.MoneyOf(order.Terms.FixedCost), parent: none, group: none}
+	c := choice{order: index, sign: sign(order.Side), least: 1, fixedCost: schemas.MoneyOf(order.Terms.FixedCost), parent: none, group: none, twin: none}
 	for i, step := range steps {
 		book, ok := slices.BinarySearchFunc(m.books, int(step.Period), func(b schemas.Book, period int) int { return b.Period - period })
 		switch {
@@ -179,41 +155,6 @@ func (m *market) newChoice(index int, steps []schemas.Step) (choice, bool) {
 		c.firmUp(slices.Clone(order.Terms.MinVolume))
 	}
 	return c, true
-}
-
-// firmUp makes each period's minimum volume firm, from the keenest step on.
-func (c *choice) firmUp(missing []schemas.Power) {
-	slices.SortStableFunc(c.pieces, func(a, b piece) int {
-		return cmp.Or(a.book-b.book, int(c.sign)*cmp.Compare(a.Price, b.Price), cmp.Compare(b.Pricing, a.Pricing))
-	})
-	var pieces []piece
-	for _, rest := range c.pieces {
-		firm := rest
-		firm.Pricing, firm.Quantity = schemas.Firm, min(rest.Quantity, missing[rest.Period-1])
-		missing[rest.Period-1] -= firm.Quantity
-		rest.Quantity -= firm.Quantity
-		pieces = append(pieces, firm, rest)
-	}
-	c.pieces = slices.DeleteFunc(pieces, func(p piece) bool { return p.Quantity == 0 })
-}
-
-func sign(side schemas.Side) schemas.Power {
-	if side == schemas.Buy {
-		return -1
-	}
-	return 1
-}
-
-// surplus returns what a choice earns if it runs whole at the nodes' prices.
-func (c *choice) surplus(prices []schemas.Price) schemas.Money {
-	total := schemas.Money{}.Sub(c.fixedCost)
-	for i := range c.pieces {
-		p := &c.pieces[i]
-		if earned := schemas.Value(prices[p.node]-p.Price, c.sign*p.Quantity); p.firm() || earned.Sign() > 0 {
-			total = total.Add(earned)
-		}
-	}
-	return total
 }
 
 // A span holds each node's lowest and highest price.

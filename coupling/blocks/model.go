@@ -119,9 +119,9 @@ func (md *model) addChoices(reach span) {
 		}
 	}
 	for i, c := range md.choices {
-		if c.parent != none {
+		if elder := c.elder(); elder != none {
 			row := md.Row(lp.Linear(0, mean(i), 0))
-			entries[i], entries[c.parent] = append(entries[i], entry(row, mean(i))), append(entries[c.parent], entry(row, -mean(i)))
+			entries[i], entries[elder] = append(entries[i], entry(row, mean(i))), append(entries[elder], entry(row, -mean(i)))
 		}
 	}
 	for i := range md.choices {
@@ -188,11 +188,11 @@ func (md *model) prices() []float64 {
 // sameRatio is the difference below which two ratios are one: the solver's noise.
 const sameRatio = 1e-9
 
-// ratios returns each choice's ratio, without noise at 0, its least and 1.
-func (md *model) ratios() []float64 {
+// ratios returns each choice's ratio within its domain, without noise at 0, its least and 1.
+func (md *model) ratios(domains []domain) []float64 {
 	ratios := make([]float64, len(md.choices))
 	for i, j := range md.ratio {
-		ratios[i] = max(0, min(1, md.Value(j)))
+		ratios[i] = max(domains[i].low, min(domains[i].high, md.Value(j)))
 		for _, mark := range [...]float64{0, md.choices[i].least, 1} {
 			if math.Abs(ratios[i]-mark) < sameRatio {
 				ratios[i] = mark

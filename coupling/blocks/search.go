@@ -68,7 +68,7 @@ func (s *search) run(ctx context.Context) float64 {
 	status := s.model.Solve(ctx, math.Inf(1), s.Budget)
 	whole := newTree(&node{choice: none, bound: s.model.bound()})
 	s.margin = leastGain + relativeGain*math.Abs(whole.open[0].bound)
-	if s.repair(ctx, s.model.ratios()); status != lp.Stopped {
+	if s.repair(ctx, s.model.ratios(s.domains)); status != lp.Stopped {
 		s.explore(ctx, whole, s.spent()+s.Budget/5, math.MaxInt)
 	}
 	if s.promising(whole.bound()) {
@@ -91,9 +91,9 @@ func (s *search) offer(t *trial) {
 
 func (s *search) adopt(t *trial) { s.best, s.found = t, append(s.found, incumbent{t.plan, t.welfare}) }
 
-// attempt clears some ratios, and offers the result.
+// attempt clears some ratios, as far as they are allowed, and offers the result.
 func (s *search) attempt(ctx context.Context, ratios []float64) *trial {
-	t := s.try(ctx, s.newPlan(ratios, s.model.areas))
+	t := s.try(ctx, s.newPlan(s.roundDown(ratios), s.model.areas))
 	s.offer(t)
 	return t
 }

@@ -14,61 +14,8 @@ import (
 // many clearings.
 const (
 	stepWork, networkWork        = 60, 400
-	balancingWork, spreadingWork = 20, 10
+	balancingWork, spreadingWork = 10, 4
 )
-
-// A plan says how far each choice runs.
-type plan struct {
-	ratios []float64
-	// curtailed holds the pieces' volumes of each choice that runs at less than 1.
-	curtailed map[int][]schemas.Power
-}
-
-// newPlan rounds the volumes of curtailed blocks to ticks. A block is curtailed
-// where its area's volume just ends a step, and only there can the price be the one
-// that it needs. So each area's rounding errors are passed on, to keep its sum.
-func (m *market) newPlan(ratios []float64, areas func() []int) plan {
-	p := plan{ratios, map[int][]schemas.Power{}}
-	var area []int
-	errors := map[int]float64{}
-	for _, atLeast := range []bool{true, false} { // those that have no freedom come first
-		for i, ratio := range ratios {
-			c := &m.choices[i]
-			if ratio == 0 || ratio == 1 || (ratio == c.least) != atLeast {
-				continue
-			}
-			if area == nil {
-				area = areas()
-			}
-			for _, piece := range c.pieces {
-				exact, sign := ratio*float64(piece.Quantity), float64(c.sign)
-				volume := max(math.Floor(exact), min(math.Ceil(exact), math.Round(exact-sign*errors[area[piece.node]])))
-				volume = max(volume, float64(leastVolume(piece.Quantity, m.Orders[c.order].Terms.MinRatio)))
-				errors[area[piece.node]] += sign * (volume - exact)
-				p.curtailed[i] = append(p.curtailed[i], schemas.Power(volume))
-			}
-		}
-	}
-	return p
-}
-
-func leastVolume(quantity schemas.Power, ratio schemas.Ratio) schemas.Power {
-	const whole = schemas.Power(schemas.Whole)
-	return (quantity*schemas.Power(ratio) + whole - 1) / whole
-}
-
-// volume returns the quantity with which a running choice's piece enters its book.
-func (p plan) volume(c *choice, index, piece int) schemas.Power {
-	if p.ratios[index] == 1 {
-		return c.pieces[piece].Quantity
-	}
-	return p.curtailed[index][piece]
-}
-
-// between reports whether a choice runs above its least ratio and below 1.
-func (p plan) between(c *choice, index int) bool {
-	return c.least < p.ratios[index] && p.ratios[index] < 1
-}
 
 // A trial is a plan, cleared exactly.
 type trial struct {
@@ -113,6 +60,9 @@ func newClearer(m *market, books []schemas.Book) *clearer {
 // prices at which the orders earn.
 func (cl *clearer) try(ctx context.Context, p plan) *trial {
 	t := &trial{plan: p, span: newSpan(cl.nodes()), prices: make([]schemas.Price, cl.nodes())}
+	if t.err = ctx.Err(); t.err != nil {
+		return t
+	}
 	cl.commit(t)
 	books := t.books
 	if len(cl.Hydro) > 0 {

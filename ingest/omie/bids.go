@@ -1,7 +1,6 @@
 package omie
 
 import (
-	"bytes"
 	"cmp"
 	"strconv"
 	"strings"
@@ -42,13 +41,17 @@ type bid struct {
 	complex bool
 }
 
-// detailStyle goes by the day, and by the periods that the first lines have.
-func detailStyle(s source) style {
-	found := style{day: s.day, quarters: s.day >= quarterDay}
-	_ = scan(s, bytes.NewReader(s.Head), func(l *line) { // reading it tells of its faults
-		found.quarters = found.quarters || len(l.text) == widths[kindDetails].now && l.count(fieldPeriod) > mostHours
+// detailStyle goes by the last period that a file has, or if it has only the first
+// few, by its day.
+func detailStyle(s source) (style, error) {
+	last := 0
+	err := eachLine(s, func(l *line) {
+		if last = max(last, l.count(fieldPeriod)); last > mostHours {
+			l.err = cmp.Or(l.err, errSettled)
+		}
 	})
-	return found
+	hours := fewestHours <= last && last <= mostHours
+	return style{day: s.day, hours: hours, quarters: last > mostHours || !hours && s.day >= quarterDay}, unlessSettled(err)
 }
 
 func readHeaders(s source) (map[string]*bid, error) {
@@ -91,7 +94,7 @@ func readBids(headers, details source, sink rows.Sink) error {
 		return err
 	}
 	perHour := 1
-	if detailStyle(details).quarters {
+	if details.quarters {
 		perHour = 4
 	}
 	return eachLine(details, func(l *line) {

@@ -2,7 +2,6 @@ package omie
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -68,23 +67,23 @@ func period(t *table.Reader) (number int, quarter bool) {
 
 // curveStyle reads as many rows as it takes to tell a file's style: mostly one.
 func curveStyle(file rows.File) (s style, err error) {
-	settled := errors.New("settled")
 	err = eachRow(file, rows.Options{}, func(t *table.Reader) error {
 		if s.day == "" {
 			s.day = t.Day(columnDay)
-			s.cents = s.day < euroDay
+			heading, _ := t.Heading(columnPeriod)
+			s.hours, s.cents = heading == "hora", s.day < euroDay
 		}
 		number, quarter := period(t)
-		s.quarters, s.cents = quarter || number > mostHours, s.cents && !(t.Number(columnPrice).Float() > centCap)
+		if quarter || number > mostHours {
+			s.quarters, s.hours = true, false
+		}
+		s.cents = s.cents && !(t.Number(columnPrice).Float() > centCap)
 		if t.Err() == nil && !s.cents && (s.quarters || s.day < quarterDay) {
-			return settled
+			return errSettled
 		}
 		return t.Err()
 	})
-	if errors.Is(err, settled) {
-		return s, nil
-	}
-	return s, err
+	return s, unlessSettled(err)
 }
 
 // A slot is a period of a day.

@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -82,56 +81,38 @@ func narrow(text []byte, width int) string {
 	return string(narrowed)
 }
 
-// scan calls visit for each line that is neither empty nor the closing star, until
-// one has a fault.
-func scan(s source, content io.Reader, visit func(*line)) error {
-	l, scanner := line{Place: rows.Place{File: s.Path}}, bufio.NewScanner(table.Unicode(content))
-	for l.err == nil && scanner.Scan() {
-		l.Line++
-		if l.text = narrow(scanner.Bytes(), widths[s.kind].now); l.text != "" && l.text != "*" {
-			visit(&l)
-		}
-	}
-	if err := scanner.Err(); errors.Is(err, bufio.ErrTooLong) {
-		l.Line++
-		l.fail("the line is far longer than a %s line", strings.ToUpper(s.kind))
-	} else if err != nil {
-		return fmt.Errorf("%s: %w", s.Path, err)
-	}
-	return l.err
-}
-
-// eachLine calls read for each line of a file, which must all have their kind's width.
+// eachLine calls read for each line that is neither empty nor the closing star,
+// until one has a fault.
 func eachLine(s source, read func(*line)) error {
 	content, err := s.Open()
 	if err != nil {
 		return err
 	}
 	defer func() { _ = content.Close() }() // it was only read
-	width, count := widths[s.kind].now, 0
-	err = scan(s, content, func(l *line) {
-		if count++; len(l.text) == width {
-			read(l)
-		} else {
-			l.fail("the line has %d characters, and a %s line has %d", len(l.text), strings.ToUpper(s.kind), width)
+	l, scanner := line{Place: rows.Place{File: s.Path}}, bufio.NewScanner(table.Unicode(content))
+	width, first := widths[s.kind], true
+	for l.err == nil && scanner.Scan() {
+		l.Line++
+		switch l.text = narrow(scanner.Bytes(), width.now); {
+		case l.text == "" || l.text == "*":
+			continue
+		case len(l.text) == width.now:
+			read(&l)
+		case first && (len(l.text) == width.before || s.day < layoutDay):
+			return fmt.Errorf("%s is in OMIE's layout from before %s, which has other order types and cannot be read", s.Path, layoutDay)
+		default:
+			l.fail("the line has %d characters, and a %s line has %d", len(l.text), strings.ToUpper(s.kind), width.now)
 		}
-	})
-	if err == nil && count == 0 {
+		first = false
+	}
+	switch err := scanner.Err(); {
+	case errors.Is(err, bufio.ErrTooLong):
+		l.Line++
+		l.fail("the line is far longer than a %s line", strings.ToUpper(s.kind))
+	case err != nil:
+		return fmt.Errorf("%s: %w", s.Path, err)
+	case first:
 		return fmt.Errorf("%s is empty", s.Path)
 	}
-	return err
-}
-
-// checkLayout refuses a file whose first line is of the earlier layout.
-func checkLayout(s source) error {
-	first := 0
-	_ = scan(s, bytes.NewReader(s.Head), func(l *line) { // reading it tells of other faults
-		if first == 0 {
-			first = len(l.text)
-		}
-	})
-	if width := widths[s.kind]; first == width.before || first != width.now && first > 0 && s.day < layoutDay {
-		return fmt.Errorf("%s is in OMIE's layout from before %s, which has other order types and cannot be read", s.Path, layoutDay)
-	}
-	return nil
+	return l.err
 }

@@ -4,6 +4,7 @@ package omie
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -15,6 +16,10 @@ import (
 
 // The first days of the present layout of bids, and of quarter-hour periods.
 const layoutDay, quarterDay schemas.Day = "2025-03-19", "2025-10-01"
+
+// floorKnownUntil ends the days that get the exchange's floor of -500. Later ones
+// keep the default, which is lower, and so refuses no bid if the floor has moved.
+const floorKnownUntil schemas.Day = "2025-12-31"
 
 // Format is that of CAB_YYYYMMDD.N, DET_YYYYMMDD.N and curva_pbc_YYYYMMDD.N.
 var Format = rows.Format{
@@ -32,13 +37,12 @@ const (
 
 var fileName = regexp.MustCompile(`^(cab|det|curva_pbc(?:_uof)?)_(\d{4})(\d\d)(\d\d)\b(?:.*?\.(\d{1,4})\b)?`)
 
-// A source is a file, and what its name says. Curves may go by any name, and then
-// have no day.
+// A source is a file, and what its name and its first rows say. Curves may go by any name.
 type source struct {
 	rows.File
 	kind    string
-	day     schemas.Day
 	version int
+	style
 }
 
 func (s source) hasBids() bool { return s.kind == kindHeaders || s.kind == kindDetails }
@@ -55,7 +59,7 @@ func latest(files []rows.File, note func(string)) ([]source, error) {
 				return nil, fmt.Errorf("%s: its name has no date: OMIE writes one as 20250401", file.Path)
 			}
 			version, _ := strconv.Atoi(parts[5]) // none is the lowest
-			all[i] = source{file, parts[1], day, version}
+			all[i] = source{file, parts[1], version, style{day: day}}
 		}
 	}
 	slices.SortStableFunc(all, func(a, b source) int {
@@ -77,8 +81,10 @@ func latest(files []rows.File, note func(string)) ([]source, error) {
 
 // A style is how a file counts time and money.
 type style struct {
-	day             schemas.Day
-	quarters, cents bool
+	day schemas.Day
+	// hours is set only if the file is surely in hours, which it is taken to be
+	// unless quarters is set.
+	hours, quarters, cents bool
 }
 
 func (s style) String() string {
@@ -92,86 +98,97 @@ func (s style) String() string {
 	return text + " and EUR/MWh"
 }
 
+// errSettled ends the reading of a file whose style is known.
+var errSettled = errors.New("settled")
+
+func unlessSettled(err error) error {
+	if errors.Is(err, errSettled) {
+		return nil
+	}
+	return err
+}
+
+// survey returns the files to read, with their styles. A CAB file has none.
+func survey(files []rows.File, note func(string)) ([]source, error) {
+	sources, err := latest(files, note)
+	for i := 0; err == nil && i < len(sources); i++ {
+		switch s := &sources[i]; s.kind {
+		case kindHeaders:
+			err = unlessSettled(eachLine(*s, func(l *line) { l.err = errSettled })) // for its layout
+		case kindDetails:
+			s.style, err = detailStyle(*s)
+		default:
+			s.style, err = curveStyle(s.File)
+		}
+	}
+	return sources, err
+}
+
 // rules returns the exchange's rules on the files' days.
 func rules(files []rows.File) (map[string]any, error) {
-	sources, err := latest(files, nil)
+	sources, err := survey(files, nil)
 	if err != nil {
 		return nil, err
 	}
 	values := map[string]any{"id": "mibel", "timezone": "Europe/Madrid", "price_unit": "EUR/MWh", "price_floor": -500, "price_cap": 4000}
-	var first style
-	var firstPath string
-	for _, file := range sources {
-		s, err := file.style()
-		switch {
-		case err != nil:
-			return nil, err
-		case s.day == "":
-			continue
-		case firstPath == "":
-			first, firstPath = s, file.Path
-		case s.String() != first.String():
-			return nil, fmt.Errorf("%s is in %s, and %s in %s: replay them apart", firstPath, first, file.Path, s)
+	sources = slices.DeleteFunc(sources, func(s source) bool { return s.kind == kindHeaders || s.day == "" })
+	for _, s := range sources {
+		if first := sources[0]; s.String() != first.String() {
+			return nil, fmt.Errorf("%s is in %s, and %s in %s: replay them apart", first.Path, first.style, s.Path, s.style)
 		}
-		if s.day >= "2026" { // the default floor is lower, and refuses no bid
+		if s.day > floorKnownUntil {
 			delete(values, "price_floor")
 		}
-	}
-	if first.quarters {
-		values["period"] = "15m"
-	}
-	if first.cents {
-		values["price_unit"], values["price_tick"], values["price_floor"], values["price_cap"] = "cent/kWh", 0.001, 0, centCap
+		if s.quarters {
+			values["period"] = "15m"
+		}
+		if s.cents {
+			values["price_unit"], values["price_tick"], values["price_floor"], values["price_cap"] = "cent/kWh", 0.001, 0, centCap
+		}
 	}
 	return values, nil
 }
 
-// style returns a file's style, which has no day if the file does not show one.
-func (s source) style() (style, error) {
-	switch s.kind {
-	case kindHeaders:
-		return style{}, nil
-	case kindDetails:
-		return detailStyle(s), nil
-	}
-	return curveStyle(s.File)
-}
-
 func read(files []rows.File, options rows.Options, sink rows.Sink) error {
-	sources, err := latest(files, options.Note)
+	sources, err := survey(files, options.Note)
 	if err != nil {
 		return err
 	}
 	curves := curveReader{sink: sink, options: options, bids: map[schemas.Day]string{}, seen: map[slot]string{}}
-	for i := 0; i < len(sources); i++ {
-		s := sources[i]
-		if !s.hasBids() {
-			continue
-		}
-		if err := checkLayout(s); err != nil {
-			return err
-		}
-		other := slices.IndexFunc(sources, func(o source) bool { return o.hasBids() && o.day == s.day && o.kind != s.kind })
-		switch {
-		case other < 0 && s.kind == kindDetails:
-			return fmt.Errorf("%s has no CAB file: the steps of a DET file need the bids of the same day's CAB file beside them", s.Path)
-		case other < 0:
-			return fmt.Errorf("%s has no DET file: the bids of a CAB file need the steps of the same day's DET file beside them", s.Path)
-		case s.kind == kindDetails:
+	for _, s := range sources {
+		if s.kind == kindDetails {
 			curves.bids[s.day] = s.Path
-			if err := readBids(sources[other], s, sink); err != nil {
-				return err
-			}
 		}
 	}
 	for _, s := range sources {
-		if !s.hasBids() {
-			if err := curves.read(s.File); err != nil {
-				return err
-			}
+		s.declare(sink)
+		other := slices.IndexFunc(sources, func(o source) bool { return o.hasBids() && o.day == s.day && o.kind != s.kind })
+		switch {
+		case !s.hasBids():
+			err = curves.read(s.File)
+		case other < 0 && s.kind == kindDetails:
+			err = fmt.Errorf("%s has no CAB file: the steps of a DET file need the bids of the same day's CAB file beside them", s.Path)
+		case other < 0:
+			err = fmt.Errorf("%s has no DET file: the bids of a CAB file need the steps of the same day's DET file beside them", s.Path)
+		case s.kind == kindDetails:
+			err = readBids(sources[other], s, sink)
+		}
+		if err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+// declare lets the sink refuse a market whose rules would misread the file.
+func (s source) declare(sink rows.Sink) {
+	if sink, ok := sink.(rows.UnitSink); ok {
+		units := rows.Units{Place: rows.Place{File: s.Path, Line: 1}, Hours: s.hours}
+		if s.cents {
+			units.Price = "¢/kWh"
+		}
+		sink.Units(units)
+	}
 }
 
 // side returns the side that OMIE writes as C (compra) or V (venta).

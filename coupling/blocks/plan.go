@@ -1,0 +1,105 @@
+package blocks
+
+import (
+	"math"
+	"slices"
+
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// A plan says how far each choice runs.
+type plan struct {
+	ratios []float64
+	// curtailed holds the pieces' volumes of each choice that runs at less than 1.
+	curtailed map[int][]schemas.Power
+}
+
+// newPlan rounds the volumes of curtailed blocks to ticks. A block is curtailed
+// where its area's volume just ends a step, and only there can the price be the one
+// that it needs. So each area's rounding carried are passed on, to keep its sum.
+func (m *market) newPlan(ratios []float64, areas func() []int) plan {
+	p := plan{ratios, map[int][]schemas.Power{}}
+	var area []int
+	carried := map[int]float64{}
+	for _, atLeast := range []bool{true, false} { // those that have no freedom come first
+		for i, ratio := range ratios {
+			c := &m.choices[i]
+			if ratio == 0 || ratio == 1 || (ratio == c.least) != atLeast {
+				continue
+			}
+			if area == nil {
+				area = areas()
+			}
+			for _, piece := range c.pieces {
+				exact, sign := ratio*float64(piece.Quantity), float64(c.sign)
+				volume := max(math.Floor(exact), min(math.Ceil(exact), math.Round(exact-sign*carried[area[piece.node]])))
+				volume = max(volume, float64(leastVolume(piece.Quantity, m.Orders[c.order].Terms.MinRatio)))
+				carried[area[piece.node]] += sign * (volume - exact)
+				p.curtailed[i] = append(p.curtailed[i], schemas.Power(volume))
+			}
+		}
+	}
+	return p
+}
+
+func leastVolume(quantity schemas.Power, ratio schemas.Ratio) schemas.Power {
+	const whole = schemas.Power(schemas.Whole)
+	return (quantity*schemas.Power(ratio) + whole - 1) / whole
+}
+
+// volume returns the quantity with which a running choice's piece enters its book.
+func (p plan) volume(c *choice, index, piece int) schemas.Power {
+	if p.ratios[index] == 1 {
+		return c.pieces[piece].Quantity
+	}
+	return p.curtailed[index][piece]
+}
+
+// between reports whether a choice runs above its least ratio and below 1.
+func (m *market) between(t *trial, index int) bool {
+	return m.choices[index].least < t.ratios[index] && t.ratios[index] < 1
+}
+
+// members returns a choice's group, itself included, or nothing if it has none.
+func (m *market) members(c *choice) []int {
+	if c.group == none {
+		return nil
+	}
+	return m.groups[c.group]
+}
+
+// room returns the ratios that a running choice could have, with the others held.
+func (m *market) room(ratios []float64, index int) (low, high float64) {
+	c := &m.choices[index]
+	low, high = c.least, 1
+	for _, child := range c.children {
+		low = max(low, ratios[child])
+	}
+	for _, other := range m.members(c) {
+		if other != index {
+			high -= ratios[other]
+		}
+	}
+	if c.parent != none {
+		high = min(high, ratios[c.parent])
+	}
+	return low, high
+}
+
+// roundDown returns the ratios, lowered until they keep to their least, their
+// parents and their groups.
+func (m *market) roundDown(ratios []float64) []float64 {
+	ratios = slices.Clone(ratios)
+	for i, ratio := range ratios {
+		if ratio == 0 {
+			continue
+		}
+		if _, high := m.room(ratios, i); ratio > high+sameRatio {
+			ratios[i] = high
+		}
+		if ratios[i] < max(sameRatio, m.choices[i].least) {
+			ratios[i] = 0
+		}
+	}
+	return ratios
+}
