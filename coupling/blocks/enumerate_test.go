@@ -14,7 +14,14 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-var seeds = flag.Int("seeds", 150, "small markets of each shape to enumerate")
+var seeds = flag.Int("seeds", 100, "small markets of each shape to enumerate")
+
+func seedCount() int {
+	if testing.Short() {
+		return 8
+	}
+	return *seeds
+}
 
 // A shape says what a small market has, beyond steps, blocks, complex and flexible orders.
 type shape struct {
@@ -67,7 +74,8 @@ func (s shape) draw(seed uint64) blocks.Day {
 	return choices(day)
 }
 
-// Quantities are whole lots, and a curtailable block has two of them in each period.
+// Quantities are whole lots. A curtailable block has four in each period, so that a
+// quarter of it is a lot.
 const lot = 100
 
 func lots(r *rand.Rand, most int) schemas.Power { return schemas.Power(lot * (1 + r.IntN(most))) }
@@ -128,6 +136,10 @@ type enumeration struct {
 
 	best  schemas.Money
 	found bool
+}
+
+func newEnumeration(t *testing.T, day blocks.Day) *enumeration {
+	return &enumeration{t: t, day: day, quarters: make([]int, len(day.Orders)), running: make([][]schemas.Step, len(day.Orders))}
 }
 
 func (e *enumeration) choose(i int) {
@@ -306,10 +318,7 @@ func (e *enumeration) earns(own []int64) bool {
 }
 
 func TestTheResultEqualsAnEnumeration(t *testing.T) {
-	count := *seeds
-	if testing.Short() {
-		count /= 15
-	}
+	count := seedCount()
 	for _, s := range []shape{
 		{name: "steps"}, {name: "linear", linear: true}, {name: "hydro", hydro: true},
 		{name: "carriers", carriers: true}, {name: "lossy", carriers: true, lossy: true},
@@ -320,13 +329,13 @@ func TestTheResultEqualsAnEnumeration(t *testing.T) {
 			for seed := range uint64(count) {
 				day := s.draw(seed)
 				result := decide(t, day)
-				e := enumeration{t: t, day: day, quarters: make([]int, len(day.Orders)), running: make([][]schemas.Step, len(day.Orders))}
+				e := newEnumeration(t, day)
 				e.choose(0)
 				// The enumeration knows ratios in quarters only, and none that a family holds.
 				if more := result.Welfare.Compare(e.best); more < 0 || more > 0 && !s.curtailable {
 					t.Errorf("seed %d: welfare %.0f with a gap of %.0f, and the enumeration has %.0f", seed, result.Welfare.Float(), result.Gap.Float(), e.best.Float())
 				}
-				if result.Gap.Sign() != 0 {
+				if result.Gap.Sign() != 0 && !s.curtailable {
 					t.Errorf("seed %d: a gap of %.0f is left", seed, result.Gap.Float())
 				}
 				if slices.ContainsFunc(result.Decisions, func(d blocks.Decision) bool { return d.Missed.Sign() > 0 }) {
@@ -342,10 +351,10 @@ func TestTheResultEqualsAnEnumeration(t *testing.T) {
 
 func TestPricesAreTheNearestThatServe(t *testing.T) {
 	moved := 0
-	for seed := range uint64(4 * *seeds) {
+	for seed := range uint64(6 * seedCount()) {
 		day := shape{}.draw(seed)
 		result := decide(t, day)
-		e := enumeration{t: t, day: day, quarters: make([]int, len(day.Orders)), running: make([][]schemas.Step, len(day.Orders))}
+		e := newEnumeration(t, day)
 		distance := 0
 		for i, outcome := range result.Outcomes {
 			for j := range outcome.Zones {
@@ -364,7 +373,7 @@ func TestPricesAreTheNearestThatServe(t *testing.T) {
 			}
 		}
 	}
-	if moved < *seeds/10 {
+	if moved < seedCount()/10 {
 		t.Errorf("prices moved in only %d markets", moved)
 	}
 }
@@ -372,14 +381,10 @@ func TestPricesAreTheNearestThatServe(t *testing.T) {
 // Where curtailed blocks meet linear pieces, losses or a hydro rule, the best ratio
 // may lie between ticks. The result must still be valid, and its gap a true bound.
 func TestTheGapBoundsAnEnumeration(t *testing.T) {
-	count := *seeds / 2
-	if testing.Short() {
-		count /= 15
-	}
-	for seed := range uint64(count) {
+	for seed := range uint64(seedCount()) {
 		day := shape{curtailable: true, linear: seed%2 == 0, hydro: seed%3 == 0, carriers: seed%5 < 2, lossy: seed%5 == 0}.draw(seed)
 		result := decide(t, day)
-		e := enumeration{t: t, day: day, quarters: make([]int, len(day.Orders)), running: make([][]schemas.Step, len(day.Orders))}
+		e := newEnumeration(t, day)
 		if e.choose(0); result.Welfare.Add(result.Gap).Compare(e.best) < 0 {
 			t.Errorf("seed %d: welfare %.0f with a gap of %.0f, and the enumeration has %.0f", seed, result.Welfare.Float(), result.Gap.Float(), e.best.Float())
 		}

@@ -11,8 +11,9 @@ import (
 
 // The work of clearing a book: for each step, and for each zone and link times the
 // depth to which they are split. Balancing and spreading hydro each cost as much as
-// many clearings.
+// many clearings. Committing a piece includes copying it and judging its money.
 const (
+	commitWork                   = 400
 	stepWork, networkWork        = 60, 400
 	balancingWork, spreadingWork = 10, 4
 )
@@ -109,7 +110,7 @@ func (cl *clearer) commit(t *trial) {
 				added[p.book] = append(added[p.book], order)
 			}
 		}
-		cl.work += int64(4 * stepWork * len(steps))
+		cl.work += int64(commitWork * len(steps))
 	}
 	for i := range t.books {
 		t.books[i].Orders = slices.Concat(t.books[i].Orders, added[i])
