@@ -42,7 +42,9 @@ func (d day) String() string {
 func (d day) periods() []hydro.Period {
 	periods := make([]hydro.Period, len(d.books))
 	for i := range d.books {
-		periods[i] = hydro.Period{Book: &d.books[i], Curves: auction.Open(&d.books[i]).Curves}
+		book := d.books[i]
+		book.Orders = slices.Clip(book.Orders) // so that no two final books share an array
+		periods[i] = hydro.Period{Book: &book, Curves: auction.Open(&book).Curves}
 	}
 	return periods
 }
@@ -82,11 +84,11 @@ func (d day) spread(t *testing.T, rule schemas.HydroRule) spread {
 	return s
 }
 
+// finalBooks appends the plants' volume to the periods' orders.
 func finalBooks(periods []hydro.Period, plants []hydro.Allocation) []schemas.Book {
 	books := make([]schemas.Book, len(periods))
 	for i, period := range periods {
 		books[i] = *period.Book
-		books[i].Orders = slices.Clip(books[i].Orders)
 	}
 	for _, p := range plants {
 		firm := p.Firm(periods)

@@ -30,6 +30,8 @@ import (
 type Period struct {
 	Book   *schemas.Book
 	Curves []schemas.Curve
+	// Outcome is the book's, if it has been cleared. It only saves work.
+	Outcome *schemas.Outcome
 }
 
 // An Allocation is what becomes of one hydro order.

@@ -1,6 +1,7 @@
 package hydro_test
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/gridclear/gridclear/coupling/hydro"
@@ -11,7 +12,13 @@ import (
 )
 
 func italy(t testing.TB) []daytest.Day {
-	return daytest.Load(t, []string{datatest.Path(t, "italy"), datatest.Path(t, "hydro")})
+	days := daytest.Load(t, []string{datatest.Path(t, "italy"), datatest.Path(t, "hydro")})
+	for _, d := range days {
+		for i := range d.Books { // leave room for the plants
+			d.Books[i].Orders = slices.Grow(d.Books[i].Orders, len(d.DayWide))
+		}
+	}
+	return days
 }
 
 func TestLevelGivesItalyNoHigherPeakThanWelfare(t *testing.T) {
@@ -51,16 +58,16 @@ func BenchmarkItalyWithHydro(b *testing.B) {
 }
 
 func optimise(b *testing.B, d daytest.Day, rule schemas.HydroRule) {
-	curves := func(book *schemas.Book) []schemas.Curve {
-		_, curves, err := zonal.Clear(book)
+	cleared := func(book *schemas.Book) hydro.Period {
+		outcome, curves, err := zonal.Clear(book)
 		if err != nil {
 			b.Fatal(err)
 		}
-		return curves
+		return hydro.Period{Book: book, Curves: curves, Outcome: outcome}
 	}
 	periods := make([]hydro.Period, len(d.Books))
 	for i := range d.Books {
-		periods[i] = hydro.Period{Book: &d.Books[i], Curves: curves(&d.Books[i])}
+		periods[i] = cleared(&d.Books[i])
 	}
 	plants, err := hydro.Spread(b.Context(), periods, d.DayWide, rule)
 	if err != nil {
@@ -68,7 +75,7 @@ func optimise(b *testing.B, d daytest.Day, rule schemas.HydroRule) {
 	}
 	for i, book := range finalBooks(periods, plants) {
 		if len(book.Orders) > len(d.Books[i].Orders) {
-			curves(&book)
+			cleared(&book)
 		}
 	}
 }

@@ -18,6 +18,8 @@ type market struct {
 	grid
 	book  *schemas.Book
 	zones []schemas.Curve
+	// outcome is that without any hydro volume. It may be nil.
+	outcome *schemas.Outcome
 	// held is the plants' volume in each zone, and curves are the zones' with it.
 	held   []schemas.Power
 	curves []netexport.Curve
@@ -28,16 +30,19 @@ type market struct {
 	curtailed []schemas.Power
 }
 
-// A plant sells at firstChoice just after the other price-independent supply, and
-// at lastResort only to firm demand.
+// firstChoice is the level just after the other price-independent supply.
 func firstChoice(limits schemas.Limits) auction.Level {
 	return auction.At(limits.Floor, auction.Reservoir)
 }
+
+// lastResort is the level at which only firm demand is left.
 func lastResort(limits schemas.Limits) auction.Level { return auction.At(limits.Cap, auction.Slope) }
 
+// open sets up a period's market, with no hydro volume in it yet.
 func (m *market) open(ctx context.Context, period Period, plants []schemas.Order) error {
 	own := dispersed.NewMarket(period.Book, period.Curves)
-	m.book, m.zones, m.curves, m.held = period.Book, period.Curves, own.Curves, make([]schemas.Power, len(own.Curves))
+	m.book, m.zones, m.outcome = period.Book, period.Curves, period.Outcome
+	m.curves, m.held = own.Curves, make([]schemas.Power, len(own.Curves))
 	m.include(own.Arcs, 0)
 	m.stepped = !m.transport && !slices.ContainsFunc(m.zones, func(c schemas.Curve) bool { return c.Sloped })
 
@@ -79,13 +84,6 @@ func (m *market) add(zone int, volume schemas.Power) {
 	m.curves[zone] = m.curves[zone].Plus(volume)
 }
 
-// try returns the equilibrium with more volume in a zone.
-func (m *market) try(ctx context.Context, zone int, volume schemas.Power) (*zonal.Coupling, error) {
-	m.add(zone, volume)
-	defer m.add(zone, -volume)
-	return m.couple(ctx, m.curves)
-}
-
 // carries returns how much more volume, up to most, a zone takes before its price
 // falls below a level, where arcs have only capacities.
 //
@@ -107,6 +105,21 @@ func (m *market) carries(network *maxflow.Network, zone int, level auction.Level
 	network.Supply(plant, int64(most))
 	network.Carry()
 	return schemas.Power(network.Flow(0))
+}
+
+// quote returns a zone's price with more volume in it, and whether it is idle.
+func (m *market) quote(ctx context.Context, zone int, volume schemas.Power) (price schemas.Price, idle bool, err error) {
+	if m.outcome != nil && volume == 0 && sum(m.held) == 0 {
+		z := &m.outcome.Zones[zone]
+		return z.Price, z.Status == schemas.StatusNoTrade, ctx.Err()
+	}
+	m.add(zone, volume)
+	defer m.add(zone, -volume)
+	c, err := m.couple(ctx, m.curves)
+	if err != nil {
+		return 0, false, err
+	}
+	return m.book.PriceRule.Pick(c.Low[zone], c.High[zone]), volume == 0 && m.idle(zone, c), nil
 }
 
 // idle reports whether a zone has no published price in an equilibrium, because

@@ -44,13 +44,9 @@ func (o *outlet) survey(limit schemas.Power) {
 	if o.market.transport {
 		o.trim()
 	}
-	c, err := o.market.try(o.turn.ctx, o.zone, o.least)
-	if err != nil {
-		o.turn.fail(err)
-		return
-	}
-	o.top = o.published(c)
-	if o.idle = o.least == 0 && o.market.idle(o.zone, c); o.idle && o.most > 0 {
+	var err error
+	o.top, o.idle, err = o.market.quote(o.turn.ctx, o.zone, o.least)
+	if o.turn.fail(err); o.idle && o.most > 0 {
 		o.top = o.price(1)
 	}
 	o.known = slices.Insert(o.known, 0, sample{o.least, o.top})
@@ -81,19 +77,15 @@ func (o *outlet) failed(err error) bool {
 	return err != nil
 }
 
-func (o *outlet) published(c *zonal.Coupling) schemas.Price {
-	return o.market.book.PriceRule.Pick(c.Low[o.zone], c.High[o.zone])
-}
-
 // price returns the published price at a volume from least to most.
 func (o *outlet) price(volume schemas.Power) schemas.Price {
 	at, found := slices.BinarySearchFunc(o.known, volume, func(s sample, volume schemas.Power) int { return int(s.volume - volume) })
 	if !found {
-		s := sample{volume, o.market.book.Limits.Floor}
-		if c, err := o.market.try(o.turn.ctx, o.zone, volume); !o.failed(err) {
-			s.price = o.published(c)
+		price, _, err := o.market.quote(o.turn.ctx, o.zone, volume)
+		if o.failed(err) {
+			price = o.market.book.Limits.Floor
 		}
-		o.known = slices.Insert(o.known, at, s)
+		o.known = slices.Insert(o.known, at, sample{volume, price})
 	}
 	return o.known[at].price
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/gridclear/gridclear/coupling/hydro"
 	"github.com/gridclear/gridclear/internal/booktest"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -157,6 +158,19 @@ func TestFirmDemandIsMet(t *testing.T) {
 		}
 		for _, rule := range allRules {
 			d.spread(t, rule)
+		}
+	})
+}
+
+func TestKnownOutcomesChangeNothing(t *testing.T) {
+	each(t, 20, large, func(t *testing.T, d day) {
+		periods := d.periods()
+		for i := range periods {
+			periods[i].Outcome, _ = clearBook(t, periods[i].Book)
+		}
+		got, err := hydro.Spread(t.Context(), periods, d.plants, schemas.HydroLevel)
+		if want := d.spread(t, schemas.HydroLevel).plants; err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("got %+v and %v, want %+v", got, err, want)
 		}
 	})
 }

@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/gridclear/gridclear/clearing/auction"
 	"github.com/gridclear/gridclear/coupling/hydro"
@@ -30,6 +31,9 @@ func (d *Day) spreadHydro(ctx context.Context, books []schemas.Book, orders []sc
 	periods := make([]hydro.Period, len(books))
 	for i := range books {
 		periods[i] = hydro.Period{Book: &books[i], Curves: auction.Open(&books[i]).Curves}
+		if d.onlyHydro() {
+			periods[i].Outcome = d.Cleared[books[i].Period-1].Outcome
+		}
 	}
 	var err error
 	if plan.plants, err = hydro.Spread(ctx, periods, orders, d.Trading.Rules.HydroRule); err != nil {
@@ -39,6 +43,11 @@ func (d *Day) spreadHydro(ctx context.Context, books []schemas.Book, orders []sc
 		plan.committed = append(plan.committed, plan.plants[i].Firm(periods))
 	}
 	return plan, nil
+}
+
+// onlyHydro reports whether hydro is all that the optimiser adds to the periods' own books.
+func (d *Day) onlyHydro() bool {
+	return !slices.ContainsFunc(d.DayWide, func(o schemas.Order) bool { return o.Kind != schemas.KindHydro })
 }
 
 // reportHydro checks the plan against the settled day, and adds its event and fills.

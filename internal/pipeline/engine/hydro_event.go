@@ -50,7 +50,7 @@ func (d *Day) hydroEvent(ctx context.Context, plan *hydroPlan, result *optimised
 // cannot then be met stands as it cleared on its own.
 func (d *Day) withoutHydro(ctx context.Context, books []schemas.Book) ([]Cleared, error) {
 	before := slices.Clone(d.Cleared)
-	if !slices.ContainsFunc(d.DayWide, func(o schemas.Order) bool { return o.Kind != schemas.KindHydro }) {
+	if d.onlyHydro() {
 		return before, nil
 	}
 	for i := range books {
