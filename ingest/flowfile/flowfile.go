@@ -5,6 +5,8 @@ package flowfile
 import (
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 
 	"github.com/gridclear/gridclear/clearing/tracing"
 	"github.com/gridclear/gridclear/ingest/rows"
@@ -96,6 +98,8 @@ func (p *PowerFlow) readNode(t *table.Reader) error {
 		t.Fail("node %s has a negative generation: list it as load", name)
 	case generation > 0 && !priced:
 		t.Fail("node %s has generation, but no price for it", name)
+	case p.isTotal(name, load):
+		t.Fail("the row %s adds up the rows above it: remove it", name)
 	case listed && (generation == 0 || load > 0):
 		t.Fail("node %s is listed twice: a further row may only add a generator", name)
 	}
@@ -106,6 +110,18 @@ func (p *PowerFlow) readNode(t *table.Reader) error {
 	p.Nodes[index].Generation += generation
 	p.Nodes[index].Cost += generation * price
 	return t.Err()
+}
+
+// isTotal reports whether a row is a spreadsheet's sum of those before it.
+func (p *PowerFlow) isTotal(name string, load float64) bool {
+	if !slices.Contains([]string{"total", "totals", "sum"}, strings.ToLower(name)) {
+		return false
+	}
+	const rounding = 0.5
+	for _, node := range p.Nodes {
+		load -= node.Load
+	}
+	return math.Abs(load) <= rounding
 }
 
 func (p *PowerFlow) readFlow(t *table.Reader) error {

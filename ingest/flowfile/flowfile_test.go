@@ -35,6 +35,7 @@ func TestRead(t *testing.T) {
 
 func TestBadTablesAreRefused(t *testing.T) {
 	for want, extra := range map[string][2]string{
+		"nodes.csv line 4: the row Total adds up":             {"Total,9,10,5\n"},
 		"nodes.csv line 4: node is missing":                   {",1,0,\n"},
 		"nodes.csv line 4: node C has a negative load":        {"C,-1,0,\n"},
 		"nodes.csv line 4: node C has a negative generation":  {"C,0,-1,3\n"},

@@ -14,6 +14,8 @@ import (
 type file struct {
 	name   string
 	fields map[string][]row
+	// structure names the struct that has the fields. It is empty in version 1.
+	structure string
 	// unitNames holds the first column of gen_name.
 	unitNames []string
 }
@@ -49,11 +51,16 @@ func readFile(name string, text []byte, wanted ...string) (*file, error) {
 	f := &file{name: name, fields: map[string][]row{}}
 	s := &scanner{text: plainText(text), line: 1}
 	for token := s.next(); token != endOfFile; token = s.next() {
-		field := token[strings.IndexByte(token, '.')+1:]
+		dot := strings.IndexByte(token, '.')
 		var err error
-		switch {
+		switch field, line := token[dot+1:], s.line; {
 		case slices.Contains(wanted, field):
-			err = f.readField(s, token, field)
+			f.structure, err = token[:max(0, dot)], f.readField(s, token, field)
+		case token == f.structure:
+			// MATPOWER needs toggle_dcline to heed DC lines at all.
+			if tokens := skipStatement(s, token); len(tokens) > 2 && tokens[1] == "=" && tokens[2] != "toggle_dcline" {
+				err = f.computed(line, token)
+			}
 		case field == "gen_name":
 			f.unitNames = firstStrings(skipStatement(s, token))
 		default:
@@ -94,12 +101,15 @@ func firstStrings(tokens []string) (names []string) {
 	return names
 }
 
+func (f *file) computed(line int, name string) error {
+	return f.errorAt(line, "%.40s is computed by code, which is not run here: save the case with MATPOWER's savecase", name)
+}
+
 func (f *file) readField(s *scanner, name, field string) (err error) {
 	line := s.line
-	computed := f.errorAt(line, "%s is computed by code, which is not run here: save the case with MATPOWER's savecase", name)
 	if token := s.next(); token != "=" {
 		if slices.Contains(skipStatement(s, token), "=") {
-			return computed
+			return f.computed(line, name)
 		}
 		return nil
 	}
@@ -110,10 +120,10 @@ func (f *file) readField(s *scanner, name, field string) (err error) {
 	} else if value, err := parseNumber(token); err == nil {
 		f.fields[field] = []row{{line, []float64{value}}}
 	} else {
-		return computed
+		return f.computed(line, name)
 	}
 	if !endsStatement(s.next()) {
-		return computed
+		return f.computed(line, name)
 	}
 	return nil
 }

@@ -57,10 +57,10 @@ func (c *reader) read() error {
 		return c.errorAt(base.line, "baseMVA is %g, and must be positive and finite", base.cells[0])
 	}
 	c.index = make(map[int]int, len(c.fields["bus"]))
-	if err := c.each("bus", 13, c.readBus); err != nil {
+	if err := c.each("bus", c.readBus); err != nil {
 		return err
 	}
-	return cmp.Or(c.each("gen", 10, c.readUnit), c.each("branch", 11, c.readBranch), c.each("dcline", 17, c.readDCLine))
+	return cmp.Or(c.each("gen", c.readUnit), c.each("branch", c.readBranch), c.each("dcline", c.readDCLine))
 }
 
 func (c *reader) readBus(r *record) {
@@ -149,6 +149,9 @@ func (c *reader) readBranch(r *record) {
 		r.fail("has a negative rateA of %g: 0 is no limit", b.Rating)
 	case b.Tap < 1/maxFigure:
 		r.fail("has a tap ratio of %g, which must be positive, or 0 for a line", b.Tap)
+	}
+	if solvedVersion1 := c.structure == "" && len(r.cells) > 13; solvedVersion1 {
+		r.cells = r.cells[:11] // it has flows where version 2 has angle limits
 	}
 	b.MinAngle, b.MaxAngle = angleLimits(r)
 	c.network.Branches = append(c.network.Branches, b)

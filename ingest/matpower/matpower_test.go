@@ -113,6 +113,8 @@ func TestOtherSpellingsGiveTheSameCase(t *testing.T) {
 		"names":                 edited(t, "mpc.gen =", "mpc.bus_name = {\n'a % ]}';\n'it''s';\n\"b\";\n};\nmpc.gen ="),
 		"other fields and code": edited(t, "mpc.gen =", "mpc.if.bus = [1 2]'; n = size(mpc.bus, 1); mpc.bus\nmpc.gen ="),
 		"a solved case":         edited(t, "0.9;", "0.9 30 0 0 0;", "0.95;", "0.95 NaN 0 0 0;"),
+		"rows of two widths":    edited(t, "0.95;", "0.95 0 0 0 0;", "1 -360 360", "1"),
+		"DC lines turned on":    []byte(small + "mpc = toggle_dcline(mpc, 'on');"),
 		"padded costs":          edited(t, "2 0 0 3 0.5 10 7", "2 0 0 4 0 0.5 10 7 0 0"),
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -120,6 +122,13 @@ func TestOtherSpellingsGiveTheSameCase(t *testing.T) {
 				t.Errorf("got %+v %+v", got, got.Network)
 			}
 		})
+	}
+}
+
+func TestFlowsInVersion1AreNotAngleLimits(t *testing.T) {
+	p := parsed(t, edited(t, "mpc.", "", "360;", "360 0 0;", "-30 0;", "30 -5 -30 5;", " 0 0 0;\n\t5 900", " 0 0 0 0 0;\n\t5 900", "1 0 0;", "1 0 0 0 0;"))
+	if b := p.Network.Branches[1]; !math.IsInf(b.MinAngle, -1) || !math.IsInf(b.MaxAngle, 1) {
+		t.Errorf("got %+v", b)
 	}
 }
 
@@ -153,6 +162,7 @@ func TestReactiveAndDCLineCosts(t *testing.T) {
 func TestBadNetworksAreRefused(t *testing.T) {
 	for want, edit := range map[string][]string{
 		"case.m has no mpc.bus":                                             {"mpc.bus", "mpc.buses"},
+		"line 20: mpc is computed by code":                                  {"mpc.gencost", "mpc = scale_load(2, mpc);\nmpc.gencost"},
 		"line 3: baseMVA is 0":                                              {"= 100", "= 0"},
 		"line 6: bus 70 is listed twice: first on line 5":                   {"5 1 -10", "70 1 -10"},
 		"line 6: bus 5 has type 7":                                          {"5 1 -10", "5 7 -10"},

@@ -3,6 +3,7 @@ package matpower
 import (
 	"fmt"
 	"math"
+	"slices"
 )
 
 // maxFigure bounds a case's finite figures, so that no product of them overflows.
@@ -20,17 +21,20 @@ type record struct {
 	err     error
 }
 
-// each calls read for the rows of a table until one has a fault. The rows must have
-// at least the given width, and all the same: a cell left out would shift the others.
-func (f *file) each(field string, width int, read func(*record)) error {
-	rows := f.fields[field]
+// widths holds the numbers of columns that MATPOWER writes, from the least up.
+var widths = map[string][]int{"bus": {13, 17}, "gen": {10, 21, 25}, "branch": {11, 13, 17, 21}, "dcline": {17, 23}}
+
+// each calls read for the rows of a table until one has a fault. Rows may differ in
+// width only as MATPOWER's own do, since a cell too few or too many shifts the others.
+func (f *file) each(field string, read func(*record)) error {
+	rows, usual := f.fields[field], widths[field]
 	for i := range rows {
 		r := f.record(field, i)
-		switch columns := len(r.cells); {
-		case columns < width:
-			r.fail("has %d columns, and needs at least %d", columns, width)
-		case columns != len(rows[0].cells):
-			r.fail("has %d columns, but the first row has %d", columns, len(rows[0].cells))
+		switch columns, first := len(r.cells), len(rows[0].cells); {
+		case columns < usual[0]:
+			r.fail("has %d columns, and needs at least %d", columns, usual[0])
+		case columns != first && !(slices.Contains(usual, columns) && slices.Contains(usual, first)):
+			r.fail("has %d columns, but the first row has %d", columns, first)
 		default:
 			read(r)
 		}

@@ -94,12 +94,19 @@ func TestNodalBooks(t *testing.T) {
 		"firm volume that the grid cannot take": {"1 sells a 130@firm; 1 sells b 9@any; 3 buys c 200@50",
 			"curtailed -600 -275 50 ; a 120; b 0; c 120; welfare 6000"},
 		"linear orders": {"1 sells a 100@10..30; 3 buys b 100@40..10", "ok 22 22 22 ; a 60; b 60; welfare 900"},
+		"no trade":      {"1 sells a 10@50; 3 buys b 10@40", "ok 50 50 50 ; a 0; b 0; welfare 0"},
 		"no orders":     {"", "ok    ; welfare 0"},
 		"no node":       {"1 sells a 9@10; Z buys b 5@50", "failed an order in zone Z names no node of the network; a ; b ; welfare 0"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			if got := describeNodal(nodalDay(t, func(*schemas.Rules) {}, nodalBooks(t, c.book), "")); got != c.want {
 				t.Errorf("got  %s\nwant %s", got, c.want)
+			}
+			for _, model := range []schemas.NodalModel{schemas.NodalLossy, schemas.NodalAC} {
+				r := nodalDay(t, func(rules *schemas.Rules) { rules.NodalModel = model }, nodalBooks(t, c.book), "")
+				if got := describeNodal(r); strings.HasPrefix(got, "failed") != strings.HasPrefix(c.want, "failed") {
+					t.Errorf("%s: got %s", model, got)
+				}
 			}
 		})
 	}
