@@ -112,13 +112,18 @@ func (g *grid) eachLine(flow int, visit func(line int, sign float64)) {
 		visit(flow, 1)
 		return
 	}
-	signs := map[bool]float64{false: 1, true: -1}
+	sign := func(line schemas.SectionLine) float64 {
+		if line.Reversed {
+			return -1
+		}
+		return 1
+	}
 	section := &g.sections[flow-g.firstSection()]
 	for _, line := range section.Branches {
-		visit(line.Index, signs[line.Reversed])
+		visit(line.Index, sign(line))
 	}
 	for _, line := range section.DCLines {
-		visit(len(g.wires)+line.Index, signs[line.Reversed])
+		visit(len(g.wires)+line.Index, sign(line))
 	}
 }
 
@@ -133,7 +138,7 @@ func (g *grid) name(flow int) string {
 	return "section " + g.sections[flow-g.firstSection()].Name
 }
 
-// demand returns what a bus draws whatever the dispatch.
+// demand returns what each bus draws whatever the dispatch.
 func (g *grid) demand(p *schemas.NodalProblem) []float64 {
 	demand := make([]float64, len(g.Buses))
 	for bus := range demand {

@@ -162,13 +162,11 @@ func (g *liveGrid) restrict(p *schemas.NodalProblem) *schemas.NodalProblem {
 	return part
 }
 
-// extend turns the outcome of the part last restricted into that of the whole problem.
+// extend turns the outcome of the part last restricted into that of the whole problem,
+// but for the generators, which only the AC model has.
 func (g *liveGrid) extend(o *schemas.NodalOutcome, dead map[int]float64) {
 	o.Offers, o.Buses = restore(o.Offers, g.offers), restore(o.Buses, g.buses)
 	o.Branches, o.DCLines = restore(o.Branches, g.branches), restore(o.DCLines, g.dcLines)
-	if o.Generators != nil {
-		o.Generators = restore(o.Generators, g.generators)
-	}
 	for bus, price := range dead {
 		o.Buses[bus] = schemas.BusOutcome{Price: price, Energy: price, ReactivePrice: math.NaN(), Voltage: math.NaN(), Dead: true}
 	}

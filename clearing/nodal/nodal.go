@@ -65,6 +65,9 @@ func (s *Solver) Solve(ctx context.Context, problem *schemas.NodalProblem) (*sch
 		return nil, err
 	}
 	s.live.extend(outcome, dead)
+	if s.model == schemas.NodalAC {
+		outcome.Generators = restore(outcome.Generators, s.live.generators)
+	}
 	addUp(problem, outcome)
 	return outcome, nil
 }

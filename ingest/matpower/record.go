@@ -33,7 +33,7 @@ func (f *file) each(field string, read func(*record)) error {
 		switch columns, first := len(r.cells), len(rows[0].cells); {
 		case columns < usual[0]:
 			r.fail("has %d columns, and needs at least %d", columns, usual[0])
-		case columns != first && !(slices.Contains(usual, columns) && slices.Contains(usual, first)):
+		case columns != first && (!slices.Contains(usual, columns) || !slices.Contains(usual, first)):
 			r.fail("has %d columns, but the first row has %d", columns, first)
 		default:
 			read(r)

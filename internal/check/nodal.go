@@ -2,6 +2,7 @@ package check
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 
@@ -27,7 +28,7 @@ func Nodal(model schemas.NodalModel, problem *schemas.NodalProblem, outcome *sch
 	network := problem.Network
 	if len(outcome.Offers) != len(problem.Offers) || len(outcome.Buses) != len(network.Buses) || len(outcome.Branches) != len(network.Branches) ||
 		len(outcome.DCLines) != len(network.DCLines) || len(outcome.Sections) != len(problem.Sections) || len(outcome.Generators) > len(network.Generators) {
-		return fmt.Errorf("the outcome does not have the problem's shape")
+		return errors.New("the outcome does not have the problem's shape")
 	}
 	n := &nodalResult{model, problem, outcome}
 	if err := cmp.Or(n.checkBalance(), n.checkParts(), n.checkOffers(), n.checkSections(), n.checkDCLines(), n.checkTotals()); err != nil {

@@ -54,7 +54,7 @@ type Program struct {
 	basis
 
 	primalTolerance, dualTolerance float64
-	// stalled counts the latest steps that moved no price.
+	// steps counts those of all solves, and stalled the latest that moved no price.
 	steps, stalled int
 	ratio          ratioTest
 }
@@ -116,9 +116,6 @@ func (p *Program) Activity(row int) float64 { return p.variables[p.columns+row].
 
 // Dual returns the rise in the least cost for each unit by which a row's bounds rise.
 func (p *Program) Dual(row int) float64 { return -p.variables[p.columns+row].price }
-
-// Steps returns the number of iterations of all solves so far.
-func (p *Program) Steps() int { return p.steps }
 
 // Solve finds an optimum. The error is an [*InfeasibleError], [ErrIterations] or the
 // context's. A verdict counts only if it is reached on figures computed afresh.
