@@ -118,10 +118,11 @@ func (m *model) meanAtLosses(is *island, x []float64, price func(node) float64) 
 // its slope in that variable.
 func (m *model) eachLoss(is *island, x []float64, visit func(at node, loss float64, cause int, slope float64)) {
 	for _, i := range is.members {
-		at := m.nodes[i]
-		q := x[at.consumption]
-		rate, slope := lossRate(&m.market.Nodes[i], q)
-		visit(at, rate*q+trace/float64(len(is.members)), at.consumption, rate+slope*q)
+		if at := m.nodes[i]; at.consumption != none {
+			q := x[at.consumption]
+			rate, slope := lossRate(&m.market.Nodes[i], q)
+			visit(at, rate*q+trace/float64(len(is.members)), at.consumption, rate+slope*q)
+		}
 	}
 	for _, k := range is.lines {
 		if l, ends := m.interfaces[k], m.market.Interfaces[k]; l.lossFactor > 0 {

@@ -34,12 +34,11 @@ const (
 	toBoundary = 0.995
 	// finishGap is the gap below which it is worth trying to finish by Newton's method.
 	finishGap = 1e-9
-	// leastGap ends a search: the slacks are then far below rounding.
-	leastGap = 1e-40
-	// A search is stuck after mostStalls steps shorter than stall. The path of a problem
-	// that is not monotone can turn back, and the steps then shrink for ever.
-	stall      = 1e-3
-	mostStalls = 10
+	// A search is given up after mostSetbacks attempts to finish, or steps shorter than
+	// stall. The path of a problem that is not monotone can turn back, and the steps then
+	// shrink for ever.
+	stall        = 1e-3
+	mostSetbacks = 20
 )
 
 // A bound is a finite bound on one variable. Its sign is 1 for a lower bound and −1
@@ -62,21 +61,30 @@ type path struct {
 	bounds                    []bound
 	x, f, step, rhs, diagonal []float64
 	held                      []bool
-	stalls                    int
 }
 
 // follow runs until the best point is a solution, or the tactic is spent.
 func (s *system) follow(ctx context.Context, t tactic, tolerance float64) (solved bool, err error) {
-	p := s.start(t.gap)
+	p, setbacks := s.start(t.gap), 0
 	for range t.iterations {
 		if err := ctx.Err(); err != nil {
 			return false, err
 		}
 		gap := p.gap(0)
-		if gap < finishGap && s.finish(p.x, tolerance) {
-			return true, nil
+		if gap < finishGap {
+			if s.finish(p.x, tolerance) {
+				return true, nil
+			}
+			setbacks++
 		}
-		if !p.advance(t, gap, tolerance) {
+		if s.evaluate(p.x, p.f); s.last.Residual >= tolerance { // only a settled point may count as a solution
+			s.keep()
+		}
+		length := p.advance(t, gap)
+		if length < stall {
+			setbacks++
+		}
+		if length == 0 || setbacks >= mostSetbacks {
 			break
 		}
 	}
@@ -107,11 +115,8 @@ func (p *path) gap(length float64) (sum float64) {
 	return sum / float64(max(1, len(p.bounds)))
 }
 
-// advance takes one step, and reports whether it could.
-func (p *path) advance(t tactic, gap, tolerance float64) bool {
-	if p.evaluate(p.x, p.f); p.last.Residual >= tolerance { // only a settled point may count as a solution
-		p.keep()
-	}
+// advance steps on from the point just evaluated, and returns the step's length, from 0 to 1.
+func (p *path) advance(t tactic, gap float64) float64 {
 	for i := range p.diagonal {
 		p.diagonal[i] = regularisation + t.damping*min(1, gap)
 	}
@@ -121,7 +126,7 @@ func (p *path) advance(t tactic, gap, tolerance float64) bool {
 		b.target = 0
 	}
 	if !p.factor(p.diagonal, p.held) {
-		return false
+		return 0
 	}
 	predicted := p.direction()
 	centring := max(t.centring, min(1, math.Pow(p.gap(predicted)/gap, 3)))
@@ -137,10 +142,7 @@ func (p *path) advance(t tactic, gap, tolerance float64) bool {
 		b := &p.bounds[k]
 		b.slack, b.multiplier = b.slack+length*b.dSlack, b.multiplier+length*b.dMultiplier
 	}
-	if length < stall {
-		p.stalls++
-	}
-	return p.stalls < mostStalls && (len(p.bounds) == 0 || gap > leastGap)
+	return length
 }
 
 // direction finds the Newton step to the bounds' targets, and returns how much of it

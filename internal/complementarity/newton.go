@@ -7,7 +7,7 @@ import (
 
 const (
 	// finishSteps bounds the Newton steps of one attempt to finish.
-	finishSteps = 6
+	finishSteps = 8
 	// finishDamping is added to the diagonal. It is larger than the path's
 	// regularisation, since no barrier keeps the steps short along a face of solutions.
 	finishDamping = 1e-8
@@ -48,7 +48,7 @@ func (s *system) finish(from []float64, tolerance float64) (solved bool) {
 		for i, dx := range step {
 			x[i] += dx
 		}
-		if s.settle(x, f); s.last.Residual < spare*tolerance || s.last.Residual > last/2 {
+		if s.settle(x, f); s.last.Residual < spare*tolerance || s.last.Residual >= last {
 			break
 		}
 		last = s.last.Residual
