@@ -3,7 +3,7 @@
 //   npm install @nats-io/transport-node@3.4.0 apache-arrow@21
 //   node curves.mjs MARKET [DAY]
 //
-// NATS_URL names the broker. With a day, it stops after that day's summary.
+// NATS_URL names the broker, and NATS_CREDS a credential if it needs one. With a day, it stops after that day's summary.
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { connect, nkeyAuthenticator } from "@nats-io/transport-node";
@@ -14,8 +14,8 @@ if (!market) {
   console.error("usage: node curves.mjs MARKET [DAY]");
   process.exit(2);
 }
-const { NATS_URL = "nats://127.0.0.1:4222", NATS_NKEY } = process.env;
-const seed = NATS_NKEY && readFileSync(NATS_NKEY, "utf8").match(/^SU\w+/m)[0];
+const { NATS_URL = "nats://127.0.0.1:4222", NATS_CREDS } = process.env;
+const seed = NATS_CREDS && readFileSync(NATS_CREDS, "utf8").match(/^SU\w+/m)[0];
 const nats = await connect({ servers: NATS_URL, authenticator: seed ? nkeyAuthenticator(Buffer.from(seed)) : [] });
 
 /** Reads one stored message, or null. This needs no consumer, and so no right but to read. */

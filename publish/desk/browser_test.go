@@ -47,7 +47,9 @@ func browse(t *testing.T, url string) *tab {
 		*list = append(*list, text)
 	}
 	go b.EachEvent(
-		func(e *proto.RuntimeExceptionThrown) { note(&b.errors, fmt.Sprint(e.ExceptionDetails.Exception.Description)) },
+		func(e *proto.RuntimeExceptionThrown) {
+			note(&b.errors, fmt.Sprint(e.ExceptionDetails.Exception.Description))
+		},
 		func(e *proto.RuntimeConsoleAPICalled) { note(&b.errors, fmt.Sprint(e.Type, e.Args)) },
 		func(e *proto.LogEntryAdded) { note(&b.errors, e.Entry.Text+" "+e.Entry.URL) },
 		func(e *proto.NetworkRequestWillBeSent) { note(&b.requests, e.Request.URL) },

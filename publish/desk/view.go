@@ -24,7 +24,7 @@ type view struct {
 
 // A grain says how finely a curve is drawn. So many points on each side of the
 // price are exact. Further out, one is dropped while the curve has moved by less
-// than its whole volume divided by parts.
+// than all its priced volume divided by parts.
 type grain struct{ exact, parts int }
 
 var (
@@ -125,7 +125,7 @@ func centre(curves *tables.Curves, z *schemas.ZonePrice) schemas.Price {
 func (v *view) curve(curve *schemas.Curve, centre schemas.Price, g grain) {
 	points := curve.Points
 	last, middle := len(points)-1, auction.Locate(curve, centre)
-	least := (points[last].Supply + points[0].Demand) / schemas.Power(g.parts)
+	least := (points[last].Supply - points[0].Supply + points[0].Demand - points[last].Demand) / schemas.Power(g.parts)
 	var price schemas.Price
 	var supply, demand schemas.Power
 	v.ArrStart()

@@ -1,5 +1,5 @@
 /** @import { Flow, Scene } from "./types.js" */
-import { fill, html, meter, nothing, row, table } from "./dom.js";
+import { byId, fill, html, meter, nothing, row, table } from "./dom.js";
 import { amount, cents, currency, zoneIn } from "./format.js";
 
 /** A link is congested if it is full and earns rent. @param {Flow} f */
@@ -22,6 +22,7 @@ function borders(flows) {
 /** @param {Scene} scene */
 export function drawFlows(scene) {
   const p = scene.period;
+  byId("flows-card").hidden = !scene.day.prices.some((other) => other.flows.length > 0);
   const rent = p.flows.reduce((sum, f) => sum + f.congestion_rent, 0);
   const rows = borders(p.flows).map((f) => {
     const full = isCongested(f);

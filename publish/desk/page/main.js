@@ -23,7 +23,7 @@ function draw() {
   byId("zoom").ariaPressed = String(scene.whole);
   // Tables first, since charts take the height that those leave them.
   for (const panel of [drawFigures, drawZones, drawFlows, drawTable, drawPrices, drawCurves, drawExports, drawHydro, drawNodal]) panel(scene);
-  drawWhatIf(scene, state.asked, source.live);
+  drawWhatIf(scene, state.asked);
 }
 
 let due = false;
@@ -129,6 +129,7 @@ addEventListener("pointerdown", ({ target, button }) => (pressed = button === 0 
 for (const name of ["pointerup", "pointercancel", "blur"]) addEventListener(name, () => (pressed = false));
 
 withStorage(() => (rootData.theme = localStorage.getItem("gridclear-theme") ?? ""));
+document.body.classList.toggle("report", !source.live);
 setInterval(drawGate, 1000);
 state.changed();
 source.listen(listener);

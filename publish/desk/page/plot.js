@@ -31,7 +31,7 @@ export class Plot {
   constructor(id, xs, ys, label) {
     const host = byId(id);
     const [width, height] = [host.clientWidth, host.clientHeight];
-    const marks = roundValues(ys, height / 42);
+    const marks = roundValues(ys, height / 32);
     this.xs = xs;
     this.ys = ys;
     this.left = 14 + 6.5 * Math.max(...marks.map((value) => plain(value).length));

@@ -63,7 +63,8 @@ async function load(date) {
   if (date !== state.date) {
     Object.assign(state, { date, day: { summary: null, hydro: null, prices: [] }, asked: noQuestion() });
   }
-  const arrivals = (meanwhile = []);
+  meanwhile = [];
+  const arrivals = meanwhile;
   state.loading = date !== "";
   state.changed();
   while (state.loading && arrivals === meanwhile) {
@@ -87,8 +88,7 @@ function followMarket() {
 export const listener = {
   connected(market, finished) {
     // A day may have finished since the list was read.
-    const since = state.link === "live" ? [] : state.finished;
-    Object.assign(state, { link: "live", market, finished: new Set([...finished, ...since]) });
+    Object.assign(state, { link: "live", market, finished: new Set([...finished, ...state.finished]) });
     state.pinned &&= knownDays().includes(state.date);
     load(state.pinned ? state.date : currentDay());
   },
@@ -150,11 +150,20 @@ function best(items, score) {
   return items[scores.indexOf(Math.max(...scores))];
 }
 
+/** A day's zones by name, but those that last the whole day first. @param {Day} day */
+function zonesOf(day) {
+  /** @type {Map<string, number>} */
+  const periods = new Map();
+  for (const { zone } of day.prices.flatMap((p) => p.zones)) periods.set(zone, 1 + (periods.get(zone) ?? 0));
+  const passing = (/** @type {string} */ zone) => Number(periods.get(zone) !== day.prices.length);
+  return [...periods.keys()].sort((a, b) => passing(a) - passing(b) || (a < b ? -1 : 1));
+}
+
 /** Returns what to draw, if the day has prices. Where the user has not chosen, it shows the
  * zone that buys most, in its dearest period. @returns {?Scene} */
 export function currentScene() {
   const { day, whole, asked } = state;
-  const zones = [...new Set(day.prices.flatMap((p) => p.zones.map((z) => z.zone)))].sort();
+  const zones = zonesOf(day);
   if (zones.length === 0) return null;
   const zone = zones.includes(state.zone) ? state.zone : best(zones, (name) => day.prices.reduce((sum, p) => sum + (zoneIn(p, name)?.bought ?? 0), 0));
   const period = day.prices.find((p) => p.period === state.period) ?? best(day.prices, (p) => zoneIn(p, zone)?.price ?? -Infinity);

@@ -20,16 +20,14 @@ export function orderFromForm(scene, id) {
   return { id, zone, side: field("side").value, periods: (when === "period" ? [scene.period] : open).map(({ period }) => ({ period, steps })) };
 }
 
-/** @param {Scene} scene @param {{orders: Order[], refusal: string}} asked @param {boolean} live */
-export function drawWhatIf(scene, { orders, refusal }, live) {
-  const ready = live && scene.day.summary !== null;
-  form.hidden = !live;
+/** @param {Scene} scene @param {{orders: Order[], refusal: string}} asked */
+export function drawWhatIf(scene, { orders, refusal }) {
+  const ready = scene.day.summary !== null;
   /** @type {HTMLFieldSetElement} */ (form.firstElementChild).disabled = !ready;
   offer(field("zone"), scene.zones.map((zone) => [zone, zone]), scene.zone);
   byId("forget").hidden = orders.length === 0;
   if (!ready) {
-    const reason = live ? "A what-if is refused until the gate has closed and the day has cleared." : "A what-if needs a running market: replay with --serve.";
-    fill("answer", html("p", { class: "legend" }, reason));
+    fill("answer", html("p", { class: "legend" }, "A what-if is refused until the gate has closed and the day has cleared."));
     return;
   }
   const { answer } = scene;

@@ -1,0 +1,7 @@
+package pipeline
+
+// For the tests outside the package, which may import replay.
+var (
+	ServeWhatIfAt = (*Pipeline).serveWhatIfAt
+	ParseWhatIf   = parseWhatIf
+)
