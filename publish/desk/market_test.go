@@ -4,12 +4,9 @@ import (
 	"net/http/httptest"
 	"testing"
 
-	"github.com/nats-io/nats.go"
-	"go.uber.org/zap"
-
 	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/internal/brokertest"
-	"github.com/gridclear/gridclear/internal/pipeline"
+	"github.com/gridclear/gridclear/internal/markettest"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/publish/desk"
 	"github.com/gridclear/gridclear/schemas"
@@ -27,39 +24,24 @@ const (
 type market struct {
 	*httptest.Server
 	t      *testing.T
-	conn   *nats.Conn
 	client *ingest.Client
 	reader *publish.Reader
 }
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
+func must[T any](value T, err error) T { return markettest.Must(value, err) }
 
 func startMarket(t *testing.T, adjust func(*schemas.Rules)) *market {
-	t.Helper()
-	conn := brokertest.Connect(t)
 	setup := schemas.Setup{Rules: schemas.DefaultRules(), Links: []schemas.LinkSpec{{From: "NORTH", To: south, Capacity: "150"}}}
 	if adjust != nil {
 		adjust(&setup.Rules)
 	}
-	p := must(pipeline.New(conn, pipeline.Config{Market: "test", Log: zap.NewNop()}))
-	if err := p.Prepare(t.Context()); err != nil {
-		t.Fatal(err)
-	}
-	if err := p.Configure(t.Context(), setup); err != nil {
-		t.Fatal(err)
-	}
-	stopped := make(chan error)
-	go func() { stopped <- p.Run(t.Context()) }()
-	m := &market{httptest.NewServer(must(desk.New(conn, "test"))), t, conn, must(ingest.NewClient(conn, "test")), must(publish.NewReader(conn, "test"))}
+	conn, stop := markettest.Start(setup)
+	id := setup.Rules.ID
+	m := &market{httptest.NewServer(must(desk.New(conn, id))), t, must(ingest.NewClient(conn, id)), must(publish.NewReader(conn, id))}
 	t.Cleanup(func() {
 		_ = m.Config.Close()
 		m.Close()
-		<-stopped
+		stop()
 	})
 	return m
 }

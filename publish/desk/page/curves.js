@@ -113,7 +113,7 @@ export function drawExports(scene) {
   for (const { result, style } of zones) {
     if (typeof result?.price === "number") plot.dot([result.net_export ?? 0, result.price], style);
   }
-  fill("exports-legend", "Dots mark where each zone clears. Left of zero, it imports.");
+  fill("exports-legend", "Each zone clears at its dot. Left of zero, it imports.");
   plot.hover(([, y], event) => {
     showTip(event, `At ${cents(y)} ${scene.unit}`, zones.map((z) => [keyed(z.style, z.zone), `${amount(volumeAt(z.curve, y))} MW`]));
     return plot.line([[plot.xs[0], y], [plot.xs[1], y]], "guide");

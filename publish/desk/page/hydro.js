@@ -14,12 +14,12 @@ export function drawHydro(scene) {
   const picker = /** @type {HTMLSelectElement} */ (byId("plant"));
   const chosen = Math.min(Number(picker.value), hydro.plants.length - 1);
   offer(picker, hydro.plants.map((p, i) => [String(i), `${p.id} · ${p.zone}`]), String(chosen));
-  const { zone, periods, placed, offered } = hydro.plants[chosen];
+  const { zone, periods, steps, placed, offered } = hydro.plants[chosen];
   fill("hydro-note", `${amount(placed)} of ${amount(offered)} MWh placed, by the rule “${hydro.rule}”`);
 
   const [low, high] = extent(periods.flatMap((p) => [p.price_before, p.price_after]));
   const foot = low - ((high - low) * BAR_SHARE) / (1 - BAR_SHARE);
-  const plot = dayPlot("hydro", scene, [foot, high], `Prices in ${zone} before and after hydro, and the volume in each period`);
+  const plot = dayPlot("hydro", scene, [foot, high], `Prices in ${zone} before and after hydro, and the volume in each period`, low);
   const most = Math.max(...periods.map((p) => p.allocated)) || 1;
   for (const p of periods) plot.box([p.period + 0.12, p.period + 0.88], [foot, foot + ((low - foot) * p.allocated) / most], "bar water");
   const style = colour(scene, zone);
@@ -38,5 +38,7 @@ export function drawHydro(scene) {
   fill("hydro-figures", table(["All plants", "Before", "After", "Change"], [
     compare("Highest price", "peak_price", cents), compare("Traded, MWh", "volume"),
     compare(`Buyers pay, ${currency(scene)}`, "payments"), compare(`Welfare, ${currency(scene)}`, "welfare"),
-  ]));
+  ]), steps?.length ? table(["Step", "From", "Towards", "MWh"], steps.map((step, i) =>
+    row({ title: `Periods ${step.periods.join(", ")}` }, `${step.rest ? "The rest" : i + 1}, in ${step.periods.length} of the periods`,
+      price(step.price_from), price(step.price_to), amount(step.volume)))) : null);
 }

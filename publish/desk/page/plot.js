@@ -27,11 +27,11 @@ function roundValues([low, high], count) {
 
 /** A chart that fills an element. All that it takes is in the data's units. */
 export class Plot {
-  /** @param {string} id @param {Pair} xs @param {Pair} ys @param {string} label */
-  constructor(id, xs, ys, label) {
+  /** @param {string} id @param {Pair} xs @param {Pair} ys @param {string} label @param {number} foot below which the y axis has no marks */
+  constructor(id, xs, ys, label, foot = -Infinity) {
     const host = byId(id);
     const [width, height] = [host.clientWidth, host.clientHeight];
-    const marks = roundValues(ys, height / 32);
+    const marks = roundValues(ys, height / 32).filter((value) => value >= foot);
     this.xs = xs;
     this.ys = ys;
     this.left = 14 + 6.5 * Math.max(...marks.map((value) => plain(value).length));
@@ -126,12 +126,12 @@ export class Plot {
 }
 
 /** A plot across a day's periods, in which period n runs from n to n + 1.
- * @param {string} id @param {Scene} scene @param {Pair} ys @param {string} label */
-export function dayPlot(id, scene, ys, label) {
+ * @param {string} id @param {Scene} scene @param {Pair} ys @param {string} label @param {number} [foot] */
+export function dayPlot(id, scene, ys, label, foot) {
   const { prices, summary } = scene.day;
   const perHour = 60 / minutes(scene.day);
   const count = summary?.periods ?? Math.max(24 * perHour, prices[prices.length - 1].period);
-  const plot = new Plot(id, [1, count + 1], ys, label);
+  const plot = new Plot(id, [1, count + 1], ys, label, foot);
   const hours = [1, 2, 3, 4].find((step) => (plot.width / 24) * step > 52) ?? 6;
   for (const p of prices) {
     if ((p.period - 1) % (hours * perHour) === 0) plot.label(p.period, clock(p.start));

@@ -2,9 +2,10 @@
 
 /** @import { Prices, Scene } from "./types.js" */
 import { byId, fill, html, keyed, nothing, row, showTip, table } from "./dom.js";
-import { amount, cents, change, clock, colour, compact, currency, isPeak, mean, periodName, price, priceOrStatus, pricesOf, zoneIn } from "./format.js";
+import { amount, cents, clock, colour, compact, currency, isPeak, mean, periodName, price, priceOrStatus, pricesOf, zoneIn } from "./format.js";
 import { isCongested } from "./flows.js";
 import { dayPlot, extent, stairs } from "./plot.js";
+import { shift } from "./whatif.js";
 
 /** How many zones a chart, a tip or the price table shows at most. */
 const MOST_ZONES = 40;
@@ -92,7 +93,7 @@ export function drawZones(scene) {
   const rows = p.zones.map((z) =>
     row({ "data-zone": z.zone, "aria-current": z.zone === scene.zone }, keyed(colour(scene, z.zone), z.zone),
       html("b", {}, z.status === "curtailed" && html("span", { class: "badge" }, "curtailed"), priceOrStatus(z)),
-      moved ? html("span", { class: "moved" }, change(zoneIn(moved, z.zone)?.change)) : amount(z.bought),
+      moved ? shift(zoneIn(moved, z.zone)?.change) : amount(z.bought),
       amount(z.net_export)));
   fill("zones", rows.length > 0 ? table(["Zone", "Price", moved ? "What-if" : "Bought", "Net export"], rows) : nothing("This period has no orders."));
   chooseOnClick("zones", scene);
@@ -131,6 +132,8 @@ export function drawTable(scene) {
   const grid = table(["Zone", "Base"], rows);
   grid.querySelector("tr")?.append(...prices.map(heading));
   fill("table", grid);
+  // The table comes to rest on a whole column, since a price that is cut off reads as another.
+  byId("table").style.scrollPaddingLeft = `${grid.querySelector("th")?.offsetWidth}px`;
   fill("table-note", scene.unit, zones.length < scene.zones.length && `, ${zones.length} of ${scene.zones.length} zones`,
     prices.some((p) => p.flows.some(isCongested)) && keyed("alarm", "a link is congested"));
   chooseOnClick("table", scene);

@@ -20,7 +20,8 @@
 /**
  * @typedef {{peak_price: ?number, volume: number, payments: number, welfare: number}} Figures
  * @typedef {{period: number, allocated: number, price_before: ?number, price_after: ?number}} HydroPeriod
- * @typedef {{id: string, zone: string, offered: number, placed: number, periods: HydroPeriod[]}} Plant
+ * @typedef {{periods: number[], price_from: ?number, price_to: ?number, volume: number, rest?: boolean}} HydroStep
+ * @typedef {{id: string, zone: string, offered: number, placed: number, periods: HydroPeriod[], steps: ?HydroStep[]}} Plant
  * @typedef {{rule: string, plants: Plant[], before: Figures, after: Figures}} Hydro
  */
 

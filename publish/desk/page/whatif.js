@@ -2,7 +2,7 @@
 
 /** @import { Answer, Order, Scene } from "./types.js" */
 import { byId, fill, html, keyed, offer, row, table } from "./dom.js";
-import { amount, cents, change, colour, currency, isPeak, mean, minutes, plain, price, zoneIn } from "./format.js";
+import { amount, change, colour, currency, isPeak, mean, minutes, plain, price, zoneIn } from "./format.js";
 
 const form = /** @type {HTMLFormElement} */ (byId("whatif"));
 
@@ -36,15 +36,20 @@ export function drawWhatIf(scene, { orders, refusal }) {
     answer?.day_wide_held && html("p", { class: "legend" }, "Hydro, block, complex and flexible orders are held as they were decided."));
 }
 
+/** A change of price, which stands out unless it is none. @param {?number | undefined} by */
+export function shift(by) {
+  return html("span", { class: by ? "moved" : undefined }, change(by));
+}
+
 /** @param {Scene} scene @param {Answer} answer */
 function movedPrices(scene, { periods }) {
   const rows = scene.zones.flatMap((zone) => {
     const moves = periods.map((p) => zoneIn(p, zone)).filter((z) => z !== undefined);
-    const before = mean(moves.map((z) => z.price_before).filter((value) => value !== null));
-    const after = mean(moves.map((z) => z.price).filter((value) => value !== null));
-    const format = periods.length > 1 ? cents : price;
-    const moved = html("span", { class: "moved" }, change(periods.length > 1 ? Math.round(100 * (after - before)) / 100 : after - before));
-    return moves.length > 0 ? [row({}, keyed(colour(scene, zone), zone), format(before), html("b", {}, format(after)), moved)] : [];
+    const [before, after] = [moves.map((z) => z.price_before), moves.map((z) => z.price)].map((prices) => {
+      const value = mean(prices.filter((one) => one !== null));
+      return periods.length > 1 ? Math.round(100 * value) / 100 : value;
+    });
+    return moves.length > 0 ? [row({}, keyed(colour(scene, zone), zone), price(before), html("b", {}, price(after)), shift(after - before))] : [];
   });
   return table([periods.length > 1 ? `Mean of ${periods.length} periods` : `Period ${periods[0].period}`, "Published", "What-if", "Change"], rows);
 }

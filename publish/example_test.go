@@ -1,0 +1,60 @@
+package publish_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/gridclear/gridclear/ingest"
+	"github.com/gridclear/gridclear/internal/markettest"
+	"github.com/gridclear/gridclear/publish"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// closedMarket stands in for nats.Connect: its market has just closed a day.
+func closedMarket(ctx context.Context) (conn *nats.Conn, stop func()) {
+	conn, stop = markettest.Start(schemas.Setup{Rules: schemas.DefaultRules()})
+	client := markettest.Must(ingest.NewClient(conn, "default"))
+	markettest.Must(client.SubmitJSON(ctx, "2025-04-01", "gasco", []byte(`{"orders": [
+		{"id": "gas", "period": 18, "zone": "NORD", "side": "sell", "steps": [[45.5, 100], [60, 50]]},
+		{"id": "load", "period": 18, "zone": "NORD", "side": "buy", "steps": [[null, 120]]}]}`)))
+	markettest.Must(client.Close(ctx, "2025-04-01"))
+	return conn, stop
+}
+
+// A subscriber follows a day to its summary, and then asks what more supply would have done.
+func Example() {
+	ctx := context.Background()
+	conn, stop := closedMarket(ctx)
+	defer stop()
+
+	results, err := publish.Subscribe(ctx, conn, "default", publish.Filter{Day: "2025-04-01"})
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer results.Close()
+	for event := (publish.Event{}); event.Topic != schemas.TopicDay; {
+		if event, err = results.Next(ctx); err != nil {
+			log.Fatal(err)
+		}
+		if prices, err := event.Prices(); err == nil && prices.Period == 18 {
+			fmt.Println(prices.Zones[0].Zone, "cleared at", prices.Zones[0].Price)
+		}
+	}
+
+	reader, err := publish.NewReader(conn, "default")
+	if err != nil {
+		log.Fatal(err)
+	}
+	wind := schemas.OrderSpec{Period: 18, Zone: "NORD", Side: schemas.Sell, Steps: []schemas.StepSpec{{Price: "0", Quantity: "50"}}}
+	answer, err := reader.WhatIf(ctx, schemas.WhatIfRequest{Day: "2025-04-01", Orders: []schemas.OrderSpec{wind}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("with more wind, at", answer.Periods[0].Zones[0].Price)
+	// Output:
+	// NORD cleared at 60
+	// with more wind, at 45.5
+}
