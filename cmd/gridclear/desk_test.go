@@ -99,7 +99,7 @@ func TestWhatIfEqualsAReplayOfItaly(t *testing.T) {
 	orders := "day,period,zone,side,price,quantity,participant\n"
 	for _, row := range datatest.ReadCSV(t, italy, "expected/official-prices.csv") {
 		if row["zone"] == "NORD" {
-			price := []string{"", row["price"], fmt.Sprint(random.IntN(250))}[random.IntN(3)]
+			price := []string{"", fmt.Sprintf("%.2f", row.Float(t, "price")), fmt.Sprint(random.IntN(250))}[random.IntN(3)]
 			orders += fmt.Sprintf("%s,%s,%s,%s,%s,%d,newco\n", row["day"], row["period"], zones[random.IntN(len(zones))],
 				[]string{"buy", "sell"}[random.IntN(2)], price, random.IntN(3000))
 		}

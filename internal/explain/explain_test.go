@@ -94,11 +94,11 @@ func TestNodes(t *testing.T) {
 		{Node: "1", Price: 10, Energy: 10}, {Node: "2", Price: -79, Energy: 10, Loss: 1, Congestion: -90}, {Node: "3", Price: math.NaN()},
 	}}}
 	results.Lines = []*schemas.LineFlows{{Lines: []schemas.LineFlow{
-		{Kind: "line", Name: "1-2", Flow: 5}, {Kind: "line", Name: "2-3", Flow: -20, ShadowPrice: 270},
+		{Kind: "line", Name: "1", From: "1", To: "2", Flow: 5}, {Kind: "line", Name: "7", From: "3", To: "2", Flow: -20, ShadowPrice: 270},
 	}}}
 	says(t, results, "", "1", "Node 1 is priced at 10.00 EUR/MWh: the price of energy at the reference node, with nothing for losses or congestion.")
 	says(t, results, "", "2", "Node 2 is priced at -79.00 EUR/MWh: 10.00 for energy at the reference node, plus 1.00 for losses, less 90.00 for congestion. "+
-		"More load here would on balance relieve what is at its limit: line 2-3 (20 MW, shadow price 270.00).")
+		"More load here would on balance relieve what is at its limit: line 7 from node 2 to 3 (20 MW, shadow price 270.00).")
 	says(t, results, "", "3", "Node 3 has no price, because nothing can be traded there.")
 	if _, err := explain.Of(results, "", "4"); !errors.Is(err, explain.ErrUnknown) {
 		t.Errorf("an unknown node gave %v", err)

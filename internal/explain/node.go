@@ -64,6 +64,18 @@ func parts(n schemas.NodePrice) string {
 	return strings.Join(text, ", ")
 }
 
+// LineName names a section, or a line with its ends in the direction of its flow.
+func LineName(line *schemas.LineFlow) string {
+	name := strings.Replace(line.Kind, "dc_", "DC ", 1) + " " + line.Name
+	switch {
+	case line.From == "":
+		return name
+	case line.Flow < 0:
+		return name + " from node " + line.To + " to " + line.From
+	}
+	return name + " from node " + line.From + " to " + line.To
+}
+
 // congestion names the limits that bind, the dearest first.
 func congestion(flows []*schemas.LineFlows, part float64) string {
 	var binding []schemas.LineFlow
@@ -80,8 +92,7 @@ func congestion(flows []*schemas.LineFlows, part float64) string {
 	slices.SortStableFunc(binding, func(a, b schemas.LineFlow) int { return cmp.Compare(math.Abs(b.ShadowPrice), math.Abs(a.ShadowPrice)) })
 	names := make([]string, len(binding))
 	for i, line := range binding {
-		names[i] = fmt.Sprintf("%s %s (%s MW, shadow price %s)", strings.Replace(line.Kind, "dc_", "DC ", 1),
-			cmp.Or(line.Name, line.From+"-"+line.To), schemas.Round(math.Abs(line.Flow), 1), rounded(math.Abs(line.ShadowPrice)))
+		names[i] = fmt.Sprintf("%s (%s MW, shadow price %s)", LineName(&line), schemas.Round(math.Abs(line.Flow), 1), rounded(math.Abs(line.ShadowPrice)))
 	}
 	effect := "strain"
 	if part < 0 {

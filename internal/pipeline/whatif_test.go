@@ -36,7 +36,11 @@ func askable(t testing.TB, market synthetic.Market, limit *rate.Limiter) (*nats.
 	}
 	stopped := make(chan error)
 	go func() { stopped <- pipeline.ServeWhatIfAt(p, t.Context(), limit) }()
-	t.Cleanup(func() { <-stopped })
+	t.Cleanup(func() {
+		if err := <-stopped; err != nil {
+			t.Error(err)
+		}
+	})
 	reader, err := publish.NewReader(conn, "demo")
 	if err != nil {
 		t.Fatal(err)

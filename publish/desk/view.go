@@ -29,7 +29,7 @@ type grain struct{ exact, parts int }
 
 var (
 	liveGrain   = grain{exact: 300, parts: 2000}
-	reportGrain = grain{exact: 8, parts: 50}
+	reportGrain = grain{exact: 6, parts: 32}
 )
 
 // shownLines is how many lines of a network the page lists.
@@ -165,7 +165,7 @@ func (v *view) lines(all []schemas.LineFlow) {
 		return cmp.Or(cmp.Compare(cents(b), cents(a)), cmp.Compare(math.Abs(b.Flow/b.Limit), math.Abs(a.Flow/a.Limit)))
 	})
 	objects(v, "lines", limited[:min(shownLines, len(limited))], func(_ int, l *schemas.LineFlow) {
-		v.text("name", cmp.Or(l.Name, l.From+"-"+l.To))
+		v.text("name", explain.LineName(l))
 		v.number("flow", schemas.Round(math.Abs(l.Flow), 1))
 		v.number("limit", schemas.Round(math.Abs(l.Limit), 1))
 		v.number("shadow_price", schemas.Round(math.Abs(l.ShadowPrice), 2))

@@ -38,7 +38,7 @@ export function drawHydro(scene) {
   fill("hydro-figures", table(["All plants", "Before", "After", "Change"], [
     compare("Highest price", "peak_price", cents), compare("Traded, MWh", "volume"),
     compare(`Buyers pay, ${currency(scene)}`, "payments"), compare(`Welfare, ${currency(scene)}`, "welfare"),
-  ]), steps?.length ? table(["Step", "From", "Towards", "MWh"], steps.map((step, i) =>
-    row({ title: `Periods ${step.periods.join(", ")}` }, `${step.rest ? "The rest" : i + 1}, in ${step.periods.length} of the periods`,
+  ]), steps?.length ? table(["Step", "Periods", "From", "Towards", "MWh"], steps.map((step, i) =>
+    row({ title: `Periods ${step.periods.join(", ")}` }, step.rest ? "The rest" : String(i + 1), String(step.periods.length),
       price(step.price_from), price(step.price_to), amount(step.volume)))) : null);
 }

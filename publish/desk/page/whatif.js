@@ -14,10 +14,10 @@ function field(name) {
 /** Returns the order that the form describes. @param {Scene} scene @param {string} id @returns {Order} */
 export function orderFromForm(scene, id) {
   const [zone, when, limit] = [field("zone").value, field("when").value, field("price").value];
-  const open = scene.day.prices.filter((p) => zoneIn(p, zone) && !p.error && (when === "day" || isPeak(p)));
+  const covered = scene.day.prices.filter((p) => zoneIn(p, zone) && !p.error && (when === "day" || isPeak(p)));
   /** @type {[?number, number][]} */
   const steps = [[limit === "" ? null : Number(limit), Number(field("quantity").value)]];
-  return { id, zone, side: field("side").value, periods: (when === "period" ? [scene.period] : open).map(({ period }) => ({ period, steps })) };
+  return { id, zone, side: field("side").value, periods: (when === "period" ? [scene.period] : covered).map(({ period }) => ({ period, steps })) };
 }
 
 /** @param {Scene} scene @param {{orders: Order[], refusal: string}} asked */
