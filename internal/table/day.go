@@ -122,7 +122,9 @@ var (
 	midnight  = regexp.MustCompile(`[t ]+(?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?am) ?(?:z|[+-]\d\d:?\d\d)?$`)
 	timeOfDay = regexp.MustCompile(`\d:\d\d`)
 	weekday   = regexp.MustCompile(`^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+`)
-	ordinal   = regexp.MustCompile(`(\d)(?:st|nd|rd|th)\b`)
+	// numbered matches digits as a spreadsheet may spell a number, if none is lost.
+	numbered = regexp.MustCompile(`^(?:(\d+)(?:[.,]0+)?|(\d\d)[^\d/-](\d{3})[^\d/-](\d{3})|(\d)[.,](\d{7})0*e\+?0?7)$`)
+	ordinal  = regexp.MustCompile(`(\d)(?:st|nd|rd|th)\b`)
 )
 
 // readDate reads a date in each order. One that shows its own order means the same in all.
@@ -133,8 +135,8 @@ func readDate(text string, late bool) (d dates) {
 	}
 	text = strings.ToLower(width.Fold.String(text))
 	text = ordinal.ReplaceAllString(weekday.ReplaceAllString(midnight.ReplaceAllString(text, ""), ""), "$1")
-	if whole := strings.TrimSuffix(text, ".0"); isDigits(whole) {
-		return all(numberedDay(whole, late))
+	if digits := numbered.FindStringSubmatch(text); digits != nil {
+		return all(numberedDay(strings.Join(digits[1:], ""), late))
 	}
 	parts := strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune("-/., 年月日", r) })
 	switch {

@@ -36,7 +36,6 @@ type label struct{ text, key, stem, unit string }
 var (
 	bracketedUnit = regexp.MustCompile(`(?s)^(.+?)[(\[]\s*(?:in )?(.*?)\s*[)\]]$`)
 	bareUnit      = regexp.MustCompile(`(?is)^(.+?)[\s_,/]+(?:in )?((?:(?:[a-z]{2,3}|\p{Sc})(?:[/_ ]|[_ ]per[_ ]))?[kmg]wh?)$`)
-	loneUnit      = regexp.MustCompile(`(?i)^[(\[]?(?:[^\d/]+/[a-z]{2,}|[kmg]wh?|eur|usd|\p{Sc}|%)[)\]]?$`)
 	// scaledUnit matches units in which no column is ever read.
 	scaledUnit = regexp.MustCompile(`(?i)^(?:[kgt]?wh?|%|percent|p\.?u\.?)$`)
 )
@@ -193,11 +192,12 @@ func isSlip(word, name string) bool {
 	return len(word) <= 1 && len(name) <= 1
 }
 
-// checkFirst refuses a first row that has units where numbers belong.
+// checkFirst refuses a first row that has words where numbers belong, and no digit.
 func (t *Reader) checkFirst() {
+	text := trim(strings.Join(t.row.cells, " "))
 	for i, column := range t.columns {
-		if cell := t.cells[i]; column.Numeric && loneUnit.MatchString(cell) {
-			t.Fail("%s %.40q is a unit: delete the row of units, or put them in the header, as in price (EUR/MWh)", column.Name, cell)
+		if column.Numeric && t.cells[i] != "" && !strings.ContainsFunc(text, unicode.IsDigit) {
+			t.Fail("the row %.60q has no number: if it holds units, delete it, or put them in the header, as in price (EUR/MWh)", text)
 		}
 	}
 }

@@ -137,7 +137,7 @@ func TestFaultsNameTheLineAndTheCause(t *testing.T) {
 		{"two aliases", "day,value,limit\n20250401,1,2\n", none, `2025-04-01 2|note: f line 1: price is read from the column "limit", and not from "value"`},
 		{"slip", "day,price,min ration\n20250401,1,2\n", none, `2025-04-01 1|note: f line 1: the column "min ration" is not read: is it meant to be min_ratio?`},
 		{"scaled", "day,price,Min ratio (%)\n", none, `f line 1: the column "Min ratio (%)" is in %…`},
-		{"row of units", "day,price\n,EUR/MWh\n", none, `f line 2: price "EUR/MWh" is a unit…`},
+		{"row of units", "day,price\n,EUR/MWh\n", none, `f line 2: the row "EUR/MWh" has no number: if it holds units…`},
 		{"sorted header", "20250401,a,1\n" + head, none, "f line 2: the header stands below line 1…"},
 		{"bare decimal comma", head + "20250401,a,1,5\n", none, "f line 3: the row has 4 cells, and the header 3…"},
 		{"comma before an empty cell", "day,price,name\n20250401,1,\n20250401,1,5,\n", none, "f line 3: the row has 4 cells, the first row 3…"},

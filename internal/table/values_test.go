@@ -38,7 +38,7 @@ func TestNumbers(t *testing.T) {
 		}
 	}
 	for _, text := range []string{"NaN", "inf", "-", ".", "--5", "(-5)", "5%", "€5", "5 MW", "1,23.4", "1.2.3", "12 34", "1,2345,678", "0x10", "1_000", "1e", "4-5", "#N/A"} {
-		if got := column("price", ";", Options{}, text); !strings.HasPrefix(got, "f line 2: price "+strconv.Quote(text)+" is not a number") {
+		if got := column("price", ";", Options{}, "7", text); !strings.HasPrefix(got, "f line 3: price "+strconv.Quote(text)+" is not a number") {
 			t.Errorf("%s gives %s", text, got)
 		}
 	}
@@ -105,14 +105,14 @@ func TestWholeNumbers(t *testing.T) {
 
 func TestDays(t *testing.T) {
 	for _, text := range []string{
-		"2025-04-03", "2025/4/3", "2025.04.03", "20250403", "20250403.0", "2025年4月3日", "03.04.2025", "3.4.25", "3. 4. 2025", "45750",
+		"2025-04-03", "2025/4/3", "2025.04.03", "20250403", "20250403.0", "20,250,403", "2.0250403E+07", "2025年4月3日", "03.04.2025", "3.4.25", "3. 4. 2025", "45750",
 		"3 Apr 2025", "03-APR-25", "April 3rd, 2025", "Thu, 3 April 2025", "2025-04-03 00:00:00", "2025-04-03T00:00:00+02:00", "03.04.2025 0:00",
 	} {
 		if got := column("day", ",", Options{}, text); got != "2025-04-03" {
 			t.Errorf("%s is read as %s", text, got)
 		}
 	}
-	for _, text := range []string{"2025-02-30", "2025-04", "03042025", "7", "45750.5", "13/13/2025", "3 Ap 2025", "2025-04-02T22:00:00Z", "2025-04-03 10:00", "today"} {
+	for _, text := range []string{"2025-02-30", "2025-04", "03042025", "2.025041E+07", "7", "45750.5", "13/13/2025", "3 Ap 2025", "2025-04-02T22:00:00Z", "2025-04-03 10:00", "today"} {
 		if got := column("day", ",", Options{}, text); !strings.HasPrefix(got, "f line 2: day "+strconv.Quote(text)+" is not a day") {
 			t.Errorf("%s gives %s", text, got)
 		}

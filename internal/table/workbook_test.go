@@ -80,7 +80,7 @@ func TestWorkbooks(t *testing.T) {
 		{"merged", edited(func(b *excelize.File) error { return b.MergeCell("April", "B2", "B3") }, april), none, "f line 2: the cells B2:B3 are merged…"},
 		{"1904 and float noise", rawWorkbook(`<row r="9"><c><v>44286</v></c><c><f>1+1</f><v>45.100000000000001</v></c></row>`, 0), none, "2025-04-01 45.1"},
 		{"uncomputed", rawWorkbook(`<row r="9"><c r="B9"><f>1+1</f><v/></c></row>`, 0), none, "f line 9: price is a formula without a value…"},
-		{"error", rawWorkbook(`<row><c r="B2" t="e"><v>#N/A</v></c></row>`, 0), none, `f line 2: price "#N/A" is not a number`},
+		{"error", rawWorkbook(`<row><c><v>44286</v></c><c r="B2" t="e"><v>#N/A</v></c></row>`, 0), none, `f line 2: price "#N/A" is not a number`},
 		{"lost string", rawWorkbook(`<row><c r="B2" t="s"><v>7</v></c></row>`, 0), none, "f line 2: price is damaged…"},
 		{"bad XML", rawWorkbook(`<row><c>`, 0), none, "f line 2: the sheet is damaged…"},
 		{"far cell", rawWorkbook(`<row><c r="ZZZZZZZZZZZZZZZ2"><v>1</v></c></row>`, 0), none, "f line 2: the row has more cells than the limit…"},
