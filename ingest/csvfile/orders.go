@@ -1,6 +1,7 @@
 package csvfile
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/gridclear/gridclear/ingest/rows"
@@ -57,9 +58,13 @@ var orderColumns = []table.Column{
 
 func readOrders(t *table.Reader, file string, sink rows.Sink) error {
 	declare(t, file, sink, orderPeriod, orderPrice, orderQuantity)
+	hasTerms := slices.ContainsFunc([]int{orderMaxMW, orderMinRatio, orderParent, orderGroup, orderFixedCost, orderMinVolume}, t.Has)
 	var row rows.Order
 	for t.Next() {
-		if readOrder(t, &row); t.Err() != nil {
+		if readOrder(t, &row); hasTerms {
+			row.Terms = readTerms(t)
+		}
+		if t.Err() != nil {
 			break
 		}
 		row.Place = rows.Place{File: file, Line: t.Line()}
@@ -77,13 +82,16 @@ func readOrder(t *table.Reader, row *rows.Order) {
 	row.Period, row.Side, row.Kind = period(t, orderPeriod), side(t), kind(t)
 	row.Participant, row.ID, row.Zone, row.Node = t.Text(orderParticipant), t.Text(orderID), t.Text(orderZone), t.Text(orderNode)
 	row.Step = schemas.StepSpec{Price: t.Number(orderPrice), Quantity: t.Number(orderQuantity), PriceTo: t.Number(orderPriceTo)}
-	row.Terms = nil
+}
+
+func readTerms(t *table.Reader) *rows.Terms {
 	if terms := (rows.Terms{
 		MaxMW: t.Number(orderMaxMW), MinRatio: t.Number(orderMinRatio), Parent: t.Text(orderParent), Group: t.Text(orderGroup),
 		FixedCost: unlessZero(t.Number(orderFixedCost)), MinVolume: unlessZero(t.Number(orderMinVolume)),
 	}); terms != (rows.Terms{}) {
-		row.Terms = new(terms)
+		return new(terms)
 	}
+	return nil
 }
 
 var sides = map[string]schemas.Side{

@@ -124,6 +124,21 @@ func TestFilesMustAgreeWithTheMarket(t *testing.T) {
 	}
 }
 
+func TestALongGzippedFileIsReadWholeOrRefused(t *testing.T) {
+	const count = 4 * aheadBytes / 25
+	packed := zipped(orderHeader + strings.Repeat(oneOrder[len(orderHeader):], count))
+	for content, want := range map[string]string{
+		packed:                 fmt.Sprint(count, " orders"),
+		packed[:len(packed)-9]: "the gzipped file is cut short",
+		packed[:len(packed)-8] + "\x00\x00\x00\x00" + packed[len(packed)-4:]: "invalid checksum",
+		packed + zipped("x,x,x,x,x,1\n") + packed:                            fmt.Sprintf(`line %d: day "x" is not a day`, count+2),
+	} {
+		if (files{"orders.csv.gz": content}).enter(t); !strings.Contains(counted("."), want) {
+			t.Errorf(" got %s\nwant %s", counted("."), want)
+		}
+	}
+}
+
 func TestSizeLimits(t *testing.T) {
 	files{"orders.csv": oneOrder}.enter(t)
 	if err := os.Truncate("orders.csv", MaxFileBytes+1); err != nil { // a sparse file, which takes no space

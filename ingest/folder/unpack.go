@@ -94,6 +94,7 @@ func unpack(path string, open table.Opener) (io.ReadCloser, error) {
 		if content.Reader, err = gzip.NewReader(buffered); err != nil {
 			return nil, errors.Join(plainError(path, err), file.Close())
 		}
+		return &ahead{ReadCloser: content}, nil
 	}
 	return content, nil
 }

@@ -63,7 +63,9 @@ func startsLikeFormula(cell string) bool {
 
 func needsQuotes(cell string) bool {
 	for i := range len(cell) {
-		if c := cell[i]; c == ',' || c == '"' || c == ';' || c < ' ' {
+		// A bit for each control character, the quote, and either separator.
+		const special uint64 = 1<<' ' - 1 | 1<<'"' | 1<<',' | 1<<';'
+		if special>>cell[i]&1 != 0 {
 			return true
 		}
 	}

@@ -122,6 +122,9 @@ func (h *header) repeats(r *row) bool {
 	return r.cells[0] == h.cells[0] && slices.Equal(r.cells, h.cells)
 }
 
+// Has reports whether the header has a column.
+func (t *Reader) Has(column int) bool { return t.header.place[column] >= 0 }
+
 // Heading returns the name under which the header has a column, as its [Key], and
 // the unit that it gives, if any. The name is empty for an absent column.
 func (t *Reader) Heading(column int) (name, unit string) {

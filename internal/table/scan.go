@@ -76,13 +76,8 @@ func (s *scanner) split(r *row) (at, breaks int, err error) {
 	lastQuote := -1 // only a cell's first quote can open
 	r.plain = true
 	for ; ; at++ {
-		c := byte('\n')
-		for ; at < len(text); at++ {
-			if b := text[at]; b == separator || b-'#' > '~'-'#' {
-				c = b
-				break
-			}
-		}
+		var c byte
+		at, c = skipPlain(text, at, separator)
 		switch {
 		case c == separator || c == '\n' || c == '\r':
 			cell := text[start:at]
@@ -114,6 +109,17 @@ func (s *scanner) split(r *row) (at, breaks int, err error) {
 			r.plain = false
 		}
 	}
+}
+
+// skipPlain returns the next separator, quote, space, control character or byte beyond
+// ASCII, and its index. The end of the text counts as a line feed.
+func skipPlain(text string, at int, separator byte) (int, byte) {
+	for i, c := range []byte(text[at:]) {
+		if c == separator || c-'#' > '~'-'#' {
+			return at + i, c
+		}
+	}
+	return len(text), '\n'
 }
 
 // closingQuote returns the index of the first quote that is not doubled, or -1.

@@ -210,9 +210,10 @@ func (t *Reader) fits() bool {
 // take sorts the row's cells by column.
 func (t *Reader) take() {
 	for _, column := range t.header.present {
-		t.cells[column] = ""
 		if at := t.header.place[column]; at < len(t.row.cells) {
 			t.cells[column] = t.row.cells[at]
+		} else {
+			t.cells[column] = ""
 		}
 		if !t.row.plain {
 			t.cells[column] = t.decode(column)

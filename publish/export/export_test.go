@@ -44,7 +44,7 @@ func sample(day schemas.Day, rows int) *publish.Results {
 	const zone = `Zoë, "A"`
 	units, _ := schemas.NewUnits("JPY/kWh", "0.01", "0.001", 2) // valid
 	fills := &schemas.Fills{Day: day, Participant: "p", Fills: []schemas.Fill{{ID: "dam", Quantity: "7", Status: schemas.Unplaced}}}
-	curves := &tables.Curves{Day: day, Period: 1, Units: units, Zones: []schemas.Curve{{Zone: zone}}, Intervals: make([]int8, rows)}
+	curves := &tables.Curves{Day: day, Period: 1, Units: units, Zones: []schemas.Curve{{Zone: "NORTH"}}, Intervals: make([]int8, rows)}
 	for i := range rows {
 		fills.Fills = append(fills.Fills, schemas.Fill{
 			Period: 1, ID: "order-" + strconv.Itoa(i), Zone: "NORTH", Side: schemas.Sell, Limit: units.Price(schemas.Price(i - 2)),
