@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -23,6 +24,9 @@ const (
 // prices leave nothing to gain from moving a voltage.
 func acNetwork(problem *schemas.NodalProblem, outcome *schemas.NodalOutcome) error {
 	n := &nodalResult{schemas.NodalAC, problem, outcome}
+	if !slices.ContainsFunc(outcome.Buses, func(bus schemas.BusOutcome) bool { return !bus.Dead }) {
+		return n.checkCircuits()
+	}
 	if len(outcome.Generators) != len(problem.Network.Generators) {
 		return errors.New("the outcome lacks the generators' reactive output")
 	}

@@ -71,7 +71,7 @@ func solveElastic(ctx context.Context, p *Program, iterations int) (*Solution, e
 		iterations += s.iterations
 		worst := worstRow(p, s.v[:n])
 		if err == nil && worst.Row < 0 {
-			return &Solution{X: s.v[:n], Y: s.y, Iterations: iterations}, nil
+			return &Solution{X: s.v[:n], Y: s.y, Jacobian: s.jacobian, Iterations: iterations}, nil
 		}
 		if worst.Infeasible = err == nil; worst.Infeasible || failure == nil {
 			failure = worst

@@ -52,7 +52,9 @@ type Solution struct {
 	X []float64
 	// Y holds the rows' multipliers: what f would fall by if a range moved up by one.
 	// That is positive at Max, negative at Min, and nearly zero between.
-	Y          []float64
+	Y []float64
+	// Jacobian holds the rows' derivatives at X in its first columns.
+	Jacobian   *sparse.Matrix
 	Iterations int
 }
 
@@ -83,5 +85,5 @@ func Solve(ctx context.Context, p *Program) (*Solution, error) {
 	case err != nil:
 		return nil, err
 	}
-	return &Solution{X: s.v[:s.n], Y: s.y, Iterations: s.iterations}, nil
+	return &Solution{X: s.v[:s.n], Y: s.y, Jacobian: s.jacobian, Iterations: s.iterations}, nil
 }

@@ -1,6 +1,12 @@
 package interior
 
-import "github.com/gridclear/gridclear/internal/sparse"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/gridclear/gridclear/internal/sparse"
+)
 
 const (
 	// pivotThreshold is low, since the diagonal spans twenty digits near the optimum.
@@ -14,9 +20,6 @@ const (
 	// The first shift that is tried, and the range beyond which a shift does nothing
 	// or allows no step.
 	firstShift, leastShift, mostShift = 1e-4, 1e-12, 1e20
-
-	// leastStiffness stands in for the barrier of a row that has no bounds.
-	leastStiffness = 1e-40
 )
 
 // newton finds Newton directions. With the prices and the slacks eliminated, these solve
@@ -32,7 +35,7 @@ type newton struct {
 	matrix             *sparse.Matrix
 	factors            sparse.LDL
 
-	stiffness, right, solution []float64
+	stiffness, scale, right, solution []float64
 	// shift is added to every stiffness where the program is not convex.
 	shift, lastShift, give float64
 }
@@ -42,19 +45,19 @@ func newNewton(p *point) *newton {
 	return &newton{
 		point: p, hessians: sparse.NewBuilder(p.n, p.n), matrices: sparse.NewBuilder(size, size),
 		factors: sparse.LDL{Threshold: pivotThreshold}, give: leastGive,
-		stiffness: make([]float64, size), right: make([]float64, size), solution: make([]float64, size),
+		stiffness: make([]float64, size), scale: make([]float64, size), right: make([]float64, size), solution: make([]float64, size),
 	}
 }
 
-// factor factorises the matrix at the current point. Its directions lead to a minimum,
-// and not to a saddle, only if it has one negative eigenvalue for each row. Until it
-// has, the shift grows, by Wächter and Biegler's rule.
-func (s *newton) factor() error {
+// factor factorises the matrix at the current point, with a least stiffness. Its
+// directions lead to a minimum, and not to a saddle, only if it has one negative
+// eigenvalue for each row. Until it has, the shift grows, by Wächter and Biegler's rule.
+func (s *newton) factor(least float64) error {
 	s.hessians.Reset()
 	s.Hessian(s.v[:s.n], s.y, s.hessians)
 	hessian := s.hessians.Matrix()
 	for s.shift = 0; s.shift < mostShift; s.shift = s.nextShift() {
-		s.assemble(hessian)
+		s.assemble(hessian, least+s.shift)
 		switch err := s.factors.Factor(s.matrix); {
 		case err != nil || s.factors.Negative() < s.m:
 			s.give = min(mostGive, 100*s.give)
@@ -78,9 +81,9 @@ func (s *newton) nextShift() float64 {
 	return 8 * s.shift
 }
 
-func (s *newton) assemble(hessian *sparse.Matrix) {
+func (s *newton) assemble(hessian *sparse.Matrix, added float64) {
 	for j := range s.stiffness {
-		s.stiffness[j] = s.shift + leastStiffness
+		s.stiffness[j] = added
 	}
 	for _, b := range s.bounds {
 		s.stiffness[b.index] += b.price / b.gap
@@ -111,6 +114,29 @@ func (s *newton) assemble(hessian *sparse.Matrix) {
 		}
 	}
 	s.matrix = s.matrices.Matrix()
+	s.equilibrate()
+}
+
+// equilibrate scales the rows and columns alike, so that no entry is above 1, by Bunch's
+// rule. Large multipliers would otherwise make sound pivots look small, and putting those
+// off fills the factors. A variable is never scaled up: its small pivot is truly small.
+func (s *newton) equilibrate() {
+	for j := range s.scale {
+		rows, values := s.matrix.Column(j)
+		diagonal := len(rows) - 1
+		size := math.Sqrt(math.Abs(values[diagonal]))
+		for k, i := range rows[:diagonal] {
+			if values[k] *= s.scale[i]; math.Abs(values[k]) > size {
+				size = math.Abs(values[k])
+			}
+		}
+		if j < s.n {
+			size = max(size, 1)
+		}
+		s.scale[j] = 1 / size
+		values[diagonal] /= size
+		floats.Scale(s.scale[j], values)
+	}
 }
 
 // solve finds the direction that, to first order, removes the residuals and the
@@ -131,7 +157,9 @@ func (s *newton) solve(d *direction, targets []float64) {
 			s.right[j] = force[j]/s.stiffness[j] - s.residual[j-s.n]
 		}
 	}
+	floats.Mul(s.right, s.scale)
 	s.factors.SolveRefined(s.matrix, s.solution, s.right)
+	floats.Mul(s.solution, s.scale)
 	copy(d.v, s.solution[:s.n])
 	copy(d.y, s.solution[s.n:])
 	for j := s.n; j < len(s.v); j++ {

@@ -11,6 +11,8 @@ const (
 	// margin is how far the first point keeps from a bound, as a share of the bound's
 	// size or of the range's width, whichever is less.
 	margin = 0.01
+	// far is the gap beyond which a bound starts with a lower price, lest it dominate μ.
+	far = 100
 	// leeway widens every range, so that a program whose constraints pin a variable
 	// to its bound still has an interior, and finite multipliers.
 	leeway = 1e-10
@@ -63,7 +65,7 @@ func newPoint(program *Program) *point {
 	// Each bound starts by bearing whatever pushes against it, and a little more.
 	for k := range p.bounds {
 		b := &p.bounds[k]
-		if b.price = 1 + max(0, b.sign*p.slope[b.index]); b.index >= n {
+		if b.price = min(1, far/b.gap) + max(0, b.sign*p.slope[b.index]); b.index >= n {
 			p.y[b.index-n] -= b.sign * b.price
 		}
 	}

@@ -20,7 +20,11 @@ var fine = goal{primal: 1e-9, dual: 1e-9, mu: 1e-12}
 func rough(penalty float64) goal { return goal{primal: kept / 10, dual: 1e-6, mu: 1e-10 * penalty} }
 
 func (g goal) reached(d distance, times float64) bool {
-	return d.primal <= times*g.primal && d.dual <= times*g.dual && d.most <= times*centred*g.mu
+	return d.primal <= times*g.primal && g.priced(d, times)
+}
+
+func (g goal) priced(d distance, times float64) bool {
+	return d.dual <= times*g.dual && d.most <= times*centred*g.mu
 }
 
 const (
@@ -29,6 +33,11 @@ const (
 	// Where rounding keeps a run from its goal, it may stop after lingering for some
 	// iterations at this many times the goal's distance.
 	nearly, lingering = 100, 8
+	// leastStiffness stands in for the barrier of a row that has no bounds.
+	leastStiffness = 1e-40
+	// damping holds the point back once only residuals are left. Where the optimum is not
+	// unique, rounding would otherwise push it about, and raise new residuals for ever.
+	damping = 1e-5
 	// A step goes at least the first and at most the second share of the way to the nearest bound.
 	leastShare, mostShare = 0.99, 0.9999
 	// sharpestCut is the least share of the mean gap times price that a fast step aims for.
@@ -65,7 +74,7 @@ func newSolver(program *Program) *solver {
 
 // run iterates until it reaches the goal. The error is errStalled, or the context's.
 func (s *solver) run(ctx context.Context, pace pace, g goal) error {
-	best, bestAt, near := math.Inf(1), s.iterations, 0
+	best, bestAt, near, least := math.Inf(1), s.iterations, 0, leastStiffness
 	for ; ; s.iterations++ {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -83,7 +92,10 @@ func (s *solver) run(ctx context.Context, pace pace, g goal) error {
 		if !(total < math.Inf(1)) || s.iterations >= min(pace.iterations, bestAt+pace.patience) {
 			return errStalled
 		}
-		if err := s.factor(); err != nil {
+		if g.priced(d, 1) {
+			least = damping
+		}
+		if err := s.factor(least); err != nil {
 			return err
 		}
 		pace.aim(s, d, g)

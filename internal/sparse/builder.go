@@ -1,6 +1,9 @@
 package sparse
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // Builder assembles a Matrix from entries given in any order. Entries at one
 // position add up.
@@ -12,12 +15,12 @@ type Builder struct {
 	rows, cols int
 	entries    []entry
 	added      int     // how many of entries have been given since Reset
-	matrix     *Matrix // nil unless every entry's slot is valid
+	slots      []int32 // each entry's place in the matrix's values
+	matrix     *Matrix // nil unless the slots are valid
 }
 
 type entry struct {
 	row, col int32
-	slot     int // index into Matrix.Value
 	value    float64
 }
 
@@ -39,6 +42,9 @@ func (b *Builder) Add(i, j int, v float64) {
 	if i < 0 || i >= b.rows || j < 0 || j >= b.cols {
 		panic(fmt.Sprintf("sparse: entry (%d, %d) is outside a %d by %d matrix", i, j, b.rows, b.cols))
 	}
+	if b.added == cap(b.entries) {
+		b.entries = slices.Grow(b.entries[:b.added], b.added) // append grows by only a quarter, and so copies far more
+	}
 	b.entries = append(b.entries[:b.added], entry{row: int32(i), col: int32(j), value: v})
 	b.added++
 	b.matrix = nil
@@ -52,8 +58,8 @@ func (b *Builder) Matrix() *Matrix {
 	}
 	values := b.matrix.Value
 	clear(values)
-	for _, e := range b.entries {
-		values[e.slot] += e.value
+	for k, slot := range b.slots {
+		values[slot] += b.entries[k].value
 	}
 	return b.matrix
 }
@@ -68,6 +74,7 @@ func (b *Builder) compress() {
 	order = sortBy(order, b.cols, func(k int32) int32 { return b.entries[k].col })
 
 	a := &Matrix{Rows: b.rows, Cols: b.cols, Start: make([]int, b.cols+1), Row: make([]int, 0, len(order))}
+	b.slots = make([]int32, len(order))
 	var last *entry
 	for _, k := range order {
 		e := &b.entries[k]
@@ -75,7 +82,7 @@ func (b *Builder) compress() {
 			a.Row = append(a.Row, int(e.row))
 			a.Start[e.col+1]++
 		}
-		e.slot, last = len(a.Row)-1, e
+		b.slots[k], last = int32(len(a.Row)-1), e
 	}
 	offsets(a.Start)
 	a.Value = make([]float64, len(a.Row))

@@ -59,7 +59,8 @@ func (m *model) reportControls(s *interior.Solution, o *schemas.NodalOutcome) {
 	}
 }
 
-// negligible is the shadow price that is only the trace of the solver's barrier.
+// negligible is the price that counts as none. It is below the decimals that are published,
+// and above the shadow price that the solver's barrier leaves on a slack limit.
 const negligible = 1e-6
 
 func shadow(price float64) float64 {

@@ -9,6 +9,8 @@ import (
 )
 
 const (
+	// largeOutput is that of a large power station, in per unit.
+	largeOutput = 50
 	// usualBand is the width of a voltage range of ±10%. The middle of a narrower
 	// range pulls harder on the first guess, and that of a wider one no less.
 	usualBand = 0.2
@@ -16,12 +18,10 @@ const (
 	narrowestBand = 1e-4
 )
 
-// middle returns the middle of a range or, if it has none, its point nearest to the usual one.
-func middle(r interior.Range, usual float64) float64 {
-	if math.IsInf(r.Max-r.Min, 0) {
-		return r.Clamp(usual)
-	}
-	return (r.Min + r.Max) / 2
+// middle returns the middle of the part of a range that lies within reach of a usual value.
+// Cases write no limit as 9999 as often as Inf.
+func middle(r interior.Range, usual, reach float64) float64 {
+	return (r.Clamp(usual-reach) + r.Clamp(usual+reach)) / 2
 }
 
 // guess sets the point to start from: every control in the middle of its range,
@@ -32,21 +32,16 @@ func middle(r interior.Range, usual float64) float64 {
 // not used, because it is often flat, or belongs to other loads.
 func (m *model) guess() error {
 	m.X, m.Y = make([]float64, len(m.Variables)), make([]float64, len(m.Rows))
-	for j, r := range m.Variables {
-		m.X[j] = middle(r, 0)
+	for j := m.control(0); j < len(m.X); j++ {
+		m.X[j] = middle(m.Variables[j], 0, largeOutput)
 	}
 	state := m.X[:m.control(0)]
-	clear(state)
 	fit := leastSquares{sparse.NewBuilder(len(state), len(state)), state}
 	for i, reference := range m.reference {
 		m.Y[active(i)] = 1
 		r := m.Variables[voltage(i)]
 		pull := usualBand / max(narrowestBand, min(usualBand, r.Max-r.Min))
-		usual := r.Clamp(1)
-		if r.Max-r.Min < 2*usualBand {
-			usual = middle(r, 1)
-		}
-		fit.near(pull*pull, voltage(i), usual)
+		fit.near(pull*pull, voltage(i), middle(r, 1, usualBand))
 		if i == reference {
 			fit.near(1, angle(i), 0)
 		}

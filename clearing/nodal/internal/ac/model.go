@@ -57,7 +57,7 @@ func (m *model) control(k int) int { return 2*len(m.shunts) + k }
 func (m *model) dcLine(index int) int { return len(m.network.Generators) + index }
 
 func newModel(p *schemas.NodalProblem, reference []int) *model {
-	m := &model{problem: p, network: p.Network, reference: reference, price: typicalPrice(p.Offers)}
+	m := &model{problem: p, network: p.Network, reference: reference, price: priceUnit(p.Offers)}
 	m.Functions = m
 	m.addBuses()
 	m.addBranches()
@@ -70,19 +70,27 @@ func newModel(p *schemas.NodalProblem, reference []int) *model {
 	return m
 }
 
-// typicalPrice returns the median size of the prices of supply, leaving out zeros.
-func typicalPrice(offers []schemas.Offer) float64 {
+// priceUnit returns the median size of the prices of supply, leaving out zeros.
+func priceUnit(offers []schemas.Offer) float64 {
+	const (
+		leastShare = 1e-3 // of the greatest price, which must not be huge in the unit
+		most       = 100  // since the solver's tolerances are in the unit, and must stay far below a tick
+	)
 	var prices []float64
+	unit := 0.0
 	for _, o := range offers {
-		if price := math.Abs(o.Marginal(middle(interior.Range{Min: o.Min, Max: o.Max}, 0))); o.Max > max(0, o.Min) && price > 0 {
+		price := math.Abs(o.Marginal(interior.Range{Min: o.Min, Max: o.Max}.Clamp(0)))
+		if o.Min == o.Max || price < negligible {
+			continue
+		}
+		if unit = max(unit, leastShare*price); o.Max > 0 {
 			prices = append(prices, price)
 		}
 	}
-	if len(prices) == 0 {
-		return 1
+	if slices.Sort(prices); len(prices) == 0 {
+		prices = []float64{1}
 	}
-	slices.Sort(prices)
-	return prices[len(prices)/2]
+	return min(most, max(unit, prices[len(prices)/2]))
 }
 
 func (m *model) perUnit(low, high float64) interior.Range {

@@ -17,7 +17,7 @@ const spare = 1e-3
 // that the reference must give for a MW more load at the bus. Congestion is the
 // rest, and comes from the limits on lines, sections, voltages and reactive power.
 func (m *model) splitPrices(s *interior.Solution, o *schemas.NodalOutcome) error {
-	factors, err := m.deliveryFactors(s.X, m.held(o.Generators))
+	factors, err := m.deliveryFactors(s.Jacobian, m.held(o.Generators))
 	if err != nil {
 		return fmt.Errorf("the ac prices have no loss part, since the power flow is at the point of voltage collapse: %w", err)
 	}
@@ -48,11 +48,7 @@ func (m *model) held(outputs []float64) []bool {
 // deliveryFactors returns, by balance row, what a unit more load there draws from
 // the reference. These are the multipliers a of a network without limits: Jᵀa = 0 for
 // each free variable, while a held angle sets its a to 1 and a held voltage to 0.
-func (m *model) deliveryFactors(x []float64, held []bool) ([]float64, error) {
-	derivatives := sparse.NewBuilder(len(m.Rows), len(x))
-	m.Gradients(x, make([]float64, len(x)), derivatives)
-	jacobian := derivatives.Matrix()
-
+func (m *model) deliveryFactors(jacobian *sparse.Matrix, held []bool) ([]float64, error) {
 	n := len(held)
 	system, factors := sparse.NewBuilder(n, n), make([]float64, n)
 	for j := range n {
