@@ -29,6 +29,9 @@ type balancer struct {
 
 // solve finds the network's equilibrium, and adds its sweeps to the method's.
 func (n *network) solve(ctx context.Context, s scale, method *schemas.Method) error {
+	if n.settled() { // as in a period with no orders
+		return nil
+	}
 	if err := n.approach(ctx, s, method); err != nil {
 		return err
 	}
@@ -46,7 +49,7 @@ func (n *network) balance(ctx context.Context, s scale, method *schemas.Method) 
 	budget := method.Sweeps + baseSweeps + sweepsPerNode*int(n.ground)
 	width := firstWidth * s.spread
 	for range maxRounds {
-		if n.measure() <= n.tolerance && b.settled() {
+		if n.settled() {
 			return nil
 		}
 		b.lend(width)
@@ -72,11 +75,14 @@ func (b *balancer) failure(method *schemas.Method) error {
 	return fmt.Errorf("%w in %d sweeps: the largest imbalance is %.3g volume ticks", ErrNoConvergence, method.Sweeps, b.measure())
 }
 
-// settled reports whether every carrier's volume agrees with the prices.
-func (b *balancer) settled() bool {
-	for i := range b.carriers {
-		c := &b.carriers[i]
-		if margin, noise := c.margin(b.price); margin > noise && c.wish < c.most || margin < -noise && c.wish > c.least {
+// settled reports whether every node balances, and every volume agrees with the prices.
+func (n *network) settled() bool {
+	if imbalance := n.measure(); !(imbalance <= n.tolerance) {
+		return false
+	}
+	for i := range n.carriers {
+		c := &n.carriers[i]
+		if margin, noise := c.margin(n.price); margin > noise && c.wish < c.most || margin < -noise && c.wish > c.least {
 			return false
 		}
 	}

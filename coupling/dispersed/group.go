@@ -38,7 +38,10 @@ func (b *balancer) moveGroups(joins func(*carrier) bool) {
 		}
 		// A short step has met a carrier, which the next takes along. Were anything else
 		// to move in between, it could let go again.
-		for tries := 0; tries < maxShortSteps && b.moveGroup(node, joins) < shortStep; tries++ {
+		for range maxShortSteps {
+			if b.moveGroup(node, joins) >= shortStep {
+				break
+			}
 		}
 	}
 }
@@ -91,7 +94,7 @@ func (b *balancer) newtonStep() []float64 {
 	step := s.solve(math.Inf(1))
 	// If the group as a whole balances, its bodily move answers only to noise, and
 	// would drown the rest of the step. Then one node is held still.
-	if need, furthest := b.descent(step); need < math.Abs(step[furthest])*b.tolerance/8 {
+	if need, furthest := b.descent(step); need < 2*b.noise(step[furthest]) {
 		s.diagonal[furthest] = held
 		s.factorise(0)
 		step = s.solve(math.Inf(1))
@@ -110,6 +113,10 @@ func (b *balancer) descent(step []float64) (need float64, furthest int) {
 	return need, furthest
 }
 
+// noise returns a descent that means nothing: that of a small part of the tolerated
+// excess, over a step's largest change of price.
+func (b *balancer) noise(change float64) float64 { return math.Abs(change) * b.tolerance / 16 }
+
 // move takes the group's prices along a step, as far as the dual falls, and returns
 // what share of the step that is.
 func (b *balancer) move(step []float64) float64 {
@@ -123,7 +130,7 @@ func (b *balancer) move(step []float64) float64 {
 	for _, i := range g.carriers {
 		b.search.add(&b.carriers[i], pace(&b.carriers[i]))
 	}
-	distance := b.search.solve(need, min(need/2, math.Abs(step[furthest])*b.tolerance/16))
+	distance := b.search.solve(need, min(need/2, b.noise(step[furthest])))
 	for _, i := range g.carriers {
 		b.shift(&b.carriers[i], distance*pace(&b.carriers[i]))
 	}
