@@ -10,6 +10,7 @@ import (
 
 	"github.com/go-faster/jx"
 
+	"github.com/gridclear/gridclear/internal/arena"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -17,7 +18,14 @@ import (
 // fields, since a misspelt one would change an order silently. The error is a
 // [*schemas.RejectedError]; the submission then has its ID if that could be read.
 func ParseSubmission(body []byte) (schemas.Submission, error) {
-	p := parser{d: jx.DecodeBytes(body), names: map[string]string{}}
+	return new(parser).parse(body)
+}
+
+// parse is [ParseSubmission]. Its next call overwrites the orders and their steps.
+func (p *parser) parse(body []byte) (schemas.Submission, error) {
+	clear(p.orders)
+	clear(p.steps)
+	*p = parser{d: jx.DecodeBytes(body), orders: p.orders[:0], steps: p.steps[:0]}
 	var s schemas.Submission
 	err := p.object("body", submissionFields, func(field string) error { return p.submissionField(&s, field) })
 	if err != nil || !errors.Is(p.d.Skip(), io.EOF) {
@@ -26,6 +34,7 @@ func ParseSubmission(body []byte) (schemas.Submission, error) {
 	if p.fault != nil {
 		return schemas.Submission{ID: s.ID}, p.fault
 	}
+	s.Orders = p.orders
 	return s, nil
 }
 
@@ -51,14 +60,18 @@ var (
 type parser struct {
 	d     *jx.Decoder
 	fault *schemas.RejectedError // the first
-	names map[string]string      // one copy of each repeated name
-	steps []schemas.StepSpec     // all orders' steps, allocated together
+
+	orders []schemas.OrderSpec
+	steps  []schemas.StepSpec // of all orders
+	// Ids outlive the submission, and numbers do not.
+	ids, numbers arena.Text
+	names        arena.Names
 }
 
 func (p *parser) submissionField(s *schemas.Submission, field string) error {
 	switch field {
 	case "submission":
-		return p.text(field, &s.ID)
+		return p.name(field, &s.ID)
 	case "cancel":
 		return p.array(field, func() error {
 			s.Cancel = append(s.Cancel, "")
@@ -76,11 +89,11 @@ func (p *parser) submissionField(s *schemas.Submission, field string) error {
 		if p.fault != nil {
 			return p.d.Skip()
 		}
-		s.Orders = append(s.Orders, schemas.OrderSpec{})
-		order := &s.Orders[len(s.Orders)-1]
+		p.orders = append(p.orders, schemas.OrderSpec{})
+		order := &p.orders[len(p.orders)-1]
 		err := p.object("orders", orderFields, func(field string) error { return p.orderField(order, field) })
 		if p.fault != nil {
-			p.fault.Order = orderLabel(order.ID, len(s.Orders)-1)
+			p.fault.Order = orderLabel(order.ID, len(p.orders)-1)
 		}
 		return err
 	})
@@ -102,7 +115,9 @@ func (p *parser) orderField(o *schemas.OrderSpec, field string) error {
 		return p.name(field, (*string)(&o.Kind))
 	case "node":
 		if p.d.Next() == jx.Number { // bus numbers come as numbers too
-			return p.number(field, (*schemas.Decimal)(&o.Node))
+			number, err := p.d.Raw()
+			o.Node = p.names.String(number)
+			return err
 		}
 		return p.name(field, &o.Node)
 	case "max_mw":
@@ -210,26 +225,21 @@ func (p *parser) array(field string, read func() error) error {
 	return items.Err()
 }
 
-func (p *parser) text(field string, to *string) (err error) {
-	if p.d.Next() != jx.String {
-		return p.mismatch(field, "a string")
-	}
-	*to, err = p.d.Str()
-	return err
+func (p *parser) text(field string, to *string) error {
+	return p.str(field, to, p.ids.String)
 }
 
 // name is text for values that repeat.
 func (p *parser) name(field string, to *string) error {
+	return p.str(field, to, p.names.String)
+}
+
+func (p *parser) str(field string, to *string, keep func([]byte) string) error {
 	if p.d.Next() != jx.String {
 		return p.mismatch(field, "a string")
 	}
 	text, err := p.d.StrBytes()
-	name, ok := p.names[string(text)]
-	if !ok {
-		name = string(text)
-		p.names[name] = name
-	}
-	*to = name
+	*to = keep(text)
 	return err
 }
 
@@ -239,7 +249,7 @@ func (p *parser) number(field string, to *schemas.Decimal) error {
 		return p.d.Null()
 	case jx.Number:
 		raw, err := p.d.Raw()
-		*to = schemas.Decimal(raw)
+		*to = schemas.Decimal(p.numbers.String(raw))
 		return err
 	default:
 		return p.mismatch(field, "a number")

@@ -57,6 +57,7 @@ type Recall func(subject string) ([]schemas.Receipt, error)
 type Ledger struct {
 	subjects schemas.Subjects
 	recall   Recall
+	parser   parser
 
 	setup
 	setupAt uint64 // the last entry for all days
@@ -123,7 +124,7 @@ func safeToken(token string) string {
 
 func (l *Ledger) submit(e Entry, token string, effect *Effect) error {
 	receipt := &effect.Receipt
-	submission, unreadable := ParseSubmission(e.Body)
+	submission, unreadable := l.parser.parse(e.Body)
 	if err := schemas.CheckName(submission.ID); err != nil && submission.ID != "" {
 		return reject("submission", "%v", err)
 	}

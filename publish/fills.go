@@ -3,13 +3,14 @@ package publish
 import (
 	"github.com/go-faster/jx"
 
+	"github.com/gridclear/gridclear/internal/arena"
 	"github.com/gridclear/gridclear/schemas"
 )
 
 // decodeFills does what encoding/json would, several times faster. Fills are by
 // far the largest JSON of a day.
 func decodeFills(body []byte, rows int) (*schemas.Fills, error) {
-	d := fillDecoder{jx.DecodeBytes(body), map[string]string{}}
+	d := &fillDecoder{Decoder: jx.DecodeBytes(body)}
 	f := &schemas.Fills{Fills: make([]schemas.Fill, 0, max(0, min(rows, len(body)/64)))}
 	return f, d.ObjBytes(func(_ *jx.Decoder, key []byte) (err error) {
 		switch string(key) {
@@ -42,17 +43,19 @@ func decodeFills(body []byte, rows int) (*schemas.Fills, error) {
 
 type fillDecoder struct {
 	*jx.Decoder
-	names map[string]string
+	texts arena.Text
+	names arena.Names
 }
 
-func (d fillDecoder) fill(f *schemas.Fill) error {
+func (d *fillDecoder) fill(f *schemas.Fill) error {
 	return d.ObjBytes(func(_ *jx.Decoder, key []byte) (err error) {
 		switch string(key) {
 		case "period":
 			f.Period, err = d.Int()
 			return err
 		case "id":
-			f.ID, err = d.Str()
+			id, err := d.StrBytes()
+			f.ID = d.texts.String(id)
 			return err
 		case "zone":
 			return d.name(&f.Zone)
@@ -82,7 +85,7 @@ func (d fillDecoder) fill(f *schemas.Fill) error {
 	})
 }
 
-func (d fillDecoder) step(parts []schemas.Decimal) error {
+func (d *fillDecoder) step(parts []schemas.Decimal) error {
 	return d.Arr(func(*jx.Decoder) error {
 		if len(parts) == 0 {
 			return d.Skip()
@@ -93,22 +96,17 @@ func (d fillDecoder) step(parts []schemas.Decimal) error {
 	})
 }
 
-func (d fillDecoder) name(to *string) error {
+func (d *fillDecoder) name(to *string) error {
 	text, err := d.StrBytes()
-	name, ok := d.names[string(text)]
-	if !ok {
-		name = string(text)
-		d.names[name] = name
-	}
-	*to = name
+	*to = d.names.String(text)
 	return err
 }
 
-func (d fillDecoder) number(to *schemas.Decimal) error {
+func (d *fillDecoder) number(to *schemas.Decimal) error {
 	if d.Next() == jx.Null {
 		return d.Null()
 	}
 	text, err := d.Num()
-	*to = schemas.Decimal(text)
+	*to = schemas.Decimal(d.texts.String(text))
 	return err
 }

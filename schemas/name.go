@@ -3,7 +3,6 @@ package schemas
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -30,11 +29,10 @@ func CheckName(name string) error {
 	return nil
 }
 
-var marketID = regexp.MustCompile(`^[A-Za-z0-9_-]{1,96}$`)
-
 // CheckMarketID refuses an id that could not stand in subjects and stream names.
 func CheckMarketID(id string) error {
-	if !marketID.MatchString(id) {
+	const allowed = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_-"
+	if id == "" || len(id) > 96 || strings.Trim(id, allowed) != "" {
 		return fmt.Errorf("%.40q is not a market id: use up to 96 letters, digits, - and _", id)
 	}
 	return nil

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
+	"strings"
 	"time"
 )
 
@@ -47,10 +47,12 @@ func badRule(key, format string, args ...any) error {
 	return &RuleError{key, fmt.Errorf(format, args...)}
 }
 
-var (
-	priceUnit      = regexp.MustCompile(`^[^/\pC]{1,24}/[Mk]Wh$`)
-	periodsPerHour = map[string]int{"60m": 1, "30m": 2, "15m": 4}
-)
+var periodsPerHour = map[string]int{"60m": 1, "30m": 2, "15m": 4}
+
+func isPriceUnit(unit string) bool {
+	currency, per, _ := strings.Cut(unit, "/")
+	return CheckName(currency) == nil && (per == "MWh" || per == "kWh")
+}
 
 // Validate returns a [*RuleError] for the first rule that is wrong.
 func (r Rules) Validate() error {
@@ -117,7 +119,7 @@ func (r Rules) checkChoices() error {
 	switch {
 	case CheckMarketID(r.ID) != nil:
 		return &RuleError{"id", CheckMarketID(r.ID)}
-	case !priceUnit.MatchString(r.PriceUnit):
+	case !isPriceUnit(r.PriceUnit):
 		return badRule("price_unit", "%.40q is not a price unit: write it as EUR/MWh or JPY/kWh", r.PriceUnit)
 	case r.MaxSteps < 0:
 		return badRule("max_steps", "%d is negative", r.MaxSteps)

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/gridclear/gridclear/internal/arena"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -80,8 +81,18 @@ func (a *Auction) numberZones() {
 		return n
 	}
 	a.zoneOf = make([]int32, len(a.book.Orders))
+	// The map would take a quarter of the whole auction's time.
+	var recent [256]struct {
+		name   string
+		number int32
+	}
 	for i := range a.book.Orders {
-		a.zoneOf[i] = int32(number(a.book.Orders[i].Zone))
+		name := a.book.Orders[i].Zone
+		slot := &recent[arena.Slot(name)%uint(len(recent))]
+		if slot.name != name || name == "" {
+			slot.name, slot.number = name, int32(number(name))
+		}
+		a.zoneOf[i] = slot.number
 	}
 	for _, link := range a.book.Links {
 		number(link.From)

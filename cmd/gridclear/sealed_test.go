@@ -58,17 +58,13 @@ func TestSealedBids(t *testing.T) {
 	}
 }
 
-// A holder is a connection that notes what the broker refuses it.
-type holder struct {
-	*nats.Conn
-	refusals chan error
-}
+// A holder is a connection with a credential.
+type holder struct{ *nats.Conn }
 
 func (s sealed) login(t *testing.T, file string) holder {
 	t.Helper()
-	h := holder{refusals: make(chan error, 100)}
-	h.Conn = dial(t, s.url, seed(t, s.dir, file), nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { h.refusals <- err }))
-	return h
+	quiet := nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {})
+	return holder{dial(t, s.url, seed(t, s.dir, file), quiet)}
 }
 
 func (h holder) wantRefusal(t *testing.T, subject string, err error) {
@@ -80,7 +76,6 @@ func (h holder) wantRefusal(t *testing.T, subject string, err error) {
 	if err := h.LastError(); !errors.Is(err, nats.ErrPermissionViolation) || !strings.Contains(err.Error(), fmt.Sprintf("%q", subject)) {
 		t.Fatalf("%s was not refused: the last error is %v", subject, err)
 	}
-	<-h.refusals
 }
 
 func (h holder) submit(t *testing.T, participant string, orders ...schemas.OrderSpec) schemas.Receipt {

@@ -19,7 +19,7 @@ func (p *Pipeline) finishDay(ctx context.Context, job broker.Job, giveUp string)
 	if finished, err := p.finished(ctx, job.Day); finished || err != nil {
 		return err
 	}
-	parts := parts{p.market, job.Day}
+	parts := p.partsOf(job.Day)
 	trading, setup, err := parts.setup(ctx)
 	if err != nil {
 		return err
@@ -60,7 +60,8 @@ func gather(ctx context.Context, parts parts, trading *schemas.TradingDay) (_ *e
 			if day.Books[i], err = parts.book(ctx, partBook, trading, i+1); err != nil {
 				return err
 			}
-			return parts.get(ctx, partCleared, i+1, &day.Cleared[i])
+			day.Cleared[i], err = parts.cleared(ctx, i+1)
+			return err
 		})
 	}
 	return day, group.Wait()
@@ -75,5 +76,5 @@ func (p *Pipeline) conclude(ctx context.Context, summary *schemas.Summary) error
 	p.metrics.failures.WithLabelValues("zonal").Add(float64(len(summary.FailedPeriods)))
 	p.metrics.failures.WithLabelValues("nodal").Add(float64(len(summary.FailedNodalPeriods)))
 	p.log.Info("day cleared", zap.String("day", string(summary.Day)), zap.String("status", string(summary.Status)), zap.Int("steps", summary.Steps))
-	return p.market.Forget(ctx, summary.Day)
+	return p.partsOf(summary.Day).forget(ctx)
 }

@@ -124,7 +124,7 @@ func (d *dispatcher) resume(ctx context.Context, day schemas.Day, closure uint64
 		d.mu.Lock()
 		delete(d.days, day)
 		d.mu.Unlock()
-		return d.market.Forget(ctx, day)
+		return d.partsOf(day).forget(ctx)
 	}
 	d.log.Info("clearing a closed day that has no summary", zap.String("day", string(day)))
 	books, err := loadDay(ctx, d.market, day, closure)
@@ -137,9 +137,9 @@ func (d *dispatcher) resume(ctx context.Context, day schemas.Day, closure uint64
 // dispatch stores each period's book and queues its job.
 func (d *dispatcher) dispatch(ctx context.Context, books *ingest.Books, again bool) error {
 	day := books.Trading.Day
-	parts := parts{d.market, day}
+	parts := d.partsOf(day)
 	if again { // so that no job of this round meets the results of the last
-		if err := d.market.Forget(ctx, day); err != nil {
+		if err := parts.forget(ctx); err != nil {
 			return err
 		}
 	}

@@ -10,7 +10,7 @@ import (
 
 // startNodal hands a day's final books to the nodal workers. The summary waits for them.
 func (p *Pipeline) startNodal(ctx context.Context, job broker.Job, day *engine.Day, summary *schemas.Summary) error {
-	parts := parts{p.market, job.Day}
+	parts := p.partsOf(job.Day)
 	for i := 0; i < len(day.Books) && len(day.DayWide) > 0; i++ {
 		if err := parts.putBook(ctx, partFinal, &day.Books[i]); err != nil {
 			return err
@@ -29,7 +29,7 @@ func (p *Pipeline) startNodal(ctx context.Context, job broker.Job, day *engine.D
 
 // priceNodes publishes the nodal prices of one run of periods.
 func (p *Pipeline) priceNodes(ctx context.Context, job broker.Job, giveUp string) error {
-	parts := parts{p.market, job.Day}
+	parts := p.partsOf(job.Day)
 	trading, setup, err := parts.setup(ctx)
 	if err != nil {
 		return err
@@ -65,7 +65,7 @@ func (p *Pipeline) priceNodes(ctx context.Context, job broker.Job, giveUp string
 
 // summarise publishes the dispatch and the summary of a day with nodal prices.
 func (p *Pipeline) summarise(ctx context.Context, job broker.Job, _ string) error {
-	parts := parts{p.market, job.Day}
+	parts := p.partsOf(job.Day)
 	trading, _, err := parts.setup(ctx)
 	if err != nil {
 		return err

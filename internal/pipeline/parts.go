@@ -28,8 +28,11 @@ const (
 // parts are one day's.
 type parts struct {
 	market *broker.Market
+	shelf  *shelf
 	day    schemas.Day
 }
+
+func (p *Pipeline) partsOf(day schemas.Day) parts { return parts{p.market, &p.shelf, day} }
 
 // A daySetup is what every job of a day needs.
 type daySetup struct {
@@ -38,6 +41,8 @@ type daySetup struct {
 	Stage schemas.Stage
 	// Nodal is set if the day gets nodal prices.
 	Nodal bool
+
+	trading *schemas.TradingDay
 }
 
 func (p parts) name(kind string, number int) broker.Part {
@@ -87,16 +92,17 @@ func (p parts) putDay(ctx context.Context, books *ingest.Books) error {
 			return err
 		}
 	}
-	return p.put(ctx, partSetup, 0, daySetup{books.Trading.Rules, engine.FirstStage(dayWide), network != ""})
+	return p.put(ctx, partSetup, 0, daySetup{Rules: books.Trading.Rules, Stage: engine.FirstStage(dayWide), Nodal: network != ""})
 }
 
 func (p parts) setup(ctx context.Context) (*schemas.TradingDay, daySetup, error) {
-	var setup daySetup
-	if err := p.get(ctx, partSetup, 0, &setup); err != nil {
-		return nil, setup, err
-	}
-	trading, err := setup.Rules.On(p.day)
-	return trading, setup, err
+	setup, err := shelved(p.shelf, p.name(partSetup, 0), func() (setup daySetup, err error) {
+		if err = p.get(ctx, partSetup, 0, &setup); err == nil {
+			setup.trading, err = setup.Rules.On(p.day)
+		}
+		return setup, err
+	})
+	return setup.trading, setup, err
 }
 
 func (p parts) putBook(ctx context.Context, kind string, book *schemas.Book) error {
@@ -107,12 +113,32 @@ func (p parts) putBook(ctx context.Context, kind string, book *schemas.Book) err
 }
 
 func (p parts) book(ctx context.Context, kind string, trading *schemas.TradingDay, period int) (schemas.Book, error) {
-	var links []schemas.Link
-	if err := p.get(ctx, kind+"-links", period, &links); err != nil {
-		return schemas.Book{}, err
-	}
-	orders, err := p.orders(ctx, kind, period)
-	return trading.Book(period, orders, links), err
+	return shelved(p.shelf, p.name(kind, period), func() (schemas.Book, error) {
+		var links []schemas.Link
+		if err := p.get(ctx, kind+"-links", period, &links); err != nil {
+			return schemas.Book{}, err
+		}
+		orders, err := p.orders(ctx, kind, period)
+		return trading.Book(period, orders, links), err
+	})
+}
+
+func (p parts) putCleared(ctx context.Context, period int, cleared engine.Cleared) error {
+	p.shelf.keep(p.name(partCleared, period), cleared)
+	return p.put(ctx, partCleared, period, cleared)
+}
+
+func (p parts) cleared(ctx context.Context, period int) (engine.Cleared, error) {
+	return shelved(p.shelf, p.name(partCleared, period), func() (cleared engine.Cleared, err error) {
+		err = p.get(ctx, partCleared, period, &cleared)
+		return cleared, err
+	})
+}
+
+// forget drops them all.
+func (p parts) forget(ctx context.Context) error {
+	p.shelf.forget(p.day)
+	return p.market.Forget(ctx, p.day)
 }
 
 // join queues the next job if all the parts that it needs are there.

@@ -12,7 +12,7 @@ import (
 
 // clearPeriod clears one period's book and publishes its prices and curves.
 func (p *Pipeline) clearPeriod(ctx context.Context, job broker.Job, giveUp string) error {
-	parts := parts{p.market, job.Day}
+	parts := p.partsOf(job.Day)
 	trading, setup, err := parts.setup(ctx)
 	if err != nil {
 		return err
@@ -38,7 +38,7 @@ func (p *Pipeline) clearPeriod(ctx context.Context, job broker.Job, giveUp strin
 			return err
 		}
 	}
-	if err := parts.put(ctx, partCleared, job.Number, cleared); err != nil {
+	if err := parts.putCleared(ctx, job.Number, cleared); err != nil {
 		return err
 	}
 	return parts.join(ctx, partCleared, len(trading.Periods), broker.Job{Stage: stageDay, Day: job.Day, Again: job.Again})

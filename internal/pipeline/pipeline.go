@@ -86,6 +86,7 @@ type Pipeline struct {
 	name string
 	// careful lets one job at a time run that may have killed its worker before.
 	careful sync.Mutex
+	shelf   shelf
 
 	metrics   *metrics
 	admission admission
