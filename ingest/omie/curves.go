@@ -3,6 +3,7 @@ package omie
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -48,18 +49,20 @@ func eachRow(file rows.File, options rows.Options, read func(*table.Reader) erro
 	return rows.Table(file, curveColumns, options, read)
 }
 
+var hourLabel = regexp.MustCompile(`^H(\d\d?)(?:Q([1-4]))?$`)
+
 // period returns a row's period, and whether it is written as a quarter, like H1Q1.
 func period(t *table.Reader) (number int, quarter bool) {
 	text := t.Text(columnPeriod)
-	first, second, quarter := strings.Cut(strings.TrimPrefix(text, "H"), "Q")
-	number, err := strconv.Atoi(first)
-	if quarter {
-		part, _ := strconv.Atoi(second) // 0 is refused
-		if number = 4*(number-1) + part; part < 1 || part > 4 {
-			number = 0
+	if !strings.HasPrefix(text, "H") {
+		number, _ = t.Int(columnPeriod)
+	} else if parts := hourLabel.FindStringSubmatch(text); parts != nil {
+		number, _ = strconv.Atoi(parts[1]) // they are digits
+		if quarter = parts[2] != ""; quarter {
+			number = 4*(number-1) + int(parts[2][0]-'0')
 		}
 	}
-	if err != nil || number < 1 {
+	if number < 1 {
 		t.Fail("the period %.40q is neither a number from 1 nor a quarter like H1Q1", text)
 	}
 	return number, quarter

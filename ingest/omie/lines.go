@@ -81,6 +81,14 @@ func narrow(text []byte, width int) string {
 	return string(narrowed)
 }
 
+// splitLines is [bufio.ScanLines], but a carriage return alone ends a line too.
+func splitLines(data []byte, atEOF bool) (advance int, text []byte, err error) {
+	if at := bytes.IndexAny(data, "\r\n"); at >= 0 && data[at] == '\r' && at+1 < len(data) && data[at+1] != '\n' {
+		return at + 1, data[:at], nil
+	}
+	return bufio.ScanLines(data, atEOF)
+}
+
 // eachLine calls read for each line that is neither empty nor the closing star,
 // until one has a fault.
 func eachLine(s source, read func(*line)) error {
@@ -90,6 +98,7 @@ func eachLine(s source, read func(*line)) error {
 	}
 	defer func() { _ = content.Close() }() // it was only read
 	l, scanner := line{Place: rows.Place{File: s.Path}}, bufio.NewScanner(table.Unicode(content))
+	scanner.Split(splitLines)
 	width, first := widths[s.kind], true
 	for l.err == nil && scanner.Scan() {
 		l.Line++

@@ -141,6 +141,7 @@ func TestFilesAreReadAsPeopleSaveThem(t *testing.T) {
 		".1":     latin1,
 		".2":     func(text string) string { return text },
 		".1.txt": func(text string) string { return "\ufeff" + crlf(text) + "\r\n" },
+		".3":     func(text string) string { return strings.ReplaceAll(text, "\n", "\r") },
 		".12":    func(text string) string { return strings.TrimSuffix(text, "\n") },
 		" (1).1": func(text string) string {
 			return must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(text))
@@ -187,6 +188,7 @@ func TestCurves(t *testing.T) {
 	expect(t, files{"any.txt": curves}, rows.Options{Curves: "matched"}, sold)
 	expect(t, files{"any.txt": strings.Replace(curves, curves[strings.Index(curves, "2;02"):strings.Index(curves, "2;02/05/2024;MI;;V;800")], "", 1)}, rows.Options{}, sold)
 	expect(t, files{"any.txt": quarterCurves}, rows.Options{}, "mibel 15m EUR/MWh\nMI buy 99:1200.5@1500.00\nMI sell 99:900.0@-0.01")
+	expect(t, files{"any.txt": strings.ReplaceAll(curves, "\n2;", "\n2,0;")}, rows.Options{Curves: "matched"}, sold)
 	expect(t, files{"any.txt": centCurves}, rows.Options{}, "mibel 60m cent/kWh\nMI buy 2:1200.5@18.030\nMI sell 2:900.0@4.125")
 	expect(t, files{"any.txt": strings.ReplaceAll(curves, "2024", "2010"), "market.toml": `id = "mine"`}, rows.Options{},
 		"mine 60m EUR/MWh\nMI buy 2:1200.5@1500.00\nMI sell 2:900.0@-0.01")
