@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 
@@ -61,6 +62,9 @@ func (f *whatIfFlags) addFlagged(qs *questions, side schemas.Side, steps stepsFl
 // addJSON takes a submission, or a request that names its day.
 func (f *whatIfFlags) addJSON(qs *questions, path string, body []byte) (err error) {
 	place := func(err error) error { return fmt.Errorf("%s: %w", path, err) }
+	if !utf8.Valid(body) {
+		return place(errors.New("JSON must be UTF-8 text"))
+	}
 	day := schemas.Day(f.day)
 	var fields map[string]json.RawMessage
 	if json.Unmarshal(body, &fields) == nil && fields["day"] != nil {

@@ -104,7 +104,7 @@ export function drawZones(scene) {
 /** @param {Scene} scene */
 function why({ period, zone, detail }) {
   if (period.error) return `This period failed: ${period.error}`;
-  if (period.stage === "indicative") return "Indicative: these prices hold only if no order changes before the gate closes.";
+  if (period.stage === "indicative") return "Indicative: the prices of the book as it stands, without day-wide orders. They may move until the gate closes.";
   if (period.stage === "hourly") return "The daily optimiser has yet to place the day-wide orders, so these prices may move.";
   if (!zoneIn(period, zone)) return `${zone} has no orders in this period.`;
   return detail?.zones?.find((z) => z.zone === zone)?.why ?? "";
