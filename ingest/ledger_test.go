@@ -150,6 +150,28 @@ func TestABadOrderRejectsItsWholeSubmission(t *testing.T) {
 	}
 }
 
+func TestNodesFollowTheNetwork(t *testing.T) {
+	l := newLog(t, `"require_node": true`)
+	network := func(buses ...int) string {
+		rows := ""
+		for _, bus := range buses {
+			rows += fmt.Sprint(bus, " 3 0 0 0 0 1 1 0 230 1 1.1 0.9;")
+		}
+		return fmt.Sprintf(`{"matpower": "mpc.baseMVA = 100; mpc.bus = [%s]; mpc.branch = [];"}`, rows)
+	}
+	l.accept("control.all.network", network(7, 8))
+	l.refuse(desk, orders(order("x", "")), "x|node|node is missing")
+	l.refuse(desk, orders(order("x", `"node": 9`)), "x|node|9 is unknown")
+	l.accept(desk, orders(order("x", `"node": 7`)))
+	l.refuse("control.all.network", `{"matpower": "nonsense"}`, "|matpower|is wrong")
+	if kept := l.accept("control.all.network", network(8)).Kept; len(kept) != 1 {
+		t.Error("an open day lost the node of a standing order")
+	}
+	if got := l.accept("control.2025-04-01.close", "").Closed.Network(); !strings.Contains(got, "[7 3") {
+		t.Errorf("the day closed with %q", got)
+	}
+}
+
 func TestReplaceCancelAndRepeat(t *testing.T) {
 	l := newLog(t, "")
 	first := `{"orders": [` + order("x", "") + "," + order("y", "") + `], "submission": "s1"}`

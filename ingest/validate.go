@@ -81,7 +81,7 @@ func (c *converter) order(order *schemas.Order, spec *schemas.OrderSpec) *schema
 	if fault := checkZone(c.day, "zone", order.Zone); fault != nil {
 		return fault
 	}
-	if order.Node != "" {
+	if order.Node != "" || c.day.Rules.RequireNode {
 		if err := schemas.CheckName(order.Node); err != nil {
 			return reject("node", "%v", err)
 		}

@@ -82,6 +82,11 @@ func (e *Event) Dispatch() (*schemas.Dispatch, error) {
 	return decodeJSON[schemas.Dispatch](e, schemas.TopicDispatch)
 }
 
+// Equilibrium decodes an event of [schemas.TopicEquilibrium].
+func (e *Event) Equilibrium() (*schemas.Equilibrium, error) {
+	return decodeJSON[schemas.Equilibrium](e, schemas.TopicEquilibrium)
+}
+
 // Fills decodes an event of [schemas.TopicFills].
 func (e *Event) Fills() (*schemas.Fills, error) {
 	return decode(e, schemas.TopicFills, func(body []byte) (*schemas.Fills, error) { return decodeFills(body, e.Rows) })

@@ -35,7 +35,10 @@ type Rules struct {
 	Coupling   Coupling   `json:"coupling"`
 	HydroRule  HydroRule  `json:"hydro_rule"`
 	NodalModel NodalModel `json:"nodal_model"`
-	Sections   []Section  `json:"sections,omitempty"`
+	// RequireNode refuses orders that name no node, since one such order leaves its
+	// period without nodal prices.
+	RequireNode bool      `json:"require_node,omitempty"`
+	Sections    []Section `json:"sections,omitempty"`
 }
 
 // DefaultRules returns the rules of a market that states none.

@@ -1,6 +1,9 @@
 package nodal
 
-import "github.com/gridclear/gridclear/schemas"
+import (
+	"github.com/gridclear/gridclear/internal/disjoint"
+	"github.com/gridclear/gridclear/schemas"
+)
 
 // islands are the sets of buses that branches join. DC lines do not join islands.
 type islands struct {
@@ -13,7 +16,7 @@ func findIslands(network *schemas.Network) *islands {
 	sets := joinBranches(network)
 	found := &islands{of: make([]int, len(network.Buses))}
 	for bus := range network.Buses {
-		first := sets.first(bus)
+		first := sets.First(bus)
 		if first == bus {
 			found.of[bus] = len(found.reference)
 			found.reference = append(found.reference, bus)
@@ -26,30 +29,11 @@ func findIslands(network *schemas.Network) *islands {
 	return found
 }
 
-// A partition holds disjoint sets, each as a tree whose root is its first member.
-type partition []int
-
 // joinBranches returns the sets of buses that branches join.
-func joinBranches(network *schemas.Network) partition {
-	p := make(partition, len(network.Buses))
-	for i := range p {
-		p[i] = i
-	}
+func joinBranches(network *schemas.Network) disjoint.Sets {
+	sets := disjoint.New(len(network.Buses))
 	for i := range network.Branches {
-		p.join(network.Branches[i].From, network.Branches[i].To)
+		sets.Join(network.Branches[i].From, network.Branches[i].To)
 	}
-	return p
-}
-
-func (p partition) first(member int) int {
-	for p[member] != member {
-		p[member] = p[p[member]]
-		member = p[member]
-	}
-	return member
-}
-
-func (p partition) join(a, b int) {
-	a, b = p.first(a), p.first(b)
-	p[max(a, b)] = min(a, b)
+	return sets
 }

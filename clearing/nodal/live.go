@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/gridclear/gridclear/internal/disjoint"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -24,7 +25,7 @@ func findDead(p *schemas.NodalProblem) (map[int]float64, error) {
 	sets, regions := findRegions(p)
 	dead := map[int]float64{}
 	for bus := range p.Network.Buses {
-		switch r := regions[sets.first(bus)]; {
+		switch r := regions[sets.First(bus)]; {
 		case r.supply && (r.demand || r.drawn):
 		case r.forced && r.supply:
 			return nil, infeasible("the island of bus %d has output that cannot stop, and no load", p.Network.Buses[bus].Number)
@@ -42,25 +43,25 @@ func findDead(p *schemas.NodalProblem) (map[int]float64, error) {
 }
 
 // findRegions returns each region by its first bus.
-func findRegions(p *schemas.NodalProblem) (partition, []*region) {
+func findRegions(p *schemas.NodalProblem) (disjoint.Sets, []*region) {
 	sets := joinBranches(p.Network)
 	for _, line := range p.Network.DCLines {
-		sets.join(line.From, line.To)
+		sets.Join(line.From, line.To)
 	}
 	regions := make([]*region, len(sets))
 	for bus, load := range p.Load {
-		if sets.first(bus) == bus {
+		if sets.First(bus) == bus {
 			regions[bus] = &region{bid: math.Inf(-1), ask: math.Inf(1)}
 		}
-		r := regions[sets.first(bus)]
+		r := regions[sets.First(bus)]
 		r.add(schemas.Offer{Min: -load, Max: -load})
 		r.drawn = r.drawn || p.Network.Buses[bus].Conductance > 0
 	}
 	for _, offer := range p.Offers {
-		regions[sets.first(offer.Bus)].add(offer)
+		regions[sets.First(offer.Bus)].add(offer)
 	}
 	for _, line := range p.Network.DCLines {
-		r := regions[sets.first(line.From)]
+		r := regions[sets.First(line.From)]
 		r.drawn = r.drawn || line.FixedLoss > 0 || line.Min > 0 || line.Max < 0
 	}
 	return sets, regions

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"time"
@@ -32,31 +31,30 @@ func (s *scenarioSource) solveOn(ctx context.Context, conn *nats.Conn, market st
 	if err := receipt.Err(); err != nil {
 		return nil, badInput(err)
 	}
-	body, err := awaitEquilibrium(ctx, conn, market, receipt.Sequence)
+	result, err := awaitEquilibrium(ctx, conn, market, receipt.Sequence)
 	if err != nil {
 		return nil, fmt.Errorf("waiting for the result of log sequence %d: %w", receipt.Sequence, err)
-	}
-	var result schemas.Equilibrium
-	if err := json.Unmarshal(body, &result); err != nil {
-		return nil, fmt.Errorf("the result of log sequence %d: %w", receipt.Sequence, err)
 	}
 	if result.Status != schemas.StatusOK {
 		return nil, errors.New(result.Error)
 	}
-	return &result, nil
+	return result, nil
 }
 
 // awaitEquilibrium asks for one result until it is there. A subscriber would first
 // fetch those of all earlier scenarios.
-func awaitEquilibrium(ctx context.Context, conn *nats.Conn, market string, sequence uint64) ([]byte, error) {
+func awaitEquilibrium(ctx context.Context, conn *nats.Conn, market string, sequence uint64) (*schemas.Equilibrium, error) {
 	results, err := publish.NewReader(conn, market)
 	if err != nil {
 		return nil, err
 	}
 	for tick := time.Tick(100 * time.Millisecond); ; {
 		event, err := results.Get(ctx, schemas.AllDays, schemas.StageFinal, schemas.TopicEquilibrium, int(sequence))
+		if err == nil {
+			return event.Equilibrium()
+		}
 		if !errors.Is(err, publish.ErrNotPublished) {
-			return event.Body, err
+			return nil, err
 		}
 		select {
 		case <-tick:

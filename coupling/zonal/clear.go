@@ -7,6 +7,7 @@ import (
 
 	"github.com/gridclear/gridclear/clearing/auction"
 	"github.com/gridclear/gridclear/coupling/netexport"
+	"github.com/gridclear/gridclear/internal/disjoint"
 	"github.com/gridclear/gridclear/internal/maxflow"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -153,16 +154,16 @@ func (c *clearing) settle(fills *auction.Fills, zones []int) {
 
 // SetStatus sets the status of each zone of an outcome from its volumes.
 func SetStatus(outcome *schemas.Outcome, zones []schemas.Curve, arcs []Arc) {
-	linked := newGroups(len(zones))
+	linked := disjoint.New(len(zones))
 	for _, arc := range arcs {
 		if arc.Capacity > 0 {
-			linked.join(arc.From, arc.To)
+			linked.Join(arc.From, arc.To)
 		}
 	}
 	trades := make([]bool, len(zones))
 	for i, z := range outcome.Zones {
 		if z.Bought > 0 || z.Sold > 0 || z.External != 0 {
-			trades[linked.root(i)] = true
+			trades[linked.First(i)] = true
 		}
 	}
 	for i := range outcome.Zones {
@@ -172,7 +173,7 @@ func SetStatus(outcome *schemas.Outcome, zones []schemas.Curve, arcs []Arc) {
 		switch {
 		case z.Sold < mustSell || z.Bought < mustBuy:
 			z.Status = schemas.StatusCurtailed
-		case trades[linked.root(i)]:
+		case trades[linked.First(i)]:
 			z.Status = schemas.StatusOK
 		default:
 			z.Status = schemas.StatusNoTrade

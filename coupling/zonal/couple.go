@@ -17,6 +17,7 @@ import (
 
 	"github.com/gridclear/gridclear/clearing/auction"
 	"github.com/gridclear/gridclear/coupling/netexport"
+	"github.com/gridclear/gridclear/internal/disjoint"
 	"github.com/gridclear/gridclear/internal/maxflow"
 	"github.com/gridclear/gridclear/internal/share"
 	"github.com/gridclear/gridclear/schemas"
@@ -153,14 +154,14 @@ func (s *splitter) components(whole set) []set {
 	for i, member := range whole.members {
 		s.place[member] = i
 	}
-	groups := newGroups(len(whole.members))
+	groups := disjoint.New(len(whole.members))
 	for _, a := range whole.arcs {
-		groups.join(s.place[s.arcs[a].From], s.place[s.arcs[a].To])
+		groups.Join(s.place[s.arcs[a].From], s.place[s.arcs[a].To])
 	}
 	var parts []set
 	partOf := make([]int, len(whole.members))
 	for i, member := range whole.members {
-		root := groups.root(i)
+		root := groups.First(i)
 		if root == i {
 			partOf[i] = len(parts)
 			parts = append(parts, set{})
@@ -169,7 +170,7 @@ func (s *splitter) components(whole set) []set {
 		part.members = append(part.members, member)
 	}
 	for _, a := range whole.arcs {
-		part := &parts[partOf[groups.root(s.place[s.arcs[a].From])]]
+		part := &parts[partOf[groups.First(s.place[s.arcs[a].From])]]
 		part.arcs = append(part.arcs, a)
 	}
 	return parts

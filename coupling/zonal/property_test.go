@@ -46,58 +46,14 @@ func fillsByID(book *schemas.Book, outcome *schemas.Outcome) map[string][]schema
 	return fills
 }
 
-// The equilibrium prices are those that minimise the surplus of orders and links,
-// by duality. So the lowest and highest can be found without any clearing.
 func TestPriceRangesAgainstEnumeration(t *testing.T) {
 	for seed := range uint64(2000) {
 		book := booktest.Random(rand.New(rand.NewPCG(seed, 2)), booktest.Shape{Zones: 4, Orders: 8, Prices: 4, Quantity: 4})
-		prices, low, high := map[string]schemas.Price{}, map[string]schemas.Price{}, map[string]schemas.Price{}
-		least := int64(-1)
-		var try func(zones []string)
-		try = func(zones []string) {
-			if len(zones) > 0 {
-				for p := book.Limits.Floor; p <= book.Limits.Cap; p++ {
-					prices[zones[0]] = p
-					try(zones[1:])
-				}
-				return
-			}
-			s := surplus(book, prices)
-			for zone, p := range prices {
-				if least < 0 || s < least {
-					low[zone], high[zone] = p, p
-				} else if s == least {
-					low[zone], high[zone] = min(low[zone], p), max(high[zone], p)
-				}
-			}
-			if least < 0 || s < least {
-				least = s
-			}
-		}
-		try(book.Zones)
+		low, high := booktest.PriceRanges(book)
 		for _, z := range mustClear(t, book).Zones {
 			if z.Low != low[z.Zone] || z.High != high[z.Zone] {
 				t.Fatalf("seed %d: zone %s has %d..%d, want %d..%d", seed, z.Zone, z.Low, z.High, low[z.Zone], high[z.Zone])
 			}
 		}
 	}
-}
-
-func surplus(book *schemas.Book, prices map[string]schemas.Price) (total int64) {
-	for _, order := range book.Orders {
-		for _, step := range order.Steps {
-			if step.Pricing == schemas.AnyPrice {
-				step.Price = book.Limits.Of(order.Side)
-			}
-			margin := prices[order.Zone] - step.Price
-			if order.Side == schemas.Buy {
-				margin = -margin
-			}
-			total += int64(max(0, margin)) * int64(step.Quantity)
-		}
-	}
-	for _, link := range book.Links {
-		total += int64(max(0, prices[link.To]-prices[link.From])) * int64(link.Capacity)
-	}
-	return total
 }
