@@ -56,12 +56,12 @@ func TestACLimitsSeparatePrices(t *testing.T) {
 		return loads(0, 100).line(1, 2, rating, changes...).sells(1, 200, 10).sells(2, 200, 30).energised(100, 1, 2)
 	}
 	const degree = math.Pi / 180
+	half := math.Asin(60.0 / 2 / 1210) // of the angle at which the line carries 60 MVA, with both voltages at 1.1
 	for name, c := range map[string]struct {
 		sketch
 		flow, shadowPrice float64
 	}{
-		// Each end gives half of the reactive loss, at the highest voltage.
-		"rating":           {pair(60), 60 * math.Sqrt(1-math.Pow(0.1*0.6/2/1.21, 2)), 20 * (1 - 2*math.Pow(0.03/1.21, 2)) / math.Sqrt(1-math.Pow(0.03/1.21, 2))},
+		"rating":           {pair(60), 60 * math.Cos(half), 20 * math.Cos(2*half) / math.Cos(half)},
 		"angle":            {pair(inf, func(b *schemas.Branch) { b.MaxAngle = 2 }), 1210 * math.Sin(2*degree), 20 * 1.21 * math.Cos(2*degree)},
 		"section":          {pair(inf).section("", "40", [2]int{1, 2}), 40, 20},
 		"reversed section": {pair(inf).section("-40", "", [2]int{2, 1}), 40, 20},

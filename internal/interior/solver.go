@@ -33,6 +33,9 @@ const (
 	// Where rounding keeps a run from its goal, it may stop after lingering for some
 	// iterations at this many times the goal's distance.
 	nearly, lingering = 100, 8
+	// closeBy is the residual below which a run is not given up for lack of progress. It
+	// is then most likely on its way down a long, flat valley.
+	closeBy = 1e-3
 	// leastStiffness stands in for the barrier of a row that has no bounds.
 	leastStiffness = 1e-40
 	// damping holds the point back once only residuals are left. Where the optimum is not
@@ -52,7 +55,7 @@ type pace struct {
 }
 
 var (
-	fast    = pace{aim: (*solver).predict, iterations: 150, patience: 20}
+	fast    = pace{aim: (*solver).predict, iterations: 250, patience: 20}
 	careful = pace{aim: (*solver).follow, iterations: 500, patience: 100}
 )
 
@@ -86,8 +89,8 @@ func (s *solver) run(ctx context.Context, pace pace, g goal) error {
 			}
 		}
 		total := d.primal + d.dual + d.mean
-		if total < 0.9*best {
-			best, bestAt = total, s.iterations
+		if total < 0.9*best || d.primal < closeBy {
+			best, bestAt = min(best, total), s.iterations
 		}
 		if !(total < math.Inf(1)) || s.iterations >= min(pace.iterations, bestAt+pace.patience) {
 			return errStalled
