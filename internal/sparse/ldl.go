@@ -229,6 +229,3 @@ func (f *LDL) SolveRefined(a *Matrix, x, b []float64) float64 {
 
 // Negative returns the number of negative eigenvalues of A. All others are positive.
 func (f *LDL) Negative() int { return f.negative }
-
-// Entries returns the number of entries of L below the diagonal: a measure of the work of a solve.
-func (f *LDL) Entries() int { return len(f.l) }

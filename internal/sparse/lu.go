@@ -119,24 +119,8 @@ func (f *LU) Solve(x []float64) {
 	}
 }
 
-// SolveTrans overwrites x with A⁻ᵀ·x.
-func (f *LU) SolveTrans(x []float64) {
-	y := f.work
-	for k, j := range f.colOrder {
-		y[k] = (x[j] - dot(y, f.upper.at(k), f.u[f.upper.start[k]:])) / f.d[k]
-	}
-	for k := len(y) - 1; k >= 0; k-- {
-		y[k] -= dot(y, f.lower.at(k), f.l[f.lower.start[k]:])
-		i := f.rowOrder[k]
-		x[i] = y[k] * f.scale[i]
-	}
-}
-
 // SolveRefined sets x to the solution of A·x = b by iterative refinement, and
 // returns the largest residual relative to the largest entry of b.
 func (f *LU) SolveRefined(a *Matrix, x, b []float64) float64 {
 	return refine(x, b, f.residual, a.MulVec, f.Solve)
 }
-
-// Entries returns the number of entries of L and U off the diagonal: a measure of the work of a solve.
-func (f *LU) Entries() int { return len(f.l) + len(f.u) }

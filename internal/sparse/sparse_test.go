@@ -191,16 +191,16 @@ func TestOrderLimitsFill(t *testing.T) {
 		var ldl LDL
 		mustFactor(t, &ldl, a)
 		expectSolves(t, a.Cols, a.MulVec, ldl.Solve)
-		if limit := 215_000 + 10_000*hubs; ldl.Entries() > limit {
-			t.Errorf("with %d hubs L has %d entries, want at most %d", hubs, ldl.Entries(), limit)
+		if limit := 215_000 + 10_000*hubs; len(ldl.l) > limit {
+			t.Errorf("with %d hubs L has %d entries, want at most %d", hubs, len(ldl.l), limit)
 		}
 	}
 	a := mesh(40, 2)
 	var lu LU
 	mustFactor(t, &lu, a)
 	expectSolves(t, a.Cols, a.MulVec, lu.Solve)
-	if lu.Entries() > 55_000 {
-		t.Errorf("L and U have %d entries", lu.Entries())
+	if entries := len(lu.l) + len(lu.u); entries > 55_000 {
+		t.Errorf("L and U have %d entries", entries)
 	}
 }
 
@@ -226,7 +226,6 @@ func TestLUSolvesAsValuesChange(t *testing.T) {
 			}
 			mustFactor(t, &f, a)
 			expectSolves(t, n, a.MulVec, f.Solve)
-			expectSolves(t, n, a.MulTransVec, f.SolveTrans)
 			expectSolves(t, n, a.MulVec, func(x []float64) { f.SolveRefined(a, x, slices.Clone(x)) })
 		}
 	}
