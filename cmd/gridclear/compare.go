@@ -14,11 +14,11 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// Prices are equal to pricePlaces decimals, which is as many as nodal prices have in
-// a file, and far below any exchange's tick.
 const (
+	// pricePlaces is as many decimals as nodal prices have in a file.
 	pricePlaces = 6
-	samePrice   = 1e-6
+	// samePrice allows for rounding in the last of them, far below any exchange's tick.
+	samePrice = 1.5e-6
 )
 
 // A comparison is a sink that scores prices against official ones.
