@@ -9,6 +9,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -219,6 +220,31 @@ func TestAFolderDescribesOneRun(t *testing.T) {
 	day.Hydro, day.Hourly, day.Nodal, day.Lines = nil, nil, nil, nil
 	if got := fmt.Sprint(names(exported(t, dir, Options{}, day))); got != "[curves.csv days.csv flows.csv prices.csv]" {
 		t.Errorf("a public export leaves %s", got)
+	}
+}
+
+func TestMemoryDoesNotGrowWithTheDays(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it writes half a million rows in each format")
+	}
+	day := sample("2025-04-01", batchRows-1) // with its one unplaced fill, a whole batch
+	for _, format := range tableFormats {
+		table := must(NewTable(io.Discard, "fills", format))
+		heapAfter := func(days int) int64 {
+			for range days {
+				must(0, table.Add(day))
+			}
+			var memory runtime.MemStats
+			runtime.GC()
+			runtime.GC() // the second empties the libraries' pools
+			runtime.ReadMemStats(&memory)
+			return int64(memory.HeapAlloc)
+		}
+		before := heapAfter(2)
+		if grown := heapAfter(6) - before; grown > 1<<20 {
+			t.Errorf("%s: six more days hold %d KiB", format, grown>>10)
+		}
+		must(0, table.Close())
 	}
 }
 
