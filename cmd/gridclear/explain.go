@@ -46,15 +46,11 @@ func newExplain() *cobra.Command {
 }
 
 func (f *explainFlags) explain(cmd *cobra.Command) error {
-	conn, market, err := f.open(cmd)
+	conn, _, reader, err := f.openReader(cmd)
 	if err != nil {
 		return err
 	}
 	defer conn.Close()
-	reader, err := publish.NewReader(conn, market)
-	if err != nil {
-		return err
-	}
 	ctx, out := cmd.Context(), cmd.OutOrStdout()
 	day, err := f.chooseDay(ctx, reader)
 	if err != nil {

@@ -8,6 +8,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/nats-io/nats.go"
 	"github.com/spf13/cobra"
 
 	"github.com/gridclear/gridclear/publish"
@@ -45,15 +46,11 @@ func newWatch() *cobra.Command {
 }
 
 func (f *watchFlags) watch(cmd *cobra.Command) error {
-	conn, market, err := f.open(cmd)
+	conn, market, reader, err := f.openReader(cmd)
 	if err != nil {
 		return err
 	}
 	defer conn.Close()
-	reader, err := publish.NewReader(conn, market)
-	if err != nil {
-		return err
-	}
 	mark, err := f.bookmark(cmd, reader, market)
 	if err != nil || f.day != "" && mark.Anchor.Topic == schemas.TopicDay {
 		return err
@@ -68,6 +65,17 @@ func (f *watchFlags) watch(cmd *cobra.Command) error {
 		err = nil // an interrupt is how a watch ends
 	}
 	return errors.Join(err, mark.save())
+}
+
+// openReader is open, with a reader of the market's results.
+func (f *clientFlags) openReader(cmd *cobra.Command) (conn *nats.Conn, market string, reader *publish.Reader, err error) {
+	if conn, market, err = f.open(cmd); err != nil {
+		return nil, "", nil, err
+	}
+	if reader, err = publish.NewReader(conn, market); err != nil {
+		conn.Close()
+	}
+	return conn, market, reader, err
 }
 
 func (f *watchFlags) follow(cmd *cobra.Command, results *publish.Subscriber, mark *bookmark) error {

@@ -13,7 +13,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -60,15 +59,11 @@ func (f *whatIfFlags) ask(cmd *cobra.Command, paths []string) error {
 	if err != nil {
 		return badInput(err)
 	}
-	conn, market, err := f.open(cmd)
+	conn, _, reader, err := f.openReader(cmd)
 	if err != nil {
 		return err
 	}
 	defer conn.Close()
-	reader, err := publish.NewReader(conn, market)
-	if err != nil {
-		return err
-	}
 	for _, q := range questions {
 		ctx, cancel := context.WithTimeout(cmd.Context(), whatIfTimeout)
 		answer, err := reader.WhatIf(ctx, q.WhatIfRequest)
