@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gridclear/gridclear/internal/heap"
 	"github.com/gridclear/gridclear/internal/synthetic"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -27,6 +28,7 @@ func newDemo() *cobra.Command {
 			if err := market.Setup().Rules.Validate(); err != nil {
 				return badInput(err)
 			}
+			heap.Prepare()
 			market.BatchBytes = stream.batchBytes()
 			fmt.Fprintf(cmd.OutOrStdout(), "This market is generated from seed %d. None of it is real data.\n\n", market.Seed)
 			if stream.serve && stream.speed > 0 {
@@ -41,6 +43,7 @@ func newDemo() *cobra.Command {
 	cmd.Flags().IntVar(&market.Steps, "steps", 0, "about how many order steps a day has (default 60 for each zone and period)")
 	cmd.Flags().StringVar(&market.Period, "period", "60m", "the `length` of a period: 60m, 30m or 15m")
 	cmd.Flags().IntVar(&market.DayCount, "days", 1, "the number of days")
+	complete(cmd, "period", "60m", "30m", "15m")
 	return cmd
 }
 

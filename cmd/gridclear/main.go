@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -26,7 +27,8 @@ func main() { os.Exit(run()) }
 func run() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	// A later signal ends the process at once. Some supervisors send their first one twice.
+	context.AfterFunc(ctx, func() { time.AfterFunc(250*time.Millisecond, stop) })
 
 	started := false
 	root := newRoot()
@@ -66,6 +68,7 @@ func newRoot() *cobra.Command {
 	}
 	root.PersistentFlags().Var(new(logLevel), "log-level", "the least level to log: debug, info, warn or error")
 	root.PersistentFlags().Bool("log-json", false, "log as JSON")
+	complete(root, "log-level", "debug", "info", "warn", "error")
 	for _, command := range commands {
 		root.AddCommand(command())
 	}

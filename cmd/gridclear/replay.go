@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gridclear/gridclear/ingest/folder"
+	"github.com/gridclear/gridclear/internal/heap"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -31,6 +32,7 @@ func newReplay() *cobra.Command {
 			"  gridclear replay days --out results --format parquet,a44 --compare official-prices.csv",
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) error {
+			heap.Prepare()
 			market, err := openOrders(cmd, paths, folder.Options{Defaults: replayDefaults, Set: set, Day: schemas.Day(day), Table: tables.options})
 			if err != nil {
 				return err
@@ -67,15 +69,12 @@ func openOrders(cmd *cobra.Command, paths []string, options folder.Options) (*fo
 	}
 	switch where := strings.Join(paths, ", "); {
 	case len(market.Days()) > 0:
-		err = market.CheckAgreement()
+		return market, nil
 	case options.Day != "":
 		err = fmt.Errorf("there are no orders for %s in %s", options.Day, where)
 	default:
 		err = fmt.Errorf("there are no orders in %s", where)
 	}
-	if err != nil {
-		_ = market.Close() // it holds only temporary files
-		return nil, badInput(err)
-	}
-	return market, nil
+	_ = market.Close() // it holds only temporary files
+	return nil, badInput(err)
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -17,6 +18,7 @@ import (
 
 	"github.com/gridclear/gridclear/ingest/folder"
 	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/internal/heap"
 	"github.com/gridclear/gridclear/internal/pipeline"
 	"github.com/gridclear/gridclear/publish/desk"
 )
@@ -42,6 +44,7 @@ func newServe() *cobra.Command {
 			"  gridclear serve --market examples/two-zones --nats nats://127.0.0.1:4222 --replicas 3 --role clearing,daily",
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			heap.Prepare()
 			err := f.serve(cmd)
 			for errors.Is(err, pipeline.ErrRestart) && broker.Pause(cmd.Context(), time.Second) {
 				err = f.serve(cmd)
@@ -66,6 +69,8 @@ func newServe() *cobra.Command {
 	flags.IntVar(&f.config.Replicas, "replicas", 0, "how many servers of a cluster hold each stream of a new market (default 1)")
 	flags.IntVar(&f.config.Workers, "workers", 0, "how many jobs of each stage run at once (default one for each core)")
 	flags.DurationVar(&f.config.Drain, "drain", 30*time.Second, "how long to go on after SIGTERM, to finish what has been taken on")
+	complete(cmd, "role", strings.Fields(strings.Trim(fmt.Sprint(pipeline.Roles), "[]"))...)
+	completeRules(cmd)
 	return cmd
 }
 

@@ -16,6 +16,7 @@ import (
 	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/ingest/folder"
 	"github.com/gridclear/gridclear/ingest/rows"
+	"github.com/gridclear/gridclear/internal/table"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -131,20 +132,21 @@ func (f *submitFlags) parcel(source string, body []byte) parcel {
 
 // readJSON returns the content of a path that holds JSON, or else nil.
 func readJSON(cmd *cobra.Command, path string) ([]byte, error) {
-	const mark = "\xef\xbb\xbf"
 	if path == "-" {
-		body, err := io.ReadAll(io.LimitReader(cmd.InOrStdin(), ingest.MaxSubmissionBytes+1))
-		return bytes.TrimPrefix(body, []byte(mark)), err
+		return io.ReadAll(io.LimitReader(table.Unicode(cmd.InOrStdin()), ingest.MaxSubmissionBytes+1))
 	}
 	if !isRegular(path) {
 		return nil, nil
 	}
 	file, err := folder.NewFile(path)
-	if err != nil || !bytes.HasPrefix(bytes.TrimLeft(file.Head, mark+" \t\r\n"), []byte("{")) {
+	if err != nil {
 		return nil, err
 	}
-	body, err := folder.ReadText(file)
-	return bytes.TrimPrefix(body, []byte(mark)), err
+	head, _ := io.ReadAll(table.Unicode(bytes.NewReader(file.Head))) // it may end within a character
+	if !bytes.HasPrefix(bytes.TrimSpace(head), []byte("{")) {
+		return nil, nil
+	}
+	return folder.ReadText(file)
 }
 
 func (f *submitFlags) readOrders(cmd *cobra.Command, paths []string) (parcels []parcel, err error) {

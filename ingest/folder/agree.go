@@ -42,9 +42,9 @@ func (c *claims) zone(zone string, place rows.Place) {
 	}
 }
 
-// CheckAgreement refuses files that are valid, but would not mean what they say: a
+// checkAgreement refuses files that are valid, but would not mean what they say: a
 // header that names other units than the market's, or a zone spelled in two ways.
-func (m *Market) CheckAgreement() error {
+func (m *Market) checkAgreement() error {
 	rules := &m.setup.Rules
 	for _, u := range m.rows.units {
 		if err := checkUnits(u, rules); err != nil {

@@ -47,9 +47,6 @@ func counted(paths ...string) string {
 		return err.Error()
 	}
 	defer func() { _ = m.Close() }()
-	if err := m.CheckAgreement(); err != nil {
-		return err.Error()
-	}
 	return fmt.Sprintf("%d orders, %d links, skipped %v", m.rows.orders["2025-04-01"], len(m.Setup().Links), m.Skipped)
 }
 

@@ -2,11 +2,9 @@
 package folder
 
 import (
-	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"runtime"
 	"slices"
@@ -20,7 +18,6 @@ import (
 	"github.com/gridclear/gridclear/ingest/matpower"
 	"github.com/gridclear/gridclear/ingest/rows"
 	"github.com/gridclear/gridclear/internal/spool"
-	"github.com/gridclear/gridclear/internal/table"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -86,7 +83,7 @@ func (m *Market) read(in *inputs, o Options) (err error) {
 			return err
 		}
 	}
-	return nil
+	return m.checkAgreement()
 }
 
 func readRules(in *inputs, o Options) (rules schemas.Rules, err error) {
@@ -131,9 +128,6 @@ func (m *Market) readNetwork(files []rows.File) error {
 		return fmt.Errorf("%s and %s are both networks: all paths of one call form one market", files[0].Path, files[1].Path)
 	}
 	text, err := ReadText(files[0])
-	if err == nil { // an event holds UTF-8
-		text, err = io.ReadAll(table.Unicode(bytes.NewReader(text)))
-	}
 	if err != nil {
 		return err
 	}

@@ -76,9 +76,6 @@ func load(t *testing.T, content files, options rows.Options) (string, error) {
 		return "", err
 	}
 	defer func() { _ = market.Close() }()
-	if err := market.CheckAgreement(); err != nil {
-		return "", err
-	}
 	if err := market.Prepare(ingest.MaxSubmissionBytes); err != nil {
 		return "", err
 	}

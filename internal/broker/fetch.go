@@ -1,6 +1,7 @@
 package broker
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -19,12 +20,12 @@ import (
 
 // Fetch returns one of a participant's stored private events, or nil.
 func (m *Market) Fetch(ctx context.Context, participant string, request schemas.FetchRequest) (*Message, error) {
-	ctx, cancel := bounded(ctx)
+	ctx, cancel := m.asking(ctx, m.Subjects.Fetch(participant))
 	defer cancel()
 	body, _ := json.Marshal(request) // it has only strings and numbers
 	reply, err := m.Conn.RequestWithContext(ctx, m.Subjects.Fetch(participant), body)
 	if err != nil {
-		return nil, m.explain(err)
+		return nil, m.explain(cmp.Or(context.Cause(ctx), err))
 	}
 	switch reply.Header.Get(micro.ErrorCodeHeader) {
 	case "":

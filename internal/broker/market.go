@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -72,6 +73,24 @@ func (m *Market) explain(err error) error {
 // bounded returns a context for one exchange with the broker.
 func bounded(ctx context.Context) (context.Context, context.CancelFunc) {
 	return context.WithTimeout(ctx, requestTimeout)
+}
+
+// refusalDelay is how long a request waits before it looks for a refusal.
+const refusalDelay = 250 * time.Millisecond
+
+// asking is bounded for a request on a subject. The broker reports a lack of permission
+// apart from the request, which would only time out, so this ends it with that cause.
+func (m *Market) asking(ctx context.Context, subject string) (context.Context, context.CancelFunc) {
+	ctx, cancel := bounded(ctx)
+	ctx, refuse := context.WithCancelCause(ctx)
+	look := time.AfterFunc(refusalDelay, func() {
+		for ok := true; ok; ok = Pause(ctx, refusalDelay) {
+			if last := m.Conn.LastError(); errors.Is(last, nats.ErrPermissionViolation) && strings.Contains(last.Error(), strconv.Quote(subject)) {
+				refuse(fmt.Errorf("this credential may not publish to %s", subject))
+			}
+		}
+	})
+	return ctx, func() { look.Stop(); refuse(nil); cancel() }
 }
 
 // Pause waits for the duration, and reports whether the context outlasted it.

@@ -87,21 +87,24 @@ type directGet struct {
 func directGetSubject(stream string) string { return "$JS.API.DIRECT.GET." + stream }
 
 func (m *Market) batch(ctx context.Context, stream string, request directGet) (messages []Message, more bool, err error) {
-	ctx, cancel := bounded(ctx)
+	ctx, cancel := m.asking(ctx, directGetSubject(stream))
 	defer cancel()
-	replies, err := m.Conn.SubscribeSync(m.Conn.NewInbox())
+	replies := make(chan *nats.Msg, request.Batch+1)
+	inbox, err := m.Conn.ChanSubscribe(m.Conn.NewInbox(), replies)
 	if err != nil {
 		return nil, false, err
 	}
-	defer func() { _ = replies.Unsubscribe() }()
+	defer func() { _ = inbox.Unsubscribe() }()
 	body, _ := json.Marshal(request) // it has only strings and numbers
-	if err := m.Conn.PublishRequest(directGetSubject(stream), replies.Subject, body); err != nil {
+	if err := m.Conn.PublishRequest(directGetSubject(stream), inbox.Subject, body); err != nil {
 		return nil, false, err
 	}
 	for {
-		reply, err := replies.NextMsgWithContext(ctx)
-		if err != nil {
-			return nil, false, m.explain(err)
+		var reply *nats.Msg
+		select {
+		case reply = <-replies:
+		case <-ctx.Done():
+			return nil, false, context.Cause(ctx)
 		}
 		switch status := reply.Header.Get("Status"); status {
 		case "":
@@ -109,6 +112,8 @@ func (m *Market) batch(ctx context.Context, stream string, request directGet) (m
 			return messages, len(messages) > 0 && reply.Header.Get("Nats-Num-Pending") != "0", nil
 		case "404":
 			return messages, false, nil
+		case "503":
+			return nil, false, m.explain(nats.ErrNoResponders)
 		default:
 			return nil, false, fmt.Errorf("reading %s: %s %s", stream, status, reply.Header.Get("Description"))
 		}

@@ -1,12 +1,12 @@
 package broker
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"hash/crc32"
 	"strconv"
-	"strings"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -63,18 +63,14 @@ func (m *Market) sendOnce(ctx context.Context, msg *nats.Msg) error {
 
 // Send stores a message as it is, and returns its sequence.
 func (m *Market) Send(ctx context.Context, msg *nats.Msg) (uint64, error) {
-	ctx, cancel := bounded(ctx)
+	ctx, cancel := m.asking(ctx, msg.Subject)
 	defer cancel()
 	ack, err := m.js.PublishMsg(ctx, msg)
 	if api := (*jetstream.APIError)(nil); errors.As(err, &api) {
 		return 0, refusedError{api}
 	}
-	// The broker reports this apart from the request, which only times out.
-	if last := m.Conn.LastError(); err != nil && errors.Is(last, nats.ErrPermissionViolation) && strings.Contains(last.Error(), strconv.Quote(msg.Subject)) {
-		return 0, fmt.Errorf("this credential may not publish to %s", msg.Subject)
-	}
 	if err != nil {
-		return 0, m.explain(err)
+		return 0, m.explain(cmp.Or(context.Cause(ctx), err))
 	}
 	return ack.Sequence, nil
 }

@@ -96,7 +96,8 @@ var allTables = []table{
 	{"prices_hourly", priceColumns, 0, func(r *publish.Results, w rowWriter) { writePrices(r.Hourly, w) }},
 	{"flows", slices.Concat(when, columns(text, "from", "to"), columns(number, "flow", "capacity", "congestion_rent")), always, writeFlows},
 	{"fills", slices.Concat(when, columns(text, "participant", "id", "zone", "side"),
-		columns(number, "limit", "quantity", "accepted", "price", "amount"), columns(text, "status")), always | private, writeFills},
+		columns(number, "limit", "quantity", "accepted", "price", "amount"), columns(text, "status"), columns(number, "missed_surplus")),
+		always | private, writeFills},
 	{"curves", slices.Concat(when, columns(text, "zone"), columns(number, "price", "supply", "demand", "net_export"),
 		columns(integer, "interval")), always, writeCurves},
 	{"hydro", slices.Concat(when, columns(text, "id", "zone"),
@@ -161,6 +162,7 @@ func writeFill(own *schemas.Fills, f *schemas.Fill, w rowWriter) {
 		texts(w, own.Participant, f.ID, f.Zone, string(f.Side))
 		numbers(w, limit, quantity, accepted, f.Price, amount)
 		w.text(string(cmp.Or(status, f.Status)))
+		w.number(f.MissedSurplus)
 		w.end()
 	}
 }

@@ -72,7 +72,11 @@ func (s *solvedNodal) describe(moneyPerMW float64, takesPrice func(offer int) bo
 			Node: s.Network.Buses[i].Node(), Price: round(bus.Price), Energy: round(bus.Energy), Loss: round(bus.Loss),
 			AveragePrice: round(traced.Prices[i]), ReactivePrice: round(bus.ReactivePrice), Voltage: bus.Voltage, Angle: bus.Angle,
 		}
-		node.Congestion = round(node.Price - node.Energy - node.Loss) // the parts add up as they are printed
+		// The parts add up as they are printed, and rounding is never shown as congestion.
+		if node.Congestion = round(node.Price - node.Energy - node.Loss); node.Loss != 0 {
+			node.Congestion = round(bus.Price - bus.Energy - bus.Loss)
+			node.Loss = round(node.Price - node.Energy - node.Congestion)
+		}
 		if bus.Dead {
 			node.Angle = math.NaN()
 		}
