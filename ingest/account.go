@@ -20,7 +20,8 @@ const (
 
 // An account is one participant's standing orders for one day.
 type account struct {
-	orders map[string]*schemas.Order
+	orders []*schemas.Order
+	places map[string]int32          // in orders, by id
 	blocks map[string]*schemas.Order // those of the orders that are blocks
 	totals
 }
@@ -39,7 +40,14 @@ func (t *totals) add(order *schemas.Order, sign int) {
 }
 
 func newAccount() *account {
-	return &account{orders: map[string]*schemas.Order{}, blocks: map[string]*schemas.Order{}}
+	return &account{blocks: map[string]*schemas.Order{}}
+}
+
+func (a *account) find(id string) *schemas.Order {
+	if at, ok := a.places[id]; ok {
+		return a.orders[at]
+	}
+	return nil
 }
 
 // A change is what a valid submission would do to an account.
@@ -59,11 +67,11 @@ func (a *account) plan(day *schemas.TradingDay, participant string, s schemas.Su
 	c := &change{orders: orders, blocks: a.blocks, totals: a.totals}
 	cancelled := make(map[string]bool, len(s.Cancel))
 	for i, id := range s.Cancel {
-		if a.orders[id] == nil {
+		if a.find(id) == nil {
 			return nil, about(orderLabel(id, i), reject("cancel", "names %.40q, which is not a standing order", id))
 		}
 		if !cancelled[id] {
-			cancelled[id], c.removed = true, append(c.removed, a.orders[id])
+			cancelled[id], c.removed = true, append(c.removed, a.find(id))
 		}
 	}
 	given := make(map[string]struct{}, len(orders))
@@ -72,7 +80,7 @@ func (a *account) plan(day *schemas.TradingDay, participant string, s schemas.Su
 		if given[id] = struct{}{}; len(given) <= i {
 			return nil, about(id, reject("id", "is given to two orders of this submission"))
 		}
-		if old := a.orders[id]; old != nil && !cancelled[id] {
+		if old := a.find(id); old != nil && !cancelled[id] {
 			c.removed = append(c.removed, old)
 		}
 	}
@@ -151,14 +159,19 @@ func (c *change) checkAncestors(id string) *schemas.RejectedError {
 }
 
 func (a *account) apply(c *change) {
-	if len(a.orders) == 0 {
-		a.orders = make(map[string]*schemas.Order, len(c.orders))
+	if a.places == nil {
+		a.places = make(map[string]int32, len(c.orders))
 	}
 	for _, old := range c.removed {
-		delete(a.orders, old.ID)
+		at, last := a.places[old.ID], len(a.orders)-1
+		a.orders[at] = a.orders[last]
+		a.places[a.orders[at].ID] = at
+		a.orders = slices.Delete(a.orders, last, last+1)
+		delete(a.places, old.ID)
 	}
 	for i := range c.orders {
-		a.orders[c.orders[i].ID] = &c.orders[i]
+		a.places[c.orders[i].ID] = int32(len(a.orders))
+		a.orders = append(a.orders, &c.orders[i])
 	}
 	a.blocks, a.totals = c.blocks, c.totals
 }

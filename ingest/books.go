@@ -1,7 +1,10 @@
 package ingest
 
 import (
+	"cmp"
+	"encoding/binary"
 	"slices"
+	"strings"
 
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -14,22 +17,43 @@ type Books struct {
 	// if the day is closed.
 	Sequence uint64
 
-	orders  [][]*schemas.Order // by period; the day-wide ones at 0
+	orders  [][]ranked // by period; the day-wide ones at 0
 	links   [][]schemas.Link
 	network string
 	// hasNodes is set if any order names a node.
 	hasNodes bool
 }
 
-func (b *Books) add(order *schemas.Order) {
+// A ranked order carries enough of its participant and id to sort it, mostly,
+// without looking at it.
+type ranked struct {
+	participant int
+	id          uint64 // its first bytes
+	order       *schemas.Order
+}
+
+func (r ranked) compare(s ranked) int {
+	switch {
+	case r.participant != s.participant:
+		return r.participant - s.participant
+	case r.id != s.id:
+		return cmp.Compare(r.id, s.id)
+	}
+	return strings.Compare(r.order.ID, s.order.ID)
+}
+
+func (b *Books) add(participant int, order *schemas.Order) {
+	var start [8]byte
+	copy(start[:], order.ID)
+	entry := ranked{participant, binary.BigEndian.Uint64(start[:]), order}
 	b.hasNodes = b.hasNodes || order.Node != ""
 	if order.Kind.DayWide() {
-		b.orders[0] = append(b.orders[0], order)
+		b.orders[0] = append(b.orders[0], entry)
 		return
 	}
 	for i := range order.Steps {
 		if period := order.Steps[i].Period; i == 0 || period != order.Steps[i-1].Period {
-			b.orders[period] = append(b.orders[period], order)
+			b.orders[period] = append(b.orders[period], entry)
 		}
 	}
 }
@@ -57,10 +81,10 @@ func (b *Books) DayWide() []schemas.Order { return b.sorted(0) }
 
 func (b *Books) sorted(period int) []schemas.Order {
 	sorted := slices.Clone(b.orders[period])
-	slices.SortFunc(sorted, (*schemas.Order).Compare)
+	slices.SortFunc(sorted, ranked.compare)
 	orders := make([]schemas.Order, len(sorted))
-	for i, order := range sorted {
-		orders[i] = *order
+	for i, entry := range sorted {
+		orders[i] = *entry.order
 	}
 	return orders
 }

@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/gridclear/gridclear/schemas"
@@ -100,12 +101,12 @@ func (d *day) fits(other *schemas.TradingDay) bool {
 func (d *day) books() *Books {
 	b := &Books{
 		Trading: d.trading, Sequence: d.last, network: d.setup.network,
-		orders: make([][]*schemas.Order, 1+len(d.trading.Periods)),
+		orders: make([][]ranked, 1+len(d.trading.Periods)),
 		links:  resolveLinks(d.trading, d.setup.links, d.links),
 	}
-	for _, a := range d.accounts {
-		for _, order := range a.orders {
-			b.add(order)
+	for rank, participant := range slices.Sorted(maps.Keys(d.accounts)) {
+		for _, order := range d.accounts[participant].orders {
+			b.add(rank, order)
 		}
 	}
 	return b

@@ -3,7 +3,6 @@ package publish
 import (
 	"context"
 	"fmt"
-	"strconv"
 
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/schemas"
@@ -18,7 +17,14 @@ func (r *Reader) Period(ctx context.Context, day schemas.Day, period int, topics
 	if period < 1 {
 		return nil, fmt.Errorf("period %d does not exist: periods count from 1", period)
 	}
-	events, err := r.scan(ctx, broker.Results, r.market.Subjects.Join("results", string(day), "*", "*", strconv.Itoa(period)), topics)
+	subjects := []string{r.market.Subjects.Result(day, "*", "*", period)}
+	if len(topics) > 0 {
+		subjects = nil
+	}
+	for _, topic := range topics {
+		subjects = append(subjects, r.market.Subjects.Result(day, "*", schemas.Topic(schemas.Token(string(topic))), period))
+	}
+	events, err := r.scan(ctx, broker.Results, subjects...)
 	if err != nil {
 		return nil, err
 	}

@@ -31,7 +31,7 @@ func NewReader(conn *nats.Conn, market string) (*Reader, error) {
 
 // Days returns the summaries of the finished days, in order of day.
 func (r *Reader) Days(ctx context.Context) ([]*schemas.Summary, error) {
-	events, err := r.scan(ctx, broker.Results, r.market.Subjects.Result("*", schemas.StageFinal, schemas.TopicDay, 0), nil)
+	events, err := r.scan(ctx, broker.Results, r.market.Subjects.Result("*", schemas.StageFinal, schemas.TopicDay, 0))
 	if err != nil {
 		return nil, err
 	}
@@ -48,7 +48,7 @@ func (r *Reader) Days(ctx context.Context) ([]*schemas.Summary, error) {
 func (r *Reader) Get(ctx context.Context, day schemas.Day, stage schemas.Stage, topic schemas.Topic, period int) (Event, error) {
 	token := func(text string) string { return schemas.Token(cmp.Or(text, "_")) }
 	subject := r.market.Subjects.Result(schemas.Day(token(string(day))), schemas.Stage(token(string(stage))), schemas.Topic(token(string(topic))), period)
-	events, err := r.scan(ctx, broker.Results, subject, nil)
+	events, err := r.scan(ctx, broker.Results, subject)
 	if err != nil {
 		return Event{}, err
 	}
@@ -64,7 +64,14 @@ func (r *Reader) Public(ctx context.Context, day schemas.Day, topics ...schemas.
 	if _, err := schemas.ParseDay(string(day)); err != nil {
 		return nil, err
 	}
-	return r.scan(ctx, broker.Results, r.market.Subjects.Join("results", string(day), ">"), topics)
+	if len(topics) == 0 {
+		return r.scan(ctx, broker.Results, r.market.Subjects.Join("results", string(day), ">"))
+	}
+	subjects := make([]string, len(topics))
+	for i, topic := range topics {
+		subjects[i] = r.market.Subjects.Join("results", pattern(string(day), topic))
+	}
+	return r.scan(ctx, broker.Results, subjects...)
 }
 
 // AllPrivate returns every participant's private results for a day. Where the
@@ -73,7 +80,7 @@ func (r *Reader) AllPrivate(ctx context.Context, day schemas.Day) ([]Event, erro
 	if _, err := schemas.ParseDay(string(day)); err != nil {
 		return nil, err
 	}
-	return r.scan(ctx, broker.Private, r.market.Subjects.Join("private", "*", string(day), "*"), nil)
+	return r.scan(ctx, broker.Private, r.market.Subjects.Join("private", "*", string(day), "*"))
 }
 
 // Private returns a participant's own fills or dispatch for a day. It asks the
@@ -99,17 +106,17 @@ func (r *Reader) Private(ctx context.Context, participant string, day schemas.Da
 	return e, err
 }
 
-func (r *Reader) scan(ctx context.Context, stream broker.Stream, subject string, topics []schemas.Topic) ([]Event, error) {
+func (r *Reader) scan(ctx context.Context, stream broker.Stream, subjects ...string) ([]Event, error) {
 	var events []Event
-	err := r.market.Scan(ctx, stream, subject, func(msg *broker.Message) (err error) {
-		if e := describe(r.market.Subjects, msg); len(topics) == 0 || slices.Contains(topics, e.Topic) {
+	for _, subject := range subjects {
+		if err := r.market.Scan(ctx, stream, subject, func(msg *broker.Message) (err error) {
+			e := describe(r.market.Subjects, msg)
 			e.Body, err = r.market.Body(ctx, stream, msg)
 			events = append(events, e)
+			return err
+		}); err != nil {
+			return nil, err
 		}
-		return err
-	})
-	if err != nil {
-		return nil, err
 	}
 	slices.SortFunc(events, func(a, b Event) int {
 		return cmp.Or(cmp.Compare(a.Day, b.Day), cmp.Compare(a.Stage, b.Stage), cmp.Compare(a.Topic, b.Topic),

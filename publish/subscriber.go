@@ -77,7 +77,11 @@ func (s *Subscriber) pattern() string {
 	if len(s.filter.Topics) != 1 {
 		return day + ".>"
 	}
-	topic := s.filter.Topics[0]
+	return pattern(day, s.filter.Topics[0])
+}
+
+// pattern matches what follows "results" in the subjects of one topic.
+func pattern(day string, topic schemas.Topic) string {
 	if topic == schemas.TopicDay || topic == schemas.TopicHydro {
 		return day + ".*." + string(topic)
 	}

@@ -57,6 +57,9 @@ func (o *Order) Compare(other *Order) int {
 
 // StepsIn returns the order's steps in one period.
 func (o *Order) StepsIn(period int) []Step {
+	if n := len(o.Steps); n > 0 && int(o.Steps[0].Period) == period && int(o.Steps[n-1].Period) == period {
+		return o.Steps[:n:n]
+	}
 	from := func(period int) int {
 		return sort.Search(len(o.Steps), func(i int) bool { return int(o.Steps[i].Period) >= period })
 	}

@@ -113,36 +113,47 @@ func (t Tick) Decimal(n int64) Decimal {
 
 // Append appends the text of n ticks to dst.
 func (t Tick) Append(dst []byte, n int64) []byte {
-	return t.appendWide(dst, MoneyOf(n))
+	if n < 0 {
+		dst = append(dst, '-')
+	}
+	if over, scaled := bits.Mul64(uint64(max(n, -n)), uint64(t.units)); over == 0 {
+		return appendScaled(dst, scaled, t.places)
+	}
+	return t.appendBig(dst, new(big.Int).Abs(big.NewInt(n)))
 }
 
 func (t Tick) appendWide(dst []byte, n Money) []byte {
+	if n == MoneyOf(int64(n.lo)) {
+		return t.Append(dst, int64(n.lo))
+	}
 	if n.Sign() < 0 {
-		dst, n = append(dst, '-'), Money{}.Sub(n)
+		dst = append(dst, '-')
 	}
-	var buffer [24]byte
-	var digits []byte
-	if over, scaled := bits.Mul64(n.lo, uint64(t.units)); over == 0 && n.hi == 0 {
-		if scaled == 0 {
-			return append(dst, '0')
-		}
-		digits = strconv.AppendUint(buffer[:0], scaled, 10)
-	} else {
-		digits = []byte(new(big.Int).Mul(n.big(), big.NewInt(t.units)).String())
+	return t.appendBig(dst, new(big.Int).Abs(n.big()))
+}
+
+// appendScaled appends n × 10^-places, without trailing zeros.
+func appendScaled(dst []byte, n uint64, places int) []byte {
+	if n == 0 {
+		return append(dst, '0')
 	}
-	places := t.places
-	for places > 0 && digits[len(digits)-1] == '0' {
-		digits, places = digits[:len(digits)-1], places-1
+	for places > 0 && n%10 == 0 {
+		n, places = n/10, places-1
 	}
-	switch whole := len(digits) - places; {
-	case places == 0:
-	case whole > 0:
-		dst, digits = append(append(dst, digits[:whole]...), '.'), digits[whole:]
-	default:
-		dst = append(dst, '0', '.')
-		for range -whole {
-			dst = append(dst, '0')
+	var text [2*maxTickPlaces + 8]byte // a sum of money has the places of two ticks and a period
+	at := len(text)
+	for ; n > 0 || places >= 0; n, places = n/10, places-1 {
+		at--
+		if text[at] = '0' + byte(n%10); places == 1 {
+			at--
+			text[at] = '.'
 		}
 	}
-	return append(dst, digits...)
+	return append(dst, text[at:]...)
+}
+
+func (t Tick) appendBig(dst []byte, n *big.Int) []byte {
+	scale := new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(t.places)), nil)
+	text := new(big.Rat).SetFrac(n.Mul(n, big.NewInt(t.units)), scale).FloatString(t.places + 1)
+	return append(dst, strings.TrimSuffix(strings.TrimRight(text, "0"), ".")...)
 }

@@ -112,7 +112,8 @@ func (f *streamFlags) replay(cmd *cobra.Command, v *venue, source ingest.Source,
 	out := bufio.NewWriter(cmd.OutOrStdout())
 	bar := newProgress(len(source.Days()))
 	defer bar.clear()
-	options := replay.Options{Market: v.market, Speed: f.speed, Private: f.output.out != "", Progress: bar.set, Log: v.log}
+	options := replay.Options{Market: v.market, Speed: f.speed, Everything: f.output.out != "", Discard: f.url == "" && !f.serve,
+		Progress: bar.set, Log: v.log}
 	if f.serve {
 		options.Started = func() error { return f.open(cmd, v) }
 	}

@@ -181,7 +181,8 @@ func (b *bench) indicative() ([]row, error) {
 			mu.Lock()
 			sent[period] = time.Now()
 			mu.Unlock()
-			body := fmt.Appendf(nil, `{"orders":[{"id":"%d","period":%s,"zone":"NORD","side":"buy","steps":[[null,5]]}]}`, i, period)
+			body := fmt.Appendf(nil, `{"orders":[{"id":"b%d","period":%s,"zone":"NORD","side":"buy","steps":[[null,9]]},`+
+				`{"id":"s%[1]d","period":%[2]s,"zone":"NORD","side":"sell","steps":[[null,5]]}]}`, i, period)
 			if err := m.conn.Publish(m.subjects.Orders(day, "desk"), body); err != nil {
 				return err
 			}

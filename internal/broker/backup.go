@@ -76,19 +76,6 @@ func Backup(ctx context.Context, w io.Writer, markets ...*Market) error {
 	return errors.Join(json.NewEncoder(entry).Encode(contents), archive.Close())
 }
 
-// call makes a request of the JetStream API.
-func (m *Market) call(ctx context.Context, subject string, request []byte, response any) error {
-	reply, err := m.Conn.RequestWithContext(ctx, subject, request)
-	if err != nil || len(reply.Data) == 0 {
-		return err
-	}
-	var failure struct{ Error *jetstream.APIError }
-	if err := errors.Join(json.Unmarshal(reply.Data, &failure), json.Unmarshal(reply.Data, response)); err != nil || failure.Error == nil {
-		return err
-	}
-	return failure.Error
-}
-
 func (m *Market) snapshot(ctx context.Context, stream string, archive *zip.Writer) (copied snapshot, err error) {
 	chunks, err := m.Conn.SubscribeSync(m.Conn.NewInbox())
 	if err != nil {

@@ -25,6 +25,8 @@ const requestTimeout = 5 * time.Second
 type Market struct {
 	Conn     *nats.Conn
 	Subjects schemas.Subjects
+	// Disposable makes streams from which results may be discarded.
+	Disposable bool
 
 	js      jetstream.JetStream
 	streams sync.Map // Stream → jetstream.Stream

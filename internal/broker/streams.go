@@ -1,7 +1,9 @@
 package broker
 
 import (
+	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"time"
@@ -59,7 +61,7 @@ func (m *Market) Stored(tokens ...string) string {
 func (m *Market) config(s Stream, replicas int) jetstream.StreamConfig {
 	c := jetstream.StreamConfig{
 		Name: m.Name(s), Replicas: replicas, Metadata: map[string]string{keyFormat: Format},
-		Discard: jetstream.DiscardNew, DenyDelete: true, DenyPurge: true,
+		Discard: jetstream.DiscardNew, DenyDelete: true, DenyPurge: !m.Disposable,
 	}
 	switch s {
 	case Log:
@@ -172,16 +174,23 @@ func (m *Market) delete(ctx context.Context) error {
 
 // Info returns a stream's state. With a filter, it lists the subjects that match.
 func (m *Market) Info(ctx context.Context, s Stream, filter string) (jetstream.StreamState, error) {
-	// A handle of its own, since asking changes the handle.
-	stream, err := m.js.Stream(ctx, m.Name(s))
-	if err != nil {
-		return jetstream.StreamState{}, m.explain(err)
+	ctx, cancel := bounded(ctx)
+	defer cancel()
+	request, _ := json.Marshal(map[string]string{"subjects_filter": filter}) // it has only strings
+	var info struct{ State jetstream.StreamState }
+	err := m.call(ctx, "$JS.API.STREAM.INFO."+m.Name(s), request, &info)
+	return info.State, m.explain(err)
+}
+
+// call makes a request of the JetStream API.
+func (m *Market) call(ctx context.Context, subject string, request []byte, response any) error {
+	reply, err := m.Conn.RequestWithContext(ctx, subject, request)
+	if err != nil || len(reply.Data) == 0 {
+		return err
 	}
-	info := stream.CachedInfo()
-	if filter != "" {
-		if info, err = stream.Info(ctx, jetstream.WithSubjectFilter(filter)); err != nil {
-			return jetstream.StreamState{}, err
-		}
+	var failure struct{ Error *jetstream.APIError }
+	if bytes.Contains(reply.Data, []byte(`"error"`)) && json.Unmarshal(reply.Data, &failure) == nil && failure.Error != nil {
+		return failure.Error
 	}
-	return info.State, nil
+	return json.Unmarshal(reply.Data, response)
 }

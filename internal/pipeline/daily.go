@@ -72,6 +72,9 @@ func (p *Pipeline) conclude(ctx context.Context, summary *schemas.Summary) error
 	if err := p.publisher.Publish(ctx, engine.SummaryEvent(summary)); err != nil {
 		return err
 	}
+	if in := p.intake.Load(); in != nil {
+		in.dispatcher.drop(summary.Day)
+	}
 	p.metrics.daysFinished.Inc()
 	p.metrics.failures.WithLabelValues("zonal").Add(float64(len(summary.FailedPeriods)))
 	p.metrics.failures.WithLabelValues("nodal").Add(float64(len(summary.FailedNodalPeriods)))

@@ -65,6 +65,13 @@ func (d *dispatcher) add(ctx context.Context, books *ingest.Books, fresh bool) e
 	}
 }
 
+// drop stops watching a day that has its summary.
+func (d *dispatcher) drop(day schemas.Day) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	delete(d.days, day)
+}
+
 func (d *dispatcher) unfinished() map[schemas.Day]uint64 {
 	d.mu.Lock()
 	defer d.mu.Unlock()
@@ -121,10 +128,11 @@ func (d *dispatcher) resume(ctx context.Context, day schemas.Day, closure uint64
 		return err
 	}
 	if finished {
-		d.mu.Lock()
-		delete(d.days, day)
-		d.mu.Unlock()
+		d.drop(day)
 		return d.partsOf(day).forget(ctx)
+	}
+	if _, watched := d.unfinished()[day]; !watched { // it has finished since, and been discarded
+		return nil
 	}
 	d.log.Info("clearing a closed day that has no summary", zap.String("day", string(day)))
 	books, err := loadDay(ctx, d.market, day, closure)
@@ -160,7 +168,9 @@ func (d *dispatcher) dispatch(ctx context.Context, books *ingest.Books, again bo
 	err := group.Wait()
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	d.days[day].waiting = false
+	if c := d.days[day]; c != nil {
+		c.waiting = false
+	}
 	return err
 }
 

@@ -61,7 +61,8 @@ type Config struct {
 	// Replicas is the number of copies of each stream. 0 takes the market as it
 	// is, or makes it with one.
 	Replicas int
-	// Workers is how many jobs of each stage run at once. 0 is one for each core.
+	// Workers is how many jobs of each stage run at once. 0 is two for each core,
+	// since a job spends part of its time waiting for the broker.
 	Workers int
 	// Drain is how long the pipeline may go on after it is told to stop, to finish
 	// what it has taken on.
@@ -71,6 +72,8 @@ type Config struct {
 	// taken can still be answered and cleared. 0 is the default reserve.
 	Embedded *broker.Embedded
 	Reserve  uint64
+	// Disposable lets the results of a new market be discarded.
+	Disposable bool
 	// Metrics may be nil.
 	Metrics prometheus.Registerer
 	Log     *zap.Logger
@@ -105,10 +108,11 @@ func New(conn *nats.Conn, config Config) (*Pipeline, error) {
 	if err != nil {
 		return nil, err
 	}
+	market.Disposable = config.Disposable
 	if len(config.Roles) == 0 {
 		config.Roles = Roles
 	}
-	config.Workers = cmp.Or(config.Workers, runtime.GOMAXPROCS(0))
+	config.Workers = cmp.Or(config.Workers, 2*runtime.GOMAXPROCS(0))
 	p := &Pipeline{config: config, market: market, publisher: publisher, name: rand.Text(), log: config.Log.With(zap.String("market", config.Market))}
 	p.metrics = newMetrics(config.Metrics, config.Market)
 	return p, nil

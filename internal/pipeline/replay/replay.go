@@ -26,8 +26,10 @@ type Options struct {
 	// Speed spreads each day's submissions over 24 hours divided by it. At 0 they
 	// go as fast as they can.
 	Speed float64
-	// Private adds every participant's private results to the events.
-	Private bool
+	// Everything adds the curves and every participant's private results to the events.
+	Everything bool
+	// Discard drops each day's results from the broker once they are delivered.
+	Discard bool
 	// Started is called once the market is set up, before its first order.
 	Started func() error
 	// Progress is told how many days have been sent, in fractions.
@@ -41,7 +43,7 @@ const daysInFlight = 3
 // Run replays the source and calls deliver with each day's events, in order of day.
 // It runs the pipeline itself, until it returns.
 func Run(ctx context.Context, conn *nats.Conn, source ingest.Source, o Options, deliver func([]publish.Event) error) error {
-	p, err := pipeline.New(conn, pipeline.Config{Market: o.Market, Log: o.Log})
+	p, err := pipeline.New(conn, pipeline.Config{Market: o.Market, Log: o.Log, Disposable: o.Discard})
 	if err == nil {
 		err = p.Prepare(ctx)
 	}
@@ -58,6 +60,8 @@ func Run(ctx context.Context, conn *nats.Conn, source ingest.Source, o Options, 
 	if r.market, err = broker.Attach(conn, o.Market); err != nil {
 		return err
 	}
+
+	r.discarder.market = r.market
 
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
@@ -93,11 +97,12 @@ func Run(ctx context.Context, conn *nats.Conn, source ingest.Source, o Options, 
 
 type run struct {
 	Options
-	source   ingest.Source
-	pipeline *pipeline.Pipeline
-	market   *broker.Market
-	room     chan struct{}
-	sent     sentSet
+	source    ingest.Source
+	pipeline  *pipeline.Pipeline
+	market    *broker.Market
+	room      chan struct{}
+	discarder discarder
+	sent      sentSet
 }
 
 // stopIfRejected ends the replay if one of its own submissions is rejected, since
@@ -127,6 +132,11 @@ func (r *run) sendDay(ctx context.Context, day schemas.Day, before float64) erro
 	recording, err := r.source.Day(day)
 	if err != nil {
 		return err
+	}
+	if r.Discard {
+		if err := r.discarder.beforeDay(ctx); err != nil {
+			return err
+		}
 	}
 	if err := r.pipeline.SetLinks(ctx, day, recording.Links); err != nil {
 		return err
@@ -167,6 +177,9 @@ func (r *run) collect(ctx context.Context, deliver func([]publish.Event) error) 
 		if err == nil {
 			err = deliver(events)
 		}
+		if err == nil && r.Discard {
+			err = r.discarder.afterDay(ctx)
+		}
 		if err != nil {
 			return err
 		}
@@ -180,9 +193,12 @@ func (r *run) read(ctx context.Context, day schemas.Day) ([]publish.Event, error
 	if err != nil {
 		return nil, err
 	}
+	if !r.Everything {
+		return reader.Public(ctx, day, schemas.TopicPrices, schemas.TopicHydro, schemas.TopicNodal, schemas.TopicLines, schemas.TopicDay)
+	}
 	events, err := reader.Public(ctx, day)
-	if err != nil || !r.Private {
-		return events, err
+	if err != nil {
+		return nil, err
 	}
 	private, err := reader.AllPrivate(ctx, day)
 	return append(events, private...), err
