@@ -1,112 +1,108 @@
 package publish
 
 import (
-	"github.com/go-faster/jx"
+	"errors"
+	"strconv"
 
-	"github.com/gridclear/gridclear/internal/arena"
+	"github.com/gridclear/gridclear/internal/jsonscan"
 	"github.com/gridclear/gridclear/schemas"
 )
 
 // decodeFills does what encoding/json would, several times faster. Fills are by
 // far the largest JSON of a day.
 func decodeFills(body []byte, rows int) (*schemas.Fills, error) {
-	d := &fillDecoder{Decoder: jx.DecodeBytes(body)}
+	d := &fillDecoder{Scanner: jsonscan.New(string(body))}
 	f := &schemas.Fills{Fills: make([]schemas.Fill, 0, max(0, min(rows, len(body)/64)))}
-	return f, d.ObjBytes(func(_ *jx.Decoder, key []byte) (err error) {
-		switch string(key) {
+	for key := range d.Members() {
+		switch key {
 		case "version":
-			f.Version, err = d.Int()
-			return err
+			f.Version = d.integer()
 		case "market":
-			return d.name(&f.Market)
+			f.Market = d.String()
 		case "day":
-			return d.name((*string)(&f.Day))
+			f.Day = schemas.Day(d.String())
 		case "participant":
-			return d.name(&f.Participant)
+			f.Participant = d.String()
 		case "bought":
-			return d.number(&f.Bought)
+			f.Bought = d.decimal()
 		case "sold":
-			return d.number(&f.Sold)
+			f.Sold = d.decimal()
 		case "paid":
-			return d.number(&f.Paid)
+			f.Paid = d.decimal()
 		case "received":
-			return d.number(&f.Received)
+			f.Received = d.decimal()
 		case "fills":
-			return d.Arr(func(*jx.Decoder) error {
+			for i := 0; d.Item(i); i++ {
 				f.Fills = append(f.Fills, schemas.Fill{})
-				return d.fill(&f.Fills[len(f.Fills)-1])
-			})
+				d.fill(&f.Fills[len(f.Fills)-1])
+			}
+		default:
+			d.Skip()
 		}
-		return d.Skip()
-	})
+	}
+	if !d.Done() {
+		return nil, errors.New("the body is not the JSON of fills")
+	}
+	return f, d.err
 }
 
 type fillDecoder struct {
-	*jx.Decoder
-	texts arena.Text
-	names arena.Names
+	jsonscan.Scanner
+	err error
 }
 
-func (d *fillDecoder) fill(f *schemas.Fill) error {
-	return d.ObjBytes(func(_ *jx.Decoder, key []byte) (err error) {
-		switch string(key) {
+func (d *fillDecoder) fill(f *schemas.Fill) {
+	for key := range d.Members() {
+		switch key {
 		case "period":
-			f.Period, err = d.Int()
-			return err
+			f.Period = d.integer()
 		case "id":
-			id, err := d.StrBytes()
-			f.ID = d.texts.String(id)
-			return err
+			f.ID = d.String()
 		case "zone":
-			return d.name(&f.Zone)
+			f.Zone = d.String()
 		case "side":
-			return d.name((*string)(&f.Side))
+			f.Side = schemas.Side(d.String())
 		case "limit":
-			return d.number(&f.Limit)
+			f.Limit = d.decimal()
 		case "quantity":
-			return d.number(&f.Quantity)
+			f.Quantity = d.decimal()
 		case "accepted":
-			return d.number(&f.Accepted)
+			f.Accepted = d.decimal()
 		case "price":
-			return d.number(&f.Price)
+			f.Price = d.decimal()
 		case "amount":
-			return d.number(&f.Amount)
+			f.Amount = d.decimal()
 		case "status":
-			return d.name((*string)(&f.Status))
+			f.Status = schemas.FillStatus(d.String())
 		case "missed_surplus":
-			return d.number(&f.MissedSurplus)
+			f.MissedSurplus = d.decimal()
 		case "steps":
-			return d.Arr(func(*jx.Decoder) error {
-				f.Steps = append(f.Steps, [4]schemas.Decimal{})
-				return d.step(f.Steps[len(f.Steps)-1][:])
-			})
+			for i := 0; d.Item(i); i++ {
+				f.Steps = append(f.Steps, d.step())
+			}
+		default:
+			d.Skip()
 		}
-		return d.Skip()
-	})
-}
-
-func (d *fillDecoder) step(parts []schemas.Decimal) error {
-	return d.Arr(func(*jx.Decoder) error {
-		if len(parts) == 0 {
-			return d.Skip()
-		}
-		part := &parts[0]
-		parts = parts[1:]
-		return d.number(part)
-	})
-}
-
-func (d *fillDecoder) name(to *string) error {
-	text, err := d.StrBytes()
-	*to = d.names.String(text)
-	return err
-}
-
-func (d *fillDecoder) number(to *schemas.Decimal) error {
-	if d.Next() == jx.Null {
-		return d.Null()
 	}
-	text, err := d.Num()
-	*to = schemas.Decimal(d.texts.String(text))
-	return err
+}
+
+func (d *fillDecoder) step() (parts [4]schemas.Decimal) {
+	for i := 0; d.Item(i); i++ {
+		if i < len(parts) {
+			parts[i] = d.decimal()
+		} else {
+			d.Skip()
+		}
+	}
+	return parts
+}
+
+func (d *fillDecoder) decimal() schemas.Decimal { return schemas.Decimal(d.Number()) }
+
+func (d *fillDecoder) integer() int {
+	n, err := strconv.Atoi(d.Number())
+	if err != nil {
+		d.err = err
+	}
+	return n
 }

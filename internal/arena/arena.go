@@ -3,21 +3,21 @@ package arena
 
 import "strings"
 
-// A Text copies bytes into shared chunks. A string that it made keeps its whole
+// A Text copies strings into shared chunks. A string that it made keeps its whole
 // chunk alive, so use one Text for strings that live about as long as each other.
 type Text struct{ chunk strings.Builder }
 
 const smallestChunk, largestChunk = 64, 16 << 10
 
-// String returns a copy of b.
-func (t *Text) String(b []byte) string {
-	if t.chunk.Cap()-t.chunk.Len() < len(b) {
+// Copy returns a copy of text.
+func (t *Text) Copy(text string) string {
+	if t.chunk.Cap()-t.chunk.Len() < len(text) {
 		size := min(max(2*t.chunk.Cap(), smallestChunk), largestChunk)
 		t.chunk.Reset()
-		t.chunk.Grow(max(size, len(b)))
+		t.chunk.Grow(max(size, len(text)))
 	}
-	t.chunk.Write(b)
-	return t.chunk.String()[t.chunk.Len()-len(b):]
+	t.chunk.WriteString(text)
+	return t.chunk.String()[t.chunk.Len()-len(text):]
 }
 
 // Names keeps one copy of each of the few strings that a long list repeats.
@@ -26,15 +26,15 @@ type Names struct {
 	all    map[string]string
 }
 
-// String returns b as a string.
-func (n *Names) String(b []byte) string {
-	slot := &n.recent[Slot(b)%uint(len(n.recent))]
-	if *slot == string(b) {
+// Copy returns the one copy of text.
+func (n *Names) Copy(text string) string {
+	slot := &n.recent[Slot(text)%uint(len(n.recent))]
+	if *slot == text {
 		return *slot
 	}
-	name, ok := n.all[string(b)]
+	name, ok := n.all[text]
 	if !ok {
-		if name = string(b); n.all == nil {
+		if name = strings.Clone(text); n.all == nil {
 			n.all = map[string]string{}
 		}
 		n.all[name] = name
@@ -44,7 +44,7 @@ func (n *Names) String(b []byte) string {
 }
 
 // Slot is a hash of a name. It is poor, and far cheaper than a map's.
-func Slot[T string | []byte](name T) uint {
+func Slot(name string) uint {
 	last := len(name) - 1
 	if last < 0 {
 		return 0

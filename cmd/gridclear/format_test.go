@@ -1,0 +1,37 @@
+package main
+
+import (
+	"archive/zip"
+	"os"
+	"path/filepath"
+	"testing"
+)
+
+// testdata/format-1.zip holds a market's folder, its data folder and a backup of
+// that, as release 1.0.0 left them. 2025-04-01 is finished: it has a network that is
+// larger than a message, hydro, a block and a rejection. 2025-04-02 is open.
+func TestFormat1StillOpens(t *testing.T) {
+	t.Parallel()
+	archive, err := zip.OpenReader("testdata/format-1.zip")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = archive.Close() }()
+	dir := t.TempDir()
+	if err := os.CopyFS(dir, archive); err != nil {
+		t.Fatal(err)
+	}
+	gridclear(t, "restore", filepath.Join(dir, "backup.zip"), "--data", filepath.Join(dir, "restored"))
+
+	for _, data := range []string{filepath.Join(dir, "data"), filepath.Join(dir, "restored")} {
+		wantOutput(t, gridclear(t, "verify", "--data", data), "stored 2025-04-01", " 0 different", "Days verified: 1")
+		run := on(t, serve(t, "--market", filepath.Join(dir, "market"), "--data", data).nats, "stored")
+		wantOutput(t, run("export", "--table", "fills", "--participant", "lake"), "2025-04-01,18,lake,reservoir,WEST,sell")
+		for day, answer := range map[string]string{"2025-04-01": "accepted, log sequence 4", "2025-04-02": "accepted, log sequence 10"} {
+			wantOutput(t, run("submit", filepath.Join(dir, "town.json"), "--participant", "town", "--day", day), answer)
+		}
+		run("close", "2025-04-02")
+		wantOutput(t, run("watch", "--day", "2025-04-02"), "period 18 17:00  EAST 70.00  WEST 20.00")
+		wantOutput(t, run("verify"), "Days verified: 2")
+	}
+}
