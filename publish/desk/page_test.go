@@ -70,7 +70,7 @@ func TestLivePage(t *testing.T) {
 // finishedDays returns the results of a generated market.
 func finishedDays(t testing.TB, market synthetic.Market) (days []*publish.Results) {
 	t.Helper()
-	err := replay.Run(t.Context(), brokertest.Connect(t), market, replay.Options{Market: "demo", Log: zap.NewNop()}, func(events []publish.Event) error {
+	err := replay.Run(t.Context(), brokertest.Connect(t), market, replay.Options{Market: "demo", Everything: true, Log: zap.NewNop()}, func(events []publish.Event) error {
 		days = append(days, must(publish.Decode(events)))
 		return nil
 	})
