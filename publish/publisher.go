@@ -29,26 +29,40 @@ const inFlight = 8
 // Publish stores the events, in no particular order. It passes over one whose
 // subject already has a result, unless the event is indicative.
 func (p *Publisher) Publish(ctx context.Context, events ...Event) error {
+	return p.publishAll(ctx, events, false)
+}
+
+// PublishFirst is a faster [Publisher.Publish], for events that no one has tried to
+// publish before. If someone has, they are still stored once, but live subscribers
+// see them twice.
+func (p *Publisher) PublishFirst(ctx context.Context, events ...Event) error {
+	return p.publishAll(ctx, events, true)
+}
+
+func (p *Publisher) publishAll(ctx context.Context, events []Event, first bool) error {
+	if len(events) == 1 {
+		return p.publish(ctx, &events[0], first)
+	}
 	var group errgroup.Group
 	group.SetLimit(inFlight)
 	for i := range events {
-		group.Go(func() error { return p.publish(ctx, &events[i]) })
+		group.Go(func() error { return p.publish(ctx, &events[i], first) })
 	}
 	return group.Wait()
 }
 
-func (p *Publisher) publish(ctx context.Context, e *Event) (err error) {
+func (p *Publisher) publish(ctx context.Context, e *Event, first bool) (err error) {
 	body := broker.Body{Subject: e.Subject(string(p.market.Subjects)), ContentType: broker.JSON, Data: e.Body, Rows: e.Rows}
 	if e.IsArrow() {
 		body.ContentType = broker.Arrow
 	}
 	switch {
 	case e.Participant != "":
-		err = p.market.WriteOnce(ctx, broker.Private, body)
+		err = p.market.WriteOnce(ctx, broker.Private, body, first)
 	case e.Stage == schemas.StageIndicative:
 		_, err = p.market.Write(ctx, broker.Results, body)
 	default:
-		err = p.market.WriteOnce(ctx, broker.Results, body)
+		err = p.market.WriteOnce(ctx, broker.Results, body, first)
 	}
 	if err != nil {
 		return fmt.Errorf("publishing %s: %w", body.Subject, err)

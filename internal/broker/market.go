@@ -30,6 +30,7 @@ type Market struct {
 
 	js      jetstream.JetStream
 	streams sync.Map // Stream → jetstream.Stream
+	stores  sync.Map // Stream → jetstream.ObjectStore
 }
 
 // Attach returns the market with this id. It does not contact the broker.
@@ -59,6 +60,9 @@ func (m *Market) stream(ctx context.Context, s Stream) (jetstream.Stream, error)
 	m.streams.Store(s, handle)
 	return handle, nil
 }
+
+// Single reports whether the broker is one server, whose direct reads are never behind.
+func (m *Market) Single() bool { return m.Conn.ConnectedClusterName() == "" }
 
 // ErrNoMarket means that the broker has no streams for the market.
 var ErrNoMarket = errors.New("is not served on this broker")

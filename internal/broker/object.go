@@ -44,7 +44,13 @@ func (m *Market) putObject(ctx context.Context, s Stream, body Body) ([]byte, er
 }
 
 func (m *Market) objectStore(ctx context.Context, s Stream) (jetstream.ObjectStore, error) {
+	if store, ok := m.stores.Load(s); ok {
+		return store.(jetstream.ObjectStore), nil
+	}
 	store, err := m.js.ObjectStore(ctx, m.Name(s))
+	if err == nil {
+		m.stores.Store(s, store)
+	}
 	if !errors.Is(err, jetstream.ErrBucketNotFound) {
 		return store, err
 	}

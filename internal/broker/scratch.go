@@ -82,6 +82,12 @@ func (m *Market) chunk(ctx context.Context, p Part, i int) (*Message, error) {
 	}
 }
 
+// Has reports whether a part is there.
+func (m *Market) Has(ctx context.Context, p Part) (bool, error) {
+	msg, err := m.Last(ctx, scratch, m.chunkSubject(p, 0))
+	return msg != nil, err
+}
+
 // Count returns how many parts of a kind the day has.
 func (m *Market) Count(ctx context.Context, day schemas.Day, kind string) (int, error) {
 	state, err := m.Info(ctx, scratch, m.Internal("scratch", string(day), kind, "*", "0"))

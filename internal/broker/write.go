@@ -38,12 +38,14 @@ func (m *Market) Write(ctx context.Context, s Stream, body Body) (uint64, error)
 	return m.Send(ctx, msg)
 }
 
-// WriteOnce appends an event unless its subject has one already.
-func (m *Market) WriteOnce(ctx context.Context, s Stream, body Body) error {
-	// The stream refuses a second event in any case. Looking first keeps it from
-	// live subscribers too, who get each attempt.
-	if stored, err := m.Last(ctx, s, body.Subject); err != nil || stored != nil {
-		return err
+// WriteOnce appends an event unless its subject has one already. The stream refuses a
+// second in any case, but live subscribers get each attempt. So unless the caller knows
+// that this is the first, it looks before it writes.
+func (m *Market) WriteOnce(ctx context.Context, s Stream, body Body, first bool) error {
+	if !first {
+		if stored, err := m.Last(ctx, s, body.Subject); err != nil || stored != nil {
+			return err
+		}
 	}
 	msg, err := m.wrap(ctx, s, body)
 	if err != nil {

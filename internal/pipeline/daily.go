@@ -50,7 +50,7 @@ func (p *Pipeline) emitter(ctx context.Context) engine.Emit {
 
 func gather(ctx context.Context, parts parts, trading *schemas.TradingDay) (_ *engine.Day, err error) {
 	day := &engine.Day{Trading: trading, Books: make([]schemas.Book, len(trading.Periods)), Cleared: make([]engine.Cleared, len(trading.Periods))}
-	if day.DayWide, err = parts.orders(ctx, partDayWide, 0); err != nil {
+	if day.DayWide, err = parts.dayWide(ctx); err != nil {
 		return nil, err
 	}
 	group, ctx := errgroup.WithContext(ctx)

@@ -29,6 +29,8 @@ type intake struct {
 	journal    *journal
 	dispatcher *dispatcher
 	indicator  *indicator
+	// inherited is the last entry that an earlier run may have seen.
+	inherited uint64
 
 	mu     sync.Mutex // guards what follows
 	ledger *ingest.Ledger
@@ -59,6 +61,7 @@ func (p *Pipeline) ingest(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	in.inherited = state.LastSeq
 	in.current = state.LastSeq == start.Position
 	for _, day := range in.ledger.Open() {
 		in.indicator.note(ingest.Change{Day: day})
@@ -121,7 +124,7 @@ func (in *intake) take(ctx context.Context, msg *broker.Message, last bool) erro
 		return nil
 	}
 	in.indicator.forget(effect.Closed.Trading.Day)
-	if err := in.dispatcher.add(ctx, effect.Closed, fresh); err != nil {
+	if err := in.dispatcher.add(ctx, effect.Closed, e.Sequence > in.inherited); err != nil {
 		return err
 	}
 	return in.saveCheckpoint()

@@ -60,7 +60,7 @@ func (p *Pipeline) priceNodes(ctx context.Context, job broker.Job, giveUp string
 	if err := parts.put(ctx, partNodal, job.Number, cleared); err != nil {
 		return err
 	}
-	return parts.join(ctx, partNodal, len(runs), broker.Job{Stage: stageSummary, Day: job.Day, Again: job.Again})
+	return parts.join(ctx, partNodal, len(runs), len(runs)-1, broker.Job{Stage: stageSummary, Day: job.Day, Again: job.Again})
 }
 
 // summarise publishes the dispatch and the summary of a day with nodal prices.

@@ -4,6 +4,9 @@ import (
 	"bytes"
 	"context"
 	"encoding/gob"
+	"encoding/json"
+	"errors"
+	"slices"
 
 	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/internal/broker"
@@ -65,16 +68,8 @@ func (p parts) get(ctx context.Context, kind string, number int, value any) erro
 	return gob.NewDecoder(bytes.NewReader(data)).Decode(value)
 }
 
-func (p parts) putOrders(ctx context.Context, kind string, number int, orders []schemas.Order) error {
-	table, err := tables.EncodeBook(orders)
-	if err != nil {
-		return err
-	}
-	return p.market.Put(ctx, p.name(kind, number), table)
-}
-
-func (p parts) orders(ctx context.Context, kind string, number int) ([]schemas.Order, error) {
-	table, err := p.market.Get(ctx, p.name(kind, number))
+func (p parts) dayWide(ctx context.Context) ([]schemas.Order, error) {
+	table, err := p.market.Get(ctx, p.name(partDayWide, 0))
 	if err != nil {
 		return nil, err
 	}
@@ -84,7 +79,11 @@ func (p parts) orders(ctx context.Context, kind string, number int) ([]schemas.O
 // putDay stores what does not belong to one period.
 func (p parts) putDay(ctx context.Context, books *ingest.Books) error {
 	dayWide, network := books.DayWide(), books.Network()
-	if err := p.putOrders(ctx, partDayWide, 0, dayWide); err != nil {
+	table, err := tables.EncodeBook(dayWide)
+	if err != nil {
+		return err
+	}
+	if err := p.market.Put(ctx, p.name(partDayWide, 0), table); err != nil {
 		return err
 	}
 	if network != "" {
@@ -105,20 +104,29 @@ func (p parts) setup(ctx context.Context) (*schemas.TradingDay, daySetup, error)
 	return setup.trading, setup, err
 }
 
+// putBook stores a book as its links in JSON, a line feed, and its Arrow table.
 func (p parts) putBook(ctx context.Context, kind string, book *schemas.Book) error {
-	if err := p.put(ctx, kind+"-links", book.Period, book.Links); err != nil {
+	links, err := json.Marshal(book.Links)
+	if err != nil {
 		return err
 	}
-	return p.putOrders(ctx, kind, book.Period, book.Orders)
+	table, err := tables.EncodeBook(book.Orders)
+	if err != nil {
+		return err
+	}
+	return p.market.Put(ctx, p.name(kind, book.Period), slices.Concat(links, []byte("\n"), table))
 }
 
 func (p parts) book(ctx context.Context, kind string, trading *schemas.TradingDay, period int) (schemas.Book, error) {
 	return shelved(p.shelf, p.name(kind, period), func() (schemas.Book, error) {
-		var links []schemas.Link
-		if err := p.get(ctx, kind+"-links", period, &links); err != nil {
+		data, err := p.market.Get(ctx, p.name(kind, period))
+		if err != nil {
 			return schemas.Book{}, err
 		}
-		orders, err := p.orders(ctx, kind, period)
+		var links []schemas.Link
+		text, table, _ := bytes.Cut(data, []byte("\n"))
+		orders, err := tables.DecodeBook(table)
+		err = errors.Join(err, json.Unmarshal(text, &links))
 		return trading.Book(period, orders, links), err
 	})
 }
@@ -141,8 +149,14 @@ func (p parts) forget(ctx context.Context) error {
 	return p.market.Forget(ctx, p.day)
 }
 
-// join queues the next job if all the parts that it needs are there.
-func (p parts) join(ctx context.Context, kind string, needed int, next broker.Job) error {
+// join queues the next job if all the parts that it needs are there. The one with the
+// last number tends to come last, and is cheaper to look for than they are to count.
+func (p parts) join(ctx context.Context, kind string, needed, last int, next broker.Job) error {
+	if p.shelf.find(p.name(kind, last)) == nil && p.market.Single() {
+		if has, err := p.market.Has(ctx, p.name(kind, last)); err != nil || !has {
+			return err
+		}
+	}
 	count, err := p.market.Count(ctx, p.day, kind)
 	if err != nil || count < needed {
 		return err

@@ -32,14 +32,15 @@ func (p *Pipeline) clearPeriod(ctx context.Context, job broker.Job, giveUp strin
 	if cleared.Outcome == nil {
 		p.log.Error("a period failed", zap.String("day", string(job.Day)), zap.Int("period", job.Number), zap.String("cause", cleared.Failure))
 	}
-	// One after the other, since subscribers wait for the prices.
-	for _, event := range events {
-		if err := p.publisher.Publish(ctx, event); err != nil {
-			return err
-		}
+	send := p.publisher.PublishFirst
+	if job.Again {
+		send = p.publisher.Publish
+	}
+	if err := send(ctx, events...); err != nil {
+		return err
 	}
 	if err := parts.putCleared(ctx, job.Number, cleared); err != nil {
 		return err
 	}
-	return parts.join(ctx, partCleared, len(trading.Periods), broker.Job{Stage: stageDay, Day: job.Day, Again: job.Again})
+	return parts.join(ctx, partCleared, len(trading.Periods), len(trading.Periods), broker.Job{Stage: stageDay, Day: job.Day, Again: job.Again})
 }
