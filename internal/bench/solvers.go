@@ -14,18 +14,33 @@ import (
 )
 
 // benchmark runs one of the Go benchmarks on so many cores, and returns the medians of
-// the seconds that an operation takes and of any further metrics.
+// the seconds that an operation takes and of any further metrics. Of one
+// with several cases, it returns the slowest.
 func (b *bench) benchmark(pkg, name string, cores, runs int, metrics ...string) ([]float64, error) {
 	pattern := "^Benchmark" + strings.ReplaceAll(name, "/", "$/^") + "$"
-	run, err := b.execute("go", "test", "./"+pkg, "-run", "^$", "-bench", pattern, "-cpu", strconv.Itoa(cores), "-count", strconv.Itoa(runs), "-timeout", "1h")
+	run, err := b.execute("go", "test", "./"+pkg, "-run", "^$", "-bench", pattern, "-cpu", strconv.Itoa(cores), "-count", strconv.Itoa(runs), "-benchtime", "500ms", "-timeout", "1h")
 	if err != nil {
 		return nil, err
 	}
 	lines := slices.DeleteFunc(strings.Split(string(run.output), "\n"), func(line string) bool { return !strings.Contains(line, "ns/op") })
-	if len(lines) != runs {
-		return nil, fmt.Errorf("benchmark %s gave no single result:\n%s", name, run.output)
+	if len(lines) == 0 || len(lines)%runs != 0 {
+		return nil, fmt.Errorf("benchmark %s gave no result:\n%s", name, run.output)
 	}
-	return medians(runs, func(i int) (figures []float64, err error) {
+	var slowest []float64
+	for oneCase := range slices.Chunk(lines, runs) {
+		figures, err := parseRuns(name, oneCase, metrics)
+		if err != nil {
+			return nil, err
+		}
+		if slowest == nil || figures[0] > slowest[0] {
+			slowest = figures
+		}
+	}
+	return slowest, nil
+}
+
+func parseRuns(name string, lines, metrics []string) ([]float64, error) {
+	return medians(len(lines), func(i int) (figures []float64, err error) {
 		fields := strings.Fields(lines[i])
 		for _, unit := range append([]string{"ns/op"}, metrics...) {
 			figure, err := strconv.ParseFloat(fields[max(0, slices.Index(fields, unit)-1)], 64)
@@ -89,7 +104,8 @@ func ratio(work, peer string, baseline, least float64) func(...float64) row {
 
 func (b *bench) whatIf() ([]row, error) {
 	c := contest{bench: b}
-	c.time("internal/pipeline", "WhatIf", 2, b.runs, limit("A what-if through the broker, an Italian-sized day", 0.005))
+	c.time("internal/pipeline", "WhatIf/periods=1", 2, b.runs, limit("A what-if in one period of an Italian-sized day, through the broker", 0.005))
+	c.time("internal/pipeline", "WhatIf/periods=24", 2, b.runs, limit("The same in all 24 periods", 0.005))
 	return c.rows, c.err
 }
 
@@ -168,7 +184,7 @@ func (b *bench) ac() ([]row, error) {
 
 func (b *bench) equilibrium() ([]row, error) {
 	c := contest{bench: b}
-	c.time("clearing/equilibrium", "NationalDay", 2, b.runs, limit("Strategic equilibrium, the bundled national day", 1))
+	c.time("clearing/equilibrium", "NationalDay", 2, b.runs, limit("Strategic equilibrium, the bundled national day, the slowest conduct", 1))
 	c.time("clearing/equilibrium", "ThreeHundredNodes", 2, b.runs, limit("The same, one hour of 300 nodes and 20 companies", 5))
 	return c.rows, c.err
 }

@@ -50,9 +50,6 @@ const (
 	// A pull expires after pullTime, and the server says so. If nothing is heard for
 	// twice as long, the consumer's server has died.
 	pullTime = 1500 * time.Millisecond
-	// A pull ends once it has caught up. While messages stream in, small pulls are spaced
-	// out: waking for each would take the processor from the broker's own writing.
-	smallPull, gathering = 64, 2 * time.Millisecond
 )
 
 func (f *follower) follow(ctx context.Context, subjects []string) error {
@@ -76,14 +73,10 @@ func (f *follower) follow(ctx context.Context, subjects []string) error {
 	}
 	defer func() { _ = sub.Unsubscribe() }()
 
-	pull := fmt.Appendf(nil, `{"batch":%d,"max_bytes":%d,"expires":%d,"no_wait":true}`, pullMessages, pullBytes, pullTime)
+	pull := fmt.Appendf(nil, `{"batch":%d,"max_bytes":%d,"expires":%d}`, pullMessages, pullBytes, pullTime)
 	for f.delivered = 0; err == nil; {
-		before, began := f.delivered, time.Now()
 		if err = m.Conn.PublishRequest("$JS.API.CONSUMER.MSG.NEXT."+name, sub.Subject, pull); err == nil {
 			err = f.drain(ctx)
-		}
-		if count := f.delivered - before; count > 1 && count < smallPull {
-			time.Sleep(time.Until(began.Add(gathering)))
 		}
 	}
 	return err
