@@ -73,6 +73,9 @@ func feed(t *testing.T, conn *nats.Conn, days int) *feeder {
 			}
 			for n, s := range recording.Submissions {
 				f.send(ctx, market.Subjects.Orders(day, s.Participant), fmt.Appendf(nil, `{"submission":"%d",%s`, n, s.Body[1:]))
+				if days == 0 { // steadily, or the days would pile up while a cluster elects
+					broker.Pause(ctx, 4*time.Millisecond)
+				}
 			}
 			f.send(ctx, market.Subjects.Control(day, schemas.TopicClose), nil)
 			f.days = append(f.days, day)

@@ -1,5 +1,5 @@
 // Package hydro spreads price-independent hydro volume over a day, to bring the
-// highest prices down (Problems of General Energy, 2011, issue 4).
+// highest prices down (Problems of General Energy, 2011, no. 4).
 //
 // Volume added to a period shifts its supply curve right: it serves rejected bids
 // and displaces the dearest accepted offers, and so lowers the price. One step
