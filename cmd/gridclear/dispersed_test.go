@@ -60,7 +60,7 @@ func TestItalyWithTariffsMatchesHiGHS(t *testing.T) {
 }
 
 func TestTheResultNamesItsMethod(t *testing.T) {
-	server := serve(t, "--market", "../../examples/dispersed")
+	server := serve(t, "--market", "../../examples/dispersed", "--data", t.TempDir())
 	prices := listen(t, dial(t, server.nats), "gridclear.dispersed.results.2025-04-01.final.prices.4")
 	run := on(t, server.nats, "dispersed")
 	run("submit", "../../examples/dispersed/orders.csv")

@@ -61,7 +61,7 @@ func (f *follower) follow(ctx context.Context, subjects []string) error {
 		AckPolicy: jetstream.AckNonePolicy, MemoryStorage: true, Replicas: 1, InactiveThreshold: 30 * time.Second,
 	})
 	if err != nil {
-		return m.explain(err)
+		return fmt.Errorf("following %s: %w", f.stream, m.explain(err))
 	}
 	name := f.stream + "." + consumer.CachedInfo().Name
 	// Without waiting for the answer: if this is lost, the consumer lapses.

@@ -27,6 +27,9 @@ func (m *Market) bucket(ctx context.Context, s Stream, config jetstream.KeyValue
 	if config.Replicas, err = m.replicas(ctx); err != nil {
 		return nil, err
 	}
+	if config.Storage == jetstream.MemoryStorage {
+		config.Storage = transient(config.Replicas)
+	}
 	return m.js.CreateKeyValue(ctx, config)
 }
 

@@ -45,7 +45,7 @@ func (m *Market) get(ctx context.Context, s Stream, get func(jetstream.Stream) (
 		return nil, nil
 	}
 	if err != nil {
-		return nil, m.explain(err)
+		return nil, fmt.Errorf("reading %s: %w", m.Name(s), m.explain(err))
 	}
 	return &Message{raw.Subject, raw.Sequence, raw.Time, raw.Header, raw.Data}, nil
 }

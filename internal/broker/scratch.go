@@ -15,8 +15,7 @@ import (
 )
 
 // A Part names something that one stage of a day hands to the next, such as the
-// book of period 7. Parts are of any size, and live in the broker's memory until
-// the day is finished.
+// book of period 7. Parts are of any size, and last until the day is finished.
 type Part struct {
 	Day    schemas.Day
 	Kind   string
@@ -100,5 +99,8 @@ func (m *Market) Forget(ctx context.Context, day schemas.Day) error {
 	if err != nil {
 		return err
 	}
-	return stream.Purge(ctx, jetstream.WithPurgeSubject(m.Internal("scratch", string(day), ">")))
+	if err := stream.Purge(ctx, jetstream.WithPurgeSubject(m.Internal("scratch", string(day), ">"))); err != nil {
+		return fmt.Errorf("dropping the parts of %s: %w", day, err)
+	}
+	return nil
 }

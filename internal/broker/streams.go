@@ -29,7 +29,7 @@ const (
 	Private Stream = "PRIVATE"
 )
 
-// The streams in memory, which hold only what can be made again.
+// The streams that hold only what can be made again.
 const (
 	work    Stream = "WORK"
 	scratch Stream = "SCRATCH"
@@ -82,13 +82,23 @@ func (m *Market) config(s Stream, replicas int) jetstream.StreamConfig {
 		c.AllowDirect = true
 	case work:
 		c.Subjects, c.Retention = []string{m.Internal("work.>")}, jetstream.WorkQueuePolicy
-		c.Storage, c.DenyPurge = jetstream.MemoryStorage, false
+		c.Storage, c.DenyPurge = transient(replicas), false
 	case scratch:
 		c.Subjects, c.AllowDirect = []string{m.Internal("scratch.>")}, true
-		c.Storage, c.DenyPurge = jetstream.MemoryStorage, false
+		c.Storage, c.DenyPurge = transient(replicas), false
 		c.MaxMsgsPerSubject, c.MaxAge = 1, 6*time.Hour
 	}
 	return c
+}
+
+// transient returns the storage for what can be made again. On one server that is
+// memory. In a cluster it is not: a server that has just restarted would have forgotten
+// the stream, and if another then died, the stream could elect no leader.
+func transient(replicas int) jetstream.StorageType {
+	if replicas > 1 {
+		return jetstream.FileStorage
+	}
+	return jetstream.MemoryStorage
 }
 
 // Create makes the streams that the market lacks. A market keeps the number of

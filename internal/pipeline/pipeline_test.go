@@ -226,6 +226,7 @@ func TestAPeriodThatKeepsKillingItsWorkerFailsAlone(t *testing.T) {
 	}
 	x.check(x.market.Enqueue(x.ctx, broker.Job{Stage: "period", Day: day, Number: 2, Again: true}))
 	x.start(pipeline.RoleIngest)
+	x.submit(day, "a", pair(1, "40")) // so that the closure comes to a running ingest
 	must(x.client.Close(x.ctx, day))
 	brokertest.Eventually(t, "the books are stored", func() bool { return must(x.market.Count(x.ctx, day, "book")) == 24 })
 	x.start(pipeline.RoleClearing, pipeline.RoleDaily)
@@ -255,6 +256,7 @@ func TestStartingDoesNotRereadFinishedDays(t *testing.T) {
 	delivered := make(chan *nats.Msg, 1<<16)
 	must(x.conn.ChanSubscribe("_INBOX.>", delivered))
 	x.start()
+	x.submit(open.Add(1), "a", strings.ReplaceAll(pair(1, "40"), "Z", "NORTH")) // ingest is running
 	if summary := must(publish.Decode(x.clear(open))).Summary; summary.PeakPrice != "40" {
 		t.Errorf("the open day came back as %+v", summary)
 	}
@@ -264,7 +266,7 @@ func TestStartingDoesNotRereadFinishedDays(t *testing.T) {
 			read[tokens[1]]++
 		}
 	}
-	if fmt.Sprint(read) != fmt.Sprintf("map[%s:1]", open) {
+	if fmt.Sprint(read) != fmt.Sprintf("map[%s:1 %s:1]", open, open.Add(1)) {
 		t.Errorf("submissions read again, by day: %v", read)
 	}
 }
