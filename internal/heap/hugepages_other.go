@@ -1,5 +1,6 @@
-//go:build !linux
+//go:build !linux || race
 
 package heap
 
+// askForHugePages does nothing here. The race detector would shadow the whole stretch.
 func askForHugePages() {}
