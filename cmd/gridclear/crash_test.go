@@ -250,7 +250,7 @@ func seed(t *testing.T, path ...string) nats.Option {
 	return option
 }
 
-// logLeader waits until all three servers hold the log, and returns its leader.
+// logLeader waits until all three servers hold every stream, and returns the log's leader.
 func logLeader(t *testing.T, conn *nats.Conn, servers []*outside) (leader *outside) {
 	t.Helper()
 	js, err := jetstream.New(conn)
@@ -258,17 +258,16 @@ func logLeader(t *testing.T, conn *nats.Conn, servers []*outside) (leader *outsi
 		t.Fatal(err)
 	}
 	brokertest.Eventually(t, "the cluster is whole", func() bool {
-		stream, err := js.Stream(t.Context(), "GRIDCLEAR_demo_LOG")
-		if err != nil {
-			return false
+		streams, whole := js.ListStreams(t.Context()), true
+		leader = nil
+		for info := range streams.Info() {
+			c := info.Cluster
+			whole = whole && c != nil && c.Leader != "" && len(c.Replicas) == 2 && c.Replicas[0].Current && c.Replicas[1].Current
+			if whole && info.Config.Name == "GRIDCLEAR_demo_LOG" {
+				leader = servers[slices.IndexFunc(servers, func(o *outside) bool { return o.name == c.Leader })]
+			}
 		}
-		cluster := stream.CachedInfo().Cluster
-		at := slices.IndexFunc(servers, func(o *outside) bool { return o.name == cluster.Leader })
-		if at < 0 || len(cluster.Replicas) != 2 || !cluster.Replicas[0].Current || !cluster.Replicas[1].Current {
-			return false
-		}
-		leader = servers[at]
-		return true
+		return whole && leader != nil && streams.Err() == nil
 	})
 	return leader
 }

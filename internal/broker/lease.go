@@ -18,8 +18,8 @@ const (
 // leaseTime is how long a dead holder keeps a lease.
 const leaseTime = 4 * time.Second
 
-func (m *Market) bucket(ctx context.Context, s Stream, config jetstream.KeyValueConfig) (jetstream.KeyValue, error) {
-	config.Bucket = m.Name(s)
+func (m *Market) bucket(ctx context.Context, s Stream) (jetstream.KeyValue, error) {
+	config := jetstream.KeyValueConfig{Bucket: m.Name(s), TTL: 7 * 24 * time.Hour}
 	bucket, err := m.js.KeyValue(ctx, config.Bucket)
 	if !errors.Is(err, jetstream.ErrBucketNotFound) {
 		return bucket, err
@@ -27,8 +27,8 @@ func (m *Market) bucket(ctx context.Context, s Stream, config jetstream.KeyValue
 	if config.Replicas, err = m.replicas(ctx); err != nil {
 		return nil, err
 	}
-	if config.Storage == jetstream.MemoryStorage {
-		config.Storage = transient(config.Replicas)
+	if s == lease {
+		config.TTL, config.Storage = leaseTime, transient(config.Replicas)
 	}
 	return m.js.CreateKeyValue(ctx, config)
 }
@@ -37,7 +37,7 @@ func (m *Market) bucket(ctx context.Context, s Stream, config jetstream.KeyValue
 // one does. A holder that stalls may overlap with the next, so do must tolerate
 // that; the lease only keeps the others from working in vain.
 func (m *Market) Lead(ctx context.Context, name, holder string, waiting func(), do func(context.Context) error) error {
-	bucket, err := m.bucket(ctx, lease, jetstream.KeyValueConfig{TTL: leaseTime, Storage: jetstream.MemoryStorage})
+	bucket, err := m.bucket(ctx, lease)
 	if err != nil {
 		return err
 	}
@@ -96,7 +96,7 @@ func acquire(ctx context.Context, bucket jetstream.KeyValue, name, holder string
 // Attempt records on disk that a job is about to run, and returns how many runs of
 // it have begun and never ended. Call the function when this one has ended.
 func (m *Market) Attempt(ctx context.Context, job Job) (unfinished int, ended func() error, err error) {
-	bucket, err := m.bucket(ctx, attempts, jetstream.KeyValueConfig{TTL: 7 * 24 * time.Hour})
+	bucket, err := m.bucket(ctx, attempts)
 	if err != nil {
 		return 0, nil, err
 	}
@@ -108,8 +108,10 @@ func (m *Market) Attempt(ctx context.Context, job Job) (unfinished int, ended fu
 		return 0, nil, err
 	}
 	record := func(count int) error {
-		_, err := bucket.Put(ctx, key, make([]byte, count))
-		return err
+		if _, err := bucket.Put(ctx, key, make([]byte, count)); err != nil {
+			return fmt.Errorf("recording an attempt: %w", err)
+		}
+		return nil
 	}
 	return unfinished, func() error { return record(unfinished) }, record(unfinished + 1)
 }

@@ -119,6 +119,21 @@ func (m *Market) Create(ctx context.Context, replicas int) error {
 			return err
 		}
 	}
+	if log.Replicas == 1 {
+		return nil
+	}
+	// One server makes the buckets when they are first needed. In a cluster that may be
+	// as a server dies, and a stream that is made then can stay without a leader.
+	for _, s := range []Stream{lease, attempts} {
+		if _, err := m.bucket(ctx, s); err != nil {
+			return err
+		}
+	}
+	for _, s := range []Stream{Log, Results, Private} {
+		if _, err := m.objectStore(ctx, s); err != nil {
+			return err
+		}
+	}
 	return nil
 }
 
