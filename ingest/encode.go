@@ -12,14 +12,6 @@ import (
 // within the 1 MiB that a NATS server takes by default.
 const MaxSubmissionBytes = 1_000_000
 
-// A Source is a recorded or generated market, whose orders are known to be valid.
-type Source interface {
-	Setup() schemas.Setup
-	// Days lists the days in order.
-	Days() []schemas.Day
-	Day(schemas.Day) (Recording, error)
-}
-
 // A Recording is what is sent for one day before its gate closes.
 type Recording struct {
 	// Links are the day's own.

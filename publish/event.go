@@ -1,8 +1,8 @@
-// Package publish sends results out as events, and reads them back.
+// Package publish gives a market's results out, as events.
 //
-// A [Subscriber] follows a market's public results from any point. A [Reader]
-// reads a stored day, and a participant's own fills. The pipeline writes through
-// a [Publisher]. The packages below this one turn results into files and pages.
+// A [Subscriber] follows the public results from any point. A [Reader] reads a
+// stored day, and a participant's own fills. The packages below this one turn
+// results into files, pages and explanations.
 package publish
 
 import (

@@ -8,7 +8,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/gridclear/gridclear/ingest"
-	"github.com/gridclear/gridclear/internal/markettest"
+	"github.com/gridclear/gridclear/internal/pipeline/markettest"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )

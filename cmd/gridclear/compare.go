@@ -7,9 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gridclear/gridclear/ingest/csvfile"
+	"github.com/gridclear/gridclear/ingest/dialect"
 	"github.com/gridclear/gridclear/ingest/folder"
-	"github.com/gridclear/gridclear/ingest/rows"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -77,13 +76,9 @@ func (s spot) on(day schemas.Day) string {
 }
 
 // newComparison reads the official prices of the days, which are in order.
-func newComparison(out io.Writer, path string, options rows.Options, days []schemas.Day) (*comparison, error) {
-	file, err := folder.NewFile(path)
-	if err != nil {
-		return nil, err
-	}
+func newComparison(out io.Writer, path string, options dialect.Options, days []schemas.Day) (*comparison, error) {
 	c := &comparison{out: out, path: path, official: map[schemas.Day][]officialPrice{}}
-	err = csvfile.ReadPrices(file, options, func(p csvfile.Price) error {
+	err := folder.ReadPrices(path, options, func(p folder.Price) error {
 		if _, replayed := slices.BinarySearch(days, p.Day); p.Price != "" && !replayed {
 			c.otherDays++
 		} else if p.Price != "" {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gridclear/gridclear/ingest/marketfile"
+	"github.com/gridclear/gridclear/ingest/folder"
 )
 
 func init() { register(newCompletion) }
@@ -68,7 +68,7 @@ func complete(cmd *cobra.Command, flag string, words ...string) {
 
 // completeRules makes the shell offer the keys of the market's rules for --set.
 func completeRules(cmd *cobra.Command) {
-	keys := marketfile.Keys()
+	keys := folder.RuleKeys()
 	for i := range keys {
 		keys[i] += "="
 	}

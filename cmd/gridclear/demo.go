@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gridclear/gridclear/internal/heap"
-	"github.com/gridclear/gridclear/internal/synthetic"
+	"github.com/gridclear/gridclear/internal/pipeline/synthetic"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gridclear/gridclear/internal/explain"
 	"github.com/gridclear/gridclear/publish"
+	"github.com/gridclear/gridclear/publish/explain"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -5,12 +5,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gridclear/gridclear/ingest/rows"
-	"github.com/gridclear/gridclear/internal/table"
+	"github.com/gridclear/gridclear/ingest/dialect"
+	"github.com/gridclear/gridclear/internal/input"
 )
 
 // tableFlags settle what input files leave ambiguous.
-type tableFlags struct{ options rows.Options }
+type tableFlags struct{ options dialect.Options }
 
 func (f *tableFlags) add(cmd *cobra.Command) {
 	o := &f.options
@@ -32,5 +32,6 @@ func (e *encodingFlag) String() string { return string(*e) }
 
 func (e *encodingFlag) Set(name string) error {
 	*e = encodingFlag(name)
-	return table.CheckEncoding(name)
+	_, err := input.CodePage(name)
+	return err
 }

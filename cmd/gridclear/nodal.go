@@ -14,10 +14,10 @@ import (
 
 	"github.com/gridclear/gridclear/clearing/nodal"
 	"github.com/gridclear/gridclear/ingest/folder"
-	"github.com/gridclear/gridclear/ingest/marketfile"
 	"github.com/gridclear/gridclear/ingest/matpower"
 	"github.com/gridclear/gridclear/internal/atomicfile"
 	"github.com/gridclear/gridclear/internal/csvout"
+	"github.com/gridclear/gridclear/internal/input"
 	"github.com/gridclear/gridclear/internal/pipeline/engine"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -71,16 +71,8 @@ func makeOutFolder(path string) error {
 	return badInput(os.MkdirAll(path, 0o755))
 }
 
-func readWhole(path string) ([]byte, error) {
-	file, err := folder.NewFile(path)
-	if err != nil {
-		return nil, err
-	}
-	return folder.ReadText(file)
-}
-
 func (f *nodalFlags) read(path string) (*schemas.NodalProblem, schemas.NodalModel, error) {
-	text, err := readWhole(path)
+	text, err := input.ReadText(path)
 	if err != nil {
 		return nil, "", err
 	}
@@ -106,15 +98,7 @@ func (f *nodalFlags) readRules() (schemas.Rules, error) {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		path = filepath.Join(path, "market.toml")
 	}
-	text, err := readWhole(path)
-	if err != nil {
-		return schemas.Rules{}, err
-	}
-	layer, err := marketfile.Parse(path, text)
-	if err != nil {
-		return schemas.Rules{}, err
-	}
-	return marketfile.Rules(layer)
+	return folder.ReadRules(path)
 }
 
 // A caseSummary is the content of summary.json.

@@ -13,7 +13,6 @@ import (
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
 
-	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/internal/pipeline"
 	"github.com/gridclear/gridclear/internal/pipeline/replay"
@@ -53,7 +52,7 @@ func (f *streamFlags) batchBytes() int {
 }
 
 // stream replays a source, prints each day and writes the files.
-func (f *streamFlags) stream(cmd *cobra.Command, source ingest.Source) error {
+func (f *streamFlags) stream(cmd *cobra.Command, source replay.Source) error {
 	if !(f.speed >= 0) {
 		return badInput(errors.New("--speed must not be negative"))
 	}
@@ -108,7 +107,7 @@ func (f *streamFlags) sinks(cmd *cobra.Command) ([]sink, error) {
 }
 
 // replay sends all days, and returns those in which a period failed.
-func (f *streamFlags) replay(cmd *cobra.Command, v *venue, source ingest.Source, sinks []sink) (failed []schemas.Day, err error) {
+func (f *streamFlags) replay(cmd *cobra.Command, v *venue, source replay.Source, sinks []sink) (failed []schemas.Day, err error) {
 	out := bufio.NewWriter(cmd.OutOrStdout())
 	bar := newProgress(len(source.Days()))
 	defer bar.clear()

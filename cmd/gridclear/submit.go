@@ -2,7 +2,6 @@ package main
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -15,8 +14,7 @@ import (
 
 	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/ingest/folder"
-	"github.com/gridclear/gridclear/ingest/rows"
-	"github.com/gridclear/gridclear/internal/table"
+	"github.com/gridclear/gridclear/internal/input"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -133,20 +131,20 @@ func (f *submitFlags) parcel(source string, body []byte) parcel {
 // readJSON returns the content of a path that holds JSON, or else nil.
 func readJSON(cmd *cobra.Command, path string) ([]byte, error) {
 	if path == "-" {
-		return io.ReadAll(io.LimitReader(table.Unicode(cmd.InOrStdin()), ingest.MaxSubmissionBytes+1))
+		return io.ReadAll(io.LimitReader(input.Unicode(cmd.InOrStdin()), ingest.MaxSubmissionBytes+1))
 	}
 	if !isRegular(path) {
 		return nil, nil
 	}
-	file, err := folder.NewFile(path)
+	file, err := input.Find(path)
 	if err != nil {
 		return nil, err
 	}
-	head, _ := io.ReadAll(table.Unicode(bytes.NewReader(file.Head))) // it may end within a character
+	head, _ := io.ReadAll(input.Unicode(bytes.NewReader(file.Head))) // it may end within a character
 	if !bytes.HasPrefix(bytes.TrimSpace(head), []byte("{")) {
 		return nil, nil
 	}
-	return folder.ReadText(file)
+	return file.Text()
 }
 
 func (f *submitFlags) readOrders(cmd *cobra.Command, paths []string) (parcels []parcel, err error) {
@@ -156,7 +154,7 @@ func (f *submitFlags) readOrders(cmd *cobra.Command, paths []string) (parcels []
 	}
 	defer func() { _ = market.Close() }() // it holds only temporary files
 	for _, day := range market.Days() {
-		portfolios, err := market.Portfolios(day, cmp.Or(f.participant, rows.Anonymous))
+		portfolios, err := market.Portfolios(day, f.participant)
 		if err != nil {
 			return nil, err
 		}

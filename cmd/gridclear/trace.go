@@ -13,7 +13,6 @@ import (
 
 	"github.com/gridclear/gridclear/clearing/tracing"
 	"github.com/gridclear/gridclear/ingest/flowfile"
-	"github.com/gridclear/gridclear/ingest/folder"
 	"github.com/gridclear/gridclear/internal/csvout"
 	"github.com/gridclear/gridclear/internal/pipeline/engine"
 	"github.com/gridclear/gridclear/schemas"
@@ -50,12 +49,7 @@ func newTrace() *cobra.Command {
 }
 
 func trace(nodesPath, flowsPath string, tables *tableFlags) (*flowfile.PowerFlow, *tracing.Result, error) {
-	nodes, nodesErr := folder.NewFile(nodesPath)
-	flows, flowsErr := folder.NewFile(flowsPath)
-	if err := errors.Join(nodesErr, flowsErr); err != nil {
-		return nil, nil, err
-	}
-	flow, err := flowfile.Read(nodes, flows, tables.options)
+	flow, err := flowfile.Read(nodesPath, flowsPath, tables.options)
 	if err != nil {
 		return nil, nil, err
 	}

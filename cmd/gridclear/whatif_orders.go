@@ -14,7 +14,6 @@ import (
 
 	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/ingest/folder"
-	"github.com/gridclear/gridclear/ingest/rows"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -96,7 +95,7 @@ func (f *whatIfFlags) addTables(cmd *cobra.Command, qs *questions, paths []strin
 	}
 	defer func() { _ = market.Close() }() // it holds only temporary files
 	for _, day := range market.Days() {
-		portfolios, err := market.Portfolios(day, rows.Anonymous)
+		portfolios, err := market.Portfolios(day, "")
 		if err != nil {
 			return err
 		}

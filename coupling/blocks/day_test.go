@@ -7,9 +7,9 @@ import (
 	"github.com/gridclear/gridclear/coupling/blocks"
 	"github.com/gridclear/gridclear/internal/check"
 	"github.com/gridclear/gridclear/internal/datatest"
-	"github.com/gridclear/gridclear/internal/daytest"
+	"github.com/gridclear/gridclear/internal/pipeline/daytest"
 	"github.com/gridclear/gridclear/internal/pipeline/engine"
-	"github.com/gridclear/gridclear/internal/synthetic"
+	"github.com/gridclear/gridclear/internal/pipeline/synthetic"
 	"github.com/gridclear/gridclear/schemas"
 )
 

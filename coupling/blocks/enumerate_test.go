@@ -10,7 +10,7 @@ import (
 	"github.com/gridclear/gridclear/coupling/blocks"
 	"github.com/gridclear/gridclear/internal/booktest"
 	"github.com/gridclear/gridclear/internal/check"
-	"github.com/gridclear/gridclear/internal/daytest"
+	"github.com/gridclear/gridclear/internal/pipeline/daytest"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -7,7 +7,7 @@ import (
 	"github.com/gridclear/gridclear/coupling/hydro"
 	"github.com/gridclear/gridclear/coupling/zonal"
 	"github.com/gridclear/gridclear/internal/datatest"
-	"github.com/gridclear/gridclear/internal/daytest"
+	"github.com/gridclear/gridclear/internal/pipeline/daytest"
 	"github.com/gridclear/gridclear/schemas"
 )
 

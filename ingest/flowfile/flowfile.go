@@ -3,14 +3,17 @@
 package flowfile
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/gridclear/gridclear/clearing/tracing"
-	"github.com/gridclear/gridclear/ingest/rows"
-	"github.com/gridclear/gridclear/internal/table"
+	"github.com/gridclear/gridclear/ingest/dialect"
+	"github.com/gridclear/gridclear/ingest/internal/rows"
+	"github.com/gridclear/gridclear/ingest/internal/table"
+	"github.com/gridclear/gridclear/internal/input"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -55,8 +58,17 @@ var flowColumns = []table.Column{
 // maxFigure bounds every figure, so that no sum or product of them overflows.
 const maxFigure = 1e15
 
-// Read reads the two tables.
-func Read(nodes, flows rows.File, options rows.Options) (*PowerFlow, error) {
+// Read reads the tables at the two paths.
+func Read(nodesPath, flowsPath string, options dialect.Options) (*PowerFlow, error) {
+	nodes, nodesErr := input.Find(nodesPath)
+	flows, flowsErr := input.Find(flowsPath)
+	if err := errors.Join(nodesErr, flowsErr); err != nil {
+		return nil, err
+	}
+	return read(nodes, flows, options)
+}
+
+func read(nodes, flows input.File, options dialect.Options) (*PowerFlow, error) {
 	p := &PowerFlow{index: map[string]int{}}
 	if err := rows.Table(nodes, nodeColumns, options, p.readNode); err != nil {
 		return nil, err

@@ -7,7 +7,8 @@ import (
 	"testing"
 
 	"github.com/gridclear/gridclear/clearing/tracing"
-	"github.com/gridclear/gridclear/ingest/rows"
+	"github.com/gridclear/gridclear/ingest/dialect"
+	"github.com/gridclear/gridclear/internal/input"
 )
 
 const (
@@ -15,15 +16,15 @@ const (
 	oneFlow  = "from,to,flow,received\nA,B,10,9\n"
 )
 
-func read(nodes, flows string) (*PowerFlow, error) {
-	file := func(name, text string) rows.File {
-		return rows.File{Path: name, Name: name, Open: func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(text)), nil }}
+func readText(nodes, flows string) (*PowerFlow, error) {
+	file := func(name, text string) input.File {
+		return input.File{Path: name, Name: name, Open: func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(text)), nil }}
 	}
-	return Read(file("nodes.csv", nodes), file("flows.csv", flows), rows.Options{})
+	return read(file("nodes.csv", nodes), file("flows.csv", flows), dialect.Options{})
 }
 
 func TestRead(t *testing.T) {
-	p, err := read(twoNodes+"A,,30,1\n", oneFlow+"A,B,4,\nB,A,,3\nB,A,-9,-10\nB,A,-10,-9\nA,B,1,-1\n")
+	p, err := readText(twoNodes+"A,,30,1\n", oneFlow+"A,B,4,\nB,A,,3\nB,A,-9,-10\nB,A,-10,-9\nA,B,1,-1\n")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -46,7 +47,7 @@ func TestBadTablesAreRefused(t *testing.T) {
 		"flows.csv line 3: the line joins node A to itself":   {"", "A,A,1,\n"},
 		"flows.csv line 3: flow is missing":                   {"", "A,B,,\n"},
 	} {
-		if _, err := read(twoNodes+extra[0], oneFlow+extra[1]); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := readText(twoNodes+extra[0], oneFlow+extra[1]); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
@@ -56,7 +57,7 @@ func FuzzRead(f *testing.F) {
 	f.Add(twoNodes, oneFlow)
 	f.Add("bus;demand;generation;price\n1;2,5;2,5;-3\n2;0;0;\n", "from,to,sent\n1,2,-0\n")
 	f.Fuzz(func(t *testing.T, nodes, flows string) {
-		p, err := read(nodes, flows)
+		p, err := readText(nodes, flows)
 		if err != nil {
 			return
 		}

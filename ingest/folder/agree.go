@@ -7,8 +7,8 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/gridclear/gridclear/ingest/rows"
-	"github.com/gridclear/gridclear/internal/table"
+	"github.com/gridclear/gridclear/ingest/internal/rows"
+	"github.com/gridclear/gridclear/ingest/internal/table"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -9,14 +9,15 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gridclear/gridclear/ingest/rows"
-	"github.com/gridclear/gridclear/internal/table"
+	"github.com/gridclear/gridclear/ingest/internal/rows"
+	"github.com/gridclear/gridclear/ingest/internal/table"
+	"github.com/gridclear/gridclear/internal/input"
 )
 
 // inputs are the files of a call, by what they are.
 type inputs struct {
-	rules, networks []rows.File
-	byFormat        map[*rows.Format][]rows.File
+	rules, networks []input.File
+	byFormat        map[*rows.Format][]input.File
 	// skipped lists files in folders that look like tables but are of no known format.
 	skipped []string
 	// seen holds the real paths of the files so far.
@@ -24,11 +25,11 @@ type inputs struct {
 }
 
 func findInputs(paths []string) (*inputs, error) {
-	in := &inputs{byFormat: map[*rows.Format][]rows.File{}, seen: map[string]bool{}}
+	in := &inputs{byFormat: map[*rows.Format][]input.File{}, seen: map[string]bool{}}
 	for _, path := range paths {
 		info, err := os.Stat(path)
 		if err != nil {
-			return nil, plainError(path, err)
+			return nil, input.Failure(path, err)
 		}
 		if !info.IsDir() {
 			err = in.add(path, true)
@@ -45,7 +46,7 @@ func findInputs(paths []string) (*inputs, error) {
 func (in *inputs) addFolder(folder string) error {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
-		return plainError(folder, err)
+		return input.Failure(folder, err)
 	}
 	for _, entry := range entries {
 		path := filepath.Join(folder, entry.Name())
@@ -70,7 +71,7 @@ func (in *inputs) add(path string, named bool) error {
 	if err != nil || in.seen[identity] {
 		return err
 	}
-	file, err := NewFile(path)
+	file, err := input.Find(path)
 	if err != nil {
 		return err
 	}
@@ -88,12 +89,12 @@ func (in *inputs) add(path string, named bool) error {
 
 // addRows gives a file to the first format that claims it, and reports whether one
 // did. A workbook goes to each, since its sheets may hold both orders and links.
-func (in *inputs) addRows(file rows.File) (claimed bool, err error) {
+func (in *inputs) addRows(file input.File) (claimed bool, err error) {
 	for _, format := range formats {
 		if claimed && !table.IsWorkbook(file.Head) || !format.Claims(file) || isResult(file) {
 			continue
 		}
-		if at := slices.IndexFunc(in.byFormat[format], func(other rows.File) bool { return isCopy(file, other) }); at >= 0 {
+		if at := slices.IndexFunc(in.byFormat[format], func(other input.File) bool { return isCopy(file, other) }); at >= 0 {
 			return false, fmt.Errorf("%s and %s look like one table saved twice, whose rows would count twice: remove one, or name the files to read", in.byFormat[format][at].Path, file.Path)
 		}
 		in.byFormat[format], claimed = append(in.byFormat[format], file), true
@@ -110,15 +111,15 @@ func (in *inputs) addRows(file rows.File) (claimed bool, err error) {
 	return claimed, err
 }
 
-func looksLikeInput(file rows.File) bool {
+func looksLikeInput(file input.File) bool {
 	return strings.HasPrefix(file.Name, "orders") || strings.HasPrefix(file.Name, "links") ||
 		slices.Contains([]string{".csv", ".tsv", ".xlsx", ".toml", ".m"}, filepath.Ext(file.Name)) && !isResult(file)
 }
 
 // isCopy reports whether two files of a folder are, say, orders.xlsx and the
 // orders.csv that was saved from it, or a file and the same gzipped.
-func isCopy(a, b rows.File) bool {
-	stem := func(f rows.File) string { return strings.TrimSuffix(f.Name, filepath.Ext(f.Name)) }
+func isCopy(a, b input.File) bool {
+	stem := func(f input.File) string { return strings.TrimSuffix(f.Name, filepath.Ext(f.Name)) }
 	return !a.Named && !b.Named && stem(a) == stem(b) && filepath.Dir(a.Path) == filepath.Dir(b.Path) &&
 		(table.IsWorkbook(a.Head) != table.IsWorkbook(b.Head) || bytes.Equal(a.Head, b.Head))
 }
@@ -130,8 +131,8 @@ var resultMarks = [][]string{
 	{"price_low", "net_export"}, {"supply", "net_export"}, {"allocated", "price_after"}, {"energy", "congestion"}, {"welfare", "peak_price"},
 }
 
-func isResult(file rows.File) bool {
-	head, _ := io.ReadAll(table.Unicode(bytes.NewReader(file.Head))) // from memory
+func isResult(file input.File) bool {
+	head, _ := io.ReadAll(input.Unicode(bytes.NewReader(file.Head))) // from memory
 	line, _, _ := strings.Cut(string(head), "\n")
 	names := strings.FieldsFunc(strings.ToLower(line), func(r rune) bool { return strings.ContainsRune(",;\t\r\"", r) })
 	return slices.ContainsFunc(resultMarks, func(marks []string) bool {

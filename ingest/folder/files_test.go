@@ -3,7 +3,6 @@ package folder
 import (
 	"bytes"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -14,7 +13,7 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"github.com/gridclear/gridclear/internal/datatest"
-	"github.com/gridclear/gridclear/internal/table"
+	"github.com/gridclear/gridclear/internal/input"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -122,7 +121,7 @@ func TestFilesMustAgreeWithTheMarket(t *testing.T) {
 }
 
 func TestALongGzippedFileIsReadWholeOrRefused(t *testing.T) {
-	const count = 4 * aheadBytes / 25
+	const count = 1 << 20 / 25 // a megabyte, of which most is unpacked ahead
 	packed := zipped(orderHeader + strings.Repeat(oneOrder[len(orderHeader):], count))
 	for content, want := range map[string]string{
 		packed:                 fmt.Sprint(count, " orders"),
@@ -136,20 +135,13 @@ func TestALongGzippedFileIsReadWholeOrRefused(t *testing.T) {
 	}
 }
 
-func TestSizeLimits(t *testing.T) {
+func TestAFileBeyondTheLimitIsRefused(t *testing.T) {
 	files{"orders.csv": oneOrder}.enter(t)
-	if err := os.Truncate("orders.csv", MaxFileBytes+1); err != nil { // a sparse file, which takes no space
+	if err := os.Truncate("orders.csv", input.MaxBytes+1); err != nil { // a sparse file, which takes no space
 		t.Fatal(err)
 	}
 	if got := counted("."); got != "orders.csv: it is larger than the limit of 8 GiB, unpacked" {
 		t.Errorf("got %s", got)
-	}
-	bomb, err := unpack("bomb", table.Bytes(bytes.Repeat([]byte(zipped(strings.Repeat("\n", 4<<20))), 1000)))
-	if err != nil {
-		t.Fatal(err)
-	}
-	if n, err := io.Copy(io.Discard, bomb); n > 2*ratioGrace || err == nil || !strings.Contains(err.Error(), "more than 400 times its size") {
-		t.Errorf("it unpacked %d bytes: %v", n, err)
 	}
 }
 

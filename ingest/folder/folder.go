@@ -13,11 +13,13 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/gridclear/gridclear/ingest"
-	"github.com/gridclear/gridclear/ingest/csvfile"
-	"github.com/gridclear/gridclear/ingest/marketfile"
+	"github.com/gridclear/gridclear/ingest/dialect"
+	"github.com/gridclear/gridclear/ingest/internal/csvfile"
+	"github.com/gridclear/gridclear/ingest/internal/rows"
 	"github.com/gridclear/gridclear/ingest/matpower"
-	"github.com/gridclear/gridclear/ingest/rows"
+	"github.com/gridclear/gridclear/internal/input"
 	"github.com/gridclear/gridclear/internal/spool"
+	"github.com/gridclear/gridclear/internal/submission"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -29,7 +31,7 @@ type Options struct {
 	Day schemas.Day
 	// SkipOrders leaves order files unread.
 	SkipOrders bool
-	Table      rows.Options
+	Table      dialect.Options
 }
 
 // A Market is the content of some files. Close it to free its temporary space.
@@ -86,48 +88,14 @@ func (m *Market) read(in *inputs, o Options) (err error) {
 	return m.checkAgreement()
 }
 
-func readRules(in *inputs, o Options) (rules schemas.Rules, err error) {
-	var exchanges, files []marketfile.Layer
-	for _, format := range formats {
-		if claimed := in.byFormat[format]; len(claimed) > 0 && format.Rules != nil {
-			values, err := format.Rules(claimed)
-			if err != nil {
-				return rules, err
-			}
-			exchanges = append(exchanges, marketfile.Layer{Source: claimed[0].Path, Values: values})
-		}
-	}
-	for _, file := range in.rules {
-		text, err := ReadText(file)
-		if err != nil {
-			return rules, err
-		}
-		layer, err := marketfile.Parse(file.Path, text)
-		if err != nil {
-			return rules, err
-		}
-		files = append(files, layer)
-	}
-	settings := make([]marketfile.Layer, len(o.Defaults)+len(o.Set))
-	for i, setting := range slices.Concat(o.Defaults, o.Set) {
-		if settings[i], err = marketfile.Setting(setting); err != nil {
-			return rules, err
-		}
-	}
-	if err := errors.Join(marketfile.Agree(exchanges), marketfile.Agree(files)); err != nil {
-		return rules, err
-	}
-	return marketfile.Rules(slices.Concat(settings[:len(o.Defaults)], exchanges, files, settings[len(o.Defaults):])...)
-}
-
-func (m *Market) readNetwork(files []rows.File) error {
+func (m *Market) readNetwork(files []input.File) error {
 	if len(files) == 0 {
 		return nil
 	}
 	if len(files) > 1 {
 		return fmt.Errorf("%s and %s are both networks: all paths of one call form one market", files[0].Path, files[1].Path)
 	}
-	text, err := ReadText(files[0])
+	text, err := files[0].Text()
 	if err != nil {
 		return err
 	}
@@ -159,7 +127,7 @@ func (m *Market) checkLinks(day schemas.Day) ([]schemas.LinkSpec, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", places[0], err)
 	}
-	if fault := (*ingest.LinkError)(nil); errors.As(ingest.ValidateLinks(trading, links, standing), &fault) {
+	if fault := (*submission.LinkError)(nil); errors.As(submission.ValidateLinks(trading, links, standing), &fault) {
 		return nil, fmt.Errorf("%s: %w", places[fault.Index], fault)
 	}
 	return links, nil
@@ -176,9 +144,13 @@ func (m *Market) LinkDays() []schemas.Day {
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(m.rows.links)), func(day schemas.Day) bool { return day == "" })
 }
 
+// A Portfolio is one participant's orders for one day. It has the fields Participant
+// and Orders, and the method Explain, which adds the file and the line to a rejection.
+type Portfolio = rows.Portfolio
+
 // Portfolios returns a day's orders, unchecked. Rows that name no participant
-// belong to the one given, or else to [rows.Anonymous].
-func (m *Market) Portfolios(day schemas.Day, participant string) ([]*rows.Portfolio, error) {
+// belong to the one given, or else to the participant "anonymous".
+func (m *Market) Portfolios(day schemas.Day, participant string) ([]*Portfolio, error) {
 	orders, err := m.rows.readOrders(day)
 	if err != nil {
 		return nil, err

@@ -1,10 +1,10 @@
 package folder
 
 import (
-	"github.com/gridclear/gridclear/ingest/csvfile"
-	"github.com/gridclear/gridclear/ingest/jepx"
-	"github.com/gridclear/gridclear/ingest/omie"
-	"github.com/gridclear/gridclear/ingest/rows"
+	"github.com/gridclear/gridclear/ingest/internal/csvfile"
+	"github.com/gridclear/gridclear/ingest/internal/jepx"
+	"github.com/gridclear/gridclear/ingest/internal/omie"
+	"github.com/gridclear/gridclear/ingest/internal/rows"
 )
 
 // formats lists the formats of rows. A file belongs to the first that claims it.

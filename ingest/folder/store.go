@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gridclear/gridclear/ingest/rows"
+	"github.com/gridclear/gridclear/ingest/internal/rows"
 	"github.com/gridclear/gridclear/internal/spool"
 	"github.com/gridclear/gridclear/schemas"
 )

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/gridclear/gridclear/internal/table"
+	"github.com/gridclear/gridclear/ingest/internal/table"
 )
 
 const observationsKey = "demand_observations"

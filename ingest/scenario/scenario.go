@@ -11,8 +11,8 @@ import (
 
 	"github.com/pelletier/go-toml/v2"
 
-	"github.com/gridclear/gridclear/ingest/rows"
-	"github.com/gridclear/gridclear/internal/table"
+	"github.com/gridclear/gridclear/ingest/dialect"
+	"github.com/gridclear/gridclear/internal/input"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -22,7 +22,7 @@ const MaxBytes = 4 << 20
 // Files gives access to the files of observations that a scenario names.
 type Files struct {
 	Open    func(name string) (io.ReadCloser, error)
-	Options rows.Options
+	Options dialect.Options
 }
 
 // Parse reads and validates a scenario. Its errors begin with name and the line.
@@ -78,7 +78,7 @@ func decode(name string, text []byte, files *Files) (entry, error) {
 		return entry{}, fmt.Errorf("%s is longer than %d bytes", name, MaxBytes)
 	}
 	top := entry{reader: &reader{source: name, files: files, tables: map[string][]observation{}}}
-	text, err := io.ReadAll(table.Unicode(bytes.NewReader(text)))
+	text, err := io.ReadAll(input.Unicode(bytes.NewReader(text)))
 	if err == nil {
 		top.text = []byte(plainSpace.Replace(string(text)))
 		err = toml.Unmarshal(top.text, &top.values)

@@ -11,15 +11,15 @@ import (
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/internal/pipeline/ledger"
 	"github.com/gridclear/gridclear/schemas"
 )
 
 // A dispatcher hands closed days to the workers, and again to those that lose them.
 type dispatcher struct {
 	*Pipeline
-	closed chan *ingest.Books
+	closed chan *ledger.Books
 
 	mu   sync.Mutex
 	days map[schemas.Day]*clearing
@@ -38,7 +38,7 @@ type clearing struct {
 const watchEvery = 250 * time.Millisecond
 
 func newDispatcher(p *Pipeline, start checkpoint) *dispatcher {
-	d := &dispatcher{Pipeline: p, closed: make(chan *ingest.Books, 4), days: map[schemas.Day]*clearing{}, scenarios: map[uint64]bool{}}
+	d := &dispatcher{Pipeline: p, closed: make(chan *ledger.Books, 4), days: map[schemas.Day]*clearing{}, scenarios: map[uint64]bool{}}
 	for day, closure := range start.Clearing {
 		d.days[day] = &clearing{closure: closure}
 	}
@@ -50,7 +50,7 @@ func newDispatcher(p *Pipeline, start checkpoint) *dispatcher {
 
 // add takes a closed day. Unless the closure is fresh, an earlier run may have
 // dispatched it, so it is only watched.
-func (d *dispatcher) add(ctx context.Context, books *ingest.Books, fresh bool) error {
+func (d *dispatcher) add(ctx context.Context, books *ledger.Books, fresh bool) error {
 	d.mu.Lock()
 	d.days[books.Trading.Day] = &clearing{books.Sequence, fresh}
 	d.mu.Unlock()
@@ -143,7 +143,7 @@ func (d *dispatcher) resume(ctx context.Context, day schemas.Day, closure uint64
 }
 
 // dispatch stores each period's book and queues its job.
-func (d *dispatcher) dispatch(ctx context.Context, books *ingest.Books, again bool) error {
+func (d *dispatcher) dispatch(ctx context.Context, books *ledger.Books, again bool) error {
 	day := books.Trading.Day
 	parts := d.partsOf(day)
 	if again { // so that no job of this round meets the results of the last

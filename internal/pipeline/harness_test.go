@@ -11,6 +11,7 @@ import (
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/internal/brokertest"
 	"github.com/gridclear/gridclear/internal/pipeline"
+	"github.com/gridclear/gridclear/internal/pipeline/replay"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -87,7 +88,7 @@ func (x *exchange) submit(day schemas.Day, participant, body string) {
 	x.check(receipt.Err())
 }
 
-func (x *exchange) sendDay(source ingest.Source, day schemas.Day) {
+func (x *exchange) sendDay(source replay.Source, day schemas.Day) {
 	x.t.Helper()
 	for _, s := range must(source.Day(day)).Submissions {
 		x.send(day, s.Participant, s.Body)

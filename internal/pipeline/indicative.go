@@ -8,9 +8,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/internal/pipeline/engine"
+	"github.com/gridclear/gridclear/internal/pipeline/ledger"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -35,7 +35,7 @@ func newIndicator(in *intake) *indicator {
 }
 
 // note takes a change. The caller holds the intake's lock.
-func (ind *indicator) note(change ingest.Change) {
+func (ind *indicator) note(change ledger.Change) {
 	day := change.Day
 	if !day.Rules.Indicative {
 		return
@@ -85,7 +85,7 @@ func (ind *indicator) run(ctx context.Context) error {
 
 // A round is one day's work.
 type round struct {
-	books   *ingest.Books
+	books   *ledger.Books
 	periods []int
 }
 

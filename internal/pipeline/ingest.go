@@ -9,8 +9,8 @@ import (
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/internal/pipeline/ledger"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -33,7 +33,7 @@ type intake struct {
 	inherited uint64
 
 	mu     sync.Mutex // guards what follows
-	ledger *ingest.Ledger
+	ledger *ledger.Ledger
 	// position is the last entry applied.
 	position uint64
 	// current is set while the ledger has caught up with the log.
@@ -53,7 +53,7 @@ func (p *Pipeline) ingest(ctx context.Context) error {
 	start := journal.start
 	in := &intake{Pipeline: p, journal: journal, dispatcher: newDispatcher(p, start), position: start.Position}
 	in.indicator = newIndicator(in)
-	in.ledger = ingest.NewLedger(p.config.Market, func(subject string) ([]schemas.Receipt, error) { return journal.recall(ctx, subject) })
+	in.ledger = ledger.New(p.config.Market, func(subject string) ([]schemas.Receipt, error) { return journal.recall(ctx, subject) })
 	if _, err := refold(ctx, p.market, in.ledger, start.Open, start.Last); err != nil {
 		return err
 	}
@@ -64,7 +64,7 @@ func (p *Pipeline) ingest(ctx context.Context) error {
 	in.inherited = state.LastSeq
 	in.current = state.LastSeq == start.Position
 	for _, day := range in.ledger.Open() {
-		in.indicator.note(ingest.Change{Day: day})
+		in.indicator.note(ledger.Change{Day: day})
 	}
 	p.intake.Store(in)
 	p.metrics.leading.Set(1)
@@ -140,7 +140,7 @@ func (in *intake) saveCheckpoint() error {
 }
 
 // report logs an effect. It says nothing of a submission's content, which is sealed.
-func (in *intake) report(effect *ingest.Effect, stored time.Time) {
+func (in *intake) report(effect *ledger.Effect, stored time.Time) {
 	receipt := &effect.Receipt
 	if !effect.Control {
 		in.metrics.submissions.WithLabelValues(string(receipt.Status)).Inc()

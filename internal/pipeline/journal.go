@@ -8,8 +8,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/internal/pipeline/ledger"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -69,7 +69,7 @@ func openJournal(ctx context.Context, market *broker.Market, fail func(error)) (
 }
 
 // answer writes an entry's receipt, unless the journal has it already.
-func (j *journal) answer(sequence uint64, effect *ingest.Effect) error {
+func (j *journal) answer(sequence uint64, effect *ledger.Effect) error {
 	if sequence <= j.answered {
 		return nil
 	}

@@ -6,15 +6,15 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/internal/pipeline/ledger"
 	"github.com/gridclear/gridclear/schemas"
 )
 
 // entry returns a message of the log with its whole body. Only control events may
 // be manifests: a participant's headers mean nothing.
-func entry(ctx context.Context, market *broker.Market, msg *broker.Message) (ingest.Entry, error) {
-	e := ingest.Entry{Sequence: msg.Sequence, Time: msg.Time, Subject: msg.Subject, Body: msg.Data}
+func entry(ctx context.Context, market *broker.Market, msg *broker.Message) (ledger.Entry, error) {
+	e := ledger.Entry{Sequence: msg.Sequence, Time: msg.Time, Subject: msg.Subject, Body: msg.Data}
 	if !strings.HasPrefix(msg.Subject, market.Subjects.Join("control.")) {
 		return e, nil
 	}
@@ -27,12 +27,12 @@ func entry(ctx context.Context, market *broker.Market, msg *broker.Message) (ing
 
 // refold applies the entries for some days and for all days, up to one of them or
 // until a day closes. It returns the last entry's effect.
-func refold(ctx context.Context, market *broker.Market, ledger *ingest.Ledger, days []schemas.Day, until uint64) (last ingest.Effect, err error) {
+func refold(ctx context.Context, market *broker.Market, l *ledger.Ledger, days []schemas.Day, until uint64) (last ledger.Effect, err error) {
 	if until == 0 {
 		return last, nil
 	}
 	var subjects []string
-	for _, topic := range ingest.SetupTopics {
+	for _, topic := range ledger.SetupTopics {
 		subjects = append(subjects, market.Subjects.Control(schemas.AllDays, topic))
 	}
 	for _, day := range days {
@@ -44,7 +44,7 @@ func refold(ctx context.Context, market *broker.Market, ledger *ingest.Ledger, d
 		}
 		e, err := entry(ctx, market, msg)
 		if err == nil {
-			last, err = ledger.Apply(e)
+			last, err = l.Apply(e)
 		}
 		if err == nil && (msg.Sequence == until || last.Closed != nil) {
 			return broker.ErrStop
@@ -56,10 +56,10 @@ func refold(ctx context.Context, market *broker.Market, ledger *ingest.Ledger, d
 
 // loadDay reads a closed day's books from the log. The sequence is that of a close
 // event for the day.
-func loadDay(ctx context.Context, market *broker.Market, day schemas.Day, closure uint64) (*ingest.Books, error) {
+func loadDay(ctx context.Context, market *broker.Market, day schemas.Day, closure uint64) (*ledger.Books, error) {
 	// Up to its closure, nothing about a day has to be recalled.
-	ledger := ingest.NewLedger(string(market.Subjects), func(string) ([]schemas.Receipt, error) { return nil, nil })
-	last, err := refold(ctx, market, ledger, []schemas.Day{day}, closure)
+	l := ledger.New(string(market.Subjects), func(string) ([]schemas.Receipt, error) { return nil, nil })
+	last, err := refold(ctx, market, l, []schemas.Day{day}, closure)
 	if err == nil && last.Closed == nil {
 		err = fmt.Errorf("log entry %d does not close %s", closure, day)
 	}

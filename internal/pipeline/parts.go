@@ -8,9 +8,9 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/internal/pipeline/engine"
+	"github.com/gridclear/gridclear/internal/pipeline/ledger"
 	"github.com/gridclear/gridclear/schemas"
 	"github.com/gridclear/gridclear/schemas/tables"
 )
@@ -77,7 +77,7 @@ func (p parts) dayWide(ctx context.Context) ([]schemas.Order, error) {
 }
 
 // putDay stores what does not belong to one period.
-func (p parts) putDay(ctx context.Context, books *ingest.Books) error {
+func (p parts) putDay(ctx context.Context, books *ledger.Books) error {
 	dayWide, network := books.DayWide(), books.Network()
 	table, err := tables.EncodeBook(dayWide)
 	if err != nil {

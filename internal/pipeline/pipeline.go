@@ -29,7 +29,6 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/gridclear/gridclear/internal/broker"
-	"github.com/gridclear/gridclear/publish"
 )
 
 // A Role is a part of the pipeline that a process can take on.
@@ -83,7 +82,7 @@ type Config struct {
 type Pipeline struct {
 	config    Config
 	market    *broker.Market
-	publisher *publish.Publisher
+	publisher *publisher
 	log       *zap.Logger
 	// name tells this process from others that want to lead.
 	name string
@@ -104,16 +103,12 @@ func New(conn *nats.Conn, config Config) (*Pipeline, error) {
 	if err != nil {
 		return nil, err
 	}
-	publisher, err := publish.NewPublisher(conn, config.Market)
-	if err != nil {
-		return nil, err
-	}
 	market.Disposable = config.Disposable
 	if len(config.Roles) == 0 {
 		config.Roles = Roles
 	}
 	config.Workers = cmp.Or(config.Workers, 2*runtime.GOMAXPROCS(0))
-	p := &Pipeline{config: config, market: market, publisher: publisher, name: rand.Text(), log: config.Log.With(zap.String("market", config.Market))}
+	p := &Pipeline{config: config, market: market, publisher: &publisher{market}, name: rand.Text(), log: config.Log.With(zap.String("market", config.Market))}
 	p.metrics = newMetrics(config.Metrics, config.Market)
 	return p, nil
 }

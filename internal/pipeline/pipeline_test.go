@@ -18,7 +18,7 @@ import (
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/internal/brokertest"
 	"github.com/gridclear/gridclear/internal/pipeline"
-	"github.com/gridclear/gridclear/internal/synthetic"
+	"github.com/gridclear/gridclear/internal/pipeline/synthetic"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )

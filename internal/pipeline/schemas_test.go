@@ -9,7 +9,7 @@ import (
 	"github.com/santhosh-tekuri/jsonschema/v6"
 
 	"github.com/gridclear/gridclear/internal/broker"
-	"github.com/gridclear/gridclear/internal/synthetic"
+	"github.com/gridclear/gridclear/internal/pipeline/synthetic"
 	"github.com/gridclear/gridclear/schemas"
 )
 

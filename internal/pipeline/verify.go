@@ -9,9 +9,9 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/internal/pipeline/engine"
+	"github.com/gridclear/gridclear/internal/pipeline/ledger"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -111,7 +111,7 @@ func (v *Verdict) compare(subject string, stored, fresh *publish.Event) {
 }
 
 // recompute does all that the workers do for a day.
-func recompute(ctx context.Context, books *ingest.Books, emit engine.Emit) error {
+func recompute(ctx context.Context, books *ledger.Books, emit engine.Emit) error {
 	day := &engine.Day{Trading: books.Trading, DayWide: books.DayWide()}
 	for _, period := range books.Trading.Periods {
 		book := books.Book(period.Number)

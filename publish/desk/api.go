@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/gridclear/gridclear/internal/broker"
-	"github.com/gridclear/gridclear/internal/explain"
 	"github.com/gridclear/gridclear/publish"
+	"github.com/gridclear/gridclear/publish/explain"
 	"github.com/gridclear/gridclear/schemas"
 )
 

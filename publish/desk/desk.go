@@ -12,8 +12,8 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/gridclear/gridclear/internal/broker"
-	"github.com/gridclear/gridclear/internal/explain"
 	"github.com/gridclear/gridclear/publish"
+	"github.com/gridclear/gridclear/publish/explain"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/internal/brokertest"
-	"github.com/gridclear/gridclear/internal/markettest"
+	"github.com/gridclear/gridclear/internal/pipeline/markettest"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/publish/desk"
 	"github.com/gridclear/gridclear/schemas"

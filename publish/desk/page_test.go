@@ -12,7 +12,7 @@ import (
 
 	"github.com/gridclear/gridclear/internal/brokertest"
 	"github.com/gridclear/gridclear/internal/pipeline/replay"
-	"github.com/gridclear/gridclear/internal/synthetic"
+	"github.com/gridclear/gridclear/internal/pipeline/synthetic"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/publish/desk"
 	"github.com/gridclear/gridclear/schemas"

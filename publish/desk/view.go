@@ -9,8 +9,8 @@ import (
 	"github.com/go-faster/jx"
 
 	"github.com/gridclear/gridclear/clearing/auction"
-	"github.com/gridclear/gridclear/internal/explain"
 	"github.com/gridclear/gridclear/publish"
+	"github.com/gridclear/gridclear/publish/explain"
 	"github.com/gridclear/gridclear/schemas"
 	"github.com/gridclear/gridclear/schemas/tables"
 )

@@ -19,6 +19,14 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
+// A Source is a recorded or generated market, whose orders are known to be valid.
+type Source interface {
+	Setup() schemas.Setup
+	// Days lists the days in order.
+	Days() []schemas.Day
+	Day(schemas.Day) (ingest.Recording, error)
+}
+
 // Options adjust a replay.
 type Options struct {
 	// Market is the id to run under.
@@ -42,7 +50,7 @@ const daysInFlight = 3
 
 // Run replays the source and calls deliver with each day's events, in order of day.
 // It runs the pipeline itself, until it returns.
-func Run(ctx context.Context, conn *nats.Conn, source ingest.Source, o Options, deliver func([]publish.Event) error) error {
+func Run(ctx context.Context, conn *nats.Conn, source Source, o Options, deliver func([]publish.Event) error) error {
 	p, err := pipeline.New(conn, pipeline.Config{Market: o.Market, Log: o.Log, Disposable: o.Discard})
 	if err == nil {
 		err = p.Prepare(ctx)
@@ -97,7 +105,7 @@ func Run(ctx context.Context, conn *nats.Conn, source ingest.Source, o Options, 
 
 type run struct {
 	Options
-	source    ingest.Source
+	source    Source
 	pipeline  *pipeline.Pipeline
 	market    *broker.Market
 	room      chan struct{}

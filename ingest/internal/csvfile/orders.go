@@ -1,0 +1,134 @@
+package csvfile
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/gridclear/gridclear/ingest/internal/rows"
+	"github.com/gridclear/gridclear/ingest/internal/table"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+const (
+	orderDay = iota
+	orderPeriod
+	orderZone
+	orderSide
+	orderPrice
+	orderQuantity
+	orderParticipant
+	orderID
+	orderNode
+	orderKind
+	orderPriceTo
+	orderMaxMW
+	orderMinRatio
+	orderParent
+	orderGroup
+	orderFixedCost
+	orderMinVolume
+	orderType
+)
+
+var orderColumns = []table.Column{
+	orderDay:    {Name: "day", Aliases: dayNames, Required: true},
+	orderPeriod: {Name: "period", Aliases: periodNames, Required: true},
+	orderZone:   {Name: "zone", Aliases: zoneNames, Required: true},
+	orderSide: {Name: "side", Required: true, Aliases: []string{
+		"buy/sell", "sell/buy", "bid/offer", "offer/bid", "bid/ask", "demand/supply", "supply/demand", "b/s", "direction", "purpose", "type", "order type",
+	}},
+	orderPrice: {Name: "price", Aliases: []string{"limit price", "price limit", "limit"}, Required: true, Numeric: true},
+	orderQuantity: {Name: "quantity", Required: true, Numeric: true, Aliases: []string{
+		"volume", "qty", "vol", "mw", "power", "energy", "mwh",
+	}},
+	orderParticipant: {Name: "participant", Aliases: []string{"participant id", "market participant", "bidder"}},
+	orderID:          {Name: "id", Aliases: []string{"order id", "bid id"}},
+	orderNode:        {Name: "node", Aliases: []string{"bus"}},
+	orderKind:        {Name: "kind", Aliases: []string{"order kind"}},
+	orderPriceTo:     {Name: "price_to", Numeric: true},
+	orderMaxMW:       {Name: "max_mw", Numeric: true},
+	orderMinRatio:    {Name: "min_ratio", Aliases: []string{"minimum ratio", "min acceptance ratio", "minimum acceptance ratio"}, Numeric: true},
+	orderParent:      {Name: "parent", Aliases: []string{"parent id"}},
+	orderGroup:       {Name: "group", Aliases: []string{"exclusive group"}},
+	orderFixedCost:   {Name: "fixed_cost", Numeric: true},
+	orderMinVolume:   {Name: "min_volume", Aliases: []string{"minimum volume"}, Numeric: true},
+	// People keep sides, kinds and fuels under this name. It counts if it holds a kind.
+	orderType: {Name: "type", Aliases: []string{"order type"}},
+}
+
+func readOrders(t *table.Reader, file string, sink rows.Sink) error {
+	declare(t, file, sink, orderPeriod, orderPrice, orderQuantity)
+	hasTerms := slices.ContainsFunc([]int{orderMaxMW, orderMinRatio, orderParent, orderGroup, orderFixedCost, orderMinVolume}, t.Has)
+	var row rows.Order
+	for t.Next() {
+		if readOrder(t, &row); hasTerms {
+			row.Terms = readTerms(t)
+		}
+		if t.Err() != nil {
+			break
+		}
+		row.Place = rows.Place{File: file, Line: t.Line()}
+		if err := sink.Order(&row); err != nil {
+			return err
+		}
+	}
+	return t.Err()
+}
+
+func readOrder(t *table.Reader, row *rows.Order) {
+	if row.Day = t.Day(orderDay); row.Day == "" {
+		t.Fail("day is missing")
+	}
+	row.Period, row.Side, row.Kind = period(t, orderPeriod), side(t), kind(t)
+	row.Participant, row.ID, row.Zone, row.Node = t.Text(orderParticipant), t.Text(orderID), t.Text(orderZone), t.Text(orderNode)
+	row.Step = schemas.StepSpec{Price: t.Number(orderPrice), Quantity: t.Number(orderQuantity), PriceTo: t.Number(orderPriceTo)}
+}
+
+func readTerms(t *table.Reader) *rows.Terms {
+	if terms := (rows.Terms{
+		MaxMW: t.Number(orderMaxMW), MinRatio: t.Number(orderMinRatio), Parent: t.Text(orderParent), Group: t.Text(orderGroup),
+		FixedCost: unlessZero(t.Number(orderFixedCost)), MinVolume: unlessZero(t.Number(orderMinVolume)),
+	}); terms != (rows.Terms{}) {
+		return new(terms)
+	}
+	return nil
+}
+
+var sides = map[string]schemas.Side{
+	"buy": schemas.Buy, "bid": schemas.Buy, "demand": schemas.Buy, "purchase": schemas.Buy, "b": schemas.Buy, "d": schemas.Buy,
+	"sell": schemas.Sell, "offer": schemas.Sell, "supply": schemas.Sell, "sale": schemas.Sell, "ask": schemas.Sell, "s": schemas.Sell,
+}
+
+// side returns a word that it does not know as it is, for validation to refuse.
+func side(t *table.Reader) schemas.Side {
+	text := schemas.Side(t.Text(orderSide))
+	if text == schemas.Buy || text == schemas.Sell {
+		return text
+	}
+	if known, ok := sides[table.Key(string(text))]; ok {
+		return known
+	}
+	return text
+}
+
+func kind(t *table.Reader) schemas.Kind {
+	if text := t.Text(orderKind); text != "" || t.Text(orderType) == "" {
+		return schemas.Kind(strings.ToLower(text))
+	}
+	// Not hydro with a period, which is the fuel of a plain step.
+	switch named := schemas.Kind(strings.ToLower(t.Text(orderType))); {
+	case named == schemas.KindLinear, named == schemas.KindBlock, named == schemas.KindComplex:
+		return named
+	case (named == schemas.KindHydro || named == schemas.KindFlexible) && t.Text(orderPeriod) == "":
+		return named
+	}
+	return ""
+}
+
+// unlessZero lets a column that is filled with zeros stand beside other kinds.
+func unlessZero(d schemas.Decimal) schemas.Decimal {
+	if d != "" && d.Float() == 0 {
+		return ""
+	}
+	return d
+}

@@ -1,0 +1,208 @@
+package rows
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// anonymous is the participant of rows that name none.
+const anonymous = "anonymous"
+
+// A Portfolio is one participant's orders for one day. Parents come before their
+// children, so it can be submitted in parts.
+type Portfolio struct {
+	Participant string
+	Orders      []schemas.OrderSpec
+	rows        [][]*Order // for each order, in the order of its steps
+}
+
+// Assemble turns one day's rows into orders, by participant. The orders do not
+// depend on the order of the rows.
+func Assemble(rows []Order) ([]*Portfolio, error) {
+	byParticipant := map[string][]*Order{}
+	for start := 0; start < len(rows); {
+		participant, end := rows[start].Participant, start+1
+		for end < len(rows) && rows[end].Participant == participant {
+			end++
+		}
+		name := cmp.Or(participant, anonymous)
+		own := slices.Grow(byParticipant[name], end-start)
+		for ; start < end; start++ {
+			own = append(own, &rows[start])
+		}
+		byParticipant[name] = own
+	}
+	var portfolios []*Portfolio
+	for _, participant := range slices.Sorted(maps.Keys(byParticipant)) {
+		own := byParticipant[participant]
+		if err := schemas.CheckName(participant); err != nil {
+			return nil, fmt.Errorf("%s: participant %w", own[0].Place, err)
+		}
+		p := &Portfolio{Participant: participant, rows: group(own)}
+		if err := p.build(len(own)); err != nil {
+			return nil, err
+		}
+		portfolios = append(portfolios, p)
+	}
+	return portfolios, nil
+}
+
+// group returns the rows of each order.
+func group(rows []*Order) [][]*Order {
+	groups := make([][]*Order, 0, len(rows))
+	byID := map[string]int{}
+	parents := map[string]string{}
+	at := 0
+	for i, row := range rows {
+		known := row.ID != "" && i > 0 && row.ID == rows[i-1].ID
+		if !known && row.ID != "" {
+			at, known = byID[row.ID]
+		}
+		if known {
+			groups[at] = append(groups[at], row)
+		} else {
+			at, groups = len(groups), append(groups, rows[i:i+1:i+1])
+		}
+		if !known && row.ID != "" {
+			byID[row.ID] = at
+		}
+		if row.Terms != nil && row.Terms.Parent != "" {
+			parents[row.ID] = row.Terms.Parent
+		}
+	}
+	if len(parents) > 0 {
+		depth := func(group []*Order) (n int) {
+			const deepest = 1000 // beyond any family that is valid; ends a loop
+			for id := group[0].ID; parents[id] != "" && n < deepest; id = parents[id] {
+				n++
+			}
+			return n
+		}
+		slices.SortStableFunc(groups, func(a, b []*Order) int { return depth(a) - depth(b) })
+	}
+	return groups
+}
+
+func (p *Portfolio) build(rowCount int) error {
+	p.Orders = make([]schemas.OrderSpec, len(p.rows))
+	steps := make([]schemas.StepSpec, 0, rowCount)
+	ids := make(occurrences, len(p.rows))
+	for i, rows := range p.rows {
+		first, order := rows[0], &p.Orders[i]
+		*order = schemas.OrderSpec{ID: first.ID, Kind: first.Kind, Zone: first.Zone, Node: first.Node, Side: first.Side}
+		if first.ID == "" {
+			order.ID = ids.next(first)
+		}
+		for _, row := range rows {
+			if err := merge(order, row); err != nil {
+				return fmt.Errorf("%s: order %s: %w, from %s on", row.Place, order.ID, err, first.Place)
+			}
+		}
+		sortRows(rows)
+		for start := 0; start < len(rows); {
+			period, from := schemas.PeriodSpec{Period: rows[start].Period}, len(steps)
+			for ; start < len(rows) && rows[start].Period == period.Period; start++ {
+				steps = append(steps, rows[start].Step)
+				if t := rows[start].Terms; t != nil && t.MinVolume != "" && !(period.MinVolume.Float() >= t.MinVolume.Float()) {
+					period.MinVolume = t.MinVolume
+				}
+			}
+			if period.Steps = slices.Clip(steps[from:]); len(period.Steps) == len(rows) && period.MinVolume == "" {
+				order.Period, order.Steps = period.Period, period.Steps
+			} else {
+				order.Periods = append(order.Periods, period)
+			}
+		}
+	}
+	return nil
+}
+
+// sortRows puts an order's rows in order of period, price and quantity.
+func sortRows(rows []*Order) {
+	if len(rows) == 1 {
+		return
+	}
+	type keyed struct {
+		row   *Order
+		price float64
+	}
+	keys := make([]keyed, len(rows))
+	for i, row := range rows {
+		keys[i] = keyed{row, row.Step.Price.Float()}
+	}
+	slices.SortStableFunc(keys, func(a, b keyed) int {
+		if order := cmp.Or(a.row.Period-b.row.Period, cmp.Compare(a.price, b.price)); order != 0 {
+			return order
+		}
+		s, t := a.row.Step, b.row.Step
+		return cmp.Or(cmp.Compare(s.Quantity.Float(), t.Quantity.Float()), cmp.Compare(s.PriceTo.Float(), t.PriceTo.Float()))
+	})
+	for i := range keys {
+		rows[i] = keys[i].row
+	}
+}
+
+// merge adds a row's terms to its order, and refuses a row that disagrees with it.
+func merge(order *schemas.OrderSpec, row *Order) error {
+	switch {
+	case row.Zone != order.Zone:
+		return disagree("zone", row.Zone, order.Zone)
+	case row.Side != order.Side:
+		return disagree("side", row.Side, order.Side)
+	case row.Node != order.Node:
+		return disagree("node", row.Node, order.Node)
+	case cmp.Or(row.Kind, schemas.KindStep) != cmp.Or(order.Kind, schemas.KindStep):
+		return disagree("kind", row.Kind, order.Kind)
+	case row.Terms == nil:
+		return nil
+	}
+	t := row.Terms
+	return cmp.Or(
+		adopt("max_mw", &order.MaxMW, t.MaxMW), adopt("min_ratio", &order.MinRatio, t.MinRatio),
+		adopt("fixed_cost", &order.FixedCost, t.FixedCost),
+		adopt("parent", &order.Parent, t.Parent), adopt("group", &order.Group, t.Group),
+	)
+}
+
+// adopt takes a term from the first row that gives it.
+func adopt[T ~string](field string, have *T, given T) error {
+	number, isNumber := any(given).(schemas.Decimal)
+	switch {
+	case *have == "":
+		*have = given
+	case given != "" && given != *have && (!isNumber || number.Float() != schemas.Decimal(*have).Float()):
+		return disagree(field, given, *have)
+	}
+	return nil
+}
+
+func disagree[T ~string](field string, given, have T) error {
+	return fmt.Errorf("its rows disagree on the %s: %.40q here, and %.40q", field, given, have)
+}
+
+// Explain returns a rejection of the portfolio's orders as an error that names the
+// row. It returns other errors as they are.
+func (p *Portfolio) Explain(err error) error {
+	var fault *schemas.RejectedError
+	if !errors.As(err, &fault) {
+		return err
+	}
+	for i := len(p.Orders) - 1; i >= 0; i-- {
+		id := p.Orders[i].ID
+		if id != fault.Order && (schemas.CheckName(id) == nil || !strings.HasPrefix(fault.Order, "#")) {
+			continue
+		}
+		row := p.rows[i][max(0, min(fault.Step, len(p.rows[i]))-1)]
+		if row.ID != fault.Order {
+			return fmt.Errorf("%s: %s", row.Place, fault.Reason)
+		}
+		return fmt.Errorf("%s: %w", row.Place, err)
+	}
+	return fmt.Errorf("%s: participant %s: %w", p.rows[0][0].File, p.Participant, err)
+}

@@ -1,0 +1,67 @@
+package ledger
+
+import (
+	"slices"
+
+	"github.com/gridclear/gridclear/schemas"
+)
+
+const (
+	// maxAnswers bounds the submission ids of one participant and day.
+	maxAnswers = 1_000_000
+	// closedDaysKept is how many closed days' answers stay in memory.
+	closedDaysKept = 4
+)
+
+// answers are one participant's receipts for one day, by submission id.
+type answers map[string]schemas.Receipt
+
+// A closedDay is what is left of a day after its gate: enough to give a repeated
+// submission its first answer.
+type closedDay struct {
+	name    schemas.Day
+	answers map[string]answers // by participant; those missing are recalled
+}
+
+// findClosed returns the day if an entry before this sequence closed it.
+func (l *Ledger) findClosed(name schemas.Day, before uint64) (*closedDay, error) {
+	if i := slices.IndexFunc(l.closed, func(c *closedDay) bool { return c.name == name }); i >= 0 {
+		return l.closed[i], nil
+	}
+	receipts, err := l.recall(l.subjects.Operator(name, schemas.TopicClose))
+	closes := func(r schemas.Receipt) bool { return r.Status == schemas.Accepted && r.Sequence < before }
+	if err != nil || !slices.ContainsFunc(receipts, closes) {
+		return nil, err
+	}
+	return l.remember(name, map[string]answers{}), nil
+}
+
+func (l *Ledger) remember(name schemas.Day, given map[string]answers) *closedDay {
+	if len(l.closed) == closedDaysKept {
+		l.closed = slices.Delete(l.closed, 0, 1)
+	}
+	l.closed = append(l.closed, &closedDay{name, given})
+	return l.closed[len(l.closed)-1]
+}
+
+// answers returns what the participant has been told about an open or a closed day.
+func (l *Ledger) answers(open *day, closed *closedDay, participant, subject string) (answers, error) {
+	if open != nil {
+		if open.answers[participant] == nil {
+			open.answers[participant] = answers{}
+		}
+		return open.answers[participant], nil
+	}
+	if closed.answers[participant] == nil {
+		receipts, err := l.recall(subject)
+		if err != nil {
+			return nil, err
+		}
+		given := answers{}
+		for _, receipt := range slices.Backward(receipts) { // so that the first stands
+			given[receipt.Submission] = receipt
+		}
+		closed.answers[participant] = given
+	}
+	return closed.answers[participant], nil
+}

@@ -1,0 +1,252 @@
+package submission
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"iter"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/gridclear/gridclear/internal/arena"
+	"github.com/gridclear/gridclear/internal/jsonscan"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// A Parser reads on after a value of the wrong shape, to find the ids that the
+// receipt should name.
+type Parser struct {
+	jsonscan.Scanner
+	fault *schemas.RejectedError // the first
+
+	orders []schemas.OrderSpec
+	steps  []schemas.StepSpec // of all orders
+	// Texts outlive the submission, so they are copied out of its body.
+	ids   arena.Text
+	names arena.Names
+}
+
+// Parse reads a submission's JSON. Its next call overwrites the orders and their steps.
+func (p *Parser) Parse(body []byte) (schemas.Submission, error) {
+	clear(p.orders)
+	clear(p.steps)
+	*p = Parser{Scanner: jsonscan.New(string(body)), orders: p.orders[:0], steps: p.steps[:0]}
+	s := p.submission()
+	switch {
+	case !p.Done():
+		return schemas.Submission{}, notJSON(body)
+	case p.fault != nil:
+		return schemas.Submission{ID: s.ID}, p.fault
+	}
+	return s, nil
+}
+
+func notJSON(body []byte) error {
+	var syntax *json.SyntaxError
+	if errors.As(json.Unmarshal(body, new(struct{})), &syntax) {
+		return Reject("body", "is not JSON: %v, at byte %d", syntax, syntax.Offset)
+	}
+	return Reject("body", "is not JSON in UTF-8, or is nested too deeply")
+}
+
+var (
+	submissionFields = []string{"orders", "submission", "cancel", "version"}
+	periodFields     = []string{"period", "steps", "min_volume"}
+	orderFields      = []string{
+		"id", "period", "zone", "side", "steps", "kind", "node", "periods",
+		"max_mw", "min_ratio", "parent", "group", "fixed_cost",
+	}
+)
+
+func (p *Parser) submission() (s schemas.Submission) {
+	for field := range p.fields("body", submissionFields) {
+		switch field {
+		case "submission":
+			s.ID = strings.Clone(p.text(field))
+		case "version":
+			if version := p.integer(field); version != schemas.Version {
+				p.fail(field, "%d is not known: this market reads version %d", version, schemas.Version)
+			}
+		case "cancel":
+			for i := 0; p.item(field, i); i++ {
+				s.Cancel = append(s.Cancel, p.text(field))
+			}
+		case "orders":
+			for i := 0; p.item(field, i); i++ {
+				p.order(i)
+			}
+		}
+	}
+	s.Orders = p.orders
+	return s
+}
+
+func (p *Parser) order(index int) {
+	if p.fault != nil {
+		p.Skip()
+		return
+	}
+	p.orders = append(p.orders, schemas.OrderSpec{})
+	o := &p.orders[index]
+	for field := range p.fields("orders", orderFields) {
+		p.orderField(o, field)
+	}
+	if p.fault != nil {
+		p.fault.Order = orderLabel(o.ID, index)
+	}
+}
+
+func (p *Parser) orderField(o *schemas.OrderSpec, field string) {
+	switch field {
+	case "id":
+		o.ID = p.ids.Copy(p.text(field))
+	case "period":
+		o.Period = p.integer(field)
+	case "zone":
+		o.Zone = p.names.Copy(p.text(field))
+	case "side":
+		o.Side = schemas.Side(p.names.Copy(p.text(field)))
+	case "steps":
+		o.Steps = p.stepList()
+	case "kind":
+		o.Kind = schemas.Kind(p.names.Copy(p.text(field)))
+	case "node":
+		if p.Peek() == jsonscan.Number { // bus numbers come as numbers too
+			o.Node = p.names.Copy(p.Number())
+		} else {
+			o.Node = p.names.Copy(p.text(field))
+		}
+	case "max_mw":
+		o.MaxMW = p.number(field)
+	case "min_ratio":
+		o.MinRatio = p.number(field)
+	case "parent":
+		o.Parent = p.ids.Copy(p.text(field))
+	case "group":
+		o.Group = p.names.Copy(p.text(field))
+	case "fixed_cost":
+		o.FixedCost = p.number(field)
+	case "periods":
+		for i := 0; p.item(field, i); i++ {
+			if period := p.period(); p.fault == nil {
+				o.Periods = append(o.Periods, period)
+			}
+		}
+	}
+}
+
+func (p *Parser) period() (period schemas.PeriodSpec) {
+	for field := range p.fields("periods", periodFields) {
+		switch field {
+		case "period":
+			period.Period = p.integer(field)
+		case "steps":
+			period.Steps = p.stepList()
+		case "min_volume":
+			period.MinVolume = p.number(field)
+		}
+	}
+	return period
+}
+
+var stepParts = [...]string{"price", "quantity", "price_to"}
+
+func (p *Parser) stepList() []schemas.StepSpec {
+	first := len(p.steps)
+	for i := 0; p.item("steps", i); i++ {
+		if p.Peek() != jsonscan.Array {
+			p.mismatch("steps", "a list of [price, MW]")
+			continue
+		}
+		var parts [len(stepParts)]schemas.Decimal
+		count := 0
+		for ; p.Item(count); count++ {
+			if count < len(parts) {
+				parts[count] = p.number(stepParts[count])
+			} else {
+				p.Skip()
+			}
+		}
+		if count < 2 || count > len(parts) {
+			p.fail("steps", "must each be [price, MW], but one has %d parts", count)
+		}
+		if p.fault == nil {
+			p.steps = append(p.steps, schemas.StepSpec{Price: parts[0], Quantity: parts[1], PriceTo: parts[2]})
+		}
+	}
+	return slices.Clip(p.steps[first:])
+}
+
+// fields yields each field of an object whose value is not null. The caller reads the value.
+func (p *Parser) fields(name string, known []string) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		if p.Peek() != jsonscan.Object {
+			p.mismatch(name, "an object")
+			return
+		}
+		var seen uint
+		for key := range p.Members() {
+			switch i := slices.Index(known, key); {
+			case i < 0:
+				p.fail(fmt.Sprintf("%.40s", key), "is not a field: the fields are %q", known)
+			case seen&(1<<i) != 0:
+				p.fail(known[i], "is given twice")
+			case p.Peek() != jsonscan.Null:
+				if seen |= 1 << i; !yield(known[i]) {
+					return
+				}
+				continue
+			}
+			p.Skip()
+		}
+	}
+}
+
+// item moves to item i of a field's list.
+func (p *Parser) item(field string, i int) bool {
+	if i == 0 && p.Peek() != jsonscan.Array {
+		p.mismatch(field, "a list")
+		return false
+	}
+	return p.Item(i)
+}
+
+func (p *Parser) text(field string) string {
+	if p.Peek() != jsonscan.String {
+		p.mismatch(field, "a string")
+		return ""
+	}
+	return p.String()
+}
+
+func (p *Parser) number(field string) schemas.Decimal {
+	if kind := p.Peek(); kind != jsonscan.Number && kind != jsonscan.Null {
+		p.mismatch(field, "a number")
+		return ""
+	}
+	return schemas.Decimal(p.Number())
+}
+
+func (p *Parser) integer(field string) int {
+	number := p.number(field)
+	n, err := strconv.Atoi(string(number))
+	if err != nil {
+		if n = int(int32(number.Float())); float64(n) != number.Float() {
+			p.fail(field, "%.40s is not a whole number", number)
+		}
+	}
+	return n
+}
+
+func (p *Parser) mismatch(field, want string) {
+	if value := p.Skip(); p.fault == nil {
+		p.fail(field, "must be %s, not %.40q", want, value)
+	}
+}
+
+func (p *Parser) fail(field, format string, args ...any) {
+	if p.fault == nil {
+		p.fault = Reject(field, format, args...)
+	}
+}
