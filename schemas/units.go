@@ -38,6 +38,9 @@ func (l Limits) Of(side Side) Price {
 	return l.Cap
 }
 
+// Union returns the narrowest limits that hold both.
+func (l Limits) Union(m Limits) Limits { return Limits{min(l.Floor, m.Floor), max(l.Cap, m.Cap)} }
+
 // Money is an exact amount, counted in what one volume tick costs for one
 // period at one price tick. It has 128 bits. The zero value is no money.
 type Money struct {

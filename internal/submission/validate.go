@@ -183,16 +183,11 @@ func (c *converter) limits(kind schemas.Kind, period int) schemas.Limits {
 	if period != 0 && kind != schemas.KindBlock {
 		return c.day.Periods[period-1].Limits
 	}
-	return widestLimits(c.day)
-}
-
-func widestLimits(day *schemas.TradingDay) schemas.Limits {
-	limits := day.Periods[0].Limits
-	for i := range day.Periods {
-		l := day.Periods[i].Limits
-		limits = schemas.Limits{Floor: min(limits.Floor, l.Floor), Cap: max(limits.Cap, l.Cap)}
+	widest := c.day.Periods[0].Limits
+	for i := range c.day.Periods {
+		widest = widest.Union(c.day.Periods[i].Limits)
 	}
-	return limits
+	return widest
 }
 
 func (c *converter) step(order *schemas.Order, spec schemas.StepSpec, limits schemas.Limits) (step schemas.Step, _ *schemas.RejectedError) {
