@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/gridclear/gridclear/clearing/equilibrium"
-	"github.com/gridclear/gridclear/examples/national"
 	"github.com/gridclear/gridclear/ingest/scenario"
+	"github.com/gridclear/gridclear/internal/national"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -13,18 +13,22 @@ import (
 	"fmt"
 
 	"github.com/gridclear/gridclear/internal/complementarity"
+	"github.com/gridclear/gridclear/internal/scenariorules"
 	"github.com/gridclear/gridclear/schemas"
 )
 
 // tolerance bounds the residual of a result, in MW or in the price unit.
 const tolerance = 1e-8
 
-// Solve returns the equilibrium of every period. An invalid scenario gives a
-// [*schemas.ScenarioError]. If the method does not converge, the error gives the
-// residual, and the condition that was missed most.
+// ErrInvalid is the cause of the error for a scenario that is refused before it is solved.
+var ErrInvalid = errors.New("invalid scenario")
+
+// Solve returns the equilibrium of every period. A figure out of range, or reserves that
+// the units cannot give, is [ErrInvalid]. If the method does not converge, the error
+// gives the residual, and the condition that was missed most.
 func Solve(ctx context.Context, s *schemas.Scenario) (*schemas.Equilibrium, error) {
-	if err := s.Validate(); err != nil {
-		return nil, err
+	if err := scenariorules.Validate(s); err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrInvalid, err)
 	}
 	result := &schemas.Equilibrium{
 		Version: schemas.Version, Status: schemas.StatusOK, Name: s.Name, PriceUnit: s.PriceUnit, Conduct: s.Conduct,

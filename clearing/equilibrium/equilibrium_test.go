@@ -136,7 +136,7 @@ func TestInvalidOrCancelled(t *testing.T) {
 		t.Errorf("cancelled: got %v", err)
 	}
 	s.Periods[0].Units[0].Node = 1
-	if _, err := equilibrium.Solve(t.Context(), s); !errors.As(err, new(*schemas.ScenarioError)) {
+	if _, err := equilibrium.Solve(t.Context(), s); !errors.Is(err, equilibrium.ErrInvalid) {
 		t.Errorf("a node out of range: got %v", err)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/gridclear/gridclear/internal/complementarity"
+	"github.com/gridclear/gridclear/internal/scenariorules"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -99,7 +100,7 @@ func (m *model) chooseScales() {
 }
 
 func (m *model) addIslands() {
-	first, trading := m.market.Islands(), m.market.Trading()
+	first, trading := scenariorules.Islands(m.market), scenariorules.Trading(m.market)
 	for i, n := range m.market.Nodes {
 		at := &m.nodes[i]
 		switch {

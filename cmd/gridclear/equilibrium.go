@@ -12,9 +12,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gridclear/gridclear/examples/national"
 	"github.com/gridclear/gridclear/ingest/scenario"
+	"github.com/gridclear/gridclear/internal/input"
+	"github.com/gridclear/gridclear/internal/national"
 	"github.com/gridclear/gridclear/internal/pipeline/engine"
+	"github.com/gridclear/gridclear/internal/scenariorules"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -74,11 +76,11 @@ func (c *equilibriumCommand) run(cmd *cobra.Command, args []string) error {
 		return badInput(err)
 	}
 	conducts, err := c.conducts(cmd, source.scenario.Conduct)
-	if err == nil && c.out != "" {
-		err = os.MkdirAll(c.out, 0o755)
-	}
 	if err != nil {
 		return badInput(err)
+	}
+	if err := makeOutFolder(c.out); err != nil {
+		return err
 	}
 	results, err := c.solve(cmd, source, conducts)
 	if err != nil {
@@ -104,28 +106,31 @@ type scenarioSource struct {
 	scenario *schemas.Scenario
 }
 
-func (c *equilibriumCommand) read(args []string) (*scenarioSource, error) {
-	s := &scenarioSource{name: "scenario.toml", files: scenario.Files{Options: c.tables.options}}
-	s.files.Open = func(name string) (io.ReadCloser, error) { return national.Files.Open(name) }
-	if !c.example {
-		s.name = args[0]
-		s.files.Open = func(name string) (io.ReadCloser, error) {
-			if !filepath.IsAbs(name) {
-				name = filepath.Join(filepath.Dir(s.name), name)
-			}
-			return os.Open(name)
-		}
+func (c *equilibriumCommand) read(args []string) (s *scenarioSource, err error) {
+	s = &scenarioSource{name: "scenario.toml", files: scenario.Files{Options: c.tables.options}}
+	if c.example {
+		s.files.Open = func(name string) (io.ReadCloser, error) { return national.Files.Open(name) }
+		s.text, err = national.Files.ReadFile(s.name)
+	} else {
+		s.name, s.files.Open = args[0], s.openBeside
+		s.text, err = input.ReadText(s.name)
 	}
-	file, err := s.files.Open(filepath.Base(s.name))
+	if err == nil {
+		s.scenario, err = scenario.Parse(s.name, s.text, &s.files)
+	}
+	return s, err
+}
+
+// openBeside opens a file that the scenario names, from the scenario's folder.
+func (s *scenarioSource) openBeside(name string) (io.ReadCloser, error) {
+	if !filepath.IsAbs(name) {
+		name = filepath.Join(filepath.Dir(s.name), name)
+	}
+	file, err := input.Find(name)
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = file.Close() }() // it was only read
-	if s.text, err = io.ReadAll(io.LimitReader(file, scenario.MaxBytes+1)); err != nil {
-		return nil, err
-	}
-	s.scenario, err = scenario.Parse(s.name, s.text, &s.files)
-	return s, err
+	return file.Open()
 }
 
 // conducts returns the variants of the scenario's conduct that the flags ask for.
@@ -137,8 +142,8 @@ func (c *equilibriumCommand) conducts(cmd *cobra.Command, conduct schemas.Conduc
 		conduct.Trader = c.trader
 	}
 	if cmd.Flags().Changed("split") {
-		if conduct.Split = c.split; c.split < 1 || c.split > schemas.MaxSplit {
-			return nil, fmt.Errorf("--split is %d, and must be from 1 to %d", c.split, schemas.MaxSplit)
+		if conduct.Split = c.split; c.split < 1 || c.split > scenariorules.MaxSplit {
+			return nil, fmt.Errorf("--split is %d, and must be from 1 to %d", c.split, scenariorules.MaxSplit)
 		}
 	}
 	if cmd.Flags().Changed("market") && !cmd.Flags().Changed("nats") {

@@ -1,13 +1,11 @@
 package matpower
 
 import (
-	"bytes"
 	"fmt"
 	"slices"
 	"strings"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+	"github.com/gridclear/gridclear/ingest/internal/plaintext"
 )
 
 // A file holds the fields of a case that were asked for, each as a matrix.
@@ -30,26 +28,12 @@ func (f *file) errorAt(line int, format string, args ...any) error {
 	return fmt.Errorf("%s line %d: %s", f.name, line, fmt.Sprintf(format, args...))
 }
 
-// plainText returns the text in UTF-8, with plain spaces and line ends. Bytes of a
-// legacy code page can stand only in comments and names, where they do no harm.
-func plainText(text []byte) string {
-	if decoded, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), text); err == nil {
-		text = decoded
-	}
-	for _, swap := range [][2]string{{"\r\n", "\n"}, {"\r", "\n"}, {"\u00a0", " "}} {
-		if bytes.Contains(text, []byte(swap[0])) {
-			text = bytes.ReplaceAll(text, []byte(swap[0]), []byte(swap[1]))
-		}
-	}
-	return string(text)
-}
-
 // readFile reads the assignments to the wanted fields, with or without the name of
 // a struct before them. It runs no code, so it refuses a statement that would change
 // a wanted field in any other way.
 func readFile(name string, text []byte, wanted ...string) (*file, error) {
 	f := &file{name: name, fields: map[string][]row{}}
-	s := &scanner{text: plainText(text), line: 1}
+	s := &scanner{text: string(plaintext.Of(text)), line: 1} // a legacy code page does no harm in comments and names
 	for token := s.next(); token != endOfFile; token = s.next() {
 		dot := strings.IndexByte(token, '.')
 		var err error

@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -82,12 +84,13 @@ func (e entry) whole(key string, most int64) int {
 	return int(n)
 }
 
-// name returns a name. A whole number stands for its digits.
+// name returns a name. A whole number stands for its digits. Accents are composed, as
+// they are in tables.
 func (e entry) name(key, fallback string) string {
 	if n, ok := e.values[key].(int64); ok {
 		return strconv.FormatInt(n, 10)
 	}
-	name := typed(e, key, fallback, "text in quotes")
+	name := norm.NFC.String(typed(e, key, fallback, "text in quotes"))
 	if err := schemas.CheckName(name); err != nil && e.has(key) {
 		e.fail(key, "%v", err)
 	}

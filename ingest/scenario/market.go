@@ -2,8 +2,11 @@ package scenario
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -37,8 +40,9 @@ type market struct {
 	entry
 	profiles                                 entry
 	nodes, interfaces, companyEntries, units []entry
-	// groups holds each node's.
-	groups [][]entry
+	// groups holds each node's, and groupIDs the names that any of them has.
+	groups   [][]entry
+	groupIDs map[string]bool
 	// The companies are those listed, then those that only units name.
 	nodeIndex, companyIndex map[string]int
 	companies               []string
@@ -50,7 +54,11 @@ func readMarket(top entry) *market {
 		entry: top,
 		nodes: top.list("node", nodeKeys), interfaces: top.list("interface", interfaceKeys),
 		companyEntries: top.list("company", companyKeys), units: top.list("unit", unitKeys),
-		profiles: entry{reader: top.reader, values: typed(top, "profile", map[string]any{}, "a table of lists"), path: "profile.", title: "profile "},
+		profiles: entry{reader: top.reader, values: map[string]any{}, path: "profile.", title: "profile "},
+	}
+	profiles := typed(top, "profile", map[string]any{}, "a table of lists")
+	for _, name := range slices.Sorted(maps.Keys(profiles)) {
+		m.profiles.values[norm.NFC.String(name)] = profiles[name]
 	}
 	top.require("node", "unit")
 	m.nodeIndex = index(m.nodes)
@@ -87,12 +95,13 @@ func (m *market) node(e entry, key string) int {
 }
 
 func (m *market) readGroups() {
-	m.groups = make([][]entry, len(m.nodes))
+	m.groups, m.groupIDs = make([][]entry, len(m.nodes)), map[string]bool{}
 	for _, group := range m.list("group", groupKeys) {
 		i := m.node(group, "node")
 		if m.err != nil {
 			return
 		}
+		m.groupIDs[group.name("id", "")] = true
 		if m.groups[i] = append(m.groups[i], group); len(m.groups[i]) > maxGroups {
 			group.fail("node", "has more than %d groups", maxGroups)
 		}

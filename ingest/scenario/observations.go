@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -43,7 +44,7 @@ func (m *market) observations(e entry, node, group string) (prices, volumes []fl
 func (m *market) parseObservation(item any) (o observation, err error) {
 	cells, _ := item.([]any)
 	if len(cells) != 2 && len(cells) != 3 {
-		return o, fmt.Errorf("write it as [price, volume] or [price, volume, period]")
+		return o, errors.New("write it as [price, volume] or [price, volume, period]")
 	}
 	var isPrice, isVolume bool
 	o.price, isPrice = asNumber(cells[0])
@@ -62,13 +63,15 @@ func (m *market) checkObservation(o observation, hasPeriod bool) error {
 	_, known := m.nodeIndex[o.node]
 	switch {
 	case math.IsNaN(o.price+o.volume) || math.IsInf(o.price+o.volume, 0):
-		return fmt.Errorf("the price and the volume must both be given, as finite numbers")
+		return errors.New("the price and the volume must both be given, as finite numbers")
 	case o.volume < 0:
 		return fmt.Errorf("volume %v is negative", o.volume)
 	case hasPeriod && (o.period < 1 || o.period > m.periods):
 		return fmt.Errorf("the period must be from 1 to %d", m.periods)
 	case o.node != "" && !known:
 		return fmt.Errorf("unknown node %.40q", o.node)
+	case o.group != "" && !m.groupIDs[o.group]:
+		return fmt.Errorf("unknown group %.40q", o.group)
 	}
 	return nil
 }

@@ -3,7 +3,6 @@
 package scenario
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -12,16 +11,19 @@ import (
 	"github.com/pelletier/go-toml/v2"
 
 	"github.com/gridclear/gridclear/ingest/dialect"
-	"github.com/gridclear/gridclear/internal/input"
+	"github.com/gridclear/gridclear/ingest/internal/plaintext"
+	"github.com/gridclear/gridclear/internal/scenariorules"
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// MaxBytes bounds the text of a scenario.
-const MaxBytes = 4 << 20
+// maxBytes bounds the text of a scenario.
+const maxBytes = 4 << 20
 
 // Files gives access to the files of observations that a scenario names.
 type Files struct {
-	Open    func(name string) (io.ReadCloser, error)
+	// Open opens a file by the name that the scenario gives it.
+	Open func(name string) (io.ReadCloser, error)
+	// Options settle what such a file leaves ambiguous.
 	Options dialect.Options
 }
 
@@ -36,6 +38,7 @@ func Parse(name string, text []byte, files *Files) (*schemas.Scenario, error) {
 }
 
 // Inline returns a scenario as a text that names no file, and has the given conduct.
+// That is the form in which a running market takes a scenario.
 func Inline(name string, text []byte, files *Files, conduct schemas.Conduct) ([]byte, error) {
 	top, err := decode(name, text, files)
 	if err != nil {
@@ -70,46 +73,31 @@ func (r *reader) when() string {
 	return fmt.Sprintf(" in period %d", r.period+1)
 }
 
-// plainSpace mends the line ends and spaces that TOML refuses.
-var plainSpace = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u00a0", " ")
-
 func decode(name string, text []byte, files *Files) (entry, error) {
-	if len(text) > MaxBytes {
-		return entry{}, fmt.Errorf("%s is longer than %d bytes", name, MaxBytes)
+	if len(text) > maxBytes {
+		return entry{}, fmt.Errorf("%s is larger than the limit of %d MiB", name, maxBytes>>20)
 	}
-	top := entry{reader: &reader{source: name, files: files, tables: map[string][]observation{}}}
-	text, err := io.ReadAll(input.Unicode(bytes.NewReader(text)))
-	if err == nil {
-		top.text = []byte(plainSpace.Replace(string(text)))
-		err = toml.Unmarshal(top.text, &top.values)
-	}
-	if syntax := (*toml.DecodeError)(nil); errors.As(err, &syntax) {
-		line, _ := syntax.Position()
-		name = fmt.Sprintf("%s line %d", name, line)
-	}
-	if err != nil {
-		return top, fmt.Errorf("%s: %s", name, strings.TrimPrefix(err.Error(), "toml: "))
-	}
-	return top, nil
+	values, text, err := plaintext.TOML(name, text)
+	return entry{reader: &reader{source: name, text: text, files: files, tables: map[string][]observation{}}, values: values}, err
 }
 
 func (e entry) scenario() (*schemas.Scenario, error) {
 	e.allow(scenarioKeys)
-	e.periods = e.whole("periods", schemas.MaxScenarioPeriods)
+	e.periods = e.whole("periods", scenariorules.MaxPeriods)
 	s := &schemas.Scenario{
 		Name: e.name("name", ""), PriceUnit: e.name("price_unit", schemas.DefaultRules().PriceUnit),
 		Conduct: schemas.Conduct{
 			Strategy: schemas.Strategy(strings.ToLower(e.name("strategy", string(schemas.Cournot)))),
-			Trader:   e.flag("trader"), Split: e.whole("split", schemas.MaxSplit),
+			Trader:   e.flag("trader"), Split: e.whole("split", scenariorules.MaxSplit),
 		},
 	}
 	m := readMarket(e)
 	for ; e.period < e.periods && e.err == nil; e.period++ {
 		s.Periods = append(s.Periods, m.read())
-		e.locate(s.Periods[e.period].CheckSize(e.periods))
+		e.locate(scenariorules.CheckSize(&s.Periods[e.period], e.periods))
 	}
 	if e.err == nil {
-		e.locate(s.Validate())
+		e.locate(scenariorules.Validate(s))
 	}
 	if e.err != nil {
 		return nil, e.err
@@ -119,7 +107,7 @@ func (e entry) scenario() (*schemas.Scenario, error) {
 
 // locate records a fault that validation found, with its line.
 func (r *reader) locate(err error) {
-	if fault := (*schemas.ScenarioError)(nil); r.err == nil && errors.As(err, &fault) {
+	if fault, found := errors.AsType[*scenariorules.Error](err); found && r.err == nil {
 		path := ""
 		if fault.List != "" {
 			path = fmt.Sprintf("%s.%d.", fault.List, fault.Index)

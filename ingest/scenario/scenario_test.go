@@ -15,6 +15,8 @@ import (
 var folder = fstest.MapFS{
 	"seen.csv":    {Data: []byte("node,period,price,volume\nA,1,10,180\nA,1,20,160\nA,2,10,90\nA,2,20,80\nB,,50,1\n")},
 	"groups.csv":  {Data: []byte("group;price;volume\nhomes;10;90,0\nhomes;30;70\nmills;1;1\n")},
+	"typo.csv":    {Data: []byte("group,price,volume\nhomes,10,90\nhomes,30,70\nhome,50,10\n")},
+	"accents.csv": {Data: []byte("node,price,volume\nMalmo\u0308,10,90\nMalmo\u0308,30,70\n")},
 	"rising.csv":  {Data: []byte("price,volume\n10,1\n20,2\n")},
 	"damaged.csv": {Data: []byte("price,volume\n10,5\n20,\n")},
 }
@@ -83,6 +85,22 @@ func TestEverything(t *testing.T) {
 	}
 }
 
+func TestSavedFormsGiveTheSameScenario(t *testing.T) {
+	const text = `# Zoë's
+node = [{ id = "Malmö", demand_observations = "accents.csv", profile = "höst" }]
+unit = [{ company = "A", node = "Malmö", marginal_cost = 5, max_mw = 100 }]
+profile = { "höst" = 0.5 }`
+	want, err := scenario.Parse("s.toml", []byte(text), files)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, edit := range [][2]string{{"\n", "\r"}, {" =", "\u00a0="}, {"ë", "\xeb"}, {"ö", "o\u0308"}} {
+		if got, err := scenario.Parse("s.toml", []byte(strings.ReplaceAll(text, edit[0], edit[1])), files); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%+q gives %+v and %v", edit[1], got, err)
+		}
+	}
+}
+
 func TestInlineNeedsNoFiles(t *testing.T) {
 	if _, err := scenario.Parse("event", []byte(everything), nil); err == nil || !strings.Contains(err.Error(), "cannot read files") {
 		t.Errorf("without files: got %v", err)
@@ -127,6 +145,8 @@ var faults = [][3]string{
 	{"-0.5", "-0.5, demand_slope = 1", "s.toml line 10: node B: demand_price cannot be used together with demand_slope"},
 	{"tariff = 8", "tariff = 8, observed_loss = 1", "s.toml line 11: node 7: observed_consumption is missing"},
 	{"demand_slope = 1", "demand_slope = -1", "s.toml line 15: group mills: demand_slope is -1 in period 1, and must be a positive number"},
+	{"groups.csv", "typo.csv", `s.toml line 14: group homes: demand_observations cannot be read: typo.csv line 4: unknown group "home"`},
+	{`id = "Y"`, "id = 'Zo\xeb'", "s.toml line 6: company has text that is not UTF-8"},
 	{"half = ", "whole = ", `s.toml line 10: node B: profile names the unknown profile "half"`},
 	{"min_mw = 10", "min_mw = 101", "s.toml line 25: unit X-1: min_mw in period 1 is 101, and may be at most 100"},
 	{"max_mw = 70", "max_mw = nan", "s.toml line 34: unit: max_mw is NaN, and must be a number"},
@@ -150,8 +170,8 @@ func TestLimits(t *testing.T) {
 		node + "unit = []":                 "unit has 0 entries",
 		node + strings.Repeat(unit, 10001): "unit has 10001 entries, and must have 1 to 10000",
 		"periods = 100\n" + node + strings.Repeat(unit, 5000): "may be 500000",
-		strings.Repeat("#", scenario.MaxBytes+1):              "is longer than",
-		"a = " + strings.Repeat("[", scenario.MaxBytes-4):     "s.toml line 1",
+		strings.Repeat("#", 4<<20+1):                          "is larger than the limit of 4 MiB",
+		"a = " + strings.Repeat("[", 4<<20-4):                 "s.toml line 1",
 	} {
 		if _, err := scenario.Parse("s.toml", []byte(text), nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %.200v, want %q", err, want)

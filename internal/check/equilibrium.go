@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/gridclear/gridclear/internal/scenariorules"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -57,7 +58,7 @@ func (g *game) check() {
 		g.err = errors.New("the result does not have the scenario's shape")
 		return
 	}
-	g.island, g.trading, g.losses = in.Islands(), in.Trading(), make([]float64, len(in.Nodes))
+	g.island, g.trading, g.losses = scenariorules.Islands(in), scenariorules.Trading(in), make([]float64, len(in.Nodes))
 	for i, trading := range g.trading {
 		if trading {
 			g.level = max(g.level, math.Abs(g.netPrice(i)), math.Abs(g.nodeValue(i)))

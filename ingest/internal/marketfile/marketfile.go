@@ -6,18 +6,15 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"reflect"
-	"regexp"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/pelletier/go-toml/v2"
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/gridclear/gridclear/internal/input"
+	"github.com/gridclear/gridclear/ingest/internal/plaintext"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -31,35 +28,13 @@ type Layer struct {
 // maxBytes bounds a market.toml. Its rules must fit in one message in any case.
 const maxBytes = 1 << 20
 
-// retyped undoes what editors and web pages do to text that TOML would refuse.
-var retyped = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u00a0", " ")
-
-// Parse reads the text of a market.toml, in UTF-8 or UTF-16 and with any line ends.
-// Its comments may be in any encoding.
+// Parse reads the text of a market.toml.
 func Parse(source string, text []byte) (Layer, error) {
-	const damaged = string(utf8.RuneError)
-	layer := Layer{Source: source}
 	if len(text) > maxBytes {
-		return layer, fmt.Errorf("%s is larger than the limit of %d MiB", source, maxBytes>>20)
+		return Layer{}, fmt.Errorf("%s is larger than the limit of %d MiB", source, maxBytes>>20)
 	}
-	text, err := io.ReadAll(input.Unicode(bytes.NewReader(text)))
-	if err == nil {
-		layer.text = []byte(retyped.Replace(strings.ToValidUTF8(string(text), damaged)))
-		err = toml.Unmarshal(layer.text, &layer.Values)
-	}
-	if syntax := (*toml.DecodeError)(nil); errors.As(err, &syntax) {
-		line, _ := syntax.Position()
-		return layer, fmt.Errorf("%s line %d: %s", source, line, strings.TrimPrefix(err.Error(), "toml: "))
-	}
-	if err != nil {
-		return layer, fmt.Errorf("%s: %w", source, err)
-	}
-	for _, key := range slices.Sorted(maps.Keys(layer.Values)) {
-		if strings.Contains(fmt.Sprint(layer.Values[key]), damaged) {
-			return layer, fmt.Errorf("%s: %.40s has text that is not UTF-8: save the file as UTF-8", layer.place(key), key)
-		}
-	}
-	return layer, nil
+	values, text, err := plaintext.TOML(source, text)
+	return Layer{source, values, text}, err
 }
 
 // Setting reads key=value. The value is TOML, or else plain text; zones may be a
@@ -178,10 +153,4 @@ func kindName(t reflect.Type) string {
 }
 
 // place names the layer, and the key's line if it has one.
-func (l Layer) place(key string) string {
-	line := regexp.MustCompile(`(?m)^[ \t\[]*"?` + regexp.QuoteMeta(strings.ToValidUTF8(key, "")) + `"?[ \t]*[=\].]`)
-	if at := line.FindIndex(l.text); at != nil {
-		return fmt.Sprintf("%s line %d", l.Source, 1+bytes.Count(l.text[:at[0]], []byte("\n")))
-	}
-	return l.Source
-}
+func (l Layer) place(key string) string { return plaintext.Place(l.Source, l.text, key) }

@@ -1,27 +1,31 @@
-package schemas
+// Package scenariorules says which scenarios of the strategic equilibrium are valid,
+// and which of their nodes can trade with each other.
+package scenariorules
 
 import (
 	"fmt"
 	"math"
+
+	"github.com/gridclear/gridclear/schemas"
 )
 
 // Limits on a scenario. They bound the memory and the work that one can ask for.
 const (
-	MaxScenarioPeriods    = 100
-	MaxScenarioNodes      = 1_000
-	MaxScenarioInterfaces = 3_000
-	MaxScenarioCompanies  = 200
-	MaxScenarioUnits      = 10_000
-	// MaxScenarioSize bounds (nodes × companies + interfaces + units) × periods.
-	MaxScenarioSize = 500_000
-	// MaxSplit bounds [Conduct.Split].
+	MaxPeriods    = 100
+	maxNodes      = 1_000
+	maxInterfaces = 3_000
+	maxCompanies  = 200
+	maxUnits      = 10_000
+	// maxSize bounds (nodes × companies + interfaces + units) × periods.
+	maxSize = 500_000
+	// MaxSplit bounds the parts that a company is split in.
 	MaxSplit = 10_000
 
-	maxScenarioFigure = 1e9
+	maxFigure = 1e9
 )
 
-// A ScenarioError is a fault of one key of a scenario.
-type ScenarioError struct {
+// An Error is a fault of one key of a scenario.
+type Error struct {
 	// List is "node", "interface", "company" or "unit", and Index the place in it.
 	// For a key of the scenario itself, List is empty.
 	List  string
@@ -31,20 +35,20 @@ type ScenarioError struct {
 	message string
 }
 
-func (e *ScenarioError) Error() string { return e.message }
+func (e *Error) Error() string { return e.message }
 
-// Validate returns the first fault, as a [*ScenarioError].
-func (s *Scenario) Validate() error {
+// Validate returns the first fault, as a [*Error].
+func Validate(s *schemas.Scenario) error {
 	v := validation{}
-	v.require(s.Strategy == Cournot || s.Strategy == Bertrand, "strategy", `is %.40q, and must be "cournot" or "bertrand"`, s.Strategy)
+	v.require(s.Strategy == schemas.Cournot || s.Strategy == schemas.Bertrand, "strategy", `is %.40q, and must be "cournot" or "bertrand"`, s.Strategy)
 	v.within("split", float64(s.Split), 1, MaxSplit)
-	v.within("periods", float64(len(s.Periods)), 1, MaxScenarioPeriods)
+	v.within("periods", float64(len(s.Periods)), 1, MaxPeriods)
 	for i := range s.Periods {
 		if v.err != nil {
 			break
 		}
 		p := &s.Periods[i]
-		v.err = p.CheckSize(len(s.Periods))
+		v.err = CheckSize(p, len(s.Periods))
 		if len(s.Periods) > 1 {
 			v.period = fmt.Sprintf(" in period %d", i+1)
 		}
@@ -54,17 +58,17 @@ func (s *Scenario) Validate() error {
 }
 
 // CheckSize refuses a period that is empty, or too large for a scenario of so many.
-func (p *ScenarioPeriod) CheckSize(periods int) error {
+func CheckSize(p *schemas.ScenarioPeriod, periods int) error {
 	v := validation{}
 	count := func(key string, n, least, most int) {
 		v.require(least <= n && n <= most, key, "has %d entries, and must have %d to %d", n, least, most)
 	}
-	count("node", len(p.Nodes), 1, MaxScenarioNodes)
-	count("interface", len(p.Interfaces), 0, MaxScenarioInterfaces)
-	count("unit", len(p.Units), 1, MaxScenarioUnits)
-	count("company", len(p.Companies), 1, MaxScenarioCompanies)
+	count("node", len(p.Nodes), 1, maxNodes)
+	count("interface", len(p.Interfaces), 0, maxInterfaces)
+	count("unit", len(p.Units), 1, maxUnits)
+	count("company", len(p.Companies), 1, maxCompanies)
 	size := (len(p.Nodes)*len(p.Companies) + len(p.Interfaces) + len(p.Units)) * periods
-	v.require(size <= MaxScenarioSize, "periods", "× (nodes × companies + interfaces + units) is %d, and may be %d", size, MaxScenarioSize)
+	v.require(size <= maxSize, "periods", "× (nodes × companies + interfaces + units) is %d, and may be %d", size, maxSize)
 	return v.err
 }
 
@@ -87,7 +91,7 @@ func (v *validation) require(ok bool, key, format string, args ...any) {
 	if v.list != "" {
 		message = v.list + " " + v.name + ": " + message
 	}
-	v.err = &ScenarioError{List: v.list, Index: v.index, Key: key, message: message}
+	v.err = &Error{List: v.list, Index: v.index, Key: key, message: message}
 }
 
 func (v *validation) within(key string, value, least, most float64) {
@@ -98,20 +102,20 @@ func (v *validation) within(key string, value, least, most float64) {
 }
 
 func (v *validation) price(key string, value float64) {
-	v.within(key, value, -maxScenarioFigure, maxScenarioFigure)
+	v.within(key, value, -maxFigure, maxFigure)
 }
 
-func (v *validation) amount(key string, value float64) { v.within(key, value, 0, maxScenarioFigure) }
+func (v *validation) amount(key string, value float64) { v.within(key, value, 0, maxFigure) }
 func (v *validation) limit(key string, value float64)  { v.within(key, value, 0, math.Inf(1)) }
 
 func (v *validation) positive(key string, value float64) {
 	v.require(value > 0, key, "is %s, and must be positive", figure(value))
-	v.within(key, value, 1/maxScenarioFigure, maxScenarioFigure)
+	v.within(key, value, 1/maxFigure, maxFigure)
 }
 
 func figure(value float64) string { return fmt.Sprintf("%.10g", value) }
 
-func (v *validation) validate(p *ScenarioPeriod) {
+func (v *validation) validate(p *schemas.ScenarioPeriod) {
 	for i, node := range p.Nodes {
 		v.at("node", i, node.ID)
 		v.node(node)
@@ -133,7 +137,7 @@ func (v *validation) validate(p *ScenarioPeriod) {
 	}
 }
 
-func (v *validation) node(node ScenarioNode) {
+func (v *validation) node(node schemas.ScenarioNode) {
 	for _, group := range node.Groups {
 		v.require(node.Demand != nil, "group", "%s is no part of a demand", group.ID)
 		v.demand(group.Demand)
@@ -149,12 +153,12 @@ func (v *validation) node(node ScenarioNode) {
 		"is %s, and must be below the observed_consumption of %s", figure(node.ObservedLoss), figure(node.ObservedConsumption))
 }
 
-func (v *validation) demand(d Demand) {
+func (v *validation) demand(d schemas.Demand) {
 	v.positive("demand_slope", d.Slope)
 	v.positive("demand_intercept", d.Intercept)
 }
 
-func (v *validation) line(line ScenarioInterface, nodes []ScenarioNode) {
+func (v *validation) line(line schemas.ScenarioInterface, nodes []schemas.ScenarioNode) {
 	v.within("from", float64(line.From), 0, float64(len(nodes)-1))
 	v.within("to", float64(line.To), 0, float64(len(nodes)-1))
 	if v.err != nil {
@@ -169,7 +173,7 @@ func (v *validation) line(line ScenarioInterface, nodes []ScenarioNode) {
 	v.limit("limit_backward", line.LimitBackward)
 }
 
-func (v *validation) unit(unit ScenarioUnit, p *ScenarioPeriod) {
+func (v *validation) unit(unit schemas.ScenarioUnit, p *schemas.ScenarioPeriod) {
 	v.within("node", float64(unit.Node), 0, float64(len(p.Nodes)-1))
 	v.within("company", float64(unit.Company), 0, float64(len(p.Companies)-1))
 	v.price("marginal_cost", unit.MarginalCost)
@@ -183,9 +187,9 @@ func (v *validation) unit(unit ScenarioUnit, p *ScenarioPeriod) {
 // commitments checks that the units can give what they must: their minimum output
 // and the reserves. A unit's two reserves share the range between its minimum and
 // its maximum, so the three sums below decide exactly whether both can be given.
-func (v *validation) commitments(p *ScenarioPeriod) {
+func (v *validation) commitments(p *schemas.ScenarioPeriod) {
 	var up, down, both float64
-	trading := p.Trading()
+	trading := Trading(p)
 	for i, unit := range p.Units {
 		if !trading[unit.Node] {
 			v.at("unit", i, unit.ID)
