@@ -3,6 +3,7 @@ package atomicfile
 
 import (
 	"bufio"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -19,24 +20,25 @@ type File struct {
 	finished bool
 }
 
-// Create starts a file, and its folder if that is missing.
+// Create starts a file, and its folder if that is missing. As with [os.WriteFile], the
+// umask applies to the mode, and a link is written through. The file of that name,
+// if there is one, must be a regular one, since a rename would replace even a device.
 func Create(path string, mode os.FileMode) (*File, error) {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return nil, fmt.Errorf("%s is a folder, a pipe or a device: give the name of a file", path)
+	}
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
+	}
 	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
 		return nil, err
 	}
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		return nil, fmt.Errorf("%s is a folder", path)
-	}
-	aside, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+"-")
+	name := filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+"-"+rand.Text()[:10])
+	aside, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if err != nil {
 		return nil, err
 	}
-	f := &File{Writer: bufio.NewWriterSize(aside, 64<<10), aside: aside, path: path}
-	if err := aside.Chmod(mode); err != nil {
-		f.Abort()
-		return nil, err
-	}
-	return f, nil
+	return &File{Writer: bufio.NewWriterSize(aside, 64<<10), aside: aside, path: path}, nil
 }
 
 // Finish syncs and closes the file, and frees its buffer: nothing more may be
