@@ -13,13 +13,16 @@ import (
 
 // An Explanation is why one zone or node has its price in one period.
 type Explanation struct {
-	Version int             `json:"version"`
-	Day     schemas.Day     `json:"day"`
-	Period  int             `json:"period"`
-	Zone    string          `json:"zone,omitempty"`
-	Node    string          `json:"node,omitempty"`
-	Price   schemas.Decimal `json:"price"`
-	Text    string          `json:"text"`
+	Version int         `json:"version"`
+	Day     schemas.Day `json:"day"`
+	Period  int         `json:"period"`
+	// One of Zone and Node is set, or neither if the period has no zones.
+	Zone string `json:"zone,omitempty"`
+	Node string `json:"node,omitempty"`
+	// Price is empty if there is none.
+	Price schemas.Decimal `json:"price"`
+	// Text is for people. Its wording may change in any release.
+	Text string `json:"text"`
 }
 
 // ErrNotFinal means that the period has no final results.
@@ -28,32 +31,49 @@ var ErrNotFinal = errors.New("has no final results")
 // ErrUnknown means that the period has no such zone or node.
 var ErrUnknown = errors.New("is unknown")
 
-// Of explains a node if one is named, else the zone, and else all zones. The
-// results are those of one period.
+// Of explains a node if one is named, else the zone, and else all zones in the order
+// of their prices event. The results must be those of one period, as
+// [publish.Reader.Period] returns them. An error may wrap [ErrNotFinal] or [ErrUnknown].
 func Of(results *publish.Results, zone, node string) ([]Explanation, error) {
+	if len(results.Prices) > 1 {
+		return nil, fmt.Errorf("an explanation takes the results of one period, not of %d", len(results.Prices))
+	}
 	if len(results.Prices) == 0 || len(results.Curves) == 0 && results.Prices[0].Status != schemas.StatusFailed {
 		return nil, ErrNotFinal
 	}
-	prices := results.Prices[0]
-	if node != "" {
-		e, err := ofNode(results, node)
-		return []Explanation{e}, err
+	if node == "" {
+		return ofZones(results, zone)
 	}
-	var found []Explanation
+	e, err := ofNode(results, node)
+	if err != nil {
+		return nil, err
+	}
+	return []Explanation{e}, nil
+}
+
+// blank returns an explanation of nothing yet, in the period of the prices.
+func blank(prices *schemas.Prices) Explanation {
+	return Explanation{Version: schemas.Version, Day: prices.Day, Period: prices.Period}
+}
+
+func ofZones(results *publish.Results, zone string) (found []Explanation, err error) {
 	var names []string
 	p := newPeriod(results)
-	for i, z := range prices.Zones {
+	e := blank(p.Prices)
+	for i, z := range p.Zones {
 		if names = append(names, z.Zone); zone == "" || zone == z.Zone {
-			found = append(found, Explanation{schemas.Version, prices.Day, prices.Period, z.Zone, "", z.Price, p.explain(i)})
+			e.Zone, e.Price, e.Text = z.Zone, z.Price, p.explain(i)
+			found = append(found, e)
 		}
 	}
-	if zone != "" && found == nil {
-		return nil, fmt.Errorf("zone %.60q %w in period %d: the zones are %.200s", zone, ErrUnknown, prices.Period, fmt.Sprint(names))
+	switch {
+	case found != nil:
+		return found, nil
+	case zone != "":
+		return nil, fmt.Errorf("zone %.60q %w in period %d: the zones are %.200s", zone, ErrUnknown, p.Period, fmt.Sprint(names))
 	}
-	if found == nil {
-		found = append(found, Explanation{Version: schemas.Version, Day: prices.Day, Period: prices.Period, Text: "There are no prices, because there are no orders."})
-	}
-	return found, nil
+	e.Text = "There are no prices, because there are no orders."
+	return []Explanation{e}, nil
 }
 
 // list joins the first few items as a sentence would, and counts the rest.

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
-	"strings"
+	"regexp"
 	"testing"
 
 	"github.com/gridclear/gridclear/internal/booktest"
@@ -68,9 +68,18 @@ func TestDayWideOrdersAreNamed(t *testing.T) {
 		"from 20.00 to 40.00, and the market takes one at which no accepted block or complex order loses money.")
 }
 
+// The first period's answer would pass for that of any other.
+func TestAWholeDayIsRefused(t *testing.T) {
+	results := cleared(t, booktest.Book(t, "A sells x 10@20; A buys y 10@40"))
+	results.Prices = append(results.Prices, results.Prices[0])
+	if got, err := explain.Of(results, "A", ""); err == nil {
+		t.Errorf("got %v", got)
+	}
+}
+
 // Where all orders are steps and all links plain, there is always a cause to name.
 func TestEveryZoneHasACause(t *testing.T) {
-	r := rand.New(rand.NewPCG(3, 4))
+	r, wrong := rand.New(rand.NewPCG(3, 4)), regexp.MustCompile(`tariffs|terms of its links|block| \.00`)
 	for round := range 300 {
 		results := cleared(t, booktest.Random(r, booktest.Shape{Zones: 5, Orders: 15, Prices: 12, Quantity: 20, Fixed: round%3 == 0}))
 		explanations, err := explain.Of(results, "", "")
@@ -78,7 +87,7 @@ func TestEveryZoneHasACause(t *testing.T) {
 			t.Fatal(err)
 		}
 		for _, e := range explanations {
-			if strings.Contains(e.Text, "tariffs") || strings.Contains(e.Text, "terms of its links") {
+			if wrong.MatchString(e.Text) {
 				t.Errorf("round %d: %s", round, e.Text)
 			}
 		}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/gridclear/gridclear/publish"
+	"github.com/gridclear/gridclear/publish/internal/linename"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -16,7 +17,8 @@ const halfCent = 0.005
 
 func ofNode(results *publish.Results, node string) (Explanation, error) {
 	prices := results.Prices[0]
-	e := Explanation{Version: schemas.Version, Day: prices.Day, Period: prices.Period, Node: node}
+	e := blank(prices)
+	e.Node = node
 	if len(results.Nodal) == 0 {
 		return e, fmt.Errorf("node %.60q %w: period %d has no nodal prices", node, ErrUnknown, e.Period)
 	}
@@ -64,18 +66,6 @@ func parts(n schemas.NodePrice) string {
 	return strings.Join(text, ", ")
 }
 
-// LineName names a section, or a line with its ends in the direction of its flow.
-func LineName(line *schemas.LineFlow) string {
-	name := strings.Replace(line.Kind, "dc_", "DC ", 1) + " " + line.Name
-	switch {
-	case line.From == "":
-		return name
-	case line.Flow < 0:
-		return name + " from node " + line.To + " to " + line.From
-	}
-	return name + " from node " + line.From + " to " + line.To
-}
-
 // congestion names the limits that bind, the dearest first.
 func congestion(flows []*schemas.LineFlows, part float64) string {
 	var binding []schemas.LineFlow
@@ -92,7 +82,7 @@ func congestion(flows []*schemas.LineFlows, part float64) string {
 	slices.SortStableFunc(binding, func(a, b schemas.LineFlow) int { return cmp.Compare(math.Abs(b.ShadowPrice), math.Abs(a.ShadowPrice)) })
 	names := make([]string, len(binding))
 	for i, line := range binding {
-		names[i] = fmt.Sprintf("%s (%s MW, shadow price %s)", LineName(&line), schemas.Round(math.Abs(line.Flow), 1), rounded(math.Abs(line.ShadowPrice)))
+		names[i] = fmt.Sprintf("%s (%s MW, shadow price %s)", linename.Of(&line), schemas.Round(math.Abs(line.Flow), 1), rounded(math.Abs(line.ShadowPrice)))
 	}
 	effect := "strain"
 	if part < 0 {
