@@ -108,6 +108,9 @@ func TestReportOpensFromDisk(t *testing.T) {
 	b.sees("#nodal-legend", "Congestion")
 	b.Keyboard.MustType(input.BracketLeft, input.KeyJ)
 	brokertest.Eventually(t, "the day changes", func() bool { return b.MustInfo().Title == "demo · 2025-06-18 · Gridclear" })
+	b.MustEval(`() => location.hash = "day=2025-06-19&period=3&zone=NORTH"`) // a shared address, in the same tab
+	b.sees("#period-title", "Period 3 ")
+	b.sees("#why", "NORTH clears at")
 	if b.MustEval(`() => document.documentElement.scrollWidth > innerWidth`).Bool() {
 		t.Error("the page is wider than a narrow screen")
 	}

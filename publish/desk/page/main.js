@@ -8,7 +8,7 @@ import { drawHydro } from "./hydro.js";
 import { drawNodal } from "./nodal.js";
 import { drawFigures, drawPrices, drawTable, drawZones } from "./prices.js";
 import { source } from "./source.js";
-import { ask, chooseDay, currentScene, knownDays, listener, state } from "./state.js";
+import { ask, chooseDay, currentScene, followAddress, knownDays, listener, state } from "./state.js";
 import { drawWhatIf, orderFromForm } from "./whatif.js";
 
 function draw() {
@@ -124,6 +124,7 @@ byId("whatif").onsubmit = (event) => {
   ask([...orders, orderFromForm(scene, String(orders.length + 1))]);
 };
 addEventListener("keydown", onKey);
+addEventListener("hashchange", followAddress);
 addEventListener("resize", state.changed);
 addEventListener("pointerdown", ({ target, button }) => (pressed = button === 0 && target instanceof Element && Boolean(target.closest(".chart, table"))));
 for (const name of ["pointerup", "pointercancel", "blur"]) addEventListener(name, () => (pressed = false));

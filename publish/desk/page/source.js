@@ -3,9 +3,9 @@
 /** @param {string} path @param {RequestInit} [options] */
 async function request(path, options) {
   const response = await fetch(path, { ...options, signal: AbortSignal.timeout(30_000) });
-  const body = await response.json();
-  if (!response.ok) throw new Error(body.error);
-  return body;
+  if (response.ok) return response.json();
+  // The check of the password, or a proxy, does not answer in JSON.
+  throw new Error(await response.json().then((body) => body.error, () => `the server says ${response.status} ${response.statusText}`));
 }
 
 /** The server speaks at least every ten seconds, so this much silence is a lost connection. */

@@ -4,7 +4,17 @@
 import { zoneIn } from "./format.js";
 import { source } from "./source.js";
 
-const wanted = new URLSearchParams(location.hash.slice(1));
+/** The choice that the address holds. */
+function wanted() {
+  const address = new URLSearchParams(location.hash.slice(1));
+  return {
+    date: address.get("day") ?? "",
+    /** Until the user chooses, the page moves on to each new day. */
+    pinned: address.has("day"),
+    period: Number(address.get("period")),
+    zone: address.get("zone") ?? "",
+  };
+}
 
 export const state = {
   /** @type {"connecting" | "live" | "lost"} */
@@ -13,14 +23,10 @@ export const state = {
   market: { market: "", gates: [] },
   /** @type {Set<string>} */
   finished: new Set(),
-  date: wanted.get("day") ?? "",
-  /** Until the user chooses, the page moves on to each new day. */
-  pinned: wanted.has("day"),
+  ...wanted(),
   /** @type {Day} */
   day: { summary: null, hydro: null, prices: [] },
   loading: true,
-  period: Number(wanted.get("period")),
-  zone: wanted.get("zone") ?? "",
   whole: false,
   asked: noQuestion(),
   /** Called after every change. */
@@ -111,6 +117,13 @@ export const listener = {
     followMarket();
   },
 };
+
+/** Shows what an address asks for that is opened in the same tab, which does not load the page again. */
+export function followAddress() {
+  const { date, pinned, ...choice } = wanted();
+  Object.assign(state, choice, { pinned: pinned && knownDays().includes(date) });
+  load(state.pinned ? date : currentDay());
+}
 
 function remember() {
   state.pinned = true;
