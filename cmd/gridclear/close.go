@@ -14,48 +14,47 @@ import (
 
 func init() { register(newClose) }
 
+type closeFlags struct {
+	clientFlags
+	day     dayFlag
+	timeout timeoutFlag
+}
+
 func newClose() *cobra.Command {
-	var client clientFlags
-	var day dayFlag
-	var timeout time.Duration
+	f := closeFlags{timeout: receiptTimeout}
 	cmd := &cobra.Command{
 		Use:     "close DAY",
 		Short:   "Close a day's gate, which starts its auction",
 		Example: "  gridclear close --market two-zones 2025-04-01",
 		Args:    cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := day.fromArgs(args); err != nil {
+			if err := f.day.fromArgs(args); err != nil {
 				return err
 			}
-			conn, market, err := client.open(cmd)
-			if err != nil {
-				return err
-			}
-			defer conn.Close()
-			operator, err := ingest.NewClient(conn, market)
-			if err != nil {
-				return err
-			}
-			ctx, cancel := context.WithTimeout(cmd.Context(), timeout)
-			defer cancel()
-			receipt, err := operator.Close(ctx, schemas.Day(day))
-			switch {
-			case errors.Is(err, ingest.ErrNoReceipt):
-				fmt.Fprintf(cmd.OutOrStdout(), "%s: closed in the log; no pipeline has answered yet\n", day)
-				return nil
-			case err != nil:
-				return err
-			case receipt.Err() != nil:
-				return badInput(receipt.Err())
-			}
-			fmt.Fprintf(cmd.OutOrStdout(), "%s: closed, log sequence %d\n", day, receipt.Sequence)
-			return nil
+			return f.withClient(cmd, func(operator *ingest.Client) error { return f.close(cmd, operator) })
 		},
 	}
-	client.add(cmd)
-	cmd.Flags().Var(&day, "day", "the day, in place of the argument")
-	cmd.Flags().DurationVar(&timeout, "timeout", 30*time.Second, "how long to wait for the receipt")
+	f.clientFlags.add(cmd)
+	cmd.Flags().Var(&f.day, "day", "the day, in place of the argument")
+	cmd.Flags().Var(&f.timeout, "timeout", "how long to wait for the receipt")
 	return cmd
+}
+
+func (f *closeFlags) close(cmd *cobra.Command, operator *ingest.Client) error {
+	ctx, cancel := context.WithTimeout(cmd.Context(), time.Duration(f.timeout))
+	defer cancel()
+	receipt, err := operator.Close(ctx, schemas.Day(f.day))
+	switch {
+	case errors.Is(err, ingest.ErrNoReceipt):
+		fmt.Fprintf(cmd.OutOrStdout(), "%s: closed in the log; no pipeline has answered yet\n", f.day)
+		return nil
+	case err != nil:
+		return err
+	case receipt.Err() != nil:
+		return badInput(receipt.Err())
+	}
+	fmt.Fprintf(cmd.OutOrStdout(), "%s: closed, log sequence %d\n", f.day, receipt.Sequence)
+	return nil
 }
 
 // fromArgs takes the day from the one argument, unless the flag gave it.

@@ -3,9 +3,10 @@ package main
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
-	"net/url"
 	"os"
+	"regexp"
 	"strings"
 	"time"
 
@@ -13,8 +14,7 @@ import (
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
 
-	"github.com/gridclear/gridclear/ingest/folder"
-	"github.com/gridclear/gridclear/schemas"
+	"github.com/gridclear/gridclear/internal/broker"
 )
 
 // brokerFlags say how to reach a broker.
@@ -28,32 +28,45 @@ func (f *brokerFlags) add(cmd *cobra.Command, url, usage string) {
 	cmd.Flags().StringVar(&f.authority, "tls-ca", os.Getenv("NATS_CA"), "require TLS of that broker, signed by the authority in this PEM `file`; NATS_CA sets the default")
 }
 
-func defaultURL() string { return cmp.Or(os.Getenv("NATS_URL"), nats.DefaultURL) }
+// addRunning adds the flags of a command that needs a broker to be running.
+func (f *brokerFlags) addRunning(cmd *cobra.Command) {
+	f.add(cmd, cmp.Or(os.Getenv("NATS_URL"), nats.DefaultURL), "the broker's `URL`; NATS_URL sets the default")
+}
 
 // identity returns the options for the credential and the authority.
 func (f *brokerFlags) identity() (options []nats.Option, err error) {
 	if f.authority != "" {
 		options = append(options, nats.RootCAs(f.authority))
+		if err := options[0](new(nats.Options)); err != nil { // which reads the file
+			return nil, fmt.Errorf("--tls-ca %s: %w", f.authority, err)
+		}
 	}
-	if f.creds == "" {
-		return options, nil
+	if f.creds != "" {
+		credential, err := readCredential(f.creds)
+		if err != nil {
+			return nil, fmt.Errorf("--creds %s: %w", f.creds, err)
+		}
+		options = append(options, credential)
 	}
-	text, err := os.ReadFile(f.creds)
-	if bytes.Contains(text, []byte("NATS USER JWT")) { // of a broker that has an operator
-		return append(options, nats.UserCredentials(f.creds)), nil
-	}
+	return options, nil
+}
+
+func readCredential(path string) (nats.Option, error) {
+	text, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
-	seed, err := nats.NkeyOptionFromSeed(f.creds)
-	return append(options, seed), err
+	if bytes.Contains(text, []byte("NATS USER JWT")) { // of a broker that has an operator
+		return nats.UserCredentials(path), nil
+	}
+	return nats.NkeyOptionFromSeed(path)
 }
 
 // connect connects, and from then on reconnects for as long as it takes.
 func (f *brokerFlags) connect(log *zap.Logger) (*nats.Conn, error) {
 	options, err := f.identity()
 	if err != nil {
-		return nil, badInput(fmt.Errorf("--creds %s: %w", f.creds, err))
+		return nil, badInput(err)
 	}
 	conn, err := nats.Connect(f.url, append(options,
 		nats.Name("gridclear"), nats.MaxReconnects(-1), nats.ReconnectWait(250*time.Millisecond), nats.PingInterval(10*time.Second),
@@ -71,58 +84,41 @@ func (f *brokerFlags) connect(log *zap.Logger) (*nats.Conn, error) {
 	return conn, nil
 }
 
-// redacted returns a list of URLs without their passwords and tokens.
+// redacted returns a list of URLs without their passwords and tokens. It does not
+// parse them, since NATS takes one without a scheme, and an error shows a faulty one.
 func redacted(urls string) string {
 	list := strings.Split(urls, ",")
-	for i, text := range list {
-		if u, err := url.Parse(strings.TrimSpace(text)); err == nil && u.User != nil {
-			u.User = nil
-			list[i] = u.String()
+	for i, url := range list {
+		if at := strings.LastIndex(url, "@"); at >= 0 {
+			list[i] = urlScheme.FindString(url) + url[at+1:]
 		}
 	}
 	return strings.Join(list, ",")
 }
 
-// clientFlags name a market on a running broker.
-type clientFlags struct {
-	brokerFlags
-	market string
-}
+var urlScheme = regexp.MustCompile(`^ *[a-z]+://`)
 
-func (f *clientFlags) add(cmd *cobra.Command) {
-	f.brokerFlags.add(cmd, defaultURL(), "the broker's `URL`; NATS_URL sets the default")
-	cmd.Flags().StringVar(&f.market, "market", schemas.DefaultRules().ID, "the market's `id`, or the folder that holds its market.toml")
-}
-
-// open returns a connection and the market's id.
-func (f *clientFlags) open(cmd *cobra.Command) (*nats.Conn, string, error) {
-	id, err := f.marketID()
+// startEmbedded starts a broker in this process, and connects to it.
+func startEmbedded(options broker.Options) (*broker.Embedded, *nats.Conn, error) {
+	server, err := broker.Start(options)
 	if err != nil {
-		return nil, "", badInput(err)
+		return nil, nil, err
 	}
-	conn, err := f.connect(newLogger(cmd, zap.WarnLevel))
-	return conn, id, err
-}
-
-func (f *clientFlags) marketID() (string, error) {
-	if _, err := os.Stat(f.market + "/market.toml"); err != nil {
-		return f.market, schemas.CheckMarketID(f.market)
-	}
-	market, err := folder.Open([]string{f.market + "/market.toml"}, folder.Options{})
+	conn, err := server.Connect()
 	if err != nil {
-		return "", err
+		server.Close()
+		return nil, nil, err
 	}
-	return market.Setup().Rules.ID, market.Close()
+	return server, conn, nil
 }
 
-// dayFlag is a flag that holds a day.
-type dayFlag schemas.Day
-
-func (d *dayFlag) Type() string   { return "day" }
-func (d *dayFlag) String() string { return string(*d) }
-
-func (d *dayFlag) Set(text string) error {
-	day, err := schemas.ParseDay(text)
-	*d = dayFlag(day)
-	return err
+// checkReplicas refuses a number of replicas that the broker cannot hold. 0 is the default.
+func checkReplicas(replicas int, embedded bool) error {
+	switch {
+	case replicas < 0 || replicas > 5:
+		return errors.New("--replicas must be 1 to 5")
+	case replicas > 1 && embedded:
+		return errors.New("--replicas needs a cluster: give its address with --nats")
+	}
+	return nil
 }

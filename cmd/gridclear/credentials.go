@@ -10,13 +10,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gridclear/gridclear/internal/access"
-	"github.com/gridclear/gridclear/schemas"
 )
 
 func init() { register(newCredentials) }
 
 type credentialsFlags struct {
-	market                      clientFlags
+	market                      marketFlag
 	participants, revoke, renew []string
 }
 
@@ -35,53 +34,51 @@ func newCredentials() *cobra.Command {
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error { return f.update(cmd.OutOrStdout(), args[0]) },
 	}
-	cmd.Flags().StringVar(&f.market.market, "market", schemas.DefaultRules().ID, "the market's `id`, or the folder that holds its market.toml")
-	cmd.Flags().StringArrayVar(&f.participants, "participant", nil, "give this `participant` a credential")
-	cmd.Flags().StringArrayVar(&f.revoke, "revoke", nil, "withdraw this `participant`'s credential; with --participant, replace it")
+	f.market.add(cmd)
+	cmd.Flags().StringArrayVar(&f.participants, "participant", nil, "give a credential to the participant with this `name`")
+	cmd.Flags().StringArrayVar(&f.revoke, "revoke", nil, "withdraw the credential of the participant with this `name`; with --participant, replace it")
 	cmd.Flags().StringSliceVar(&f.renew, "renew", nil, "replace the credential of this `role`: pipeline, operator, subscriber or web")
 	return cmd
 }
 
 func (f *credentialsFlags) update(w io.Writer, dir string) error {
-	market, err := f.market.marketID()
+	market, err := f.market.id()
 	if err != nil {
-		return badInput(err)
-	}
-	for _, name := range f.participants {
-		if err := schemas.CheckName(name); err != nil {
-			return badInput(fmt.Errorf("participant %w", err))
-		}
+		return err
 	}
 	roster, err := access.Open(dir)
+	if err == nil {
+		err = f.change(roster, market)
+	}
 	if err != nil {
 		return badInput(err)
 	}
+	made, err := roster.Save()
+	if err != nil {
+		return err
+	}
+	for _, name := range made {
+		fmt.Fprintln(w, "made", filepath.Join(dir, name))
+	}
+	fmt.Fprintln(w, "wrote", filepath.Join(dir, access.ConfigFile))
+	return nil
+}
+
+// change brings the roster to what the flags ask, and gives it what it lacks.
+func (f *credentialsFlags) change(roster *access.Roster, market string) error {
 	holders := []access.Holder{{Role: access.Pipeline}, {Role: access.Operator, Market: market}, {Role: access.Subscriber, Market: market}}
 	if err := f.withdraw(roster, market, holders); err != nil {
-		return badInput(err)
+		return err
 	}
 	for _, name := range f.participants {
 		holders = append(holders, access.Holder{Role: access.Participant, Market: market, Name: name})
 	}
 	for _, holder := range holders {
-		made, err := roster.Issue(holder)
-		if err != nil {
+		if err := roster.Issue(holder); err != nil {
 			return err
 		}
-		if made {
-			fmt.Fprintln(w, "made", filepath.Join(dir, holder.File()))
-		}
 	}
-	if roster.WebPassword == "" {
-		if err := roster.IssueWeb(); err != nil {
-			return err
-		}
-		fmt.Fprintln(w, "made", filepath.Join(dir, access.WebFile))
-	}
-	if err := roster.Save(); err != nil {
-		return err
-	}
-	fmt.Fprintln(w, "wrote", filepath.Join(dir, access.ConfigFile))
+	roster.IssueWeb()
 	return nil
 }
 
@@ -95,7 +92,7 @@ func (f *credentialsFlags) withdraw(roster *access.Roster, market string, standa
 		case i >= 0:
 			err = errors.Join(err, roster.Revoke(standard[i]))
 		case role == "web":
-			roster.WebPassword = ""
+			roster.RevokeWeb()
 		default:
 			return fmt.Errorf("--renew %s is not one of pipeline, operator, subscriber and web", role)
 		}

@@ -32,25 +32,22 @@ func newExplain() *cobra.Command {
 			"It reads only public results, and so names no order and no participant.",
 		Example: "  gridclear explain --market two-zones --day 2025-04-01 --period 18 --zone SOUTH",
 		Args:    cobra.NoArgs,
-		RunE:    func(cmd *cobra.Command, _ []string) error { return f.explain(cmd) },
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return f.withReader(cmd, func(reader *publish.Reader) error { return f.explain(cmd, reader) })
+		},
 	}
 	f.clientFlags.add(cmd)
 	cmd.Flags().Var(&f.day, "day", "the delivery day (default the last that is finished)")
 	cmd.Flags().Var(&f.periods, "period", "the periods, as 18 or 9-20,22")
-	cmd.Flags().StringVar(&f.zone, "zone", "", "the zone (default all)")
-	cmd.Flags().StringVar(&f.node, "node", "", "the node, in a market with a network")
+	cmd.Flags().StringVar(&f.zone, "zone", "", "the `zone` (default all)")
+	cmd.Flags().StringVar(&f.node, "node", "", "the `node`, in a market with a network")
 	cmd.Flags().BoolVar(&f.json, "json", false, "print each explanation as a line of JSON")
 	_ = cmd.MarkFlagRequired("period") // it exists
 	cmd.MarkFlagsMutuallyExclusive("zone", "node")
 	return cmd
 }
 
-func (f *explainFlags) explain(cmd *cobra.Command) error {
-	conn, _, reader, err := f.openReader(cmd)
-	if err != nil {
-		return err
-	}
-	defer conn.Close()
+func (f *explainFlags) explain(cmd *cobra.Command, reader *publish.Reader) error {
 	ctx, out := cmd.Context(), cmd.OutOrStdout()
 	day, err := f.chooseDay(ctx, reader)
 	if err != nil {

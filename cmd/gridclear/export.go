@@ -49,7 +49,7 @@ func newExport() *cobra.Command {
 	cmd.Flags().Var(&f.from, "from", "only this day and later ones")
 	cmd.Flags().Var(&f.to, "to", "only this day and earlier ones")
 	cmd.Flags().StringVar(&f.table, "table", "", "without --out, the `name` of the table to print (default prices)")
-	cmd.Flags().StringVar(&f.participant, "participant", "", "add the fills of this `participant`")
+	cmd.Flags().StringVar(&f.participant, "participant", "", "add the fills of the participant with this `name`")
 	cmd.Flags().BoolVar(&f.private, "private", false, "add every participant's fills, if the credential may read them")
 	cmd.MarkFlagsMutuallyExclusive("participant", "private")
 	cmd.MarkFlagsMutuallyExclusive("table", "out")
@@ -63,8 +63,8 @@ func (f *exportFlags) export(cmd *cobra.Command) error {
 			return badInput(fmt.Errorf("--day %w", err))
 		}
 	}
-	if err := schemas.CheckName(f.participant); err != nil && f.participant != "" {
-		return badInput(fmt.Errorf("--participant %w", err))
+	if err := checkParticipant(f.participant); err != nil {
+		return badInput(err)
 	}
 	out, err := f.sink(cmd.OutOrStdout())
 	if err != nil {
@@ -140,7 +140,7 @@ func (f *exportFlags) chosenDays(ctx context.Context, reader *publish.Reader) (d
 	}
 	for _, day := range f.days {
 		if !slices.ContainsFunc(summaries, func(s *schemas.Summary) bool { return string(s.Day) == day }) {
-			return nil, fmt.Errorf("%s is not finished, so there is nothing to export", day)
+			return nil, badInput(fmt.Errorf("%s is not finished, so there is nothing to export", day))
 		}
 	}
 	for _, s := range summaries {
@@ -148,8 +148,11 @@ func (f *exportFlags) chosenDays(ctx context.Context, reader *publish.Reader) (d
 			days = append(days, s.Day)
 		}
 	}
-	if len(days) == 0 {
-		return nil, fmt.Errorf("there is nothing to export: the market has %d finished days, and none is chosen", len(summaries))
+	switch {
+	case len(summaries) == 0:
+		return nil, badInput(errors.New("no day is finished yet, so there is nothing to export"))
+	case len(days) == 0:
+		return nil, badInput(fmt.Errorf("no finished day is chosen: they run from %s to %s", summaries[0].Day, summaries[len(summaries)-1].Day))
 	}
 	return days, nil
 }

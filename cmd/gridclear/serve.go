@@ -58,20 +58,27 @@ func newServe() *cobra.Command {
 	f.brokerFlags.add(cmd, "", "use the broker at this `URL`, and not an embedded one")
 	f.web.add(cmd)
 	f.web.guard.add(cmd)
-	f.tables.add(cmd)
+	f.tables.addDated(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.market, "market", "", "the `folder` with the market's rules, links and network")
 	flags.StringArrayVar(&f.set, "set", nil, "set a market rule, as `key=value`")
 	flags.StringVar(&f.data, "data", "gridclear-data", "the `folder` in which the embedded broker stores everything")
 	flags.StringVar(&f.listen, "listen", "127.0.0.1:4222", "the `HOST:PORT` of the embedded broker")
 	flags.Uint64Var(&f.reserve, "reserve", 0, "refuse orders when the embedded broker's disk has fewer `MiB` free (default 512, or a quarter of a small disk)")
-	flags.StringSliceVar(&f.roles, "role", nil, fmt.Sprintf("run only these `stages`, of %v", pipeline.Roles))
+	flags.StringSliceVar(&f.roles, "role", nil, "run only these `stages`: any of "+strings.Join(roleNames(), ", "))
 	flags.IntVar(&f.config.Replicas, "replicas", 0, "how many servers of a cluster hold each stream of a new market (default 1)")
 	flags.IntVar(&f.config.Workers, "workers", 0, "how many jobs of each stage run at once (default two for each core)")
 	flags.DurationVar(&f.config.Drain, "drain", 30*time.Second, "how long to go on after SIGTERM, to finish what has been taken on")
-	complete(cmd, "role", strings.Fields(strings.Trim(fmt.Sprint(pipeline.Roles), "[]"))...)
+	complete(cmd, "role", roleNames()...)
 	completeRules(cmd)
 	return cmd
+}
+
+func roleNames() (names []string) {
+	for _, role := range pipeline.Roles {
+		names = append(names, string(role))
+	}
+	return names
 }
 
 // check completes the configuration from the flags, and reads the market's folder.
@@ -79,18 +86,15 @@ func (f *serveFlags) check() (*folder.Market, error) {
 	f.config.Roles = nil
 	for _, role := range f.roles {
 		if !slices.Contains(pipeline.Roles, pipeline.Role(role)) {
-			return nil, fmt.Errorf("--role %s is not one of %v", role, pipeline.Roles)
+			return nil, fmt.Errorf("--role %s is not one of %s", role, strings.Join(roleNames(), ", "))
 		}
 		f.config.Roles = append(f.config.Roles, pipeline.Role(role))
 	}
-	switch c := f.config; {
-	case c.Replicas < 0 || c.Replicas > 5 || c.Workers < 0:
-		return nil, errors.New("--replicas must be 1 to 5, and --workers positive")
-	case c.Replicas > 1 && f.url == "":
-		return nil, errors.New("--replicas needs a cluster: give its address with --nats")
+	if f.config.Workers < 0 || f.config.Drain < 0 {
+		return nil, errors.New("--workers and --drain must not be negative")
 	}
 	f.config.Reserve = min(f.reserve, 1<<40) << 20
-	if err := errors.Join(f.web.guard.load(), f.web.check()); err != nil {
+	if err := errors.Join(checkReplicas(f.config.Replicas, f.url == ""), f.web.guard.load(), f.web.check()); err != nil {
 		return nil, err
 	}
 	var paths []string
@@ -116,7 +120,7 @@ func (f *serveFlags) serve(cmd *cobra.Command) error {
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	f.config.Market, f.config.Log, f.config.Metrics = market.Setup().Rules.ID, log, registry
 
-	server, conn, err := f.startBroker(log)
+	server, conn, err := f.startBroker(cmd, log)
 	if err != nil {
 		return err
 	}
@@ -128,22 +132,7 @@ func (f *serveFlags) serve(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	url := redacted(f.url)
-	if server != nil {
-		if url, err = server.Listen(); err != nil {
-			return err
-		}
-		f.web.guard.warnIfPlain(f.listen, log)
-	}
-	page, err := desk.New(conn, f.config.Market)
-	if err != nil {
-		return err
-	}
-	routes := http.NewServeMux()
-	routes.Handle("/", page)
-	routes.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))
-	f.web.ready = p.Ready
-	site, err := f.web.start(cmd, routes, log)
+	site, url, err := f.open(cmd, conn, p, registry)
 	if err != nil {
 		return err
 	}
@@ -153,22 +142,45 @@ func (f *serveFlags) serve(cmd *cobra.Command) error {
 	return p.Run(ctx)
 }
 
+// open lets desks, browsers and probes in. It also returns the broker's address.
+func (f *serveFlags) open(cmd *cobra.Command, conn *nats.Conn, p *pipeline.Pipeline, metrics prometheus.Gatherer) (_ *site, url string, err error) {
+	url = redacted(f.url)
+	if server := f.config.Embedded; server != nil {
+		if url, err = server.Listen(); err != nil {
+			return nil, "", fmt.Errorf("--listen: %w", err)
+		}
+		f.web.guard.warnIfPlain(f.listen, f.config.Log)
+	}
+	page, err := desk.New(conn, f.config.Market)
+	if err != nil {
+		return nil, "", err
+	}
+	routes := http.NewServeMux()
+	routes.Handle("/", page)
+	routes.Handle("GET /metrics", promhttp.HandlerFor(metrics, promhttp.HandlerOpts{}))
+	f.web.ready = p.Ready
+	site, err := f.web.start(cmd, routes, f.config.Log)
+	return site, url, err
+}
+
 // startBroker connects to the outside broker, or else starts the embedded one.
-func (f *serveFlags) startBroker(log *zap.Logger) (*broker.Embedded, *nats.Conn, error) {
+func (f *serveFlags) startBroker(cmd *cobra.Command, log *zap.Logger) (*broker.Embedded, *nats.Conn, error) {
 	if f.url != "" {
+		warnIfGiven(cmd, log, "is for the embedded broker, and does nothing with --nats", "data", "listen", "reserve")
 		conn, err := f.connect(log)
 		return nil, conn, err
 	}
+	warnIfGiven(cmd, log, "does nothing without --nats: the embedded broker takes --auth and --tls-cert", "creds", "tls-ca")
 	guard := &f.web.guard
-	server, err := broker.Start(broker.Options{Dir: f.data, Listen: f.listen, Sync: true, Accounts: guard.accounts(), TLS: guard.tls(), Log: log})
-	if err != nil {
-		return nil, nil, err
+	return startEmbedded(broker.Options{Dir: f.data, Listen: f.listen, Sync: true, Accounts: guard.accounts(), TLS: guard.tls(), Log: log})
+}
+
+func warnIfGiven(cmd *cobra.Command, log *zap.Logger, warning string, flags ...string) {
+	for _, flag := range flags {
+		if cmd.Flags().Changed(flag) {
+			log.Warn("--" + flag + " " + warning)
+		}
 	}
-	conn, err := server.Connect()
-	if err != nil {
-		server.Close()
-	}
-	return server, conn, err
 }
 
 // setUp makes the market's streams and, if this process has ingest, writes the

@@ -16,18 +16,19 @@ import (
 // storeFlags name everything that is stored: a running broker, or the data folder
 // of one that is stopped.
 type storeFlags struct {
-	clientFlags
-	data string
+	brokerFlags
+	market marketFlag
+	data   string
 }
 
 func (f *storeFlags) add(cmd *cobra.Command) {
-	f.brokerFlags.add(cmd, defaultURL(), "the broker's `URL`; NATS_URL sets the default")
+	f.addRunning(cmd)
 	cmd.Flags().StringVar(&f.data, "data", "", "use this data `folder` of a stopped market, and not a running broker")
 	cmd.MarkFlagsMutuallyExclusive("data", "nats")
 }
 
 func (f *storeFlags) addMarket(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&f.market, "market", "", "only the market with this `id`, or whose market.toml is in this folder")
+	cmd.Flags().StringVar((*string)(&f.market), "market", "", "only the market with this `id`, or with this folder or market.toml")
 }
 
 // open returns a connection with the pipeline's rights.
@@ -37,15 +38,8 @@ func (f *storeFlags) open(cmd *cobra.Command) (conn *nats.Conn, done func(), err
 		conn, err = f.connect(log)
 		return conn, conn.Close, err
 	}
-	server, err := broker.Start(broker.Options{Dir: f.data, Sync: true, Log: log})
-	if err != nil {
-		return nil, nil, err
-	}
-	if conn, err = server.Connect(); err != nil {
-		server.Close()
-		return nil, nil, err
-	}
-	return conn, func() { conn.Close(); server.Close() }, nil
+	server, conn, err := startEmbedded(broker.Options{Dir: f.data, Sync: true, Log: log})
+	return conn, func() { conn.Close(); server.Close() }, err
 }
 
 // withMarkets calls use with the ids of the stored markets that the flags pick.
@@ -59,9 +53,9 @@ func (f *storeFlags) withMarkets(cmd *cobra.Command, use func(conn *nats.Conn, i
 	}
 	defer done()
 	if f.market != "" {
-		id, err := f.marketID()
+		id, err := f.market.id()
 		if err != nil {
-			return badInput(err)
+			return err
 		}
 		return use(conn, []string{id})
 	}

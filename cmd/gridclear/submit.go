@@ -1,36 +1,34 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
-	"os"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/ingest/folder"
-	"github.com/gridclear/gridclear/internal/input"
 	"github.com/gridclear/gridclear/schemas"
 )
 
 func init() { register(newSubmit) }
 
 type submitFlags struct {
-	clientFlags
-	tables      tableFlags
+	orderFlags
 	participant string
-	day         dayFlag
 	cancel      []string
-	timeout     time.Duration
+	timeout     timeoutFlag
+
+	parcels []parcel
 }
 
+const receiptTimeout = timeoutFlag(30 * time.Second)
+
 func newSubmit() *cobra.Command {
-	var f submitFlags
+	f := submitFlags{timeout: receiptTimeout}
 	cmd := &cobra.Command{
 		Use:   "submit [FILE...]",
 		Short: "Submit or cancel orders, and print the receipts",
@@ -40,14 +38,17 @@ func newSubmit() *cobra.Command {
 			"it is over a megabyte. The command stops at the first that is rejected.",
 		Example: "  gridclear submit --market two-zones examples/two-zones/orders.csv\n" +
 			"  gridclear submit --market two-zones --participant gasco --day 2025-04-01 --cancel gas-18",
-		RunE: func(cmd *cobra.Command, paths []string) error { return f.submit(cmd, paths) },
+		RunE: func(cmd *cobra.Command, paths []string) error {
+			if err := f.gather(cmd, paths); err != nil {
+				return badInput(err)
+			}
+			return f.withClient(cmd, func(client *ingest.Client) error { return f.send(cmd, client) })
+		},
 	}
-	f.clientFlags.add(cmd)
-	f.tables.add(cmd)
-	cmd.Flags().StringVar(&f.participant, "participant", "", "who submits, where the file does not say")
-	cmd.Flags().Var(&f.day, "day", "the delivery day of JSON and of --cancel; of an order file, the only day to send")
+	f.orderFlags.add(cmd, "the delivery day of JSON and of --cancel; of an order file, the only day to send")
+	cmd.Flags().StringVar(&f.participant, "participant", "", "the `name` of who submits, where the file does not say")
 	cmd.Flags().StringArrayVar(&f.cancel, "cancel", nil, "cancel the order with this `id`")
-	cmd.Flags().DurationVar(&f.timeout, "timeout", 30*time.Second, "how long to wait for each receipt")
+	cmd.Flags().Var(&f.timeout, "timeout", "how long to wait for each receipt")
 	return cmd
 }
 
@@ -59,119 +60,71 @@ type parcel struct {
 	explain func(error) error
 }
 
-func (f *submitFlags) submit(cmd *cobra.Command, paths []string) error {
-	parcels, err := f.gather(cmd, paths)
-	if err != nil {
-		return badInput(err)
-	}
-	conn, market, err := f.open(cmd)
-	if err != nil {
-		return err
-	}
-	defer conn.Close()
-	client, err := ingest.NewClient(conn, market)
-	if err != nil {
-		return err
-	}
-	for i, p := range parcels {
-		ctx, cancel := context.WithTimeout(cmd.Context(), f.timeout)
+func (f *submitFlags) send(cmd *cobra.Command, client *ingest.Client) error {
+	for i, p := range f.parcels {
+		ctx, cancel := context.WithTimeout(cmd.Context(), time.Duration(f.timeout))
 		receipt, err := client.SubmitJSON(ctx, p.day, p.Participant, p.Body)
-		if cancel(); err != nil {
-			return err
-		}
-		fmt.Fprintf(cmd.OutOrStdout(), "%s %s: %s, log sequence %d\n", p.day, p.Participant, receipt.Status, receipt.Sequence)
-		if err := receipt.Err(); err != nil {
-			if left := len(parcels) - i - 1; left > 0 {
-				return badInput(fmt.Errorf("%w (%d later submissions were not sent)", p.explain(err), left))
+		if cancel(); err == nil {
+			fmt.Fprintf(cmd.OutOrStdout(), "%s %s: %s, log sequence %d\n", p.day, printable(p.Participant), receipt.Status, receipt.Sequence)
+			if err = receipt.Err(); err != nil {
+				err = badInput(p.explain(err))
 			}
-			return badInput(p.explain(err))
+		}
+		if left := len(f.parcels) - i - 1; err != nil && left > 0 {
+			return fmt.Errorf("%w (later submissions not sent: %d)", err, left)
+		}
+		if err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
 // gather reads everything before anything is sent.
-func (f *submitFlags) gather(cmd *cobra.Command, paths []string) (parcels []parcel, err error) {
+func (f *submitFlags) gather(cmd *cobra.Command, paths []string) error {
+	if len(paths)+len(f.cancel) == 0 {
+		return errors.New("give a file to submit, or --cancel")
+	}
+	if err := checkParticipant(f.participant); err != nil {
+		return err
+	}
 	if len(f.cancel) > 0 {
-		body, err := json.Marshal(schemas.Submission{Cancel: f.cancel})
-		if err != nil {
-			return nil, err
-		}
-		parcels = append(parcels, f.parcel("--cancel", body))
-	}
-	var tables []string
-	for _, path := range paths {
-		body, err := readJSON(cmd, path)
-		switch {
-		case err != nil:
-			return nil, err
-		case body == nil:
-			tables = append(tables, path)
-		default:
-			parcels = append(parcels, f.parcel(path, body))
+		body, _ := json.Marshal(schemas.Submission{Cancel: f.cancel}) // it has only strings
+		if err := f.addJSON("--cancel", body); err != nil {
+			return err
 		}
 	}
+	tables, err := eachJSON(cmd, paths, f.addJSON)
+	if err != nil {
+		return err
+	}
+	return f.eachPortfolio(cmd, tables, f.participant, f.addPortfolio)
+}
+
+func (f *submitFlags) addJSON(source string, body []byte) error {
 	switch {
-	case len(parcels) > 0 && (f.day == "" || f.participant == ""):
-		return nil, errors.New("JSON and --cancel need --day and --participant")
-	case len(parcels)+len(tables) == 0:
-		return nil, errors.New("give a file to submit, or --cancel")
-	case len(tables) == 0:
-		return parcels, nil
+	case f.day == "" || f.participant == "":
+		return errors.New("JSON and --cancel need --day and --participant")
+	case len(body) > ingest.MaxSubmissionBytes:
+		return fmt.Errorf("%s: a submission may have at most %d bytes: send it in parts", source, ingest.MaxSubmissionBytes)
 	}
-	more, err := f.readOrders(cmd, tables)
-	return append(parcels, more...), err
-}
-
-func (f *submitFlags) parcel(source string, body []byte) parcel {
 	explain := func(err error) error { return fmt.Errorf("%s: %w", source, err) }
-	return parcel{ingest.Encoded{Participant: f.participant, Body: body}, schemas.Day(f.day), explain}
+	f.parcels = append(f.parcels, parcel{ingest.Encoded{Participant: f.participant, Body: body}, schemas.Day(f.day), explain})
+	return nil
 }
 
-// readJSON returns the content of a path that holds JSON, or else nil.
-func readJSON(cmd *cobra.Command, path string) ([]byte, error) {
-	if path == "-" {
-		return io.ReadAll(io.LimitReader(input.Unicode(cmd.InOrStdin()), ingest.MaxSubmissionBytes+1))
+func (f *submitFlags) addPortfolio(day schemas.Day, p *folder.Portfolio) error {
+	batches, err := ingest.Batch(p.Participant, p.Orders, ingest.MaxSubmissionBytes)
+	for _, batch := range batches {
+		f.parcels = append(f.parcels, parcel{batch, day, p.Explain})
 	}
-	if !isRegular(path) {
-		return nil, nil
-	}
-	file, err := input.Find(path)
-	if err != nil {
-		return nil, err
-	}
-	head, _ := io.ReadAll(input.Unicode(bytes.NewReader(file.Head))) // it may end within a character
-	if !bytes.HasPrefix(bytes.TrimSpace(head), []byte("{")) {
-		return nil, nil
-	}
-	return file.Text()
+	return err
 }
 
-func (f *submitFlags) readOrders(cmd *cobra.Command, paths []string) (parcels []parcel, err error) {
-	market, err := openOrders(cmd, paths, folder.Options{Day: schemas.Day(f.day), Table: f.tables.options})
-	if err != nil {
-		return nil, err
+// checkParticipant refuses a --participant that is given, and is no name.
+func checkParticipant(name string) error {
+	if err := schemas.CheckName(name); err != nil && name != "" {
+		return fmt.Errorf("--participant %w", err)
 	}
-	defer func() { _ = market.Close() }() // it holds only temporary files
-	for _, day := range market.Days() {
-		portfolios, err := market.Portfolios(day, f.participant)
-		if err != nil {
-			return nil, err
-		}
-		for _, p := range portfolios {
-			batches, err := ingest.Batch(p.Participant, p.Orders, ingest.MaxSubmissionBytes)
-			if err != nil {
-				return nil, err
-			}
-			for _, batch := range batches {
-				parcels = append(parcels, parcel{batch, day, p.Explain})
-			}
-		}
-	}
-	return parcels, nil
-}
-
-func isRegular(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.Mode().IsRegular()
+	return nil
 }

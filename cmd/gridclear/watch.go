@@ -35,7 +35,9 @@ func newWatch() *cobra.Command {
 		Example: "  gridclear watch --market two-zones --day 2025-04-01\n" +
 			"  gridclear watch --market two-zones --json --state feed.state >> feed.jsonl",
 		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return f.watch(cmd) },
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return f.with(cmd, func(conn *nats.Conn, market string) error { return f.watch(cmd, conn, market) })
+		},
 	}
 	f.clientFlags.add(cmd)
 	cmd.Flags().Var(&f.day, "day", "watch only this day, and stop after its summary")
@@ -45,12 +47,11 @@ func newWatch() *cobra.Command {
 	return cmd
 }
 
-func (f *watchFlags) watch(cmd *cobra.Command) error {
-	conn, market, reader, err := f.openReader(cmd)
+func (f *watchFlags) watch(cmd *cobra.Command, conn *nats.Conn, market string) error {
+	reader, err := publish.NewReader(conn, market)
 	if err != nil {
 		return err
 	}
-	defer conn.Close()
 	mark, err := f.bookmark(cmd, reader, market)
 	if err != nil || f.day != "" && mark.Anchor.Topic == schemas.TopicDay {
 		return err
@@ -65,17 +66,6 @@ func (f *watchFlags) watch(cmd *cobra.Command) error {
 		err = nil // an interrupt is how a watch ends
 	}
 	return errors.Join(err, mark.save())
-}
-
-// openReader is open, with a reader of the market's results.
-func (f *clientFlags) openReader(cmd *cobra.Command) (conn *nats.Conn, market string, reader *publish.Reader, err error) {
-	if conn, market, err = f.open(cmd); err != nil {
-		return nil, "", nil, err
-	}
-	if reader, err = publish.NewReader(conn, market); err != nil {
-		conn.Close()
-	}
-	return conn, market, reader, err
 }
 
 func (f *watchFlags) follow(cmd *cobra.Command, results *publish.Subscriber, mark *bookmark) error {

@@ -8,24 +8,24 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
 
 func init() { register(newWhatIf) }
 
 type whatIfFlags struct {
-	clientFlags
-	tables    tableFlags
-	day       dayFlag
+	orderFlags
 	periods   periodsFlag
 	zone      string
 	buy, sell stepsFlag
 	json      bool
+
+	questions questions
 }
 
 func newWhatIf() *cobra.Command {
@@ -38,13 +38,16 @@ func newWhatIf() *cobra.Command {
 			"and from --buy and --sell. Nothing is submitted, and no result changes.",
 		Example: "  gridclear whatif --market two-zones --day 2025-04-01 --period 18 --zone SOUTH --sell 50@20\n" +
 			"  gridclear whatif --market two-zones more-orders.csv --json",
-		RunE: func(cmd *cobra.Command, paths []string) error { return f.ask(cmd, paths) },
+		RunE: func(cmd *cobra.Command, paths []string) error {
+			if err := f.gather(cmd, paths); err != nil {
+				return badInput(err)
+			}
+			return f.withReader(cmd, func(reader *publish.Reader) error { return f.ask(cmd, reader) })
+		},
 	}
-	f.clientFlags.add(cmd)
-	f.tables.add(cmd)
-	cmd.Flags().Var(&f.day, "day", "the delivery day; of an order file, the only day to ask about")
+	f.orderFlags.add(cmd, "the delivery day; of an order file, the only day to ask about")
 	cmd.Flags().Var(&f.periods, "period", "the periods of --buy and --sell, as 18 or 9-20,22")
-	cmd.Flags().StringVar(&f.zone, "zone", "", "the zone of --buy and --sell")
+	cmd.Flags().StringVar(&f.zone, "zone", "", "the `zone` of --buy and --sell")
 	cmd.Flags().Var(&f.buy, "buy", "add a bid, as 100@45.5, or as 100 for any price")
 	cmd.Flags().Var(&f.sell, "sell", "add an offer, as 100@45.5, or as 100 for any price")
 	cmd.Flags().BoolVar(&f.json, "json", false, "print a line of JSON for each day")
@@ -54,17 +57,8 @@ func newWhatIf() *cobra.Command {
 // whatIfTimeout outlasts the service's own limit.
 const whatIfTimeout = 15 * time.Second
 
-func (f *whatIfFlags) ask(cmd *cobra.Command, paths []string) error {
-	questions, err := f.gather(cmd, paths)
-	if err != nil {
-		return badInput(err)
-	}
-	conn, _, reader, err := f.openReader(cmd)
-	if err != nil {
-		return err
-	}
-	defer conn.Close()
-	for _, q := range questions {
+func (f *whatIfFlags) ask(cmd *cobra.Command, reader *publish.Reader) error {
+	for _, q := range f.questions {
 		ctx, cancel := context.WithTimeout(cmd.Context(), whatIfTimeout)
 		answer, err := reader.WhatIf(ctx, q.WhatIfRequest)
 		if cancel(); err != nil {
@@ -119,30 +113,4 @@ func printWhatIf(w io.Writer, answer *schemas.WhatIf) error {
 		fmt.Fprintln(w, "The day's hydro, block, complex and flexible orders are held as they were decided.")
 	}
 	return err
-}
-
-// A question is a request, with the place in the user's files of each order.
-type question struct {
-	schemas.WhatIfRequest
-	places map[string]func(error) error
-}
-
-// questions are in order of day.
-type questions []*question
-
-func (qs *questions) add(day schemas.Day, orders []schemas.OrderSpec, place func(error) error) {
-	at, found := slices.BinarySearchFunc(*qs, day, func(q *question, day schemas.Day) int { return cmp.Compare(q.Day, day) })
-	if !found {
-		*qs = slices.Insert(*qs, at, &question{schemas.WhatIfRequest{Day: day}, map[string]func(error) error{}})
-	}
-	q := (*qs)[at]
-	for _, order := range orders {
-		order.ID = cmp.Or(order.ID, fmt.Sprint(len(q.Orders)+1))
-		if _, shared := q.places[order.ID]; shared { // a refusal could mean either
-			q.places[order.ID] = nil
-		} else {
-			q.places[order.ID] = place
-		}
-		q.Orders = append(q.Orders, order)
-	}
 }

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -17,37 +16,55 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// gather reads all of a what-if's orders.
-func (f *whatIfFlags) gather(cmd *cobra.Command, paths []string) (qs questions, err error) {
-	switch flagged := len(f.buy)+len(f.sell) > 0; {
-	case !flagged && len(paths) == 0:
-		return nil, errors.New("give a file of orders, or --buy or --sell")
-	case flagged && (f.day == "" || f.zone == "" || len(f.periods) == 0):
-		return nil, errors.New("--buy and --sell need --day, --period and --zone")
-	case !flagged && (f.zone != "" || len(f.periods) > 0):
-		return nil, errors.New("--period and --zone go with --buy or --sell")
-	}
-	f.addFlagged(&qs, schemas.Buy, f.buy)
-	f.addFlagged(&qs, schemas.Sell, f.sell)
-	var tables []string
-	for _, path := range paths {
-		body, err := readJSON(cmd, path)
-		if err == nil && body == nil {
-			tables = append(tables, path)
-		} else if err == nil {
-			err = f.addJSON(&qs, path, body)
-		}
-		if err != nil {
-			return nil, err
-		}
-	}
-	if len(tables) > 0 {
-		err = f.addTables(cmd, &qs, tables)
-	}
-	return qs, err
+// A question is a request, with the place in the user's files of each order.
+type question struct {
+	schemas.WhatIfRequest
+	places map[string]func(error) error
 }
 
-func (f *whatIfFlags) addFlagged(qs *questions, side schemas.Side, steps stepsFlag) {
+// questions are in order of day.
+type questions []*question
+
+func (qs *questions) add(day schemas.Day, orders []schemas.OrderSpec, place func(error) error) {
+	at, found := slices.BinarySearchFunc(*qs, day, func(q *question, day schemas.Day) int { return cmp.Compare(q.Day, day) })
+	if !found {
+		*qs = slices.Insert(*qs, at, &question{schemas.WhatIfRequest{Day: day}, map[string]func(error) error{}})
+	}
+	q := (*qs)[at]
+	for _, order := range orders {
+		order.ID = cmp.Or(order.ID, fmt.Sprint(len(q.Orders)+1))
+		if _, shared := q.places[order.ID]; shared { // a refusal could mean either
+			q.places[order.ID] = nil
+		} else {
+			q.places[order.ID] = place
+		}
+		q.Orders = append(q.Orders, order)
+	}
+}
+
+// gather reads all of a what-if's orders.
+func (f *whatIfFlags) gather(cmd *cobra.Command, paths []string) error {
+	switch flagged := len(f.buy)+len(f.sell) > 0; {
+	case !flagged && len(paths) == 0:
+		return errors.New("give a file of orders, or --buy or --sell")
+	case flagged && (f.day == "" || f.zone == "" || len(f.periods) == 0):
+		return errors.New("--buy and --sell need --day, --period and --zone")
+	case !flagged && (f.zone != "" || len(f.periods) > 0):
+		return errors.New("--period and --zone go with --buy or --sell")
+	}
+	f.addFlagged(schemas.Buy, f.buy)
+	f.addFlagged(schemas.Sell, f.sell)
+	tables, err := eachJSON(cmd, paths, f.addJSON)
+	if err != nil {
+		return err
+	}
+	return f.eachPortfolio(cmd, tables, "", func(day schemas.Day, p *folder.Portfolio) error {
+		f.questions.add(day, p.Orders, p.Explain)
+		return nil
+	})
+}
+
+func (f *whatIfFlags) addFlagged(side schemas.Side, steps stepsFlag) {
 	if len(steps) == 0 {
 		return
 	}
@@ -55,11 +72,11 @@ func (f *whatIfFlags) addFlagged(qs *questions, side schemas.Side, steps stepsFl
 	for _, period := range f.periods {
 		order.Periods = append(order.Periods, schemas.PeriodSpec{Period: period, Steps: steps})
 	}
-	qs.add(schemas.Day(f.day), []schemas.OrderSpec{order}, nil)
+	f.questions.add(schemas.Day(f.day), []schemas.OrderSpec{order}, nil)
 }
 
 // addJSON takes a submission, or a request that names its day.
-func (f *whatIfFlags) addJSON(qs *questions, path string, body []byte) (err error) {
+func (f *whatIfFlags) addJSON(path string, body []byte) (err error) {
 	place := func(err error) error { return fmt.Errorf("%s: %w", path, err) }
 	if !utf8.Valid(body) {
 		return place(errors.New("JSON must be UTF-8 text"))
@@ -84,25 +101,7 @@ func (f *whatIfFlags) addJSON(qs *questions, path string, body []byte) (err erro
 	case day != cmp.Or(schemas.Day(f.day), day):
 		return place(fmt.Errorf("the orders are for %s, and --day is %s", day, f.day))
 	}
-	qs.add(day, submission.Orders, place)
-	return nil
-}
-
-func (f *whatIfFlags) addTables(cmd *cobra.Command, qs *questions, paths []string) error {
-	market, err := openOrders(cmd, paths, folder.Options{Day: schemas.Day(f.day), Table: f.tables.options})
-	if err != nil {
-		return err
-	}
-	defer func() { _ = market.Close() }() // it holds only temporary files
-	for _, day := range market.Days() {
-		portfolios, err := market.Portfolios(day, "")
-		if err != nil {
-			return err
-		}
-		for _, p := range portfolios {
-			qs.add(day, p.Orders, p.Explain)
-		}
-	}
+	f.questions.add(day, submission.Orders, place)
 	return nil
 }
 
@@ -120,30 +119,4 @@ func (s *stepsFlag) Set(text string) (err error) {
 	}
 	*s = append(*s, step)
 	return err
-}
-
-// periodsFlag is a flag that holds periods and ranges of them, in order.
-type periodsFlag []int
-
-func (p *periodsFlag) Type() string   { return "periods" }
-func (p *periodsFlag) String() string { return "" }
-
-func (p *periodsFlag) Set(text string) error {
-	for part := range strings.SplitSeq(text, ",") {
-		from, to, ranged := strings.Cut(strings.TrimSpace(part), "-")
-		if !ranged {
-			to = from
-		}
-		first, _ := strconv.Atoi(from) // what is no number is 0
-		last, _ := strconv.Atoi(to)
-		if first < 1 || last < first || last > schemas.MaxPeriods {
-			return fmt.Errorf("%.40q is not a period from 1 to %d, or a range such as 9-20", part, schemas.MaxPeriods)
-		}
-		for period := first; period <= last; period++ {
-			*p = append(*p, period)
-		}
-	}
-	slices.Sort(*p)
-	*p = slices.Compact(*p)
-	return nil
 }

@@ -44,8 +44,8 @@ func exports(market string) (lines []string) {
 	for _, subject := range []string{"results.>", "stored.>", "operator.>", "private.>"} {
 		lines = append(lines, "{stream: "+quoted(s.Join(subject))+"}")
 	}
-	for _, subject := range []string{"orders.*.*", "control.*.*", "fetch.*", "whatif"} {
-		lines = append(lines, "{service: "+quoted(s.Join(subject))+"}")
+	for _, subject := range []string{s.Join("orders.*.*"), s.Control("*", "*"), s.Join("fetch.*"), s.WhatIf()} {
+		lines = append(lines, "{service: "+quoted(subject)+"}")
 	}
 	for _, subject := range broker.PublicReads(market) {
 		lines = append(lines, "{service: "+quoted(subject)+", response_type: stream}")

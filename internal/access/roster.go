@@ -10,7 +10,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -47,11 +46,18 @@ type Holder struct {
 
 // File returns where the holder's secret goes, within the folder.
 func (h Holder) File() string {
-	if h.Role == Participant {
-		return filepath.Join(h.Market, "participants", url.PathEscape(h.Name)+".nk")
+	if h.Role != Participant {
+		return filepath.Join(h.Market, string(h.Role)+".nk")
 	}
-	return filepath.Join(h.Market, string(h.Role)+".nk")
+	name := url.PathEscape(h.Name)
+	if len(name) > maxFileName {
+		name = name[:maxFileName-17] + "~" + hashed(h.Name)[:16]
+	}
+	return filepath.Join(h.Market, "participants", name+".nk")
 }
+
+// maxFileName keeps an escaped name, which may have 600 bytes, within a file system's 255.
+const maxFileName = 200
 
 // A Roster lists the credentials that are in force. It holds no secrets, so those
 // can be handed out and deleted.
@@ -62,6 +68,9 @@ type Roster struct {
 	WebPassword string `json:"web_password_sha256"`
 
 	dir string
+	// issued and revoked reach the folder on Save.
+	issued  []file
+	revoked []Holder
 }
 
 // An Entry is a holder's public key.
@@ -75,8 +84,8 @@ const (
 	rosterFile = "roster.json"
 	// ConfigFile is what an outside broker includes.
 	ConfigFile = "accounts.conf"
-	// WebFile holds the password of the page and the HTTP API.
-	WebFile = "web.password"
+	// webFile holds the password of the page and the HTTP API.
+	webFile = "web.password"
 )
 
 // Load reads the roster in a folder.
@@ -105,7 +114,7 @@ func Load(dir string) (*Roster, error) {
 func Open(dir string) (*Roster, error) {
 	r, err := Load(dir)
 	if errors.Is(err, os.ErrNotExist) {
-		return &Roster{Version: schemas.Version, dir: dir}, os.MkdirAll(dir, 0o700)
+		return &Roster{Version: schemas.Version, dir: dir}, nil
 	}
 	return r, err
 }
@@ -125,66 +134,108 @@ func (h Holder) check() error {
 	return schemas.CheckMarketID(h.Market)
 }
 
-// Issue gives the holder a credential unless it has one, and reports whether it did.
-func (r *Roster) Issue(h Holder) (bool, error) {
-	if err := h.check(); err != nil || slices.ContainsFunc(r.Entries, func(e Entry) bool { return e.Holder == h }) {
-		return false, err
+func (r *Roster) find(h Holder) int {
+	return slices.IndexFunc(r.Entries, func(e Entry) bool { return e.Holder == h })
+}
+
+// Issue gives the holder a credential, unless it has one.
+func (r *Roster) Issue(h Holder) error {
+	if err := h.check(); err != nil || r.find(h) >= 0 {
+		return err
 	}
 	pair, err := nkeys.CreateUser()
 	if err != nil {
-		return false, err
+		return err
 	}
 	// A pair that was just made has both.
 	seed, _ := pair.Seed()
 	key, _ := pair.PublicKey()
-	r.Entries = append(r.Entries, Entry{h, key})
-	return true, r.write(h.File(), 0o600, string(seed)+"\n")
+	r.Entries, r.issued = append(r.Entries, Entry{h, key}), append(r.issued, file{h.File(), 0o600, string(seed) + "\n"})
+	return nil
 }
 
 // Revoke withdraws the holder's credential.
 func (r *Roster) Revoke(h Holder) error {
-	i := slices.IndexFunc(r.Entries, func(e Entry) bool { return e.Holder == h })
+	i := r.find(h)
 	if i < 0 {
 		return fmt.Errorf("there is no credential %s", h.File())
 	}
-	r.Entries = slices.Delete(r.Entries, i, i+1)
-	if err := os.Remove(filepath.Join(r.dir, h.File())); !errors.Is(err, os.ErrNotExist) {
-		return err
-	}
+	r.Entries, r.revoked = slices.Delete(r.Entries, i, i+1), append(r.revoked, h)
 	return nil
 }
 
-// IssueWeb makes a new password for the page and the HTTP API.
-func (r *Roster) IssueWeb() error {
-	password := rand.Text()
-	r.WebPassword = hashed(password)
-	return r.write(WebFile, 0o600, password+"\n")
+// IssueWeb makes a password for the page and the HTTP API, unless there is one.
+func (r *Roster) IssueWeb() {
+	if r.WebPassword == "" {
+		password := rand.Text()
+		r.WebPassword, r.issued = hashed(password), append(r.issued, file{webFile, 0o600, password + "\n"})
+	}
 }
 
+// RevokeWeb withdraws the password.
+func (r *Roster) RevokeWeb() { r.WebPassword = "" }
+
 // hashed needs no salt or stretching, since a password is 130 random bits.
-func hashed(password string) string {
-	sum := sha256.Sum256([]byte(password))
+func hashed(text string) string {
+	sum := sha256.Sum256([]byte(text))
 	return hex.EncodeToString(sum[:])
 }
 
-// AdmitsWeb reports whether the password is that of the page and the HTTP API.
-func (r *Roster) AdmitsWeb(password string) bool {
+func (r *Roster) admitsWeb(password string) bool {
 	return subtle.ConstantTimeCompare([]byte(hashed(password)), []byte(r.WebPassword)) == 1
 }
 
-// Save writes the roster, and the configuration for an outside broker.
-func (r *Roster) Save() error {
-	data, err := json.MarshalIndent(r, "", "  ")
-	if err != nil {
-		return err
-	}
-	const notice = "# Made by gridclear credentials, from roster.json. Include it in each server's configuration.\n"
-	return errors.Join(r.write(rosterFile, 0o644, string(data)+"\n"), r.write(ConfigFile, 0o644, notice+r.Config()))
+// A file waits to be written in the roster's folder.
+type file struct {
+	name string
+	mode os.FileMode
+	text string
 }
 
-func (r *Roster) write(name string, mode os.FileMode, text string) error {
-	return atomicfile.Write(filepath.Join(r.dir, name), mode, func(w io.Writer) error {
-		_, err := io.WriteString(w, text)
+// Save writes the new secrets, whose files it returns, the roster, and the configuration
+// for an outside broker. Unless it can write them all, it changes none.
+func (r *Roster) Save() (made []string, err error) {
+	data, err := json.MarshalIndent(r, "", "  ")
+	if err != nil {
+		return nil, err
+	}
+	const notice = "# Made by gridclear credentials, from roster.json. Include it in each server's configuration.\n"
+	if err := r.write(append(r.issued, file{rosterFile, 0o644, string(data) + "\n"}, file{ConfigFile, 0o644, notice + r.Config()})); err != nil {
+		return nil, err
+	}
+	for _, h := range r.revoked {
+		if r.find(h) < 0 {
+			_ = os.Remove(filepath.Join(r.dir, h.File())) // it opens nothing now, and may have been handed out
+		}
+	}
+	for _, f := range r.issued {
+		made = append(made, f.name)
+	}
+	r.issued, r.revoked = nil, nil
+	return made, nil
+}
+
+func (r *Roster) write(files []file) error {
+	if err := os.MkdirAll(r.dir, 0o700); err != nil {
 		return err
-	})
+	}
+	var written []*atomicfile.File
+	for _, f := range files {
+		out, err := atomicfile.Create(filepath.Join(r.dir, f.name), f.mode)
+		if err != nil {
+			return err
+		}
+		defer out.Abort()
+		fmt.Fprint(out, f.text)
+		if err := out.Finish(); err != nil {
+			return err
+		}
+		written = append(written, out)
+	}
+	for _, out := range written {
+		if err := out.Commit(); err != nil {
+			return err
+		}
+	}
+	return nil
 }

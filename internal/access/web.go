@@ -20,7 +20,7 @@ func Guard(roster func() *Roster, next http.Handler) http.Handler {
 		switch current := roster(); {
 		case current == nil && !broker.IsLoopback(r.Host):
 			http.Error(w, "without credentials, this server answers only as localhost", http.StatusForbidden)
-		case current != nil && !current.AdmitsWeb(password):
+		case current != nil && !current.admitsWeb(password):
 			w.Header().Set("WWW-Authenticate", `Basic realm="Gridclear", charset="UTF-8"`)
 			http.Error(w, "this needs the web password", http.StatusUnauthorized)
 		default:

@@ -1,0 +1,98 @@
+package main
+
+import (
+	"bytes"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gridclear/gridclear/ingest"
+	"github.com/gridclear/gridclear/ingest/folder"
+	"github.com/gridclear/gridclear/internal/input"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// orderFlags are those of the commands that send the orders of files to a market.
+type orderFlags struct {
+	clientFlags
+	tables tableFlags
+	day    dayFlag
+}
+
+func (f *orderFlags) add(cmd *cobra.Command, dayUsage string) {
+	f.clientFlags.add(cmd)
+	f.tables.add(cmd)
+	cmd.Flags().Var(&f.day, "day", dayUsage)
+}
+
+// eachJSON calls use with those of the paths that hold JSON, and returns the others.
+func eachJSON(cmd *cobra.Command, paths []string, use func(path string, body []byte) error) (tables []string, err error) {
+	for _, path := range paths {
+		body, err := readJSON(cmd, path)
+		if err != nil {
+			return nil, err
+		}
+		if body == nil {
+			tables = append(tables, path)
+		} else if err := use(path, body); err != nil {
+			return nil, err
+		}
+	}
+	return tables, nil
+}
+
+// readJSON returns the content of a path that holds JSON, or else nil.
+func readJSON(cmd *cobra.Command, path string) ([]byte, error) {
+	if path == "-" {
+		return io.ReadAll(io.LimitReader(input.Unicode(cmd.InOrStdin()), ingest.MaxSubmissionBytes+1))
+	}
+	if !isRegular(path) {
+		return nil, nil
+	}
+	file, err := input.Find(path)
+	if err != nil {
+		return nil, err
+	}
+	head, _ := io.ReadAll(input.Unicode(bytes.NewReader(file.Head))) // it may end within a character
+	if !bytes.HasPrefix(bytes.TrimSpace(head), []byte("{")) {
+		return nil, nil
+	}
+	return file.Text()
+}
+
+func isRegular(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
+}
+
+// eachPortfolio calls use with each participant's orders for each day. The files are
+// read by the rules that --market points to; without that flag, they name the market.
+func (f *orderFlags) eachPortfolio(cmd *cobra.Command, paths []string, participant string, use func(schemas.Day, *folder.Portfolio) error) error {
+	if len(paths) == 0 {
+		return nil
+	}
+	if rules := f.market.path(); isRegular(rules) {
+		paths = append(paths, rules)
+	}
+	market, err := openOrders(cmd, paths, folder.Options{Day: schemas.Day(f.day), Table: f.tables.options})
+	if err != nil {
+		return err
+	}
+	defer func() { _ = market.Close() }() // it holds only temporary files
+	if !cmd.Flags().Changed("market") {
+		f.market = marketFlag(market.Setup().Rules.ID)
+	}
+	for _, day := range market.Days() {
+		portfolios, err := market.Portfolios(day, participant)
+		if err != nil {
+			return err
+		}
+		for _, p := range portfolios {
+			if err := use(day, p); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
