@@ -11,6 +11,32 @@ type Outcome struct {
 	Method   Method
 }
 
+// Welfare returns what the book's accepted buyers would pay, less what its accepted
+// sellers ask and what transport costs. A fixed-price zone's outside volume counts at
+// its price.
+func (o *Outcome) Welfare(book *Book) (total Money) {
+	accepted := o.Accepted
+	for i := range book.Orders {
+		order := &book.Orders[i]
+		var worth Money
+		for j, step := range order.Steps {
+			worth = worth.Add(step.Worth(accepted[j], order.Side, book.Limits))
+		}
+		if accepted = accepted[len(order.Steps):]; order.Side == Buy {
+			total = total.Add(worth)
+		} else {
+			total = total.Sub(worth)
+		}
+	}
+	for _, zone := range o.Zones {
+		total = total.Sub(Value(zone.Price, zone.External))
+	}
+	for i, link := range book.Links {
+		total = total.Sub(link.Cost(o.Flows[i].Sent))
+	}
+	return total
+}
+
 // A ZoneOutcome is one zone's part of an [Outcome].
 type ZoneOutcome struct {
 	Zone string
@@ -89,3 +115,16 @@ type CurvePoint struct {
 
 // Limits returns the floor and the cap.
 func (c *Curve) Limits() Limits { return Limits{c.Points[0].Price, c.Points[len(c.Points)-1].Price} }
+
+// Locate returns the index of the curve's last point at or below the price, or
+// 0 if the price is below the floor.
+func (c *Curve) Locate(price Price) int {
+	at := 0
+	for n := len(c.Points); n > 1; {
+		half := n / 2
+		// Without a branch, which would be mispredicted half of the time.
+		at += half &^ int((price-c.Points[at+half].Price)>>63)
+		n -= half
+	}
+	return at
+}

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gridclear/gridclear/clearing/auction"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 	"github.com/gridclear/gridclear/schemas/tables"
@@ -135,7 +134,7 @@ func (p *period) forced(zone int) string {
 func (p *period) marginal(zone int) string {
 	z, curve := &p.Zones[zone], &p.curves.Zones[zone]
 	price := p.price(z.Price)
-	at := auction.Locate(curve, price)
+	at := curve.Locate(price)
 	point := curve.Points[at]
 	partly := func(orders string, traded schemas.Decimal, all, step schemas.Power) string {
 		accepted := schemas.Power(math.Round(p.curves.Units.VolumeTick.Ticks(traded.Float()))) - (all - step)
@@ -162,7 +161,7 @@ func (p *period) marginal(zone int) string {
 // touching names the zone's orders at exactly its price.
 func (p *period) touching(zone int) string {
 	z, curve := &p.Zones[zone], &p.curves.Zones[zone]
-	point := curve.Points[auction.Locate(curve, p.price(z.Price))]
+	point := curve.Points[curve.Locate(p.price(z.Price))]
 	var sides []string
 	if point.SupplyStep > 0 {
 		sides = append(sides, "offers")
