@@ -1,156 +1,56 @@
-// Package auction holds the two ends of a sealed two-sided auction. [Open] sums
-// a period's orders into a supply and a demand curve for each zone, which is all
-// that coupling sees. [Auction.Fill] takes the levels at which the zones cleared
-// back to the orders.
+// Package auction holds the two ends of a sealed two-sided auction. [Curves] sums a
+// period's orders into a supply and a demand curve for each zone, which is all that
+// coupling sees. [Fill] takes the zones' net positions back to their orders.
 //
-// All of it is exact integer arithmetic, and none depends on the order in which
-// the book lists its orders.
+// Package coupling does both, and couples the zones in between.
+//
+// Prices and volumes are in ticks, and no result depends on the order in which the
+// book lists its orders.
 package auction
 
 import (
-	"maps"
-	"slices"
-	"sync"
+	"fmt"
 
-	"github.com/gridclear/gridclear/internal/arena"
+	"github.com/gridclear/gridclear/internal/merit"
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// An Auction is one period's book, summed by zone.
-type Auction struct {
-	// Curves has a curve for every zone that the book names, in order of name.
-	Curves []schemas.Curve
-
-	book   *schemas.Book
-	zones  map[string]int
-	zoneOf []int32 // by order
+// Curves returns a curve for every zone that the book names, in order of name. It
+// refuses a step whose quantity is negative, or whose price lies beyond the limits.
+func Curves(book *schemas.Book) ([]schemas.Curve, error) {
+	a, err := merit.Open(book)
+	if err != nil {
+		return nil, err
+	}
+	return a.Curves, nil
 }
 
-// Open sums a book whose prices lie within its limits.
-func Open(book *schemas.Book) *Auction {
-	a := &Auction{book: book}
-	a.numberZones()
-
-	buffer := buffers.Get().(*buffer)
-	defer buffers.Put(buffer)
-	marks := buffer.marks[:0]
-	key := newKeys(book.Limits)
-	sums := make([]zoneSums, len(a.Curves))
-	for zone := range a.Curves {
-		marks = append(marks, mark{key: key.of(zone, book.Limits.Floor)}, mark{key: key.of(zone, book.Limits.Cap)})
+// Fill fills each zone's orders in merit order, with the greatest volume at which
+// they export the zone's entry in net. A zone that has none clears on its own, and one
+// with a fixed price trades at that. Fill returns the accepted volume of each step of
+// each of the book's orders.
+//
+// Steps at the price share pro rata. Leftover ticks go by largest remainder, then by
+// participant and id.
+func Fill(book *schemas.Book, net map[string]schemas.Power) ([]schemas.Power, error) {
+	a, err := merit.Open(book)
+	if err != nil {
+		return nil, err
 	}
-	for i := range book.Orders {
-		order, zone := &book.Orders[i], int(a.zoneOf[i])
-		sum, sign := &sums[zone].supply, schemas.Power(1)
-		if order.Side == schemas.Buy {
-			sum, sign = &sums[zone].demand, -1
+	levels, nets := make([]merit.Level, len(a.Curves)), make([]schemas.Power, len(a.Curves))
+	for i := range a.Curves {
+		zone, own := a.Curves[i].Zone, merit.NetExport(&a.Curves[i])
+		if price, fixed := book.FixedPrices[zone]; fixed {
+			levels[i] = merit.At(price, merit.Fixed)
+			nets[i] = own.At(levels[i])
+			continue
 		}
-		for _, step := range order.Steps {
-			sum.total += step.Quantity
-			switch {
-			case step.Quantity == 0:
-			case step.Pricing == schemas.Limit:
-				marks = append(marks, mark{key.of(zone, step.Price), sign * step.Quantity})
-			case step.Pricing == schemas.Linear:
-				marks = append(marks, mark{key: key.of(zone, step.Price)}, mark{key: key.of(zone, step.PriceTo)})
-				sum.linear = append(sum.linear, rampOf(step))
-			case step.Pricing == schemas.AnyPrice:
-				sum.anyPrice += step.Quantity
-			case step.Pricing == schemas.Firm:
-				sum.firm += step.Quantity
-			}
-		}
-	}
-	buffer.marks = marks
-	buffer.sort(key.of(len(a.Curves), book.Limits.Floor))
-	a.drawCurves(buffer.marks, key, sums)
-	return a
-}
-
-// Zone returns the index in Curves of a zone that the book names.
-func (a *Auction) Zone(name string) int { return a.zones[name] }
-
-func (a *Auction) numberZones() {
-	a.zones = map[string]int{}
-	number := func(name string) int {
-		n, ok := a.zones[name]
+		level, _, ok := merit.Cross([]merit.Curve{own}, net[zone])
 		if !ok {
-			n = len(a.zones)
-			a.zones[name] = n
+			least, most := own.Span()
+			return nil, fmt.Errorf("zone %s can export from %d to %d, and not %d", zone, least, most, net[zone])
 		}
-		return n
+		levels[i], nets[i] = level, net[zone]
 	}
-	a.zoneOf = make([]int32, len(a.book.Orders))
-	// The map would take a quarter of the whole auction's time.
-	var recent [256]struct {
-		name   string
-		number int32
-	}
-	for i := range a.book.Orders {
-		name := a.book.Orders[i].Zone
-		slot := &recent[arena.Slot(name)%uint(len(recent))]
-		if slot.name != name || name == "" {
-			slot.name, slot.number = name, int32(number(name))
-		}
-		a.zoneOf[i] = slot.number
-	}
-	for _, link := range a.book.Links {
-		number(link.From)
-		number(link.To)
-	}
-	for _, name := range a.book.Zones {
-		number(name)
-	}
-	for name := range a.book.FixedPrices {
-		number(name)
-	}
-
-	// Number them again, by name.
-	a.Curves = make([]schemas.Curve, len(a.zones))
-	rank := make([]int32, len(a.zones))
-	for n, name := range slices.Sorted(maps.Keys(a.zones)) {
-		rank[a.zones[name]] = int32(n)
-		a.zones[name], a.Curves[n].Zone = n, name
-	}
-	for i, n := range a.zoneOf {
-		a.zoneOf[i] = rank[n]
-	}
+	return a.FillEach(levels, nets).Accepted, nil
 }
-
-type zoneSums struct{ supply, demand sideSums }
-
-type sideSums struct {
-	total, anyPrice, firm schemas.Power
-	linear                []ramp
-}
-
-// drawCurves turns the sorted marks into each zone's points.
-func (a *Auction) drawCurves(marks []mark, key keys, sums []zoneSums) {
-	points := make([]schemas.CurvePoint, 0, len(marks))
-	for zone := range a.Curves {
-		sum, first := &sums[zone], len(points)
-		supply, demand := sum.supply.firm+sum.supply.anyPrice, sum.demand.total
-		for len(marks) > 0 && key.zone(marks[0].key) == zone {
-			at := marks[0].key
-			var offered, bid schemas.Power
-			for ; len(marks) > 0 && marks[0].key == at; marks = marks[1:] {
-				offered += max(marks[0].quantity, 0)
-				bid -= min(marks[0].quantity, 0)
-			}
-			supply += offered
-			points = append(points, schemas.CurvePoint{
-				Price: key.price(at), Supply: supply, Demand: demand, SupplyStep: offered, DemandStep: bid,
-			})
-			demand -= bid
-		}
-
-		curve := &a.Curves[zone]
-		curve.Points = slices.Clip(points[first:])
-		curve.AnySupply, curve.AnyDemand = sum.supply.anyPrice, sum.demand.anyPrice
-		curve.Sloped = len(sum.supply.linear)+len(sum.demand.linear) > 0
-		sweep(sum.supply.linear, curve.Points, func(p *schemas.CurvePoint, passed schemas.Power) { p.Supply += passed })
-		sweep(sum.demand.linear, curve.Points, func(p *schemas.CurvePoint, passed schemas.Power) { p.Demand -= passed })
-	}
-}
-
-var buffers = sync.Pool{New: func() any { return new(buffer) }}

@@ -14,8 +14,10 @@ package blocks
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 
+	"github.com/gridclear/gridclear/coupling/hydro"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -28,28 +30,25 @@ type Day struct {
 	// Books are in order of period. A block or complex order that has volume in
 	// some other period is rejected.
 	Books []schemas.Book
-	// Orders are valid block, complex and flexible orders.
+	// Orders are block, complex, flexible and hydro orders, as ingest.Validate gives them.
 	Orders []schemas.Order
-	// Clear returns a book's outcome and its welfare.
-	Clear func(context.Context, *schemas.Book) (*schemas.Outcome, schemas.Money, error)
-
-	// Hydro holds the hydro orders. If there are any, Spread returns the books with
-	// the volume that the market's rule gives them, after their other orders.
-	Hydro  []schemas.Order
-	Spread func(context.Context, []schemas.Book) ([]schemas.Book, error)
-
+	// HydroRule spreads the hydro orders, if there are any. Each choice is judged with
+	// their volume where the rule then puts it, so the rule cannot undo the result.
+	HydroRule schemas.HydroRule
 	// Budget replaces [DefaultBudget], unless it is 0.
 	Budget int64
 }
 
 // A Result is a valid choice of orders, and the day that follows from it.
 type Result struct {
-	// Books hold the accepted orders after their own, and no hydro volume.
+	// Books hold the accepted orders after their own, and then the hydro volume.
 	Books []schemas.Book
-	// Outcomes are those of the books once hydro is spread, at the final prices.
+	// Outcomes are those of the books, at the final prices.
 	Outcomes []*schemas.Outcome
-	// Decisions has an entry for each of the day's orders.
+	// Decisions has an entry for each of the day's orders that is not hydro, in their order.
 	Decisions []Decision
+	// Plants has an entry for each of the others, as [hydro.Spread] gives them.
+	Plants []hydro.Allocation
 	// Welfare is net of FixedCosts, which are those of the running complex orders.
 	Welfare, FixedCosts schemas.Money
 	// Gap is the most by which another valid choice could add to the welfare.
@@ -60,6 +59,7 @@ type Result struct {
 
 // A Decision is what became of an order.
 type Decision struct {
+	Order *schemas.Order
 	// Ratio is 0 if the order is rejected. Only a block can have less than 1 otherwise.
 	Ratio float64
 	// Period is where an accepted flexible order runs.
@@ -72,10 +72,14 @@ type Decision struct {
 }
 
 // Decide searches for the best valid choice of the day's orders. It fails only if
-// the day cannot be cleared without them, or the context ends.
+// one is malformed, the day cannot be cleared without them, or the context ends.
 func Decide(ctx context.Context, day Day) (*Result, error) {
-	day.Budget = cmp.Or(day.Budget, DefaultBudget)
-	m := newMarket(&day)
+	for i := range day.Orders {
+		if o := &day.Orders[i]; !o.Kind.DayWide() || o.Terms == nil || len(o.Steps) != 1 && (o.Kind == schemas.KindFlexible || o.Kind == schemas.KindHydro) {
+			return nil, fmt.Errorf("order %s is not a day-wide order with its terms and steps", o.ID)
+		}
+	}
+	m := newMarket(day)
 	s, err := newSearch(ctx, m)
 	if err != nil {
 		return nil, err

@@ -45,15 +45,15 @@ func market(t *testing.T, text string, settings ...string) daytest.Day {
 }
 
 // describe writes the prices of the periods that have one, and then each order's MW.
-func describe(u schemas.Units, day blocks.Day, r *blocks.Result) string {
+func describe(u schemas.Units, r *blocks.Result) string {
 	text := "prices"
 	for _, outcome := range r.Outcomes {
 		if len(outcome.Zones) > 0 && outcome.Zones[0].Status != schemas.StatusNoTrade {
 			text += " " + string(u.Price(outcome.Zones[0].Price))
 		}
 	}
-	for i, d := range r.Decisions {
-		text += "; " + day.Orders[i].ID
+	for _, d := range r.Decisions {
+		text += "; " + d.Order.ID
 		for _, accepted := range d.Accepted {
 			text += " " + string(u.Power(accepted))
 		}
@@ -106,9 +106,8 @@ func TestExamples(t *testing.T) {
 	} {
 		t.Run(test.name, func(t *testing.T) {
 			loaded := market(t, test.orders, strings.Fields(test.setting)...)
-			day := choices(loaded)
-			result := decide(t, day)
-			if got := describe(loaded.Trading.Units, day, result); got != test.want || result.Gap.Sign() != 0 {
+			result := decide(t, choices(loaded))
+			if got := describe(loaded.Trading.Units, result); got != test.want || result.Gap.Sign() != 0 {
 				t.Errorf("got  %s, with a gap of %v\nwant %s", got, result.Gap.Float(), test.want)
 			}
 		})
@@ -123,23 +122,40 @@ func TestOrdersInAMissingPeriodAreRejected(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got, want := describe(loaded.Trading.Units, day, result), "prices 30; a 0 0; b 0; c 9; f 9 in 2"; got != want {
+	if got, want := describe(loaded.Trading.Units, result), "prices 30; a 0 0; b 0; c 9; f 9 in 2"; got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
 }
 
-func TestTheSearchObeysItsContext(t *testing.T) {
-	ctx, cancel := context.WithCancel(t.Context())
-	defer cancel()
-	day, cleared := generated(t, 8, 600), 0
-	clearBook := day.Clear
-	day.Clear = func(ctx context.Context, book *schemas.Book) (*schemas.Outcome, schemas.Money, error) {
-		if cleared++; cleared == 150 {
-			cancel()
-		}
-		return clearBook(ctx, book)
+// A countdown is a context that ends once it has been asked so many times.
+type countdown struct {
+	context.Context
+	left int
+}
+
+func (c *countdown) Err() error {
+	if c.left--; c.left < 0 {
+		return context.Canceled
 	}
-	if _, err := blocks.Decide(ctx, day); !errors.Is(err, context.Canceled) || cleared > 150+len(day.Books) {
-		t.Errorf("got %v after %d clearings", err, cleared)
+	return nil
+}
+
+func TestTheSearchObeysItsContext(t *testing.T) {
+	day := generated(t, 8, 600)
+	for _, asked := range []int{0, 100, 1000, 5000} {
+		ctx := &countdown{t.Context(), asked}
+		if _, err := blocks.Decide(ctx, day); !errors.Is(err, context.Canceled) || -ctx.left > 2*len(day.Orders) {
+			t.Errorf("ended after %d looks: got %v after %d more", asked, err, -ctx.left)
+		}
+	}
+}
+
+func TestMalformedOrdersAreRefused(t *testing.T) {
+	day := choices(market(t, "1 buy 100@any; - sell 9@1 flexible id=f"))
+	for _, order := range []schemas.Order{day.Books[0].Orders[0], {Kind: schemas.KindBlock}, {Kind: schemas.KindFlexible, Terms: &schemas.Terms{}}} {
+		day.Orders = []schemas.Order{order}
+		if _, err := blocks.Decide(t.Context(), day); err == nil {
+			t.Errorf("%+v was taken", order)
+		}
 	}
 }

@@ -8,13 +8,12 @@ import (
 	"github.com/gridclear/gridclear/internal/check"
 	"github.com/gridclear/gridclear/internal/datatest"
 	"github.com/gridclear/gridclear/internal/pipeline/daytest"
-	"github.com/gridclear/gridclear/internal/pipeline/engine"
 	"github.com/gridclear/gridclear/internal/pipeline/synthetic"
 	"github.com/gridclear/gridclear/schemas"
 )
 
 func choices(day daytest.Day) blocks.Day {
-	return (&engine.Day{Trading: day.Trading, DayWide: day.DayWide}).Choices(day.Books)
+	return blocks.Day{Books: day.Books, Orders: day.DayWide, HydroRule: day.Trading.Rules.HydroRule}
 }
 
 // decide returns a result that the checker has passed.
@@ -25,21 +24,16 @@ func decide(t testing.TB, day blocks.Day) *blocks.Result {
 		t.Fatal(err)
 	}
 	books := result.Books
-	if len(day.Hydro) > 0 {
-		if books, err = day.Spread(t.Context(), books); err != nil {
-			t.Fatal(err)
-		}
-	}
 	for i := range books {
 		if err := check.Period(&books[i], result.Outcomes[i]); err != nil {
 			t.Fatalf("period %d: %v", i+1, err)
 		}
 	}
-	decisions := make([]check.Decision, len(result.Decisions))
+	orders, decisions := make([]schemas.Order, len(result.Decisions)), make([]check.Decision, len(result.Decisions))
 	for i, d := range result.Decisions {
-		decisions[i] = check.Decision(d)
+		orders[i], decisions[i] = *d.Order, check.Decision{Ratio: d.Ratio, Period: d.Period, Accepted: d.Accepted, Missed: d.Missed}
 	}
-	if err := check.Decisions(day.Orders, decisions, result.FixedCosts, books, result.Outcomes); err != nil {
+	if err := check.Decisions(orders, decisions, result.FixedCosts, books, result.Outcomes); err != nil {
 		t.Fatal(err)
 	}
 	return result

@@ -7,7 +7,9 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/gridclear/gridclear/coupling"
 	"github.com/gridclear/gridclear/coupling/blocks"
+	"github.com/gridclear/gridclear/coupling/hydro"
 	"github.com/gridclear/gridclear/internal/booktest"
 	"github.com/gridclear/gridclear/internal/check"
 	"github.com/gridclear/gridclear/internal/pipeline/daytest"
@@ -128,8 +130,10 @@ func (s shape) order(r *rand.Rand, zone string, day *daytest.Day) schemas.Order 
 // An enumeration tries every choice, and for each every price. It knows the rules
 // from the manual, and nothing of the search.
 type enumeration struct {
-	t   *testing.T
-	day blocks.Day
+	t *testing.T
+	// day has the orders to choose among, and plants are the hydro ones.
+	day    blocks.Day
+	plants []schemas.Order
 	// quarters holds each order's ratio in quarters, and running its steps in the books.
 	quarters []int
 	running  [][]schemas.Step
@@ -139,7 +143,11 @@ type enumeration struct {
 }
 
 func newEnumeration(t *testing.T, day blocks.Day) *enumeration {
-	return &enumeration{t: t, day: day, quarters: make([]int, len(day.Orders)), running: make([][]schemas.Step, len(day.Orders))}
+	var plants []schemas.Order
+	if last := len(day.Orders) - 1; day.Orders[last].Kind == schemas.KindHydro {
+		day.Orders, plants = day.Orders[:last], day.Orders[last:]
+	}
+	return &enumeration{t: t, day: day, plants: plants, quarters: make([]int, len(day.Orders)), running: make([][]schemas.Step, len(day.Orders))}
 }
 
 func (e *enumeration) choose(i int) {
@@ -216,14 +224,26 @@ func (e *enumeration) judge() {
 			books[j].Orders = append(slices.Clip(books[j].Orders), o)
 		}
 	}
-	books, err := e.day.Spread(e.t.Context(), books)
-	outcomes := make([]*schemas.Outcome, len(books))
-	for i := 0; err == nil && i < len(books); i++ {
-		var part schemas.Money
-		outcomes[i], part, err = e.day.Clear(e.t.Context(), &books[i])
-		welfare = welfare.Add(part)
+	if len(e.plants) > 0 {
+		day := hydro.Day{Orders: e.plants, Rule: e.day.HydroRule}
+		for i := range books {
+			day.Periods = append(day.Periods, hydro.Period{Book: &books[i]})
+		}
+		spread, err := hydro.Spread(e.t.Context(), day)
+		if err != nil {
+			return
+		}
+		books = spread.Books
 	}
-	if err == nil && (!e.found || welfare.Compare(e.best) > 0) && e.nearest(books, outcomes) >= 0 {
+	outcomes := make([]*schemas.Outcome, len(books))
+	for i := range books {
+		outcome, _, err := coupling.Clear(e.t.Context(), &books[i])
+		if err != nil {
+			return
+		}
+		outcomes[i], welfare = outcome, welfare.Add(outcome.Welfare(&books[i]))
+	}
+	if (!e.found || welfare.Compare(e.best) > 0) && e.nearest(books, outcomes) >= 0 {
 		e.best, e.found = welfare, true
 	}
 }

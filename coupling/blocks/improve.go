@@ -35,7 +35,7 @@ func (s *search) level(ctx context.Context, t *trial) *trial {
 	}
 	walks, last := map[int]walk{}, t
 	for range rounds {
-		if len(last.broken) == 0 || s.spent() > s.Budget || !s.promising(last.welfare.Float()) || !s.onlyCurtailedOffend(last) {
+		if len(last.broken) == 0 || s.spent() > s.budget || !s.promising(last.welfare.Float()) || !s.onlyCurtailedOffend(last) {
 			break
 		}
 		ratios := slices.Clone(last.ratios)

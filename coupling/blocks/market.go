@@ -10,7 +10,10 @@ import (
 // A market is a day with its orders as choices, and its zones as nodes: one for
 // each zone in each book.
 type market struct {
-	*Day
+	// orders are the block, complex and flexible ones, and plants the hydro ones.
+	orders, plants []schemas.Order
+	rule           schemas.HydroRule
+	budget         int64
 	// books are the day's, each naming every zone that it can come to hold.
 	books []schemas.Book
 	// The nodes of book i count from first[i], in the order of its zones.
@@ -22,12 +25,19 @@ type market struct {
 	groups [][]int
 }
 
-func newMarket(day *Day) *market {
-	m := &market{Day: day, books: slices.Clone(day.Books), first: []int{0}}
+func newMarket(day Day) *market {
+	m := &market{rule: day.HydroRule, budget: cmp.Or(day.Budget, DefaultBudget), books: slices.Clone(day.Books), first: []int{0}}
+	for _, order := range day.Orders {
+		if order.Kind == schemas.KindHydro {
+			m.plants = append(m.plants, order)
+		} else {
+			m.orders = append(m.orders, order)
+		}
+	}
 	for i := range m.books {
 		book := &m.books[i]
 		book.Zones = slices.Clip(book.Zones)
-		for _, order := range slices.Concat(day.Orders, day.Hydro) {
+		for _, order := range day.Orders {
 			if len(order.StepsIn(0))+len(order.StepsIn(book.Period)) > 0 {
 				book.Zones = append(book.Zones, order.Zone)
 			}
@@ -53,7 +63,7 @@ func (m *market) addChoices() {
 	children, groups := map[name][]int{}, map[name]int{}
 	var add func(index, parent int)
 	add = func(index, parent int) {
-		order := &m.Orders[index]
+		order := &m.orders[index]
 		c, ok := m.newChoice(index, order.Steps)
 		if !ok {
 			return
@@ -72,13 +82,13 @@ func (m *market) addChoices() {
 			add(child, at)
 		}
 	}
-	sorted := byContent(m.Orders)
+	sorted := byContent(m.orders)
 	for _, i := range sorted {
-		parent := name{m.Orders[i].Participant, m.Orders[i].Terms.Parent}
+		parent := name{m.orders[i].Participant, m.orders[i].Terms.Parent}
 		children[parent] = append(children[parent], i)
 	}
 	for _, i := range sorted {
-		if order := &m.Orders[i]; order.Kind == schemas.KindFlexible {
+		if order := &m.orders[i]; order.Kind == schemas.KindFlexible {
 			m.addFlexible(i)
 		} else if order.Terms.Parent == "" {
 			add(i, none)
@@ -113,7 +123,7 @@ func byContent(orders []schemas.Order) []int {
 func (m *market) addFlexible(index int) {
 	m.groups = append(m.groups, nil)
 	for i := range m.books {
-		step := m.Orders[index].Steps[0]
+		step := m.orders[index].Steps[0]
 		step.Period = int32(m.books[i].Period)
 		c, _ := m.newChoice(index, []schemas.Step{step})
 		c.group = len(m.groups) - 1
@@ -132,7 +142,7 @@ func (m *market) append(c choice) int {
 // newChoice returns the choice to run some steps of an order, unless they have
 // volume in a period that has no book.
 func (m *market) newChoice(index int, steps []schemas.Step) (choice, bool) {
-	order := &m.Orders[index]
+	order := &m.orders[index]
 	c := choice{order: index, sign: sign(order.Side), least: 1, fixedCost: schemas.MoneyOf(order.Terms.FixedCost), parent: none, group: none, twin: none}
 	for i, step := range steps {
 		book, ok := slices.BinarySearchFunc(m.books, int(step.Period), func(b schemas.Book, period int) int { return b.Period - period })

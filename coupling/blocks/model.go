@@ -40,7 +40,7 @@ func newModel(m *market, books []schemas.Book, reach span, expected []float64) *
 			volumes[p.book] += float64(p.Quantity)
 		}
 	}
-	for _, plant := range m.Hydro {
+	for _, plant := range m.plants {
 		reservoir := md.Row(lp.Linear(-float64(plant.Steps[0].Quantity), 0, 0))
 		for i := range books {
 			most := float64(min(plant.Terms.MaxPower, plant.Steps[0].Quantity))

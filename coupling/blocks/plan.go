@@ -16,7 +16,7 @@ type plan struct {
 
 // newPlan rounds the volumes of curtailed blocks to ticks. A block is curtailed
 // where its area's volume just ends a step, and only there can the price be the one
-// that it needs. So each area's rounding carried are passed on, to keep its sum.
+// that it needs. So each rounding error is passed on within its area, to keep the sum.
 func (m *market) newPlan(ratios []float64, areas func() []int) plan {
 	p := plan{ratios, map[int][]schemas.Power{}}
 	var area []int
@@ -33,7 +33,7 @@ func (m *market) newPlan(ratios []float64, areas func() []int) plan {
 			for _, piece := range c.pieces {
 				exact, sign := ratio*float64(piece.Quantity), float64(c.sign)
 				volume := max(math.Floor(exact), min(math.Ceil(exact), math.Round(exact-sign*carried[area[piece.node]])))
-				volume = max(volume, float64(leastVolume(piece.Quantity, m.Orders[c.order].Terms.MinRatio)))
+				volume = max(volume, float64(leastVolume(piece.Quantity, m.orders[c.order].Terms.MinRatio)))
 				carried[area[piece.node]] += sign * (volume - exact)
 				p.curtailed[i] = append(p.curtailed[i], schemas.Power(volume))
 			}

@@ -2,9 +2,11 @@ package blocks
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
-	"github.com/gridclear/gridclear/clearing/auction"
+	"github.com/gridclear/gridclear/coupling"
+	"github.com/gridclear/gridclear/internal/merit"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -16,14 +18,18 @@ const reachMargin = 2
 //
 // More supply never raises a price, in any zone. So no price lies below that with
 // all day-wide offers and no bids, or above that with all bids and no offers.
-func (m *market) reduce(ctx context.Context) ([]schemas.Book, span) {
+func (m *market) reduce(ctx context.Context) ([]schemas.Book, span, error) {
 	books, reach := make([]schemas.Book, len(m.books)), newSpan(m.nodes())
 	offers, bids := m.extremes(schemas.Sell), m.extremes(schemas.Buy)
 	for i := range books {
-		books[i] = aggregate(&m.books[i])
+		a, err := merit.Open(&m.books[i])
+		if err != nil {
+			return nil, span{}, fmt.Errorf("period %d: %w", m.books[i].Period, err)
+		}
+		books[i] = aggregate(&m.books[i], a)
 		book := &books[i]
 		low, high := reach.low[m.first[i]:m.first[i+1]], reach.high[m.first[i]:m.first[i+1]]
-		lowest, highest := m.extreme(ctx, *book, offers[i]), m.extreme(ctx, *book, bids[i])
+		lowest, highest := extreme(ctx, *book, offers[i]), extreme(ctx, *book, bids[i])
 		for zone := range book.Zones {
 			low[zone], high[zone] = book.Limits.Floor, book.Limits.Cap
 			if lowest != nil && highest != nil {
@@ -32,13 +38,13 @@ func (m *market) reduce(ctx context.Context) ([]schemas.Book, span) {
 			}
 		}
 		// A hydro rule weighs what whole steps would need, which lies beyond its reach.
-		for j := 0; j < len(book.Orders) && len(m.Hydro) == 0; j++ {
+		for j := 0; j < len(book.Orders) && len(m.plants) == 0; j++ {
 			order := &book.Orders[j]
 			zone := m.node(i, order.Zone) - m.first[i]
 			order.Steps = trim(order.Steps, order.Side, low[zone], high[zone])
 		}
 	}
-	return books, reach
+	return books, reach, nil
 }
 
 // extremes returns, for each book, all of a side's day-wide volume. What would be
@@ -60,7 +66,7 @@ func (m *market) extremes(side schemas.Side) [][]schemas.Order {
 		}
 	}
 	for i := range m.books {
-		for _, plant := range m.Hydro {
+		for _, plant := range m.plants {
 			if plant.Side == side {
 				add(m.node(i, plant.Zone), schemas.Step{Pricing: schemas.Firm, Quantity: plant.Terms.MaxPower})
 			}
@@ -74,19 +80,18 @@ func (m *market) extremes(side schemas.Side) [][]schemas.Order {
 
 // extreme clears a book with more orders. It returns nil where that bounds nothing:
 // closing a lossy link can move prices either way.
-func (m *market) extreme(ctx context.Context, book schemas.Book, more []schemas.Order) *schemas.Outcome {
+func extreme(ctx context.Context, book schemas.Book, more []schemas.Order) *schemas.Outcome {
 	if slices.ContainsFunc(book.Links, func(l schemas.Link) bool { return l.Loss != 0 || l.Slope != 0 }) {
 		return nil
 	}
 	book.Orders = slices.Concat(book.Orders, more)
-	outcome, _, _ := m.Clear(ctx, &book) // a book that fails is left whole
+	outcome, _, _ := coupling.Clear(ctx, &book) // a book that fails is left whole
 	return outcome
 }
 
 // aggregate returns the book with one offer and one bid for each zone, which have
 // one step at each price.
-func aggregate(book *schemas.Book) schemas.Book {
-	a := auction.Open(book)
+func aggregate(book *schemas.Book, a *merit.Auction) schemas.Book {
 	sums := *book
 	sums.Orders = make([]schemas.Order, 0, 2*len(a.Curves))
 	for _, curve := range a.Curves {

@@ -9,7 +9,7 @@ import (
 
 // result reports on a valid trial of the whole books.
 func (m *market) result(t *trial, gap float64, s *search) *Result {
-	r := &Result{Books: t.books, Welfare: t.welfare, FixedCosts: t.fixedCosts, Nodes: s.solved}
+	r := &Result{Books: t.books, Plants: t.plants, Welfare: t.welfare, FixedCosts: t.fixedCosts, Nodes: s.solved}
 	if gap > s.margin {
 		r.Gap = moneyAbove(gap)
 	}
@@ -22,9 +22,9 @@ func (m *market) result(t *trial, gap float64, s *search) *Result {
 	}
 	r.Outcomes = t.outcomes
 
-	r.Decisions = make([]Decision, len(m.Orders))
-	for i, order := range m.Orders {
-		r.Decisions[i].Accepted = make([]schemas.Power, len(order.Steps))
+	r.Decisions = make([]Decision, len(m.orders))
+	for i := range m.orders {
+		r.Decisions[i] = Decision{Order: &m.orders[i], Accepted: make([]schemas.Power, len(m.orders[i].Steps))}
 	}
 	next := make([]int, len(m.books)) // the step of each book that the next running piece is
 	for i := range next {
@@ -38,7 +38,7 @@ func (m *market) result(t *trial, gap float64, s *search) *Result {
 		for _, p := range c.pieces {
 			d.Accepted[p.source] += t.outcomes[p.book].Accepted[next[p.book]]
 			next[p.book]++
-			if m.Orders[c.order].Kind == schemas.KindFlexible {
+			if m.orders[c.order].Kind == schemas.KindFlexible {
 				d.Period = int(p.Period)
 			}
 		}

@@ -33,7 +33,10 @@ type incumbent struct {
 
 // newSearch starts with nothing accepted, and builds the relaxation.
 func newSearch(ctx context.Context, m *market) (*search, error) {
-	books, reach := m.reduce(ctx)
+	books, reach, err := m.reduce(ctx)
+	if err != nil {
+		return nil, err
+	}
 	s := &search{clearer: newClearer(m, books), domains: make([]domain, len(m.choices))}
 	nothing := s.try(ctx, plan{ratios: make([]float64, len(m.choices))})
 	if nothing.err != nil {
@@ -51,7 +54,7 @@ func newSearch(ctx context.Context, m *market) (*search, error) {
 	}
 	if s.model = newModel(m, books, reach, expected); len(s.model.ramps) > 0 {
 		s.enter(nil)
-		s.model.Solve(ctx, math.Inf(1), m.Budget)
+		s.model.Solve(ctx, math.Inf(1), m.budget)
 		s.work += s.model.Work
 		s.model = newModel(m, books, reach, s.model.prices())
 	}
@@ -65,17 +68,17 @@ func (s *search) spent() int64 { return s.work + s.model.Work }
 // the day has many loosely tied parts, which are best improved one at a time.
 func (s *search) run(ctx context.Context) float64 {
 	s.enter(nil)
-	status := s.model.Solve(ctx, math.Inf(1), s.Budget)
+	status := s.model.Solve(ctx, math.Inf(1), s.budget)
 	whole := newTree(&node{choice: none, bound: s.model.bound()})
 	s.margin = leastGain + relativeGain*math.Abs(whole.open[0].bound)
 	if s.repair(ctx, s.model.ratios(s.domains)); status != lp.Stopped {
-		s.explore(ctx, whole, s.spent()+s.Budget/5, math.MaxInt)
+		s.explore(ctx, whole, s.spent()+s.budget/5, math.MaxInt)
 	}
 	if s.promising(whole.bound()) {
-		s.improve(ctx, s.Budget*4/5)
-		s.explore(ctx, whole, s.Budget, math.MaxInt)
+		s.improve(ctx, s.budget*4/5)
+		s.explore(ctx, whole, s.budget, math.MaxInt)
 	}
-	s.breakTies(ctx, s.spent()+s.Budget/20)
+	s.breakTies(ctx, s.spent()+s.budget/20)
 	return max(whole.bound(), whole.unresolved)
 }
 

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gridclear/gridclear/coupling"
+	"github.com/gridclear/gridclear/coupling/hydro"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -24,7 +26,8 @@ type trial struct {
 	// err is set if the plan cannot be cleared, and nothing else then is.
 	err error
 
-	books               []schemas.Book // without hydro
+	books               []schemas.Book
+	plants              []hydro.Allocation
 	outcomes            []*schemas.Outcome
 	welfare, fixedCosts schemas.Money
 	sold                schemas.Power
@@ -65,19 +68,13 @@ func (cl *clearer) try(ctx context.Context, p plan) *trial {
 		return t
 	}
 	cl.commit(t)
-	books := t.books
-	if len(cl.Hydro) > 0 {
-		if books, t.err = cl.Spread(ctx, books); t.err != nil {
-			return t
-		}
-		for i := range books {
-			cl.work += spreadingWork * int64(len(cl.Hydro)) * clearingWork(&books[i])
-		}
+	if t.err = cl.spread(ctx, t); t.err != nil {
+		return t
 	}
-	for i := range books {
-		result, err := cl.clear(ctx, i, &books[i])
+	for i := range t.books {
+		result, err := cl.clear(ctx, i, &t.books[i])
 		if err != nil {
-			t.err = fmt.Errorf("period %d: %w", books[i].Period, err)
+			t.err = fmt.Errorf("period %d: %w", t.books[i].Period, err)
 			return t
 		}
 		t.outcomes, t.welfare = append(t.outcomes, result.outcome), t.welfare.Add(result.welfare)
@@ -101,7 +98,7 @@ func (cl *clearer) commit(t *trial) {
 			continue
 		}
 		t.fixedCosts = t.fixedCosts.Add(c.fixedCost)
-		order, steps, from := cl.Orders[c.order], make([]schemas.Step, len(c.pieces)), 0
+		order, steps, from := cl.orders[c.order], make([]schemas.Step, len(c.pieces)), 0
 		for j, p := range c.pieces {
 			steps[j] = p.Step
 			steps[j].Quantity = t.volume(c, i, j)
@@ -117,6 +114,26 @@ func (cl *clearer) commit(t *trial) {
 	}
 }
 
+// spread puts the hydro volume into the trial's books.
+func (cl *clearer) spread(ctx context.Context, t *trial) error {
+	if len(cl.plants) == 0 {
+		return nil
+	}
+	day := hydro.Day{Periods: make([]hydro.Period, len(t.books)), Orders: cl.plants, Rule: cl.rule}
+	for i := range t.books {
+		day.Periods[i].Book = &t.books[i]
+	}
+	spread, err := hydro.Spread(ctx, day)
+	if err != nil {
+		return fmt.Errorf("spreading the hydro volume: %w", err)
+	}
+	t.books, t.plants = spread.Books, spread.Plants
+	for i := range t.books {
+		cl.work += spreadingWork * int64(len(cl.plants)) * clearingWork(&t.books[i])
+	}
+	return nil
+}
+
 func (cl *clearer) clear(ctx context.Context, index int, book *schemas.Book) (result cleared, err error) {
 	const kept = 8
 	result.added = book.Orders[len(cl.base[index].Orders):]
@@ -125,9 +142,10 @@ func (cl *clearer) clear(ctx context.Context, index int, book *schemas.Book) (re
 		result, recent = recent[at], slices.Delete(slices.Clone(recent), at, at+1)
 	} else {
 		cl.work += clearingWork(book)
-		if result.outcome, result.welfare, err = cl.Clear(ctx, book); err != nil {
+		if result.outcome, _, err = coupling.Clear(ctx, book); err != nil {
 			return result, err
 		}
+		result.welfare = result.outcome.Welfare(book)
 	}
 	cl.recent[index] = append([]cleared{result}, recent[:min(len(recent), kept-1)]...)
 	return result, nil
@@ -137,7 +155,7 @@ func sameOrder(a, b schemas.Order) bool { return a.Compare(&b) == 0 && slices.Eq
 
 func clearingWork(book *schemas.Book) int64 {
 	network := networkWork * float64(len(book.Zones)+len(book.Links)) * math.Log2(float64(2+len(book.Zones)))
-	if book.Balance || slices.ContainsFunc(book.Links, func(l schemas.Link) bool { return !l.Plain() }) {
+	if book.Balance || !book.Plain() {
 		network *= balancingWork
 	}
 	return int64(stepWork*schemas.StepCount(book.Orders)) + int64(network)

@@ -1,17 +1,10 @@
 package dispersed_test
 
 import (
-	"context"
 	"errors"
-	"math"
-	"slices"
-	"strings"
 	"testing"
 
-	"github.com/gridclear/gridclear/clearing/auction"
-	"github.com/gridclear/gridclear/coupling/dispersed"
 	"github.com/gridclear/gridclear/coupling/netexport"
-	"github.com/gridclear/gridclear/coupling/zonal"
 	"github.com/gridclear/gridclear/internal/booktest"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -96,49 +89,15 @@ func TestExamples(t *testing.T) {
 	}
 }
 
-// A reservoir sells 30 over two periods, whose limits differ, and one has 10 already.
-func TestCoupleSpansPeriods(t *testing.T) {
-	first := booktest.Book(t, "Z sells s 100@0..100; Z buys d 80@any")
-	second := booktest.Book(t, "Z sells s 100@0..100; Z buys d 80@any")
-	second.Limits = schemas.Limits{Floor: 0, Cap: 20_000}
-	curves := []netexport.Curve{
-		netexport.Of(&auction.Open(first).Curves[0]),
-		netexport.Of(&auction.Open(second).Curves[0]).Plus(10_000),
-		netexport.Jump(auction.At(first.Limits.Floor, auction.Reservoir), 0, 30_000, first.Limits),
-	}
-	c, err := dispersed.Couple(t.Context(), curves, []dispersed.Arc{{From: 2, To: 0, Capacity: 25_000}, {From: 2, To: 1, Capacity: 25_000}})
-	if err != nil {
-		t.Fatal(err)
-	}
-	prices := []schemas.Price{6000, 6000, 6000}
-	if !slices.Equal(c.Net, []schemas.Power{-20_000, -10_000, 30_000}) || !slices.Equal(c.Low, prices) || !slices.Equal(c.High, prices) {
-		t.Errorf("got %+v", c)
-	}
-}
-
 func TestRefusals(t *testing.T) {
 	for _, book := range []string{
 		"Z sells f 8@firm; Z buys d 7@3",
 		"A sells a 10@1; B buys f 10@firm; link A B 99 loss=0.01",
 		"A sells f 5@firm; link A B 99 loss=0.5; link B A 99 loss=0.5",
 	} {
-		if _, err := clearAndCheck(t, booktest.Book(t, book)); !errors.Is(err, zonal.ErrFirmVolume) {
+		if _, err := clearAndCheck(t, booktest.Book(t, book)); !errors.Is(err, netexport.ErrFirmVolume) {
 			t.Errorf("%s: %v", book, err)
 		}
-	}
-
-	book := booktest.Book(t, "A sells a 5@1; B buys d 5@9; link A B 9 tariff=1")
-	market := dispersed.NewMarket(book, auction.Open(book).Curves)
-	for _, arc := range []dispersed.Arc{{}, {To: 2}, {To: 1, Capacity: -1}, {To: 1, Tariff: -1}, {To: 1, Slope: math.NaN()}, {To: 1, Loss: 1}} {
-		if _, err := dispersed.Couple(t.Context(), market.Curves, []dispersed.Arc{arc}); err == nil || !strings.Contains(err.Error(), "arc 0 ") {
-			t.Errorf("%+v: %v", arc, err)
-		}
-	}
-
-	ctx, cancel := context.WithCancel(t.Context())
-	cancel()
-	if _, err := dispersed.Couple(ctx, market.Curves, market.Arcs); !errors.Is(err, context.Canceled) {
-		t.Errorf("after cancelling: %v", err)
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/gridclear/gridclear/coupling/dispersed"
+	"github.com/gridclear/gridclear/coupling/netexport"
 	"github.com/gridclear/gridclear/coupling/zonal"
 	"github.com/gridclear/gridclear/internal/booktest"
 	"github.com/gridclear/gridclear/internal/check"
@@ -146,11 +147,11 @@ func TestFirmVolumeIsBalancedIfItCanBe(t *testing.T) {
 		for kind, draw := range kinds {
 			forSeeds(t, name+"/"+kind, func(seed uint64) error {
 				_, err := clearAndCheck(t, makeSomeFirm(randomBook(seed, shapes[name], draw)))
-				if !errors.Is(err, zonal.ErrFirmVolume) {
+				if !errors.Is(err, netexport.ErrFirmVolume) {
 					return err
 				}
 				if kind == "plain" || kind == "tariffs" {
-					if _, _, plainErr := zonal.Clear(makeSomeFirm(randomBook(seed, shapes[name], plain))); plainErr == nil {
+					if _, _, plainErr := zonal.Clear(t.Context(), makeSomeFirm(randomBook(seed, shapes[name], plain))); plainErr == nil {
 						return err
 					}
 				}
@@ -166,7 +167,7 @@ func TestPlainMarketsClearAsBySplitting(t *testing.T) {
 		forSeeds(t, name, func(seed uint64) error {
 			book := randomBook(seed, shapes[name], plain)
 			got, err := clearAndCheck(t, book)
-			want, _, wantErr := zonal.Clear(book)
+			want, _, wantErr := zonal.Clear(t.Context(), book)
 			if err := errors.Join(err, wantErr); err != nil {
 				return err
 			}

@@ -3,13 +3,10 @@ package hydro_test
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"testing"
 
-	"github.com/gridclear/gridclear/clearing/auction"
-	"github.com/gridclear/gridclear/coupling/dispersed"
+	"github.com/gridclear/gridclear/coupling"
 	"github.com/gridclear/gridclear/coupling/hydro"
-	"github.com/gridclear/gridclear/coupling/zonal"
 	"github.com/gridclear/gridclear/internal/check"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -39,14 +36,12 @@ func (d day) String() string {
 	return text
 }
 
-func (d day) periods() []hydro.Period {
+func (d day) by(rule schemas.HydroRule) hydro.Day {
 	periods := make([]hydro.Period, len(d.books))
 	for i := range d.books {
-		book := d.books[i]
-		book.Orders = slices.Clip(book.Orders) // so that no two final books share an array
-		periods[i] = hydro.Period{Book: &book, Curves: auction.Open(&book).Curves}
+		periods[i].Book = &d.books[i]
 	}
-	return periods
+	return hydro.Day{Periods: periods, Orders: d.plants, Rule: rule}
 }
 
 // A spread is a day's allocations, and its final books and outcomes.
@@ -59,13 +54,12 @@ type spread struct {
 // spread optimises and clears the day, and holds the result to the checker.
 func (d day) spread(t *testing.T, rule schemas.HydroRule) spread {
 	t.Helper()
-	periods := d.periods()
-	plants, err := hydro.Spread(t.Context(), periods, d.plants, rule)
+	result, err := hydro.Spread(t.Context(), d.by(rule))
 	if err != nil {
-		t.Errorf("%s: %v", rule, err)
-		t.FailNow()
+		t.Fatalf("%s: %v\n%v", rule, err, d)
 	}
-	s := spread{plants: plants, books: finalBooks(periods, plants)}
+	plants := result.Plants
+	s := spread{plants: plants, books: result.Books}
 	for i := range s.books {
 		outcome, err := clearBook(t, &s.books[i])
 		if err != nil {
@@ -84,30 +78,8 @@ func (d day) spread(t *testing.T, rule schemas.HydroRule) spread {
 	return s
 }
 
-// finalBooks appends the plants' volume to the periods' orders.
-func finalBooks(periods []hydro.Period, plants []hydro.Allocation) []schemas.Book {
-	books := make([]schemas.Book, len(periods))
-	for i, period := range periods {
-		books[i] = *period.Book
-	}
-	for _, p := range plants {
-		firm := p.Firm(periods)
-		for i := range books {
-			part := firm
-			if part.Steps = firm.StepsIn(books[i].Period); len(part.Steps) > 0 {
-				books[i].Orders = append(books[i].Orders, part)
-			}
-		}
-	}
-	return books
-}
-
-func clearBook(t *testing.T, book *schemas.Book) (outcome *schemas.Outcome, err error) {
-	if slices.ContainsFunc(book.Links, func(link schemas.Link) bool { return !link.Plain() }) {
-		outcome, _, err = dispersed.Clear(t.Context(), book)
-	} else {
-		outcome, _, err = zonal.Clear(book)
-	}
+func clearBook(t *testing.T, book *schemas.Book) (*schemas.Outcome, error) {
+	outcome, _, err := coupling.Clear(t.Context(), book)
 	if err != nil {
 		return nil, err
 	}

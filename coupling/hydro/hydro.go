@@ -25,20 +25,41 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// A Period is a book without the hydro volume, and its zones' curves as
-// auction.Open or a clearing gives them. Of the book, the orders are not read.
+// A Day is what [Spread] works on.
+type Day struct {
+	// Periods are in order.
+	Periods []Period
+	// Orders are hydro orders, as ingest.Validate gives them.
+	Orders []schemas.Order
+	Rule   schemas.HydroRule
+}
+
+// A Period is a book without the hydro volume.
 type Period struct {
-	Book   *schemas.Book
-	Curves []schemas.Curve
-	// Outcome is the book's, if it has been cleared. It only saves work.
+	Book *schemas.Book
+	// Curves and Outcome are the book's, if a clearing has given them. Either may be
+	// nil: they only save work.
+	Curves  []schemas.Curve
 	Outcome *schemas.Outcome
+}
+
+// A Result is a day with its hydro volume.
+type Result struct {
+	// Plants are in order of id, then participant.
+	Plants []Allocation
+	// Books has each period's book, ready to be cleared, with the plants that run in
+	// it after its own orders.
+	Books []schemas.Book
 }
 
 // An Allocation is what becomes of one hydro order.
 type Allocation struct {
 	Order *schemas.Order
-	// Volumes has an entry for each of the periods given to [Spread].
+	// Volumes has an entry for each of the day's periods.
 	Volumes []schemas.Power
+	// Firm is the order as it enters the books: with a firm step for each period in
+	// which it runs, valued at that period's floor.
+	Firm schemas.Order
 	// Unplaced is the energy that no period can take.
 	Unplaced schemas.Power
 	// Steps add up to Volumes.
@@ -68,14 +89,14 @@ const (
 	Rest
 )
 
-// Spread allocates valid hydro orders to the periods, which are in order. The
-// allocations are in order of id, then participant. The volume never displaces
-// other price-independent supply. If no allocation balances the books' firm
-// volume, the error is zonal.ErrFirmVolume.
-func Spread(ctx context.Context, periods []Period, orders []schemas.Order, rule schemas.HydroRule) ([]Allocation, error) {
-	if rules[rule] == nil {
-		return nil, fmt.Errorf("%q is not a hydro rule", rule)
+// Spread allocates the day's hydro orders to its periods. The volume never displaces
+// other price-independent supply. If no allocation balances the books' firm volume,
+// the error is netexport.ErrFirmVolume.
+func Spread(ctx context.Context, day Day) (*Result, error) {
+	if err := day.check(); err != nil {
+		return nil, err
 	}
+	periods, orders, rule := day.Periods, day.Orders, day.Rule
 	plants := make([]Allocation, len(orders))
 	for i := range orders {
 		plants[i] = Allocation{Order: &orders[i], Volumes: make([]schemas.Power, len(periods))}
@@ -99,22 +120,42 @@ func Spread(ctx context.Context, periods []Period, orders []schemas.Order, rule 
 			return nil, err
 		}
 	}
-	return plants, nil
+	return commit(markets, plants), nil
 }
 
-// Firm returns the order with a firm step for each period in which it runs, valued
-// at that period's floor. The periods are those given to [Spread].
-func (a *Allocation) Firm(periods []Period) schemas.Order {
-	order := *a.Order
-	order.Steps = nil
-	for i, volume := range a.Volumes {
-		if book := periods[i].Book; volume > 0 {
-			order.Steps = append(order.Steps, schemas.Step{
-				Period: int32(book.Period), Pricing: schemas.Firm, Price: book.Limits.Floor, Quantity: volume,
-			})
+func (d *Day) check() error {
+	if rules[d.Rule] == nil {
+		return fmt.Errorf("%q is not a hydro rule", d.Rule)
+	}
+	for i := range d.Orders {
+		o := &d.Orders[i]
+		if o.Kind != schemas.KindHydro || o.Side != schemas.Sell || len(o.Steps) != 1 || o.Terms == nil || min(energy(o), o.Terms.MaxPower) < 0 {
+			return fmt.Errorf("order %s is not a hydro offer with one step of energy and a limit in its terms", o.ID)
 		}
 	}
-	return order
+	return nil
+}
+
+// commit makes the plants' volume firm, and puts it into the books.
+func commit(markets []market, plants []Allocation) *Result {
+	firm := make([]schemas.Order, len(plants))
+	for p := range plants {
+		firm[p] = *plants[p].Order
+		firm[p].Steps = nil
+		for i, volume := range plants[p].Volumes {
+			if book := markets[i].book; volume > 0 {
+				firm[p].Steps = append(firm[p].Steps, schemas.Step{
+					Period: int32(book.Period), Pricing: schemas.Firm, Price: book.Limits.Floor, Quantity: volume,
+				})
+			}
+		}
+		plants[p].Firm = firm[p]
+	}
+	books := make([]schemas.Book, len(markets))
+	for i := range markets {
+		books[i] = markets[i].book.With(firm...)
+	}
+	return &Result{plants, books}
 }
 
 func energy(order *schemas.Order) schemas.Power { return order.Steps[0].Quantity }

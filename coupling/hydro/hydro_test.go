@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/gridclear/gridclear/coupling/hydro"
-	"github.com/gridclear/gridclear/coupling/zonal"
+	"github.com/gridclear/gridclear/coupling/netexport"
 	"github.com/gridclear/gridclear/internal/booktest"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -164,24 +164,27 @@ func TestErrors(t *testing.T) {
 	for _, plants := range [][]string{{"h Z 15"}, {"h Z 20 7"}, {"a Z 7", "b Z 8"}} {
 		d := readDay(t, "", short, plants...)
 		for _, rule := range allRules {
-			if _, err := hydro.Spread(t.Context(), d.periods(), d.plants, rule); !errors.Is(err, zonal.ErrFirmVolume) {
+			if _, err := hydro.Spread(t.Context(), d.by(rule)); !errors.Is(err, netexport.ErrFirmVolume) {
 				t.Errorf("%s with %v: %v", rule, plants, err)
 			}
 		}
 	}
 
 	d := readDay(t, ladder, demands(120, 190), "h Z 10")
-	if _, err := hydro.Spread(t.Context(), d.periods(), d.plants, "fair"); err == nil {
+	if _, err := hydro.Spread(t.Context(), d.by("fair")); err == nil {
 		t.Error("an unknown rule was taken")
+	}
+	if _, err := hydro.Spread(t.Context(), day{books: d.books, plants: d.books[0].Orders}.by(schemas.HydroLevel)); err == nil {
+		t.Error("step orders were taken as hydro")
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	for _, rule := range allRules {
-		if _, err := hydro.Spread(ctx, d.periods(), d.plants, rule); !errors.Is(err, context.Canceled) {
+		if _, err := hydro.Spread(ctx, d.by(rule)); !errors.Is(err, context.Canceled) {
 			t.Errorf("%s, cancelled: %v", rule, err)
 		}
-		if plants, err := hydro.Spread(t.Context(), nil, d.plants, rule); err != nil || plants[0].Unplaced != 10_000 {
-			t.Errorf("%s, with no period: %+v, %v", rule, plants, err)
+		if r, err := hydro.Spread(t.Context(), hydro.Day{Orders: d.plants, Rule: rule}); err != nil || r.Plants[0].Unplaced != 10_000 {
+			t.Errorf("%s, with no period: %+v, %v", rule, r, err)
 		}
 	}
 }

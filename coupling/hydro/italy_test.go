@@ -1,24 +1,18 @@
 package hydro_test
 
 import (
-	"slices"
 	"testing"
 
+	"github.com/gridclear/gridclear/clearing/auction"
+	"github.com/gridclear/gridclear/coupling"
 	"github.com/gridclear/gridclear/coupling/hydro"
-	"github.com/gridclear/gridclear/coupling/zonal"
 	"github.com/gridclear/gridclear/internal/datatest"
 	"github.com/gridclear/gridclear/internal/pipeline/daytest"
 	"github.com/gridclear/gridclear/schemas"
 )
 
 func italy(t testing.TB) []daytest.Day {
-	days := daytest.Load(t, []string{datatest.Path(t, "italy"), datatest.Path(t, "hydro")})
-	for _, d := range days {
-		for i := range d.Books { // leave room for the plants
-			d.Books[i].Orders = slices.Grow(d.Books[i].Orders, len(d.DayWide))
-		}
-	}
-	return days
+	return daytest.Load(t, []string{datatest.Path(t, "italy"), datatest.Path(t, "hydro")})
 }
 
 func TestLevelGivesItalyNoHigherPeakThanWelfare(t *testing.T) {
@@ -44,8 +38,9 @@ func TestLevelGivesItalyNoHigherPeakThanWelfare(t *testing.T) {
 	}
 }
 
-// One op is one day with two plants: it clears each period from its unsorted orders,
-// spreads the volume, and clears again each period that has some.
+// One op is one day with two plants, in the pipeline's steps: it clears each period from
+// its unsorted orders; and then, as the daily job does, draws the curves again, spreads
+// the volume, and clears again each period that has some.
 func BenchmarkItalyWithHydro(b *testing.B) {
 	days := italy(b)
 	for _, rule := range allRules {
@@ -58,24 +53,29 @@ func BenchmarkItalyWithHydro(b *testing.B) {
 }
 
 func optimise(b *testing.B, d daytest.Day, rule schemas.HydroRule) {
-	cleared := func(book *schemas.Book) hydro.Period {
-		outcome, curves, err := zonal.Clear(book)
+	must := func(err error) {
 		if err != nil {
 			b.Fatal(err)
 		}
-		return hydro.Period{Book: book, Curves: curves, Outcome: outcome}
 	}
-	periods := make([]hydro.Period, len(d.Books))
-	for i := range d.Books {
-		periods[i] = cleared(&d.Books[i])
+	var err error
+	hourly := day{books: d.Books, plants: d.DayWide}.by(rule)
+	for i := range hourly.Periods {
+		p := &hourly.Periods[i]
+		p.Outcome, _, err = coupling.Clear(b.Context(), p.Book)
+		must(err)
 	}
-	plants, err := hydro.Spread(b.Context(), periods, d.DayWide, rule)
-	if err != nil {
-		b.Fatal(err)
+	for i := range hourly.Periods {
+		p := &hourly.Periods[i]
+		p.Curves, err = auction.Curves(p.Book)
+		must(err)
 	}
-	for i, book := range finalBooks(periods, plants) {
-		if len(book.Orders) > len(d.Books[i].Orders) {
-			cleared(&book)
+	final, err := hydro.Spread(b.Context(), hourly)
+	must(err)
+	for i := range final.Books {
+		if book := &final.Books[i]; len(book.Orders) > len(d.Books[i].Orders) {
+			_, _, err = coupling.Clear(b.Context(), book)
+			must(err)
 		}
 	}
 }

@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/gridclear/gridclear/coupling/dispersed"
-	"github.com/gridclear/gridclear/coupling/netexport"
+	"github.com/gridclear/gridclear/coupling/internal/graph"
+	"github.com/gridclear/gridclear/internal/merit"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -17,27 +17,33 @@ func solveJointly(ctx context.Context, markets []market, plants []Allocation) er
 	if len(markets) == 0 {
 		return nil
 	}
-	limits := widest(markets)
-	var day grid
-	var curves []netexport.Curve
+	limits, curves, arcs := markets[0].book.Limits, len(plants), 0
+	for i := range markets {
+		limits = limits.Union(markets[i].book.Limits)
+		curves, arcs = curves+len(markets[i].Curves), arcs+len(markets[i].Arcs)+len(plants)
+	}
+	day := graph.Market{Curves: make([]merit.Curve, 0, curves), Arcs: make([]graph.Arc, 0, arcs)}
 	for _, plant := range plants {
-		curves = append(curves, netexport.Jump(firstChoice(limits), 0, energy(plant.Order), limits))
+		day.Curves = append(day.Curves, merit.Jump(firstChoice(limits), 0, energy(plant.Order), limits))
 	}
 	feeds := make([][]feed, len(markets))
 	for t := range markets {
-		m, first := &markets[t], len(curves)
-		curves = append(curves, m.downTo(limits.Floor)...)
-		day.include(m.arcs, first)
+		m, first := &markets[t], len(day.Curves)
+		day.Curves = append(day.Curves, m.downTo(limits.Floor)...)
+		for _, arc := range m.Arcs {
+			arc.From, arc.To = first+arc.From, first+arc.To
+			day.Arcs = append(day.Arcs, arc)
+		}
 		for p, plant := range plants {
 			if zone, ok := m.zone(plant.Order.Zone); ok {
-				arc := day.link(dispersed.Arc{From: p, To: first + zone, Capacity: min(plant.Order.Terms.MaxPower, energy(plant.Order))})
-				feeds[t] = append(feeds[t], feed{arc, zone, &plant.Volumes[t]})
+				feeds[t] = append(feeds[t], feed{len(day.Arcs), zone, &plant.Volumes[t]})
+				day.Arcs = append(day.Arcs, graph.Arc{From: p, To: first + zone, Capacity: min(plant.Order.Terms.MaxPower, energy(plant.Order))})
 			}
 		}
 	}
-	coupling, err := day.couple(ctx, curves)
+	e, err := couple(ctx, day)
 	for t := 0; t < len(markets) && err == nil; t++ {
-		err = markets[t].admit(ctx, feeds[t], coupling.Flows)
+		err = markets[t].admit(ctx, feeds[t], e.Flows)
 	}
 	return err
 }
@@ -50,9 +56,9 @@ type feed struct {
 
 // admit puts the flows of a period's feeds into its market. If transport terms keep
 // them from fitting together, each in turn gets as much of its own as fits.
-func (m *market) admit(ctx context.Context, feeds []feed, flows []schemas.Power) error {
+func (m *market) admit(ctx context.Context, feeds []feed, flows []schemas.Flow) error {
 	for _, f := range feeds {
-		*f.volume = flows[f.arc]
+		*f.volume = flows[f.arc].Sent
 		m.add(f.zone, *f.volume)
 	}
 	if !m.transport {
@@ -74,28 +80,19 @@ func (m *market) admit(ctx context.Context, feeds []feed, flows []schemas.Power)
 	return nil
 }
 
-func widest(markets []market) schemas.Limits {
-	limits := markets[0].book.Limits
-	for i := range markets {
-		own := markets[i].book.Limits
-		limits.Floor, limits.Cap = min(limits.Floor, own.Floor), max(limits.Cap, own.Cap)
-	}
-	return limits
-}
-
 // downTo returns the curves under a lower floor. Price-independent offers are then
 // taken at one level in all periods, ahead of the reservoirs.
-func (m *market) downTo(floor schemas.Price) []netexport.Curve {
+func (m *market) downTo(floor schemas.Price) []merit.Curve {
 	if floor == m.book.Limits.Floor {
-		return m.curves
+		return m.Curves
 	}
-	curves := slices.Clone(m.curves)
+	curves := slices.Clone(m.Curves)
 	for i, zone := range m.zones {
 		if _, fixed := m.book.FixedPrices[zone.Zone]; !fixed {
 			first := zone.Points[0]
 			start := schemas.CurvePoint{Price: floor, Supply: first.Supply - first.SupplyStep, Demand: first.Demand}
 			zone.Points = slices.Concat([]schemas.CurvePoint{start}, zone.Points)
-			curves[i] = netexport.Of(&zone)
+			curves[i] = merit.NetExport(&zone)
 		}
 	}
 	return curves

@@ -6,23 +6,25 @@ import (
 	"strings"
 
 	"github.com/gridclear/gridclear/clearing/auction"
-	"github.com/gridclear/gridclear/coupling/dispersed"
-	"github.com/gridclear/gridclear/coupling/netexport"
-	"github.com/gridclear/gridclear/coupling/zonal"
+	"github.com/gridclear/gridclear/coupling/internal/balancing"
+	"github.com/gridclear/gridclear/coupling/internal/graph"
+	"github.com/gridclear/gridclear/coupling/internal/splitting"
 	"github.com/gridclear/gridclear/internal/maxflow"
+	"github.com/gridclear/gridclear/internal/merit"
 	"github.com/gridclear/gridclear/schemas"
 )
 
 // A market is one period's curves and links, and the hydro volume that stands in it.
 type market struct {
-	grid
-	book  *schemas.Book
-	zones []schemas.Curve
+	graph.Market
+	// transport is set if any arc has a tariff, a slope or a loss.
+	transport bool
+	book      *schemas.Book
+	zones     []schemas.Curve
 	// outcome is that without any hydro volume. It may be nil.
 	outcome *schemas.Outcome
-	// held is the plants' volume in each zone, and curves are the zones' with it.
-	held   []schemas.Power
-	curves []netexport.Curve
+	// held is the plants' volume in each zone. The market's curves include it.
+	held []schemas.Power
 	// stepped is set if every price changes only at a step of some curve.
 	stepped bool
 	// curtailed is each zone's price-independent supply that finds no buyer, whatever
@@ -30,28 +32,45 @@ type market struct {
 	curtailed []schemas.Power
 }
 
+// couple returns an equilibrium, by the method that the arcs call for.
+func couple(ctx context.Context, m graph.Market) (*graph.Equilibrium, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	if m.Plain() {
+		return splitting.Couple(ctx, m)
+	}
+	return balancing.Couple(ctx, m)
+}
+
 // firstChoice is the level just after the other price-independent supply.
-func firstChoice(limits schemas.Limits) auction.Level {
-	return auction.At(limits.Floor, auction.Reservoir)
+func firstChoice(limits schemas.Limits) merit.Level {
+	return merit.At(limits.Floor, merit.Reservoir)
 }
 
 // lastResort is the level at which only firm demand is left.
-func lastResort(limits schemas.Limits) auction.Level { return auction.At(limits.Cap, auction.Slope) }
+func lastResort(limits schemas.Limits) merit.Level { return merit.At(limits.Cap, merit.Slope) }
 
 // open sets up a period's market, with no hydro volume in it yet.
-func (m *market) open(ctx context.Context, period Period, plants []schemas.Order) error {
-	own := dispersed.NewMarket(period.Book, period.Curves)
+func (m *market) open(ctx context.Context, period Period, plants []schemas.Order) (err error) {
 	m.book, m.zones, m.outcome = period.Book, period.Curves, period.Outcome
-	m.curves, m.held = own.Curves, make([]schemas.Power, len(own.Curves))
-	m.include(own.Arcs, 0)
+	if m.zones == nil {
+		if m.zones, err = auction.Curves(m.book); err != nil {
+			return err
+		}
+	}
+	if m.Market, err = graph.New(m.zones, m.book.Links, m.book.FixedPrices); err != nil {
+		return err
+	}
+	m.transport, m.held = !m.Plain(), make([]schemas.Power, len(m.zones))
 	m.stepped = !m.transport && !slices.ContainsFunc(m.zones, func(c schemas.Curve) bool { return c.Sloped })
 
 	// A fixed-price zone takes all that its links can bring, and now its own plants' volume too.
 	for i := range plants {
 		if price, fixed := m.book.FixedPrices[plants[i].Zone]; fixed {
 			zone, _ := m.zone(plants[i].Zone)
-			below, above := m.curves[zone].Span()
-			m.curves[zone] = netexport.Jump(auction.At(price, auction.Fixed), below-energy(&plants[i]), above, m.book.Limits)
+			below, above := m.Curves[zone].Span()
+			m.Curves[zone] = merit.Jump(merit.At(price, merit.Fixed), below-energy(&plants[i]), above, m.book.Limits)
 		}
 	}
 	if m.transport {
@@ -81,7 +100,7 @@ func (m *market) zone(name string) (int, bool) {
 // add puts volume into a zone, or takes it out again.
 func (m *market) add(zone int, volume schemas.Power) {
 	m.held[zone] += volume
-	m.curves[zone] = m.curves[zone].Plus(volume)
+	m.Curves[zone] = m.Curves[zone].Plus(volume)
 }
 
 // carries returns how much more volume, up to most, a zone takes before its price
@@ -91,15 +110,15 @@ func (m *market) add(zone int, volume schemas.Power) {
 // that the zone can still reach are then the answer, whatever the links let the
 // other zones' prices be: the zones that are cheaper than a level are one side of a
 // minimum cut at that level.
-func (m *market) carries(network *maxflow.Network, zone int, level auction.Level, most schemas.Power) schemas.Power {
-	plant := len(m.curves)
+func (m *market) carries(network *maxflow.Network, zone int, level merit.Level, most schemas.Power) schemas.Power {
+	plant := len(m.Curves)
 	network.Reset(plant + 1)
 	network.Add(plant, zone, int64(most))
-	for _, arc := range m.capacities {
+	for _, arc := range m.Arcs {
 		network.Add(arc.From, arc.To, int64(arc.Capacity))
 	}
-	for i := range m.curves {
-		network.Supply(i, int64(m.curves[i].At(level)))
+	for i := range m.Curves {
+		network.Supply(i, int64(m.Curves[i].At(level)))
 	}
 	network.Carry()
 	network.Supply(plant, int64(most))
@@ -115,7 +134,7 @@ func (m *market) quote(ctx context.Context, zone int, volume schemas.Power) (pri
 	}
 	m.add(zone, volume)
 	defer m.add(zone, -volume)
-	c, err := m.couple(ctx, m.curves)
+	c, err := couple(ctx, m.Market)
 	if err != nil {
 		return 0, false, err
 	}
@@ -124,7 +143,7 @@ func (m *market) quote(ctx context.Context, zone int, volume schemas.Power) (pri
 
 // idle reports whether a zone has no published price in an equilibrium, because
 // nothing trades there or in any zone linked to it.
-func (m *market) idle(zone int, c *zonal.Coupling) bool {
+func (m *market) idle(zone int, c *graph.Equilibrium) bool {
 	if c.Net[zone] != 0 {
 		return false
 	}
@@ -132,13 +151,13 @@ func (m *market) idle(zone int, c *zonal.Coupling) bool {
 	outcome := schemas.Outcome{Zones: make([]schemas.ZoneOutcome, len(m.zones))}
 	for i := range m.zones {
 		z := &outcome.Zones[i]
-		supply, demand := auction.Volumes(&m.zones[i], auction.At(c.Low[i], auction.Fixed))
+		supply, demand := merit.Volumes(&m.zones[i], merit.At(c.Low[i], merit.Fixed))
 		_, fixed := m.book.FixedPrices[m.zones[i].Zone]
 		if supply += m.held[i]; fixed || min(supply, demand) > 0 {
 			z.Sold, z.Bought = supply, demand
 		}
 		z.External = c.Net[i]
 	}
-	zonal.SetStatus(&outcome, m.zones, m.capacities)
+	graph.SetStatus(&outcome, m.zones, m.Arcs)
 	return outcome.Zones[zone].Status == schemas.StatusNoTrade
 }

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/gridclear/gridclear/clearing/auction"
-	"github.com/gridclear/gridclear/coupling/zonal"
+	"github.com/gridclear/gridclear/coupling/netexport"
+	"github.com/gridclear/gridclear/internal/merit"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -56,7 +56,7 @@ func (o *outlet) room() schemas.Power { return o.most - o.volume }
 
 // takes returns the volume, up to most, that the period takes before the price falls
 // below a level. This is the market's residual demand in the plant's zone.
-func (o *outlet) takes(level auction.Level, most schemas.Power) schemas.Power {
+func (o *outlet) takes(level merit.Level, most schemas.Power) schemas.Power {
 	m := o.market
 	if !m.transport {
 		return m.carries(&o.turn.network, o.zone, level, most)
@@ -65,13 +65,13 @@ func (o *outlet) takes(level auction.Level, most schemas.Power) schemas.Power {
 	if o.failed(err) {
 		return 0
 	}
-	return c.Net[len(m.curves)]
+	return c.Net[len(m.Curves)]
 }
 
 // failed reports whether a trial has no result. Volume without a buyer is no error
 // of the turn's: it does not fit, and so is never confirmed.
 func (o *outlet) failed(err error) bool {
-	if !errors.Is(err, zonal.ErrFirmVolume) {
+	if !errors.Is(err, netexport.ErrFirmVolume) {
 		o.turn.fail(err)
 	}
 	return err != nil
@@ -119,7 +119,7 @@ func (o *outlet) need(target schemas.Price) schemas.Power {
 // published price is rounded, so the answer lies about half way to the edge of the
 // next price. Those volumes are tried first, and bisection does what is left.
 func (o *outlet) search(target schemas.Price, short, enough schemas.Power) schemas.Power {
-	edge := o.takes(auction.At(target, auction.Slope), enough)
+	edge := o.takes(merit.At(target, merit.Slope), enough)
 	probe := func(volumes ...schemas.Power) {
 		for _, volume := range volumes {
 			switch {
@@ -135,7 +135,7 @@ func (o *outlet) search(target schemas.Price, short, enough schemas.Power) schem
 		short, enough = max(short, edge-1), min(enough, edge+1)
 	}
 	if probe(edge, edge+1, edge-1); enough > short+1 {
-		next := o.takes(auction.At(target+1, auction.Demand), enough)
+		next := o.takes(merit.At(target+1, merit.Demand), enough)
 		half := (edge + next) / 2
 		probe(half+1, half-1, half+3, half-3, next-1)
 	}

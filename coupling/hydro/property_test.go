@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/gridclear/gridclear/coupling"
 	"github.com/gridclear/gridclear/coupling/hydro"
 	"github.com/gridclear/gridclear/internal/booktest"
 	"github.com/gridclear/gridclear/schemas"
@@ -164,12 +165,13 @@ func TestFirmDemandIsMet(t *testing.T) {
 
 func TestKnownOutcomesChangeNothing(t *testing.T) {
 	each(t, 20, large, func(t *testing.T, d day) {
-		periods := d.periods()
-		for i := range periods {
-			periods[i].Outcome, _ = clearBook(t, periods[i].Book)
+		known := d.by(schemas.HydroLevel)
+		for i := range known.Periods {
+			p := &known.Periods[i]
+			p.Outcome, p.Curves, _ = coupling.Clear(t.Context(), p.Book)
 		}
-		got, err := hydro.Spread(t.Context(), periods, d.plants, schemas.HydroLevel)
-		if want := d.spread(t, schemas.HydroLevel).plants; err != nil || !reflect.DeepEqual(got, want) {
+		got, err := hydro.Spread(t.Context(), known)
+		if want := d.spread(t, schemas.HydroLevel).plants; err != nil || !reflect.DeepEqual(got.Plants, want) {
 			t.Errorf("got %+v and %v, want %+v", got, err, want)
 		}
 	})

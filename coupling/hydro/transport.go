@@ -5,10 +5,9 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/gridclear/gridclear/clearing/auction"
-	"github.com/gridclear/gridclear/coupling/dispersed"
+	"github.com/gridclear/gridclear/coupling/internal/graph"
 	"github.com/gridclear/gridclear/coupling/netexport"
-	"github.com/gridclear/gridclear/coupling/zonal"
+	"github.com/gridclear/gridclear/internal/merit"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -26,15 +25,13 @@ type offer struct {
 
 // sell returns the equilibrium with some offers at one level. Their curves follow
 // the zones'.
-func (m *market) sell(ctx context.Context, level auction.Level, offers ...offer) (*zonal.Coupling, error) {
-	var g grid
-	g.include(m.arcs, 0)
-	curves := slices.Clip(m.curves)
+func (m *market) sell(ctx context.Context, level merit.Level, offers ...offer) (*graph.Equilibrium, error) {
+	g := graph.Market{Curves: slices.Clip(m.Curves), Arcs: slices.Clip(m.Arcs)}
 	for _, o := range offers {
-		g.link(dispersed.Arc{From: len(curves), To: o.zone, Capacity: o.volume})
-		curves = append(curves, netexport.Jump(level, 0, o.volume, m.book.Limits))
+		g.Arcs = append(g.Arcs, graph.Arc{From: len(g.Curves), To: o.zone, Capacity: o.volume})
+		g.Curves = append(g.Curves, merit.Jump(level, 0, o.volume, m.book.Limits))
 	}
-	return g.couple(ctx, curves)
+	return couple(ctx, g)
 }
 
 // findCurtailed notes the price-independent supply that is curtailed when the plants
@@ -53,10 +50,10 @@ func (m *market) findCurtailed(ctx context.Context, plants []schemas.Order) erro
 	return err
 }
 
-func (m *market) curtailedIn(c *zonal.Coupling) []schemas.Power {
-	curtailed := make([]schemas.Power, len(m.curves))
+func (m *market) curtailedIn(c *graph.Equilibrium) []schemas.Power {
+	curtailed := make([]schemas.Power, len(m.Curves))
 	for i := range curtailed {
-		curtailed[i] = max(0, m.curves[i].At(firstChoice(m.book.Limits))-c.Net[i])
+		curtailed[i] = max(0, m.Curves[i].At(firstChoice(m.book.Limits))-c.Net[i])
 	}
 	return curtailed
 }
@@ -66,8 +63,8 @@ func (m *market) curtailedIn(c *zonal.Coupling) []schemas.Power {
 func (m *market) fits(ctx context.Context, zone int, volume schemas.Power) (bool, error) {
 	m.add(zone, volume)
 	defer m.add(zone, -volume)
-	c, err := m.couple(ctx, m.curves)
-	if errors.Is(err, zonal.ErrFirmVolume) {
+	c, err := couple(ctx, m.Market)
+	if errors.Is(err, netexport.ErrFirmVolume) {
 		return false, nil
 	} else if err != nil {
 		return false, err

@@ -5,7 +5,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/gridclear/gridclear/coupling/zonal"
+	"github.com/gridclear/gridclear/coupling/netexport"
 	"github.com/gridclear/gridclear/internal/maxflow"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -67,7 +67,7 @@ func (t *turn) spread() {
 		t.give(o, o.least)
 	}
 	if t.left < 0 {
-		t.fail(zonal.ErrFirmVolume)
+		t.fail(netexport.ErrFirmVolume)
 		return
 	}
 	t.record(Forced, 0)

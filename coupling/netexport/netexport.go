@@ -1,115 +1,56 @@
 // Package netexport works with net export curves (Blinov and Parus, 2015).
 //
 // A zone's net export at a price is its supply less its demand. The curve never
-// falls, and crosses zero at the zone's isolated price. Steps and linear pieces
-// are treated exactly, as functions of the [auction.Level].
+// falls, and crosses zero at the price that the zone would have alone. Curves come
+// from auction.Curves, or from a period's published results.
+//
+// Those curves are all that coupling needs of the orders: packages zonal and dispersed
+// each find the [Equilibrium] of a [Market]. Prices and volumes are in ticks.
 package netexport
 
 import (
-	"sort"
+	"errors"
 
-	"github.com/gridclear/gridclear/clearing/auction"
+	"github.com/gridclear/gridclear/internal/merit"
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// A Curve is a net export curve: a zone's, or a single jump.
-type Curve struct {
-	zone  *schemas.Curve // nil for a jump
-	shift schemas.Power
+// ErrFirmVolume means that a market cannot absorb or supply its firm volume, so that
+// its curves never cross.
+var ErrFirmVolume = errors.New("the firm volume cannot be balanced")
 
-	level  auction.Level
-	height schemas.Power
-	limits schemas.Limits
+// At returns what a zone offers at or below a price, less what it bids at or above it.
+// A price beyond the limits counts as the limit.
+func At(zone *schemas.Curve, price schemas.Price) schemas.Power {
+	limits := zone.Limits()
+	supply, demand := merit.Volumes(zone, merit.At(max(limits.Floor, min(limits.Cap, price)), merit.Fixed))
+	return supply - demand
 }
 
-// Of returns a zone's net export curve.
-func Of(zone *schemas.Curve) Curve { return Curve{zone: zone, limits: zone.Limits()} }
-
-// Jump returns a curve that rises from below to above at one level, such as a
-// reservoir's or a fixed-price zone's.
-func Jump(level auction.Level, below, above schemas.Power, limits schemas.Limits) Curve {
-	return Curve{shift: below, level: level, height: above - below, limits: limits}
+// A Market is a period as coupling sees it: curves and links, and no orders.
+type Market struct {
+	// Curves has a curve for each zone, all with the same limits.
+	Curves []schemas.Curve
+	Links  []schemas.Link
+	// FixedPrices names zones that take or give any volume at their price.
+	FixedPrices map[string]schemas.Price
 }
 
-// Plus returns the curve with more supply at every price. A negative volume is demand.
-func (c Curve) Plus(volume schemas.Power) Curve {
-	c.shift += volume
-	return c
+// An Equilibrium is a [Market]'s result of greatest welfare.
+type Equilibrium struct {
+	// Positions has an entry for each of the market's curves.
+	Positions []Position
+	// Flows has an entry for each of its links. None runs in a loop or both ways.
+	Flows  []schemas.Flow
+	Method schemas.Method
 }
 
-// Limits returns the floor and the cap.
-func (c *Curve) Limits() schemas.Limits { return c.limits }
-
-// Sloped reports whether the curve has linear pieces.
-func (c *Curve) Sloped() bool { return c.zone != nil && c.zone.Sloped }
-
-// At returns the net export as the level begins.
-func (c *Curve) At(level auction.Level) schemas.Power {
-	if c.zone != nil {
-		supply, demand := auction.Volumes(c.zone, level)
-		return c.shift + supply - demand
-	}
-	if level > c.level {
-		return c.shift + c.height
-	}
-	return c.shift
-}
-
-// Prices returns the lowest and highest price at which the zone exports net. If
-// net lies inside a linear piece, low and high are that piece's ends.
-func (c *Curve) Prices(net schemas.Power) (low, high schemas.Price, inside bool) {
-	net -= c.shift
-	if c.zone == nil {
-		low, high = c.limits.Floor, c.limits.Cap
-		if net > 0 {
-			low = c.level.Price()
-		}
-		if net < c.height {
-			high = c.level.Price()
-		}
-		return low, high, false
-	}
-	points := c.zone.Points
-	first := sort.Search(len(points)-1, func(i int) bool { return after(&points[i]) >= net })
-	last := sort.Search(len(points)-1, func(i int) bool { return before(&points[i+1]) > net })
-	if first > last {
-		return points[last].Price, points[first].Price, true
-	}
-	return points[first].Price, points[last].Price, false
-}
-
-// before and after are the net export on either side of a point's priced steps.
-func before(p *schemas.CurvePoint) schemas.Power { return p.Supply - p.SupplyStep - p.Demand }
-func after(p *schemas.CurvePoint) schemas.Power  { return p.Supply - p.Demand + p.DemandStep }
-
-// Cross returns the first level within which the curves add up to total, and
-// how far into that level they do. It fails if firm volume keeps them apart.
-func Cross(curves []Curve, total schemas.Power) (level auction.Level, into schemas.Power, ok bool) {
-	sum := func(level auction.Level) (net schemas.Power) {
-		for i := range curves {
-			net += curves[i].At(level)
-		}
-		return net
-	}
-	limits := widest(curves)
-	low, high := auction.At(limits.Floor, auction.AnySupply), auction.At(limits.Cap, auction.Slope)
-	if sum(low) > total || sum(high) < total {
-		return 0, 0, false
-	}
-	for high-low > 1 {
-		if middle := low + (high-low)/2; sum(middle) < total {
-			low = middle
-		} else {
-			high = middle
-		}
-	}
-	return low, total - sum(low), true
-}
-
-func widest(curves []Curve) schemas.Limits {
-	limits := curves[0].limits
-	for i := range curves {
-		limits.Floor, limits.Cap = min(limits.Floor, curves[i].limits.Floor), max(limits.Cap, curves[i].limits.Cap)
-	}
-	return limits
+// A Position is one zone's part of an [Equilibrium].
+type Position struct {
+	Zone string
+	// NetExport is exactly what the zone sends less what it receives.
+	NetExport schemas.Power
+	// Low and High are the zone's lowest and highest price in any equilibrium.
+	// [schemas.PriceRule.Pick] gives the one to publish.
+	Low, High schemas.Price
 }

@@ -27,7 +27,7 @@ func BenchmarkItaly(b *testing.B) {
 	for i := 0; b.Loop(); i++ {
 		books := days[i%len(days)].Books
 		for period := range books {
-			if _, _, err := zonal.Clear(&books[period]); err != nil {
+			if _, _, err := zonal.Clear(b.Context(), &books[period]); err != nil {
 				b.Fatal(err)
 			}
 		}

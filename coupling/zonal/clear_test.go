@@ -4,6 +4,7 @@ import (
 	"errors"
 	"testing"
 
+	"github.com/gridclear/gridclear/coupling/netexport"
 	"github.com/gridclear/gridclear/coupling/zonal"
 	"github.com/gridclear/gridclear/internal/booktest"
 	"github.com/gridclear/gridclear/internal/check"
@@ -12,7 +13,7 @@ import (
 
 func mustClear(t *testing.T, book *schemas.Book) *schemas.Outcome {
 	t.Helper()
-	outcome, _, err := zonal.Clear(book)
+	outcome, _, err := zonal.Clear(t.Context(), book)
 	if err == nil {
 		err = errors.Join(check.Period(book, outcome), check.PriceRule(book, outcome))
 	}
@@ -84,10 +85,10 @@ func TestExamples(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	if _, _, err := zonal.Clear(booktest.Book(t, "Z sells f 8@firm; Z buys d 7@3")); !errors.Is(err, zonal.ErrFirmVolume) {
+	if _, _, err := zonal.Clear(t.Context(), booktest.Book(t, "Z sells f 8@firm; Z buys d 7@3")); !errors.Is(err, netexport.ErrFirmVolume) {
 		t.Errorf("firm volume with no buyer: %v", err)
 	}
-	if _, _, err := zonal.Clear(booktest.Book(t, "link A B 5 tariff=1")); err == nil {
+	if _, _, err := zonal.Clear(t.Context(), booktest.Book(t, "link A B 5 tariff=1")); err == nil {
 		t.Error("a link with a tariff was taken as plain")
 	}
 }

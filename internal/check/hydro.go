@@ -3,7 +3,6 @@ package check
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -55,7 +54,7 @@ func (p *period) checkHydro(plants []reservoir, byName map[[2]string]*reservoir)
 	}
 	displacing := p.reachedByCurtailedSupply()
 	// With transport terms, a price falls between ticks and need not reach the floor.
-	exact := !slices.ContainsFunc(p.book.Links, func(l schemas.Link) bool { return !l.Plain() })
+	exact := p.book.Plain()
 	for i := range plants {
 		plant := &plants[i]
 		switch z := p.zones[plant.Zone]; {

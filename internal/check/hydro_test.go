@@ -39,7 +39,7 @@ func TestHydro(t *testing.T) {
 			if last := &book.Orders[len(book.Orders)-1]; last.ID == "h" {
 				last.Kind, last.Steps[0].Price = schemas.KindHydro, book.Limits.Floor
 			}
-			outcome, _, err := zonal.Clear(book)
+			outcome, _, err := zonal.Clear(t.Context(), book)
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -63,7 +63,7 @@ func TestSpoiltOutcomesAreRefused(t *testing.T) {
 		}, "loop"},
 	} {
 		book := booktest.Book(t, c.book)
-		o, _, err := zonal.Clear(book)
+		o, _, err := zonal.Clear(t.Context(), book)
 		if err != nil || check.Period(book, o) != nil {
 			t.Fatalf("%s does not clear: %v", c.book, err)
 		}

@@ -2,75 +2,43 @@ package engine
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 
+	"github.com/gridclear/gridclear/clearing/auction"
 	"github.com/gridclear/gridclear/coupling/blocks"
 	"github.com/gridclear/gridclear/internal/check"
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// decidedOrders are a day's block, complex and flexible orders, and what became of them.
-type decidedOrders struct {
-	orders []schemas.Order
-	*blocks.Result
-}
-
-// Choices returns the day-wide orders as the search takes them, with some of the
-// day's books. It judges each choice with the hydro volume where the market's rule
-// then puts it, so the rule cannot undo its result.
-func (d *Day) Choices(books []schemas.Book) blocks.Day {
-	day := blocks.Day{Books: books}
-	for _, order := range d.DayWide {
-		if order.Kind == schemas.KindHydro {
-			day.Hydro = append(day.Hydro, order)
-		} else {
-			day.Orders = append(day.Orders, order)
-		}
+// search decides all day-wide orders together.
+func (d *Day) search(ctx context.Context, books []schemas.Book) (*plan, error) {
+	r, err := blocks.Decide(ctx, blocks.Day{Books: books, Orders: d.DayWide, HydroRule: d.Trading.Rules.HydroRule})
+	if err != nil {
+		return nil, err
 	}
-	day.Clear = func(ctx context.Context, book *schemas.Book) (*schemas.Outcome, schemas.Money, error) {
-		outcome, _, err := couple(ctx, book)
-		if err != nil {
-			return nil, schemas.Money{}, err
-		}
-		return outcome, welfare(book, outcome), nil
+	p := &plan{books: r.Books, outcomes: r.Outcomes, curves: make([][]schemas.Curve, len(books)), plants: r.Plants, search: r}
+	for i := 0; i < len(books) && err == nil; i++ {
+		p.curves[i], err = auction.Curves(&r.Books[i])
 	}
-	day.Spread = func(ctx context.Context, books []schemas.Book) ([]schemas.Book, error) {
-		plan, err := d.spreadHydro(ctx, books, day.Hydro)
-		if err != nil {
-			return nil, err
-		}
-		return withOrders(books, plan.committed), nil
-	}
-	return day
-}
-
-// reprice gives the final outcomes the prices at which the accepted orders earn.
-func (o *decidedOrders) reprice(outcomes []*schemas.Outcome) error {
-	for i, outcome := range outcomes {
-		if len(outcome.Zones) != len(o.Outcomes[i].Zones) {
-			return errors.New("the search saw other zones than the final books have")
-		}
-		for j := range outcome.Zones {
-			outcome.Zones[j].Price = o.Outcomes[i].Zones[j].Price
-		}
-	}
-	return nil
+	return p, err
 }
 
 // reportDecided checks the decisions against the settled day, and adds their fills
 // and the search's figures.
-func (d *Day) reportDecided(o *decidedOrders, result *optimised) error {
-	outcomes, decisions := make([]*schemas.Outcome, len(result.cleared)), make([]check.Decision, len(o.orders))
+func (d *Day) reportDecided(o *blocks.Result, result *optimised) error {
+	outcomes := make([]*schemas.Outcome, len(result.cleared))
 	for i := range outcomes {
 		outcomes[i] = result.cleared[i].Outcome
 	}
-	for i, decision := range o.Decisions {
-		decisions[i] = check.Decision(decision)
+	// The checker takes the orders from the day, and not from the search.
+	orders := slices.DeleteFunc(slices.Clone(d.DayWide), func(o schemas.Order) bool { return o.Kind == schemas.KindHydro })
+	decisions := make([]check.Decision, len(o.Decisions))
+	for i, d := range o.Decisions {
+		decisions[i] = check.Decision{Ratio: d.Ratio, Period: d.Period, Accepted: d.Accepted, Missed: d.Missed}
 	}
-	if err := check.Decisions(o.orders, decisions, o.FixedCosts, result.books, outcomes); err != nil {
+	if err := check.Decisions(orders, decisions, o.FixedCosts, result.books, outcomes); err != nil {
 		return fmt.Errorf("the choice of orders failed its check: %w", err)
 	}
 
@@ -84,7 +52,7 @@ func (d *Day) reportDecided(o *decidedOrders, result *optimised) error {
 			search.Rejected++
 		}
 		search.ParadoxicallyRejected += decision.Missed.Sign()
-		result.fills = append(result.fills, decidedLots(o.orders[i], decision, outcomes)...)
+		result.fills = append(result.fills, decidedLots(orders[i], decision, outcomes)...)
 	}
 	result.fixedCosts, result.search = o.FixedCosts, search
 	return nil

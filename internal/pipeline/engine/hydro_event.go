@@ -6,8 +6,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/gridclear/gridclear/coupling"
 	"github.com/gridclear/gridclear/coupling/hydro"
-	"github.com/gridclear/gridclear/coupling/zonal"
+	"github.com/gridclear/gridclear/coupling/netexport"
 	"github.com/gridclear/gridclear/internal/share"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
@@ -15,8 +16,8 @@ import (
 
 // hydroEvent tells what the hydro volume did. It is public, so it names orders and
 // never participants.
-func (d *Day) hydroEvent(ctx context.Context, plan *hydroPlan, result *optimised) (publish.Event, error) {
-	before, err := d.withoutHydro(ctx, plan.books)
+func (d *Day) hydroEvent(ctx context.Context, plan *plan, result *optimised) (publish.Event, error) {
+	before, err := d.withoutHydro(ctx, plan)
 	if err != nil {
 		return publish.Event{}, err
 	}
@@ -48,26 +49,38 @@ func (d *Day) hydroEvent(ctx context.Context, plan *hydroPlan, result *optimised
 // withoutHydro returns every period as it would stand without the hydro volume, and
 // with the other day-wide orders as they were decided. A period whose firm demand
 // cannot then be met stands as it cleared on its own.
-func (d *Day) withoutHydro(ctx context.Context, books []schemas.Book) ([]Cleared, error) {
+func (d *Day) withoutHydro(ctx context.Context, p *plan) ([]Cleared, error) {
 	before := slices.Clone(d.Cleared)
-	if d.onlyHydro() {
+	if p.search == nil {
 		return before, nil
 	}
-	for i := range books {
-		outcome, _, err := couple(ctx, &books[i])
+	for i := range p.books {
+		book := p.bookWith(i, 0)
+		outcome, _, err := coupling.Clear(ctx, book)
 		if err == nil {
-			before[books[i].Period-1] = Cleared{Outcome: outcome, Welfare: welfare(&books[i], outcome)}
-		} else if !errors.Is(err, zonal.ErrFirmVolume) {
-			return nil, fmt.Errorf("period %d without hydro: %w", books[i].Period, err)
+			before[book.Period-1] = Cleared{Outcome: outcome, Welfare: outcome.Welfare(book)}
+		} else if !errors.Is(err, netexport.ErrFirmVolume) {
+			return nil, fmt.Errorf("period %d without hydro: %w", book.Period, err)
 		}
 	}
 	return before, nil
 }
 
+// bookWith returns the i-th book with the volume of only so many of the plants.
+func (p *plan) bookWith(i, plants int) *schemas.Book {
+	book := p.books[i]
+	for _, plant := range p.plants[plants:] {
+		if plant.Volumes[i] > 0 {
+			book.Orders = book.Orders[:len(book.Orders)-1]
+		}
+	}
+	return &book
+}
+
 // newDemand returns how much of each plant's volume in the i-th book serves bids
 // that were rejected. That is the rise in the volume bought, in all zones, as the
 // plants are added one by one. Plants that meet firm demand only together share it.
-func (p *hydroPlan) newDemand(ctx context.Context, i int, before, after *schemas.Outcome) ([]schemas.Power, error) {
+func (p *plan) newDemand(ctx context.Context, i int, before, after *schemas.Outcome) ([]schemas.Power, error) {
 	served, pending := make([]schemas.Power, len(p.plants)), make([]schemas.Power, len(p.plants))
 	var toCome, added schemas.Power
 	for _, plant := range p.plants {
@@ -81,8 +94,8 @@ func (p *hydroPlan) newDemand(ctx context.Context, i int, before, after *schemas
 		outcome := after
 		if toCome > 0 {
 			var err error
-			outcome, _, err = couple(ctx, &withOrders(p.books[i:i+1], p.committed[:k+1])[0])
-			if errors.Is(err, zonal.ErrFirmVolume) {
+			outcome, _, err = coupling.Clear(ctx, p.bookWith(i, k+1))
+			if errors.Is(err, netexport.ErrFirmVolume) {
 				continue
 			} else if err != nil {
 				return nil, err

@@ -2,34 +2,42 @@ package engine
 
 import (
 	"context"
+	"slices"
 
 	"github.com/gridclear/gridclear/coupling/blocks"
+	"github.com/gridclear/gridclear/coupling/hydro"
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// optimise decides the day-wide orders and clears every period again with them.
-// Hydro is spread last, by its rule, over the books with the accepted orders.
+// A plan is what the daily optimiser makes of the usable periods, not yet checked.
+type plan struct {
+	// books are the final ones: the accepted orders follow their own, and the hydro
+	// volume comes last. Their outcomes are at the final prices.
+	books    []schemas.Book
+	outcomes []*schemas.Outcome
+	curves   [][]schemas.Curve
+
+	plants []hydro.Allocation
+	// search is nil if the day has only hydro orders.
+	search *blocks.Result
+}
+
+// optimise decides the day-wide orders, and returns the day as it then clears.
 func (d *Day) optimise(ctx context.Context) (*optimised, error) {
-	day := d.Choices(d.usable())
-	books, decided := day.Books, decidedOrders{orders: day.Orders}
-	var reprice func([]*schemas.Outcome) error
-	if len(day.Orders) > 0 {
-		var err error
-		if decided.Result, err = blocks.Decide(ctx, day); err != nil {
-			return nil, err
-		}
-		books, reprice = decided.Books, decided.reprice
+	decide := d.spreadHydro
+	if slices.ContainsFunc(d.DayWide, func(o schemas.Order) bool { return o.Kind != schemas.KindHydro }) {
+		decide = d.search
 	}
-	plan, err := d.spreadHydro(ctx, books, day.Hydro)
+	p, err := decide(ctx, d.usable())
 	if err != nil {
 		return nil, err
 	}
-	result, err := d.settle(ctx, withOrders(books, plan.committed), reprice)
-	if err == nil && len(day.Orders) > 0 {
-		err = d.reportDecided(&decided, result)
+	result, err := d.settle(p)
+	if err == nil && p.search != nil {
+		err = d.reportDecided(p.search, result)
 	}
-	if err != nil {
-		return nil, err
+	if err == nil && len(p.plants) > 0 {
+		err = d.reportHydro(ctx, p, result)
 	}
-	return result, d.reportHydro(ctx, plan, result)
+	return result, err
 }

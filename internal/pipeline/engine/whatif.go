@@ -93,13 +93,13 @@ func (q *question) period(n int) (p *Published, err error) {
 
 // with clears the period with its part of the orders.
 func (p *Published) with(ctx context.Context, day *schemas.TradingDay, orders []schemas.Order) (schemas.WhatIfPeriod, error) {
-	book := &withOrders([]schemas.Book{p.book}, orders)[0]
-	outcome, _, err := Clear(ctx, book)
+	book := p.book.With(orders...)
+	outcome, _, err := Clear(ctx, &book)
 	if err != nil {
 		return schemas.WhatIfPeriod{}, err
 	}
 	p.keepPrices(outcome)
-	after, u := Prices(day, book, schemas.StageFinal, outcome), p.units
+	after, u := Prices(day, &book, schemas.StageFinal, outcome), p.units
 	answer := schemas.WhatIfPeriod{Period: book.Period, Start: after.Start, Flows: after.Flows}
 	for i, z := range after.Zones {
 		zone := schemas.WhatIfZone{ZonePrice: z, PriceBefore: p.prices.Zones[i].Price}

@@ -1,0 +1,27 @@
+// Package coupling clears one period of a market whose zones are tied together by links.
+//
+// The packages below it hold the parts. Across space, netexport has the curves that
+// coupling sees, and zonal and dispersed each have a method. Across time, hydro and
+// blocks decide the orders that span a day.
+//
+// None of them does any I/O or changes its arguments, and all may be called from several
+// goroutines at once. Prices and volumes are in ticks: see [schemas.Units].
+package coupling
+
+import (
+	"context"
+
+	"github.com/gridclear/gridclear/coupling/dispersed"
+	"github.com/gridclear/gridclear/coupling/zonal"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// Clear clears a book by the method that it calls for: [zonal.Clear] if its links have
+// only capacities, and [dispersed.Clear] otherwise or if it asks for balancing. It returns
+// the outcome, and a curve for each of its zones.
+func Clear(ctx context.Context, book *schemas.Book) (*schemas.Outcome, []schemas.Curve, error) {
+	if book.Balance || !book.Plain() {
+		return dispersed.Clear(ctx, book)
+	}
+	return zonal.Clear(ctx, book)
+}
