@@ -17,8 +17,8 @@ func ParseSubmission(body []byte) (schemas.Submission, error) {
 // Validate turns all of a participant's orders for a day into ticks, as the market
 // would. The error is a [*schemas.RejectedError] for the first fault.
 func Validate(day *schemas.TradingDay, participant string, specs []schemas.OrderSpec) ([]schemas.Order, error) {
-	change, fault := new(submission.Account).Plan(day, participant, schemas.Submission{Orders: specs})
-	if fault != nil {
+	var change submission.Change
+	if fault := new(submission.Account).Plan(&change, day, participant, schemas.Submission{Orders: specs}); fault != nil {
 		return nil, fault
 	}
 	return change.Orders(), nil

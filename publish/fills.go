@@ -2,6 +2,7 @@ package publish
 
 import (
 	"errors"
+	"slices"
 	"strconv"
 
 	"github.com/gridclear/gridclear/internal/jsonscan"
@@ -13,8 +14,12 @@ import (
 func decodeFills(body []byte, rows int) (*schemas.Fills, error) {
 	d := &fillDecoder{Scanner: jsonscan.New(string(body))}
 	f := &schemas.Fills{Fills: make([]schemas.Fill, 0, max(0, min(rows, len(body)/64)))}
-	for key := range d.Members() {
-		switch key {
+	for i := 0; ; i++ {
+		member := d.Member(&d.outer, i)
+		if member == nil {
+			break
+		}
+		switch member.Key {
 		case "version":
 			f.Version = d.integer()
 		case "market":
@@ -33,8 +38,9 @@ func decodeFills(body []byte, rows int) (*schemas.Fills, error) {
 			f.Received = d.decimal()
 		case "fills":
 			for i := 0; d.Item(i); i++ {
-				f.Fills = append(f.Fills, schemas.Fill{})
-				d.fill(&f.Fills[len(f.Fills)-1])
+				at := len(f.Fills)
+				f.Fills = slices.Grow(f.Fills, 1)[:at+1]
+				d.fill(&f.Fills[at])
 			}
 		default:
 			d.Skip()
@@ -48,12 +54,17 @@ func decodeFills(body []byte, rows int) (*schemas.Fills, error) {
 
 type fillDecoder struct {
 	jsonscan.Scanner
-	err error
+	outer, inner jsonscan.Layout
+	err          error
 }
 
 func (d *fillDecoder) fill(f *schemas.Fill) {
-	for key := range d.Members() {
-		switch key {
+	for i := 0; ; i++ {
+		member := d.Member(&d.inner, i)
+		if member == nil {
+			return
+		}
+		switch member.Key {
 		case "period":
 			f.Period = d.integer()
 		case "id":

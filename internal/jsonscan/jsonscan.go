@@ -1,11 +1,10 @@
 // Package jsonscan walks JSON without copying it: strings and numbers are parts of the
-// text. Submissions and fills are mostly short numbers, on which general decoders
-// spend three times as long. Whatever is unusual is left to encoding/json.
+// text. Submissions and fills are long lists of like objects with short numbers, on which
+// general decoders spend several times as long. Whatever is unusual is left to encoding/json.
 package jsonscan
 
 import (
 	"encoding/json"
-	"iter"
 	"strings"
 	"unicode/utf8"
 )
@@ -13,12 +12,13 @@ import (
 // A Scanner stops at the first fault of syntax. From there on it yields nothing, and
 // [Scanner.Done] is false.
 type Scanner struct {
-	rest   string
+	text   string
+	at     int
 	broken bool
 }
 
 // New returns a scanner of the text.
-func New(text string) Scanner { return Scanner{rest: text} }
+func New(text string) Scanner { return Scanner{text: text} }
 
 // A Kind is what the next value is.
 type Kind byte
@@ -41,138 +41,131 @@ func (s *Scanner) Peek() Kind {
 	return Kind(c)
 }
 
+// next moves past space, and returns the byte there.
 func (s *Scanner) next() byte {
-	for s.rest != "" {
-		if c := s.rest[0]; c > ' ' || c != ' ' && c != '\n' && c != '\t' && c != '\r' {
+	for ; uint(s.at) < uint(len(s.text)); s.at++ {
+		const space uint64 = 1<<' ' | 1<<'\n' | 1<<'\t' | 1<<'\r'
+		if c := s.text[s.at]; c > ' ' || space>>c&1 == 0 {
 			return c
 		}
-		s.rest = s.rest[1:]
 	}
 	return 0
 }
 
-func (s *Scanner) fail() { s.rest, s.broken = "", true }
+func (s *Scanner) fail() { s.at, s.broken = len(s.text), true }
 
 // Done reports whether the text was valid, and has been read to its end.
-func (s *Scanner) Done() bool { return s.next() == 0 && s.rest == "" && !s.broken }
-
-func (s *Scanner) take(c byte) bool {
-	if s.next() != c {
-		return false
-	}
-	s.rest = s.rest[1:]
-	return true
-}
+func (s *Scanner) Done() bool { return s.next() == 0 && s.at == len(s.text) && !s.broken }
 
 // Item moves to item i of an array, and reports whether there is one. Count from 0.
 func (s *Scanner) Item(i int) bool { return s.step(i, '[', ']') }
 
-// Members yields the keys of an object. The caller reads each one's value.
-func (s *Scanner) Members() iter.Seq[string] {
-	return func(yield func(string) bool) {
-		for i := 0; s.step(i, '{', '}'); i++ {
-			key := s.String()
-			if !s.take(':') {
-				s.fail()
-			}
-			if s.broken || !yield(key) {
-				return
-			}
-		}
-	}
-}
-
 func (s *Scanner) step(i int, opening, closing byte) bool {
+	c := s.next()
+	s.at++
 	switch {
-	case i == 0 && s.take(opening):
-		return !s.take(closing)
-	case i > 0 && s.take(','):
+	case i > 0 && c == ',':
 		return true
-	case i == 0 || !s.take(closing):
+	case i > 0 && c == closing:
+	case i > 0 || c != opening:
 		s.fail()
+	case s.next() != closing:
+		return true
+	default:
+		s.at++
 	}
 	return false
 }
 
+// ordinary marks the bytes that stand for themselves in a string.
+var ordinary = func() (table [256]bool) {
+	for c := ' '; c < utf8.RuneSelf; c++ {
+		table[c] = c != '"' && c != '\\'
+	}
+	return table
+}()
+
 // String reads a string.
-func (s *Scanner) String() (text string) {
+func (s *Scanner) String() string {
 	if s.next() != '"' {
 		s.fail()
 		return ""
 	}
-	for i := 1; i < len(s.rest); i++ {
-		c := s.rest[i]
-		if c == '"' {
-			text, s.rest = s.rest[1:i], s.rest[i+1:]
-			return text
-		}
-		if c == '\\' || c < ' ' || c >= utf8.RuneSelf {
-			break
-		}
+	rest, length := s.text[s.at+1:], 0
+	for length < len(rest) && ordinary[rest[length]] {
+		length++
 	}
-	return s.unusualString()
+	if length == len(rest) || rest[length] != '"' {
+		return s.unusualString()
+	}
+	s.at += length + 2
+	return rest[:length]
 }
 
 func (s *Scanner) unusualString() (text string) {
-	end := 1
-	for ; end < len(s.rest) && s.rest[end] != '"'; end++ {
-		if s.rest[end] == '\\' {
+	rest, end := s.text[s.at:], 1
+	for ; end < len(rest) && rest[end] != '"'; end++ {
+		if rest[end] == '\\' {
 			end++
 		}
 	}
 	// encoding/json would replace bytes that are not UTF-8, and so change a name.
-	if end >= len(s.rest) || !utf8.ValidString(s.rest[:end]) || json.Unmarshal([]byte(s.rest[:end+1]), &text) != nil {
+	if end >= len(rest) || !utf8.ValidString(rest[:end]) || json.Unmarshal([]byte(rest[:end+1]), &text) != nil {
 		s.fail()
 		return ""
 	}
-	s.rest = s.rest[end+1:]
+	s.at += end + 1
 	return text
 }
 
 // Number reads the text of a number. It reads null as no text.
-func (s *Scanner) Number() (text string) {
-	if s.next() == 'n' && strings.HasPrefix(s.rest, "null") {
-		s.rest = s.rest[len("null"):]
+func (s *Scanner) Number() string {
+	first := s.next()
+	rest, start := s.text[s.at:], 0
+	if first == '-' {
+		start++
+	}
+	end := skipDigits(rest, start)
+	if end == start || rest[start] == '0' && end > start+1 {
+		return s.unusualNumber()
+	}
+	if end+1 < len(rest) && rest[end] == '.' && rest[end+1]-'0' <= 9 {
+		end = skipDigits(rest, end+2)
+	}
+	if end < len(rest) && rest[end]|0x20 == 'e' {
+		return s.unusualNumber()
+	}
+	s.at += end
+	return rest[:end]
+}
+
+func skipDigits(text string, at int) int {
+	for uint(at) < uint(len(text)) && text[at]-'0' <= 9 {
+		at++
+	}
+	return at
+}
+
+func (s *Scanner) unusualNumber() string {
+	if s.word("null") {
 		return ""
 	}
-	length := NumberLength(s.rest)
-	if text, s.rest = s.rest[:length], s.rest[length:]; length == 0 {
+	rest := s.text[s.at:]
+	text := rest[:len(rest)-len(strings.TrimLeft(rest, "0123456789+-.eE"))]
+	if s.at += len(text); !json.Valid([]byte(text)) {
 		s.fail()
+		return ""
 	}
 	return text
 }
 
-// NumberLength returns the length of the JSON number with which text begins, or 0.
-func NumberLength(text string) int {
-	at := 0
-	if text != "" && text[0] == '-' {
-		at++
+// word moves past some text, if that comes next.
+func (s *Scanner) word(text string) bool {
+	if !strings.HasPrefix(s.text[s.at:], text) {
+		return false
 	}
-	end := skipDigits(text, at)
-	if end == at || text[at] == '0' && end > at+1 {
-		return 0
-	}
-	if end < len(text) && text[end] == '.' {
-		if at, end = end+1, skipDigits(text, end+1); end == at {
-			return 0
-		}
-	}
-	if end < len(text) && text[end]|0x20 == 'e' {
-		if at = end + 1; at < len(text) && (text[at] == '+' || text[at] == '-') {
-			at++
-		}
-		if end = skipDigits(text, at); end == at {
-			return 0
-		}
-	}
-	return end
-}
-
-func skipDigits(text string, at int) int {
-	for at < len(text) && text[at]-'0' <= 9 {
-		at++
-	}
-	return at
+	s.at += len(text)
+	return true
 }
 
 // maxDepth bounds the nesting of a value that is skipped.
@@ -181,9 +174,9 @@ const maxDepth = 100
 // Skip reads any value, and returns its text.
 func (s *Scanner) Skip() string {
 	s.next()
-	start := s.rest
+	start := s.at
 	s.skip(0)
-	return start[:len(start)-len(s.rest)]
+	return s.text[start:s.at]
 }
 
 func (s *Scanner) skip(depth int) {
@@ -191,7 +184,8 @@ func (s *Scanner) skip(depth int) {
 	case depth > maxDepth:
 		s.fail()
 	case kind == Object:
-		for range s.Members() {
+		for i := 0; s.step(i, '{', '}'); i++ {
+			s.key()
 			s.skip(depth + 1)
 		}
 	case kind == Array:
@@ -200,11 +194,7 @@ func (s *Scanner) skip(depth int) {
 		}
 	case kind == String:
 		_ = s.String()
-	case strings.HasPrefix(s.rest, "true"):
-		s.rest = s.rest[len("true"):]
-	case strings.HasPrefix(s.rest, "false"):
-		s.rest = s.rest[len("false"):]
-	default:
+	case !s.word("true") && !s.word("false"):
 		s.Number()
 	}
 }

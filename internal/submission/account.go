@@ -3,15 +3,12 @@
 package submission
 
 import (
-	"maps"
 	"slices"
 
 	"github.com/gridclear/gridclear/schemas"
 )
 
 const (
-	// maxFamilyDepth bounds the generations of a family of blocks.
-	maxFamilyDepth = 100
 	// stepsPerOrder is how many steps a participant may have for each order that
 	// max_orders allows.
 	stepsPerOrder = 20
@@ -23,7 +20,7 @@ const (
 // An Account is one participant's standing orders for one day. The zero value has none.
 type Account struct {
 	orders []*schemas.Order
-	places map[string]int32          // in orders, by id
+	index  idIndex                   // of orders
 	blocks map[string]*schemas.Order // those of the orders that are blocks
 	totals
 }
@@ -47,9 +44,14 @@ func (t *totals) add(order *schemas.Order, sign int) {
 // Orders returns the standing orders, in no particular order. None is ever modified.
 func (a *Account) Orders() []*schemas.Order { return a.orders }
 
-func (a *Account) find(id string) *schemas.Order {
-	if at, ok := a.places[id]; ok {
-		return a.orders[at]
+// slot returns where the index has the order with an id, or -1.
+func (a *Account) slot(id string, hash uint32) int {
+	return a.index.find(hash, func(place int) bool { return a.orders[place].ID == id })
+}
+
+func (a *Account) find(id string, hash uint32) *schemas.Order {
+	if at := a.slot(id, hash); at >= 0 {
+		return a.orders[a.index.slots[at].place]
 	}
 	return nil
 }
@@ -57,6 +59,9 @@ func (a *Account) find(id string) *schemas.Order {
 // A Change is what a valid submission would do to an account.
 type Change struct {
 	orders  []schemas.Order
+	store   []schemas.Step // of all their steps
+	hashes  []uint32       // of their ids
+	given   idIndex
 	removed []*schemas.Order // cancelled or replaced
 	blocks  map[string]*schemas.Order
 	totals
@@ -65,49 +70,63 @@ type Change struct {
 // Orders returns the orders that the change places.
 func (c *Change) Orders() []schemas.Order { return c.orders }
 
-// Plan checks a submission against the account, and changes nothing.
-func (a *Account) Plan(day *schemas.TradingDay, participant string, s schemas.Submission) (*Change, *schemas.RejectedError) {
-	orders, fault := convert(day, participant, s.Orders)
-	if fault != nil {
-		return nil, fault
+// Plan checks a submission against the account, and changes only c. It reuses the
+// memory of c, except for what an account has kept.
+func (a *Account) Plan(c *Change, day *schemas.TradingDay, participant string, s schemas.Submission) *schemas.RejectedError {
+	c.removed, c.blocks, c.totals = c.removed[:0], a.blocks, a.totals
+	if fault := c.convert(day, participant, s.Orders); fault != nil {
+		return fault
 	}
-	c := &Change{orders: orders, blocks: a.blocks, totals: a.totals}
-	cancelled := make(map[string]bool, len(s.Cancel))
-	for i, id := range s.Cancel {
-		if a.find(id) == nil {
-			return nil, about(orderLabel(id, i), Reject("cancel", "names %.40q, which is not a standing order", id))
-		}
-		if !cancelled[id] {
-			cancelled[id], c.removed = true, append(c.removed, a.find(id))
-		}
-	}
-	given := make(map[string]struct{}, len(orders))
-	for i := range orders {
-		id := orders[i].ID
-		if given[id] = struct{}{}; len(given) <= i {
-			return nil, about(id, Reject("id", "is given to two orders of this submission"))
-		}
-		if old := a.find(id); old != nil && !cancelled[id] {
-			c.removed = append(c.removed, old)
-		}
+	if fault := a.planRemovals(c, s.Cancel); fault != nil {
+		return fault
 	}
 	for _, old := range c.removed {
 		c.add(old, -1)
 	}
-	for i := range orders {
-		c.add(&orders[i], 1)
+	for i := range c.orders {
+		c.add(&c.orders[i], 1)
 	}
-
-	switch count, most := len(a.orders)-len(c.removed)+len(orders), day.Rules.MaxOrders; {
-	case len(orders) == 0: // a cancellation is always within the limits
+	switch count, most := len(a.orders)-len(c.removed)+len(c.orders), day.Rules.MaxOrders; {
+	case len(c.orders) == 0: // a cancellation is always within the limits
 	case count > most:
-		return nil, Reject("orders", "would number %d for this participant and day, and max_orders is %d", count, most)
+		return Reject("orders", "would number %d for this participant and day, and max_orders is %d", count, most)
 	case c.steps/stepsPerOrder > most:
-		return nil, Reject("steps", "would number %d for this participant and day, over %d times max_orders", c.steps, stepsPerOrder)
+		return Reject("steps", "would number %d for this participant and day, over %d times max_orders", c.steps, stepsPerOrder)
 	case c.power > maxAccountPower:
-		return nil, Reject("quantity", "would add up to more than %s MW for this participant and day", day.Units.Power(maxAccountPower))
+		return Reject("quantity", "would add up to more than %s MW for this participant and day", day.Units.Power(maxAccountPower))
 	}
-	return c, c.planBlocks()
+	return c.planBlocks()
+}
+
+// planRemovals finds the standing orders that are cancelled or replaced.
+func (a *Account) planRemovals(c *Change, cancel []string) *schemas.RejectedError {
+	cancelled := make(map[*schemas.Order]bool, len(cancel))
+	for i, id := range cancel {
+		old := a.find(id, hashID(id))
+		if old == nil {
+			return about(orderLabel(id, i), Reject("cancel", "names %.40q, which is not a standing order", id))
+		}
+		if !cancelled[old] {
+			cancelled[old], c.removed = true, append(c.removed, old)
+		}
+	}
+	c.given.reset(len(c.orders))
+	c.hashes = slices.Grow(c.hashes[:0], len(c.orders))
+	for i := range c.orders {
+		id := c.orders[i].ID
+		hash := hashID(id)
+		if c.given.find(hash, func(place int) bool { return c.orders[place].ID == id }) >= 0 {
+			return about(id, Reject("id", "is given to two orders of this submission"))
+		}
+		c.given.add(hash, i)
+		c.hashes = append(c.hashes, hash)
+	}
+	for i, hash := range c.hashes {
+		if old := a.find(c.orders[i].ID, hash); old != nil && !cancelled[old] {
+			c.removed = append(c.removed, old)
+		}
+	}
+	return nil
 }
 
 func about(order string, fault *schemas.RejectedError) *schemas.RejectedError {
@@ -115,75 +134,29 @@ func about(order string, fault *schemas.RejectedError) *schemas.RejectedError {
 	return fault
 }
 
-// planBlocks checks that every block would still have its ancestors.
-func (c *Change) planBlocks() *schemas.RejectedError {
-	touched := slices.ContainsFunc(c.removed, func(o *schemas.Order) bool { return o.Kind == schemas.KindBlock })
-	for i := range c.orders {
-		touched = touched || c.orders[i].Kind == schemas.KindBlock
-	}
-	if !touched {
-		return nil
-	}
-	standing := c.blocks
-	c.blocks = make(map[string]*schemas.Order, len(standing))
-	maps.Copy(c.blocks, standing)
-	for _, old := range c.removed {
-		delete(c.blocks, old.ID)
-	}
-	for i := range c.orders {
-		if order := &c.orders[i]; order.Kind == schemas.KindBlock {
-			c.blocks[order.ID] = order
-		}
-	}
-	var first *schemas.RejectedError // by id, since a map has no order
-	for id := range c.blocks {
-		if fault := c.checkAncestors(id); fault != nil && (first == nil || fault.Order < first.Order) {
-			first = fault
-		}
-	}
-	return first
-}
-
-func (c *Change) checkAncestors(id string) *schemas.RejectedError {
-	block := c.blocks[id]
-	for range maxFamilyDepth {
-		switch parent := block.Terms.Parent; {
-		case parent == "":
-			return nil
-		case c.blocks[parent] == nil:
-			return about(block.ID, Reject("parent", "%s is missing: it is not one of this participant's blocks", parent))
-		case parent == id:
-			return about(id, Reject("parent", "%s leads back to this block: the parents form a loop", c.blocks[id].Terms.Parent))
-		default:
-			block = c.blocks[parent]
-		}
-	}
-	for ancestor, n := c.blocks[block.Terms.Parent], 0; ancestor != nil && n < maxFamilyDepth; n++ {
-		if ancestor == block {
-			return nil // the block hangs from a loop, whose members report it
-		}
-		ancestor = c.blocks[ancestor.Terms.Parent]
-	}
-	return about(id, Reject("parent", "makes a family of more than %d generations", maxFamilyDepth))
-}
-
-// Apply makes a change that has just been planned.
+// Apply makes a change that has just been planned. The account keeps its orders.
 func (a *Account) Apply(c *Change) {
-	if a.places == nil {
-		a.places = make(map[string]int32, len(c.orders))
-	}
 	for _, old := range c.removed {
-		at, last := a.places[old.ID], len(a.orders)-1
-		a.orders[at] = a.orders[last]
-		a.places[a.orders[at].ID] = at
-		a.orders = slices.Delete(a.orders, last, last+1)
-		delete(a.places, old.ID)
+		a.remove(old.ID)
 	}
-	for i := range c.orders {
-		a.places[c.orders[i].ID] = int32(len(a.orders))
+	a.index.reserve(len(a.orders) + len(c.orders))
+	a.orders = slices.Grow(a.orders, len(c.orders))
+	for i, hash := range c.hashes {
+		a.index.add(hash, len(a.orders))
 		a.orders = append(a.orders, &c.orders[i])
 	}
 	a.blocks, a.totals = c.blocks, c.totals
+	c.orders, c.store = nil, nil
+}
+
+// remove gives an order's place to the last order.
+func (a *Account) remove(id string) {
+	gap, last := a.slot(id, hashID(id)), len(a.orders)-1
+	place, moved := a.index.slots[gap].place, a.orders[last]
+	a.index.slots[a.slot(moved.ID, hashID(moved.ID))].place = place
+	a.index.remove(gap)
+	a.orders[place] = moved
+	a.orders = slices.Delete(a.orders, last, last+1)
 }
 
 // Periods lists the periods whose books the change touches.

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"iter"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,6 +19,8 @@ type Parser struct {
 	jsonscan.Scanner
 	fault *schemas.RejectedError // the first
 
+	layouts struct{ submission, order, period jsonscan.Layout }
+
 	orders []schemas.OrderSpec
 	steps  []schemas.StepSpec // of all orders
 	// Texts outlive the submission, so they are copied out of its body.
@@ -32,6 +33,7 @@ func (p *Parser) Parse(body []byte) (schemas.Submission, error) {
 	clear(p.orders)
 	clear(p.steps)
 	*p = Parser{Scanner: jsonscan.New(string(body)), orders: p.orders[:0], steps: p.steps[:0]}
+	p.layouts.submission.Keys, p.layouts.order.Keys, p.layouts.period.Keys = submissionFields, orderFields, periodFields
 	s := p.submission()
 	switch {
 	case !p.Done():
@@ -60,8 +62,8 @@ var (
 )
 
 func (p *Parser) submission() (s schemas.Submission) {
-	for field := range p.fields("body", submissionFields) {
-		switch field {
+	for fields := p.object("body", &p.layouts.submission); p.next(&fields); {
+		switch field := fields.name; field {
 		case "submission":
 			s.ID = strings.Clone(p.text(field))
 		case "version":
@@ -87,10 +89,10 @@ func (p *Parser) order(index int) {
 		p.Skip()
 		return
 	}
-	p.orders = append(p.orders, schemas.OrderSpec{})
+	p.orders = slices.Grow(p.orders, 1)[:index+1] // which Parse has cleared
 	o := &p.orders[index]
-	for field := range p.fields("orders", orderFields) {
-		p.orderField(o, field)
+	for fields := p.object("orders", &p.layouts.order); p.next(&fields); {
+		p.orderField(o, fields.name)
 	}
 	if p.fault != nil {
 		p.fault.Order = orderLabel(o.ID, index)
@@ -137,8 +139,8 @@ func (p *Parser) orderField(o *schemas.OrderSpec, field string) {
 }
 
 func (p *Parser) period() (period schemas.PeriodSpec) {
-	for field := range p.fields("periods", periodFields) {
-		switch field {
+	for fields := p.object("periods", &p.layouts.period); p.next(&fields); {
+		switch field := fields.name; field {
 		case "period":
 			period.Period = p.integer(field)
 		case "steps":
@@ -178,29 +180,40 @@ func (p *Parser) stepList() []schemas.StepSpec {
 	return slices.Clip(p.steps[first:])
 }
 
-// fields yields each field of an object whose value is not null. The caller reads the value.
-func (p *Parser) fields(name string, known []string) iter.Seq[string] {
-	return func(yield func(string) bool) {
-		if p.Peek() != jsonscan.Object {
-			p.mismatch(name, "an object")
-			return
-		}
-		var seen uint
-		for key := range p.Members() {
-			switch i := slices.Index(known, key); {
-			case i < 0:
-				p.fail(fmt.Sprintf("%.40s", key), "is not a field: the fields are %q", known)
-			case seen&(1<<i) != 0:
-				p.fail(known[i], "is given twice")
-			case p.Peek() != jsonscan.Null:
-				if seen |= 1 << i; !yield(known[i]) {
-					return
-				}
-				continue
-			}
-			p.Skip()
-		}
+// A cursor is a place among the fields of an object.
+type cursor struct {
+	layout *jsonscan.Layout // nil if the value is no object
+	count  int
+	seen   uint // a bit for each of the layout's keys
+	name   string
+}
+
+func (p *Parser) object(field string, layout *jsonscan.Layout) cursor {
+	if p.Peek() != jsonscan.Object {
+		p.mismatch(field, "an object")
+		return cursor{}
 	}
+	return cursor{layout: layout}
+}
+
+// next moves to the next field whose value is not null. The caller reads the value.
+func (p *Parser) next(c *cursor) bool {
+	for c.layout != nil {
+		m := p.Member(c.layout, c.count)
+		switch c.count++; {
+		case m == nil:
+			return false
+		case m.Index < 0:
+			p.fail(fmt.Sprintf("%.40s", m.Key), "is not a field: the fields are %q", c.layout.Keys)
+		case c.seen&(1<<m.Index) != 0:
+			p.fail(c.layout.Keys[m.Index], "is given twice")
+		case p.Peek() != jsonscan.Null:
+			c.seen, c.name = c.seen|1<<m.Index, c.layout.Keys[m.Index]
+			return true
+		}
+		p.Skip()
+	}
+	return false
 }
 
 // item moves to item i of a field's list.

@@ -12,6 +12,9 @@ const maxFixedCost = 1 << 62
 
 // terms checks and converts what belongs to the order's kind.
 func (c *converter) terms(order *schemas.Order, spec *schemas.OrderSpec) *schemas.RejectedError {
+	if !order.Kind.DayWide() && len(spec.Periods)+len(spec.MaxMW)+len(spec.MinRatio)+len(spec.Parent)+len(spec.Group)+len(spec.FixedCost) == 0 {
+		return nil // as for nearly all orders
+	}
 	hasMinVolume := slices.ContainsFunc(spec.Periods, func(p schemas.PeriodSpec) bool { return p.MinVolume != "" })
 	for _, term := range [...]struct {
 		field string

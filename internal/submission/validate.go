@@ -31,25 +31,30 @@ type converter struct {
 	steps []schemas.Step // all orders' steps, allocated together
 }
 
-func convert(day *schemas.TradingDay, participant string, specs []schemas.OrderSpec) ([]schemas.Order, *schemas.RejectedError) {
+func (c *Change) convert(day *schemas.TradingDay, participant string, specs []schemas.OrderSpec) *schemas.RejectedError {
 	count := 0
 	for i := range specs {
 		count += stepCount(&specs[i])
 	}
-	c := converter{day, make([]schemas.Step, 0, count)}
-	orders := make([]schemas.Order, len(specs))
+	c.orders, c.store = room(c.orders, len(specs)), room(c.store, count)
+	to := converter{day: day, steps: c.store[:0]}
 	for i := range specs {
-		spec := &specs[i]
-		orders[i] = schemas.Order{
-			Participant: participant, ID: spec.ID, Zone: spec.Zone, Node: spec.Node,
-			Side: spec.Side, Kind: cmp.Or(spec.Kind, schemas.KindStep),
-		}
-		if fault := c.order(&orders[i], spec); fault != nil {
-			fault.Order = orderLabel(spec.ID, i)
-			return nil, fault
+		order, spec := &c.orders[i], &specs[i]
+		order.Participant, order.ID, order.Zone, order.Node = participant, spec.ID, spec.Zone, spec.Node
+		order.Side, order.Kind, order.Terms = spec.Side, cmp.Or(spec.Kind, schemas.KindStep), nil
+		if fault := to.order(order, spec); fault != nil {
+			return about(orderLabel(spec.ID, i), fault)
 		}
 	}
-	return orders, nil
+	return nil
+}
+
+// room returns a slice of some length and any content, in the memory of old if that will do.
+func room[T any](old []T, length int) []T {
+	if cap(old) < length {
+		return make([]T, length)
+	}
+	return old[:length]
 }
 
 func stepCount(spec *schemas.OrderSpec) int {

@@ -24,8 +24,8 @@ func newDay(trading *schemas.TradingDay, setup setup, first uint64) *day {
 	return &day{trading: trading, setup: setup, last: first, accounts: map[string]*submission.Account{}, answers: map[string]answers{}}
 }
 
-// submit applies the whole submission, or none of it.
-func (d *day) submit(participant string, s schemas.Submission) ([]Change, error) {
+// submit applies the whole submission, or none of it. It works in c.
+func (d *day) submit(participant string, s schemas.Submission, c *submission.Change) ([]Change, error) {
 	if len(s.Orders) == 0 && len(s.Cancel) == 0 {
 		return nil, submission.Reject("orders", "are missing: the submission has nothing to place or cancel")
 	}
@@ -33,17 +33,17 @@ func (d *day) submit(participant string, s schemas.Submission) ([]Change, error)
 	if a == nil {
 		a = new(submission.Account)
 	}
-	c, fault := a.Plan(d.trading, participant, s)
-	if fault != nil {
+	if fault := a.Plan(c, d.trading, participant, s); fault != nil {
 		return nil, fault
 	}
 	power := d.power - a.Power() + c.Power()
 	if power > schemas.MaxDayPower {
 		return nil, submission.Reject("quantity", "would take the day's total beyond %s MW", d.trading.Units.Power(schemas.MaxDayPower))
 	}
+	changed := []Change{{d.trading, c.Periods()}}
 	a.Apply(c)
 	d.accounts[participant], d.power = a, power
-	return []Change{{d.trading, c.Periods()}}, nil
+	return changed, nil
 }
 
 // adopt takes other rules if the standing orders fit them, and reports whether it did.
@@ -74,6 +74,13 @@ func (d *day) books() *Books {
 		Trading: d.trading, Sequence: d.last, network: d.setup.network,
 		orders: make([][]ranked, 1+len(d.trading.Periods)),
 		links:  submission.ResolveLinks(d.trading, d.setup.links, d.links),
+	}
+	count := 0
+	for _, a := range d.accounts {
+		count += len(a.Orders())
+	}
+	for period := 1; period < len(b.orders); period++ { // about as many as it will have
+		b.orders[period] = make([]ranked, 0, count*5/4/len(d.trading.Periods))
 	}
 	for rank, participant := range slices.Sorted(maps.Keys(d.accounts)) {
 		for _, order := range d.accounts[participant].Orders() {

@@ -55,7 +55,9 @@ type Recall func(subject string) ([]schemas.Receipt, error)
 type Ledger struct {
 	subjects schemas.Subjects
 	recall   Recall
-	parser   submission.Parser
+	// The memory of these serves one submission after another.
+	parser submission.Parser
+	change submission.Change
 
 	setup
 	setupAt uint64 // the last entry for all days
@@ -157,7 +159,7 @@ func (l *Ledger) submit(e Entry, token string, effect *Effect) error {
 	case len(given) >= maxAnswers:
 		err = submission.Reject("submission", "ids already number %d for this participant and day", maxAnswers)
 	default:
-		effect.Changed, err = d.submit(participant, s)
+		effect.Changed, err = d.submit(participant, s, &l.change)
 	}
 	err = settle(receipt, err)
 	if s.ID != "" && len(given) < maxAnswers {
