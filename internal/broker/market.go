@@ -25,9 +25,10 @@ const requestTimeout = 5 * time.Second
 type Market struct {
 	Conn     *nats.Conn
 	Subjects schemas.Subjects
-	// Disposable makes streams from which results may be discarded.
+	// Disposable makes streams that lie in memory, and from which days may be discarded.
 	Disposable bool
 
+	objects dayObjects
 	js      jetstream.JetStream
 	streams sync.Map // Stream → jetstream.Stream
 	stores  sync.Map // Stream → jetstream.ObjectStore

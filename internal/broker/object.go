@@ -18,7 +18,16 @@ import (
 // Each stream has an object store of the same name for its large bodies, so a
 // body is as private as its event.
 
-func (m *Market) objectStream(s Stream) string { return "OBJ_" + m.Name(s) }
+const objectPrefix = "OBJ_"
+
+func (m *Market) objectStream(s Stream) string { return objectPrefix + m.Name(s) }
+
+// objectMeta and objectChunks are the subjects under which an object lies in its stream.
+func objectMeta(bucket, name string) string {
+	return "$O." + bucket + ".M." + base64.URLEncoding.EncodeToString([]byte(name))
+}
+
+func objectChunks(info *jetstream.ObjectInfo) string { return "$O." + info.Bucket + ".C." + info.NUID }
 
 // putObject stores a body and returns its manifest.
 func (m *Market) putObject(ctx context.Context, s Stream, body Body) ([]byte, error) {
@@ -26,21 +35,37 @@ func (m *Market) putObject(ctx context.Context, s Stream, body Body) ([]byte, er
 	if err != nil {
 		return nil, err
 	}
-	sum := sha256.Sum256(body.Data)
-	manifest := schemas.Manifest{
-		Version: schemas.Version, Bucket: m.Name(s), Bytes: len(body.Data), Rows: body.Rows, SHA256: hex.EncodeToString(sum[:]),
-	}
-	manifest.Object = body.Subject + "." + manifest.SHA256[:16]
-	_, err = store.GetInfo(ctx, manifest.Object)
-	if errors.Is(err, jetstream.ErrObjectNotFound) {
-		// Large chunks, since each is synced.
-		options := &jetstream.ObjectMetaOptions{ChunkSize: uint32(m.inlineBytes())}
-		_, err = store.Put(ctx, jetstream.ObjectMeta{Name: manifest.Object, Opts: options}, bytes.NewReader(body.Data))
-	}
+	// The store works out the SHA-256 as it writes, so the name makes do with the checksum.
+	info, err := m.putNew(ctx, store, body.Subject+"."+checksum(body.Data), body.Data)
 	if err != nil {
 		return nil, err
 	}
-	return json.Marshal(manifest)
+	sum, err := jetstream.DecodeObjectDigest(info.Digest)
+	if err != nil {
+		return nil, err
+	}
+	if m.Disposable {
+		m.objects.add(body.Day, info)
+	}
+	return json.Marshal(schemas.Manifest{
+		Version: schemas.Version, Bucket: info.Bucket, Object: info.Name, Bytes: len(body.Data), Rows: body.Rows, SHA256: hex.EncodeToString(sum),
+	})
+}
+
+// putNew never overwrites an object, to which a stored event may point. If the name has
+// other content already, it takes a longer one.
+func (m *Market) putNew(ctx context.Context, store jetstream.ObjectStore, name string, data []byte) (*jetstream.ObjectInfo, error) {
+	for ; ; name += "+" {
+		info, err := store.GetInfo(ctx, name)
+		if errors.Is(err, jetstream.ErrObjectNotFound) {
+			options := &jetstream.ObjectMetaOptions{ChunkSize: uint32(m.inlineBytes())} // large, since each is synced
+			return store.Put(ctx, jetstream.ObjectMeta{Name: name, Opts: options}, bytes.NewReader(data))
+		}
+		hash := sha256.New()
+		if hash.Write(data); err != nil || info.Digest == jetstream.GetObjectDigestValue(hash) {
+			return info, err
+		}
+	}
 }
 
 func (m *Market) objectStore(ctx context.Context, s Stream) (jetstream.ObjectStore, error) {
@@ -59,7 +84,7 @@ func (m *Market) objectStore(ctx context.Context, s Stream) (jetstream.ObjectSto
 		return nil, err
 	}
 	return m.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{
-		Bucket: m.Name(s), Replicas: replicas, Metadata: map[string]string{keyFormat: Format},
+		Bucket: m.Name(s), Replicas: replicas, Storage: m.storage(), Metadata: map[string]string{keyFormat: Format},
 	})
 }
 
@@ -111,9 +136,7 @@ func Unwrap(msg *Message, chunks Chunks) ([]byte, error) {
 // Chunks returns up to count chunks of an object of this stream's store. Unlike the
 // client library's reader it needs no consumer. It ignores the manifest's bucket.
 func (m *Market) Chunks(ctx context.Context, s Stream, manifest schemas.Manifest, after uint64, count int) ([]Message, error) {
-	prefix := "$O." + m.Name(s)
-	name := base64.URLEncoding.EncodeToString([]byte(manifest.Object))
-	found, _, err := m.batch(ctx, m.objectStream(s), directGet{LastFor: prefix + ".M." + name})
+	found, _, err := m.batch(ctx, m.objectStream(s), directGet{LastFor: objectMeta(m.Name(s), manifest.Object)})
 	if err != nil || len(found) == 0 {
 		return nil, err
 	}
@@ -121,6 +144,6 @@ func (m *Market) Chunks(ctx context.Context, s Stream, manifest schemas.Manifest
 	if err := json.Unmarshal(found[0].Data, &info); err != nil {
 		return nil, err
 	}
-	chunks, _, err := m.batch(ctx, m.objectStream(s), directGet{Sequence: after + 1, NextFor: prefix + ".C." + info.NUID, Batch: count})
+	chunks, _, err := m.batch(ctx, m.objectStream(s), directGet{Sequence: after + 1, NextFor: objectChunks(&info), Batch: count})
 	return chunks, err
 }

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
-	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -95,11 +94,7 @@ func (m *Market) Count(ctx context.Context, day schemas.Day, kind string) (int, 
 
 // Forget drops a day's parts.
 func (m *Market) Forget(ctx context.Context, day schemas.Day) error {
-	stream, err := m.stream(ctx, scratch)
-	if err != nil {
-		return err
-	}
-	if err := stream.Purge(ctx, jetstream.WithPurgeSubject(m.Internal("scratch", string(day), ">"))); err != nil {
+	if err := m.purge(ctx, purge{m.Name(scratch), m.Internal("scratch", string(day), ">")}); err != nil {
 		return fmt.Errorf("dropping the parts of %s: %w", day, err)
 	}
 	return nil

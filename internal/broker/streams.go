@@ -61,7 +61,7 @@ func (m *Market) Stored(tokens ...string) string {
 func (m *Market) config(s Stream, replicas int) jetstream.StreamConfig {
 	c := jetstream.StreamConfig{
 		Name: m.Name(s), Replicas: replicas, Metadata: map[string]string{keyFormat: Format},
-		Discard: jetstream.DiscardNew, DenyDelete: true, DenyPurge: !m.Disposable,
+		Discard: jetstream.DiscardNew, DenyDelete: true, DenyPurge: !m.Disposable, Storage: m.storage(),
 	}
 	switch s {
 	case Log:
@@ -70,7 +70,9 @@ func (m *Market) config(s Stream, replicas int) jetstream.StreamConfig {
 		c.Duplicates, c.MaxMsgSize = 100*time.Millisecond, 1<<20
 	case Journal:
 		c.Subjects = []string{m.Subjects.Join("private.*.*.receipt"), m.Subjects.Join("operator.*.*"), m.Internal("checkpoint")}
-		if replicas == 1 {
+		if m.Disposable {
+			c.MaxMsgsPerSubject = 1 // else the checkpoints would pile up
+		} else if replicas == 1 {
 			c.PersistMode = jetstream.AsyncPersistMode
 		}
 	case Results:
@@ -89,6 +91,14 @@ func (m *Market) config(s Stream, replicas int) jetstream.StreamConfig {
 		c.MaxMsgsPerSubject, c.MaxAge = 1, 6*time.Hour
 	}
 	return c
+}
+
+// storage returns the storage for what has to last.
+func (m *Market) storage() jetstream.StorageType {
+	if m.Disposable {
+		return jetstream.MemoryStorage
+	}
+	return jetstream.FileStorage
 }
 
 // transient returns the storage for what can be made again. On one server that is

@@ -23,6 +23,7 @@ const (
 
 // A Body is an event of any size, ready to be written.
 type Body struct {
+	Day         schemas.Day
 	Subject     string
 	ContentType string
 	Data        []byte

@@ -47,7 +47,7 @@ func (p *Pipeline) state(ctx context.Context, day schemas.Day, topic schemas.Top
 			return nil
 		}
 	}
-	if _, err := p.market.Write(ctx, broker.Log, broker.Body{Subject: subject, ContentType: broker.JSON, Data: data, Rows: rows}); err != nil {
+	if _, err := p.market.Write(ctx, broker.Log, broker.Body{Day: day, Subject: subject, ContentType: broker.JSON, Data: data, Rows: rows}); err != nil {
 		return fmt.Errorf("writing %s: %w", subject, err)
 	}
 	return nil

@@ -162,6 +162,9 @@ func (d *dispatcher) dispatch(ctx context.Context, books *ledger.Books, again bo
 			if err := parts.putBook(ctx, partBook, &book); err != nil {
 				return err
 			}
+			if d.Has(RoleClearing) {
+				d.shelf.keep(parts.name(partBook, book.Period), book)
+			}
 			return d.market.Enqueue(ctx, broker.Job{Stage: stagePeriod, Day: day, Number: period.Number, Again: again})
 		})
 	}

@@ -6,6 +6,7 @@ import (
 	"encoding/gob"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/gridclear/gridclear/internal/broker"
@@ -65,7 +66,16 @@ func (p parts) get(ctx context.Context, kind string, number int, value any) erro
 	if err != nil {
 		return err
 	}
-	return gob.NewDecoder(bytes.NewReader(data)).Decode(value)
+	return unreadable(gob.NewDecoder(bytes.NewReader(data)).Decode(value))
+}
+
+// unreadable makes a part that cannot be decoded count as gone, so that its day is
+// dispatched again. Another version of this program may have left it.
+func unreadable(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("a part %w: %w", broker.ErrGone, err)
 }
 
 func (p parts) dayWide(ctx context.Context) ([]schemas.Order, error) {
@@ -73,7 +83,8 @@ func (p parts) dayWide(ctx context.Context) ([]schemas.Order, error) {
 	if err != nil {
 		return nil, err
 	}
-	return tables.DecodeBook(table)
+	orders, err := tables.DecodeBook(table)
+	return orders, unreadable(err)
 }
 
 // putDay stores what does not belong to one period.
@@ -127,7 +138,7 @@ func (p parts) book(ctx context.Context, kind string, trading *schemas.TradingDa
 		text, table, _ := bytes.Cut(data, []byte("\n"))
 		orders, err := tables.DecodeBook(table)
 		err = errors.Join(err, json.Unmarshal(text, &links))
-		return trading.Book(period, orders, links), err
+		return trading.Book(period, orders, links), unreadable(err)
 	})
 }
 

@@ -29,6 +29,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/schemas"
 )
 
 // A Role is a part of the pipeline that a process can take on.
@@ -71,7 +72,7 @@ type Config struct {
 	// taken can still be answered and cleared. 0 is the default reserve.
 	Embedded *broker.Embedded
 	Reserve  uint64
-	// Disposable lets the results of a new market be discarded.
+	// Disposable keeps a new market in the broker's memory, and allows [Pipeline.Discard].
 	Disposable bool
 	// Metrics may be nil.
 	Metrics prometheus.Registerer
@@ -119,6 +120,14 @@ func (p *Pipeline) Prepare(ctx context.Context) error {
 		return err
 	}
 	return p.checkDisk()
+}
+
+// Discard drops a finished day from a disposable market that this process alone runs.
+func (p *Pipeline) Discard(ctx context.Context, day schemas.Day) error {
+	if in := p.intake.Load(); in != nil { // which would miss the summary, and clear the day again
+		in.dispatcher.drop(day)
+	}
+	return p.market.Discard(ctx, day)
 }
 
 // Has reports whether the pipeline runs a role.

@@ -43,7 +43,7 @@ func (p *publisher) publishAll(ctx context.Context, events []publish.Event, firs
 }
 
 func (p *publisher) publish(ctx context.Context, e *publish.Event, first bool) (err error) {
-	body := broker.Body{Subject: e.Subject(string(p.market.Subjects)), ContentType: broker.JSON, Data: e.Body, Rows: e.Rows}
+	body := broker.Body{Day: e.Day, Subject: e.Subject(string(p.market.Subjects)), ContentType: broker.JSON, Data: e.Body, Rows: e.Rows}
 	if e.IsArrow() {
 		body.ContentType = broker.Arrow
 	}

@@ -36,7 +36,8 @@ type Options struct {
 	Speed float64
 	// Everything adds the curves and every participant's private results to the events.
 	Everything bool
-	// Discard drops each day's results from the broker once they are delivered.
+	// Discard keeps the market in the broker's memory, and drops each day once it is
+	// delivered. It is for a broker that nothing else uses.
 	Discard bool
 	// Started is called once the market is set up, before its first order.
 	Started func() error
@@ -68,8 +69,6 @@ func Run(ctx context.Context, conn *nats.Conn, source Source, o Options, deliver
 	if r.market, err = broker.Attach(conn, o.Market); err != nil {
 		return err
 	}
-
-	r.discarder.market = r.market
 
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
@@ -105,12 +104,11 @@ func Run(ctx context.Context, conn *nats.Conn, source Source, o Options, deliver
 
 type run struct {
 	Options
-	source    Source
-	pipeline  *pipeline.Pipeline
-	market    *broker.Market
-	room      chan struct{}
-	discarder discarder
-	sent      sentSet
+	source   Source
+	pipeline *pipeline.Pipeline
+	market   *broker.Market
+	room     chan struct{}
+	sent     sentSet
 }
 
 // stopIfRejected ends the replay if one of its own submissions is rejected, since
@@ -140,11 +138,6 @@ func (r *run) sendDay(ctx context.Context, day schemas.Day, before float64) erro
 	recording, err := r.source.Day(day)
 	if err != nil {
 		return err
-	}
-	if r.Discard {
-		if err := r.discarder.beforeDay(ctx); err != nil {
-			return err
-		}
 	}
 	if err := r.pipeline.SetLinks(ctx, day, recording.Links); err != nil {
 		return err
@@ -186,7 +179,7 @@ func (r *run) collect(ctx context.Context, deliver func([]publish.Event) error) 
 			err = deliver(events)
 		}
 		if err == nil && r.Discard {
-			err = r.discarder.afterDay(ctx)
+			err = r.pipeline.Discard(ctx, day)
 		}
 		if err != nil {
 			return err
