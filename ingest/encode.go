@@ -3,8 +3,7 @@ package ingest
 import (
 	"fmt"
 
-	"github.com/go-faster/jx"
-
+	"github.com/gridclear/gridclear/internal/jsonout"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -32,22 +31,21 @@ func Batch(participant string, orders []schemas.OrderSpec, size int) ([]Encoded,
 	const opening, closing = `{"orders":[`, `]}`
 	var batches []Encoded
 	var body []byte
-	var w jx.Writer
+	var order []byte
 	for i := range orders {
-		w.Reset()
-		writeOrder(&w, &orders[i])
-		if len(opening)+len(w.Buf)+len(closing) > MaxSubmissionBytes {
-			return nil, fmt.Errorf("order %s takes %d bytes, and a submission at most %d", orders[i].ID, len(w.Buf), MaxSubmissionBytes)
+		order = appendOrder(order[:0], &orders[i])
+		if len(opening)+len(order)+len(closing) > MaxSubmissionBytes {
+			return nil, fmt.Errorf("order %s takes %d bytes, and a submission at most %d", orders[i].ID, len(order), MaxSubmissionBytes)
 		}
-		if body != nil && len(body)+len(w.Buf)+len(closing) >= min(size, MaxSubmissionBytes) {
+		if body != nil && len(body)+len(order)+len(closing) >= min(size, MaxSubmissionBytes) {
 			batches, body = append(batches, Encoded{participant, append(body, closing...)}), nil
 		}
 		if body == nil {
-			body = append(make([]byte, 0, min(size, 2*len(w.Buf)*(len(orders)-i))), opening...)
+			body = append(make([]byte, 0, max(0, min(size, 2*len(order)*(len(orders)-i)))), opening...)
 		} else {
 			body = append(body, ',')
 		}
-		body = append(body, w.Buf...)
+		body = append(body, order...)
 	}
 	if body != nil {
 		batches = append(batches, Encoded{participant, append(body, closing...)})
@@ -55,78 +53,54 @@ func Batch(participant string, orders []schemas.OrderSpec, size int) ([]Encoded,
 	return batches, nil
 }
 
-func writeOrder(w *jx.Writer, o *schemas.OrderSpec) {
-	text := func(key, value string) {
-		if value != "" {
-			w.RawStr(key)
-			w.Str(value)
-		}
-	}
-	w.RawStr(`{"id":`)
-	w.Str(o.ID)
-	text(`,"kind":`, string(o.Kind))
-	text(`,"zone":`, o.Zone)
-	text(`,"node":`, o.Node)
-	text(`,"side":`, string(o.Side))
-	text(`,"parent":`, o.Parent)
-	text(`,"group":`, o.Group)
-	writeOptional(w, `,"max_mw":`, o.MaxMW)
-	writeOptional(w, `,"min_ratio":`, o.MinRatio)
-	writeOptional(w, `,"fixed_cost":`, o.FixedCost)
+func appendOrder(b []byte, o *schemas.OrderSpec) []byte {
+	b = jsonout.Text(b, `{"id":`, o.ID)
+	b = optionalText(b, `,"kind":`, string(o.Kind))
+	b = optionalText(b, `,"zone":`, o.Zone)
+	b = optionalText(b, `,"node":`, o.Node)
+	b = optionalText(b, `,"side":`, string(o.Side))
+	b = optionalText(b, `,"parent":`, o.Parent)
+	b = optionalText(b, `,"group":`, o.Group)
+	b = optionalNumber(b, `,"max_mw":`, o.MaxMW)
+	b = optionalNumber(b, `,"min_ratio":`, o.MinRatio)
+	b = optionalNumber(b, `,"fixed_cost":`, o.FixedCost)
 	if o.Period != 0 {
-		w.RawStr(`,"period":`)
-		w.Int(o.Period)
+		b = jsonout.Int(b, `,"period":`, o.Period)
 	}
-	writeSteps(w, o.Steps)
-	for i, period := range o.Periods {
-		writeItem(w, `,"periods":[`, i)
-		w.RawStr(`{"period":`)
-		w.Int(period.Period)
-		writeSteps(w, period.Steps)
-		writeOptional(w, `,"min_volume":`, period.MinVolume)
-		w.ObjEnd()
+	b = appendSteps(b, o.Steps)
+	lead := `,"periods":[{"period":`
+	for _, period := range o.Periods {
+		b = appendSteps(jsonout.Int(b, lead, period.Period), period.Steps)
+		b, lead = optionalNumber(b, `,"min_volume":`, period.MinVolume), `},{"period":`
 	}
 	if len(o.Periods) > 0 {
-		w.ArrEnd()
+		b = append(b, "}]"...)
 	}
-	w.ObjEnd()
+	return append(b, '}')
 }
 
-func writeSteps(w *jx.Writer, steps []schemas.StepSpec) {
-	for i, step := range steps {
-		writeItem(w, `,"steps":[`, i)
-		w.ArrStart()
-		writeNumber(w, step.Price)
-		w.Comma()
-		writeNumber(w, step.Quantity)
-		writeOptional(w, ",", step.PriceTo)
-		w.ArrEnd()
+func appendSteps(b []byte, steps []schemas.StepSpec) []byte {
+	if len(steps) == 0 {
+		return b
 	}
-	if len(steps) > 0 {
-		w.ArrEnd()
+	lead := `,"steps":[[`
+	for _, step := range steps {
+		b = jsonout.Decimal(jsonout.Decimal(b, lead, step.Price), ",", step.Quantity)
+		b, lead = optionalNumber(b, ",", step.PriceTo), "],["
 	}
+	return append(b, "]]"...)
 }
 
-// writeItem writes what comes before the i-th item of a list.
-func writeItem(w *jx.Writer, opening string, i int) {
-	if i == 0 {
-		w.RawStr(opening)
-	} else {
-		w.Comma()
+func optionalText(b []byte, lead, text string) []byte {
+	if text == "" {
+		return b
 	}
+	return jsonout.Text(b, lead, text)
 }
 
-func writeNumber(w *jx.Writer, d schemas.Decimal) {
+func optionalNumber(b []byte, lead string, d schemas.Decimal) []byte {
 	if d == "" {
-		w.Null()
-	} else {
-		w.RawStr(string(d))
+		return b
 	}
-}
-
-func writeOptional(w *jx.Writer, key string, d schemas.Decimal) {
-	if d != "" {
-		w.RawStr(key)
-		w.RawStr(string(d))
-	}
+	return jsonout.Decimal(b, lead, d)
 }

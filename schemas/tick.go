@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/big"
 	"math/bits"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -134,22 +135,35 @@ func (t Tick) appendWide(dst []byte, n Money) []byte {
 
 // appendScaled appends n × 10^-places, without trailing zeros.
 func appendScaled(dst []byte, n uint64, places int) []byte {
-	if n == 0 {
-		return append(dst, '0')
-	}
 	for places > 0 && n%10 == 0 {
 		n, places = n/10, places-1
 	}
-	var text [2*maxTickPlaces + 8]byte // a sum of money has the places of two ticks and a period
-	at := len(text)
-	for ; n > 0 || places >= 0; n, places = n/10, places-1 {
-		at--
-		if text[at] = '0' + byte(n%10); places == 1 {
-			at--
+	length := max(countDigits(n), places+1) + min(places, 1)
+	dst = slices.Grow(dst, length)[:len(dst)+length]
+	text := dst[len(dst)-length:]
+	point := -1
+	if places > 0 {
+		point = length - 1 - places
+	}
+	for at := length - 1; at >= 0; at-- {
+		if at == point {
 			text[at] = '.'
+		} else {
+			text[at], n = '0'+byte(n%10), n/10
 		}
 	}
-	return append(dst, text[at:]...)
+	return dst
+}
+
+var powersOfTen = [...]uint64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19}
+
+// countDigits returns 0 for 0.
+func countDigits(n uint64) int {
+	count := bits.Len64(n) * 1233 >> 12 // times the logarithm of 2
+	if n >= powersOfTen[count] {
+		count++
+	}
+	return count
 }
 
 func (t Tick) appendBig(dst []byte, n *big.Int) []byte {

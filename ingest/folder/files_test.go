@@ -12,6 +12,7 @@ import (
 	"github.com/klauspost/compress/gzip"
 	"github.com/xuri/excelize/v2"
 
+	"github.com/gridclear/gridclear/ingest/internal/rows"
 	"github.com/gridclear/gridclear/internal/datatest"
 	"github.com/gridclear/gridclear/internal/input"
 	"github.com/gridclear/gridclear/schemas"
@@ -173,7 +174,8 @@ func TestMemoryHardlyGrowsWithTheDays(t *testing.T) {
 	runtime.GC()
 	var memory runtime.MemStats
 	runtime.ReadMemStats(&memory)
-	last, err := m.rows.readOrders("2025-12-31")
+	var last []rows.Order
+	_, err = m.readDay("2025-12-31", "", &last)
 	// The rows pack to about 100 MiB, and a spool holds up to 32.
 	if len(m.Days()) != 365 || len(last) != 48*120 || err != nil || memory.HeapAlloc > 48<<20 {
 		t.Errorf("%d days, with %d rows on the last, take %d MiB: %v", len(m.Days()), len(last), memory.HeapAlloc>>20, err)

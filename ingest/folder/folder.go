@@ -2,17 +2,12 @@
 package folder
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"maps"
-	"runtime"
 	"slices"
 	"strings"
 
-	"golang.org/x/sync/errgroup"
-
-	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/ingest/dialect"
 	"github.com/gridclear/gridclear/ingest/internal/csvfile"
 	"github.com/gridclear/gridclear/ingest/internal/rows"
@@ -151,92 +146,22 @@ type Portfolio = rows.Portfolio
 // Portfolios returns a day's orders, unchecked. Rows that name no participant
 // belong to the one given, or else to the participant "anonymous".
 func (m *Market) Portfolios(day schemas.Day, participant string) ([]*Portfolio, error) {
-	orders, err := m.rows.readOrders(day)
-	if err != nil {
+	var orders []rows.Order
+	if _, err := m.readDay(day, participant, &orders); err != nil {
 		return nil, err
 	}
+	return new(rows.Assembler).Assemble(orders)
+}
+
+// readDay puts a day's rows in the place of those in orders, and returns its rules.
+func (m *Market) readDay(day schemas.Day, participant string, orders *[]rows.Order) (*schemas.TradingDay, error) {
 	trading, err := m.setup.Rules.On(day)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", day, err)
 	}
-	kept := orders[:0]
-	for i := range orders {
-		if orders[i].Participant == "" {
-			orders[i].Participant = participant
-		}
-		if !orders[i].Optional || orders[i].Period <= len(trading.Periods) {
-			kept = append(kept, orders[i])
-		}
-	}
-	return rows.Assemble(kept)
-}
-
-// Prepare checks every order as ingest would, and encodes them as submissions of
-// about size bytes. It returns the fault of the earliest day that has one.
-func (m *Market) Prepare(size int) error {
-	days := m.Days()
-	faults := make([]error, len(days))
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i, day := range days {
-		group.Go(func() error {
-			faults[i] = m.prepare(day, size)
-			return faults[i]
-		})
-	}
-	if group.Wait() == nil {
-		return nil
-	}
-	return faults[slices.IndexFunc(faults, func(err error) bool { return err != nil })]
-}
-
-func (m *Market) prepare(day schemas.Day, size int) error {
-	portfolios, err := m.Portfolios(day, "")
-	if err != nil {
-		return err
-	}
-	trading, err := m.setup.Rules.On(day)
-	if err != nil {
-		return err
-	}
 	trading.Nodes = m.nodes
-	var packed packer
-	for _, p := range portfolios {
-		if _, err := ingest.Validate(trading, p.Participant, p.Orders); err != nil {
-			return p.Explain(err)
-		}
-		submissions, err := ingest.Batch(p.Participant, p.Orders, size)
-		if err != nil {
-			return fmt.Errorf("%s: %w", day, err)
-		}
-		for _, s := range submissions {
-			packed.texts(s.Participant)
-			packed.numbers(len(s.Body))
-			if err := errors.Join(m.prepared.Append(string(day), packed), m.prepared.Append(string(day), s.Body)); err != nil {
-				return err
-			}
-			packed = packed[:0]
-		}
-	}
-	return nil
-}
-
-// Day returns a day's links and, after [Market.Prepare], its submissions.
-func (m *Market) Day(day schemas.Day) (r ingest.Recording, err error) {
-	if r.Links, _, err = m.rows.readLinks(day); err != nil {
-		return r, err
-	}
-	data, err := m.prepared.Read(string(day))
-	next := func() []byte {
-		length, n := binary.Uvarint(data)
-		field := data[n:][:length]
-		data = data[n:][length:]
-		return field
-	}
-	for len(data) > 0 {
-		r.Submissions = append(r.Submissions, ingest.Encoded{Participant: string(next()), Body: next()})
-	}
-	return r, err
+	*orders, err = m.rows.readOrders(trading, participant, *orders)
+	return trading, err
 }
 
 // Close frees the market's temporary space.

@@ -1,7 +1,7 @@
 package folder
 
 import (
-	"encoding/binary"
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -117,33 +117,38 @@ func (s *store) Link(l *rows.Link) error {
 
 func (s *store) days() []schemas.Day { return slices.Sorted(maps.Keys(s.orders)) }
 
-func (s *store) readOrders(day schemas.Day) ([]rows.Order, error) {
-	data, err := s.spool.Read(storeKey{day: day}.String())
+// readOrders returns a day's rows, in the memory of old if that will do. Those that
+// name no participant get this one.
+func (s *store) readOrders(day *schemas.TradingDay, participant string, old []rows.Order) ([]rows.Order, error) {
+	data, err := s.spool.ReadText(storeKey{day: day.Day}.String())
 	if err != nil {
 		return nil, err
 	}
-	u := unpacker(data)
-	orders := make([]rows.Order, s.orders[day])
-	for i := range orders {
-		o := &orders[i]
-		o.Day, o.Place, o.Period = day, s.place(&u), u.number()
+	u := unpacker{data: data}
+	orders := slices.Grow(old[:0], s.orders[day.Day])
+	for range s.orders[day.Day] {
+		o := &orders[:len(orders)+1][len(orders)]
+		o.Day, o.Place, o.Period = day.Day, s.place(&u), u.number()
 		flags := u.number()
-		o.Participant, o.ID, o.Zone, o.Node = u.text(), u.text(), u.text(), u.text()
+		o.Participant, o.ID, o.Zone, o.Node = cmp.Or(u.text(), participant), u.text(), u.text(), u.text()
 		o.Side, o.Kind, o.Optional = schemas.Side(u.text()), schemas.Kind(u.text()), flags&isOptional != 0
-		o.Step = schemas.StepSpec{Price: u.decimal(), Quantity: u.decimal(), PriceTo: u.decimal()}
+		o.Step.Price, o.Step.Quantity, o.Step.PriceTo, o.Terms = u.decimal(), u.decimal(), u.decimal(), nil
 		if flags&hasTerms != 0 {
 			o.Terms = &rows.Terms{MaxMW: u.decimal(), MinRatio: u.decimal(), FixedCost: u.decimal(), MinVolume: u.decimal(), Parent: u.text(), Group: u.text()}
+		}
+		if !o.Optional || o.Period <= len(day.Periods) {
+			orders = orders[:len(orders)+1]
 		}
 	}
 	return orders, nil
 }
 
 func (s *store) readLinks(day schemas.Day) ([]schemas.LinkSpec, []rows.Place, error) {
-	data, err := s.spool.Read(storeKey{day, true}.String())
+	data, err := s.spool.ReadText(storeKey{day, true}.String())
 	if err != nil {
 		return nil, nil, err
 	}
-	u := unpacker(data)
+	u := unpacker{data: data}
 	links, places := make([]schemas.LinkSpec, s.links[day]), make([]rows.Place, s.links[day])
 	for i := range links {
 		places[i] = s.place(&u)
@@ -158,47 +163,3 @@ func (s *store) readLinks(day schemas.Day) ([]schemas.LinkSpec, []rows.Place, er
 func (s *store) place(u *unpacker) rows.Place {
 	return rows.Place{File: s.files[u.number()], Line: u.number()}
 }
-
-// A packer writes numbers as varints, and texts after their lengths.
-type packer []byte
-
-func (p *packer) numbers(values ...int) {
-	packed := *p
-	for _, value := range values {
-		packed = binary.AppendUvarint(packed, uint64(value))
-	}
-	*p = packed
-}
-
-func (p *packer) texts(values ...string) {
-	packed := *p
-	for _, value := range values {
-		if packed = binary.AppendUvarint(packed, uint64(len(value))); value != "" {
-			packed = append(packed, value...)
-		}
-	}
-	*p = packed
-}
-
-// An unpacker reads what a packer wrote. Its texts share its memory.
-type unpacker string
-
-func (u *unpacker) number() int {
-	var value uint64
-	for shift := 0; ; shift += 7 {
-		b := (*u)[0]
-		*u = (*u)[1:]
-		if value |= uint64(b&0x7f) << shift; b < 0x80 {
-			return int(value)
-		}
-	}
-}
-
-func (u *unpacker) text() string {
-	length := u.number()
-	text := (*u)[:length]
-	*u = (*u)[length:]
-	return string(text)
-}
-
-func (u *unpacker) decimal() schemas.Decimal { return schemas.Decimal(u.text()) }

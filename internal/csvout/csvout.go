@@ -47,7 +47,8 @@ func (w *Writer) Text(cells ...string) {
 		if needsQuotes(cell) {
 			cell = `"` + strings.ReplaceAll(cell, `"`, `""`) + `"`
 		}
-		w.row = append(append(w.row, cell...), ',')
+		w.row = append(w.row, cell...)
+		w.row = append(w.row, ',')
 	}
 }
 
@@ -75,7 +76,8 @@ func needsQuotes(cell string) bool {
 // Numbers adds cells of numbers.
 func (w *Writer) Numbers(cells ...schemas.Decimal) {
 	for _, cell := range cells {
-		w.row = append(append(w.row, cell...), ',')
+		w.row = append(w.row, cell...)
+		w.row = append(w.row, ',')
 	}
 }
 

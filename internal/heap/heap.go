@@ -18,6 +18,7 @@ var ballast []byte
 // Prepare is for the start of a process that clears auctions. It does nothing if the
 // user has set GOGC or GOMEMLIMIT.
 var Prepare = sync.OnceFunc(func() {
+	runtime.MemProfileRate = 0 // the broker links the profiler in, and nothing reads it
 	if os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
 		return
 	}

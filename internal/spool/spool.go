@@ -4,8 +4,10 @@ package spool
 import (
 	"bytes"
 	"errors"
+	"io"
 	"os"
 	"slices"
+	"strings"
 	"sync"
 )
 
@@ -29,6 +31,7 @@ type Spool struct {
 type entry struct {
 	spilled []extent
 	held    [][]byte
+	size    int
 }
 
 type extent struct{ offset, length int64 }
@@ -49,6 +52,7 @@ func (s *Spool) Append(key string, data []byte) error {
 	} else {
 		e.held = append(e.held, bytes.Clone(data))
 	}
+	e.size += len(data)
 	if s.held += len(data); s.held > inMemory {
 		return s.spill()
 	}
@@ -81,32 +85,45 @@ func (s *Spool) spill() (err error) {
 
 // Read returns all that a key holds.
 func (s *Spool) Read(key string) ([]byte, error) {
+	var data bytes.Buffer
+	err := s.copy(key, &data)
+	return data.Bytes(), err
+}
+
+// ReadText is [Spool.Read] for a caller that wants a string, which it saves a copy.
+func (s *Spool) ReadText(key string) (string, error) {
+	var text strings.Builder
+	err := s.copy(key, &text)
+	return text.String(), err
+}
+
+func (s *Spool) copy(key string, to interface {
+	io.Writer
+	Grow(int)
+}) error {
 	s.mu.Lock()
 	var e entry
 	if found := s.entries[key]; found != nil {
-		e = entry{found.spilled, slices.Clone(found.held)}
+		e = entry{found.spilled, slices.Clone(found.held), found.size}
 	}
 	file := s.file
 	s.mu.Unlock()
-	var spilled, held int64
+
+	to.Grow(e.size)
+	var buffer []byte
 	for _, part := range e.spilled {
-		spilled += part.length
-	}
-	for _, piece := range e.held {
-		held += int64(len(piece))
-	}
-	data := make([]byte, spilled, spilled+held)
-	rest := data
-	for _, part := range e.spilled {
-		if _, err := file.ReadAt(rest[:part.length], part.offset); err != nil {
-			return nil, err
+		if buffer == nil {
+			buffer = make([]byte, min(1+e.size, 256<<10))
 		}
-		rest = rest[part.length:]
+		// Hide ReadFrom, with which a bytes.Buffer would outgrow its size.
+		if _, err := io.CopyBuffer(struct{ io.Writer }{to}, io.NewSectionReader(file, part.offset, part.length), buffer); err != nil {
+			return err
+		}
 	}
 	for _, piece := range e.held {
-		data = append(data, piece...)
+		_, _ = to.Write(piece) // into memory
 	}
-	return data, nil
+	return nil
 }
 
 // Close drops everything.

@@ -22,9 +22,18 @@ type Portfolio struct {
 	rows        [][]*Order // for each order, in the order of its steps
 }
 
+// An Assembler turns rows into orders. The orders of one call share memory with those of the next.
+type Assembler struct {
+	groups [][]*Order
+	orders []schemas.OrderSpec
+	steps  []schemas.StepSpec
+	ids    occurrences
+}
+
 // Assemble turns one day's rows into orders, by participant. The orders do not
 // depend on the order of the rows.
-func Assemble(rows []Order) ([]*Portfolio, error) {
+func (a *Assembler) Assemble(rows []Order) ([]*Portfolio, error) {
+	a.groups, a.orders, a.steps = slices.Grow(a.groups[:0], len(rows)), a.orders[:0], slices.Grow(a.steps[:0], len(rows))
 	byParticipant := map[string][]*Order{}
 	for start := 0; start < len(rows); {
 		participant, end := rows[start].Participant, start+1
@@ -44,8 +53,8 @@ func Assemble(rows []Order) ([]*Portfolio, error) {
 		if err := schemas.CheckName(participant); err != nil {
 			return nil, fmt.Errorf("%s: participant %w", own[0].Place, err)
 		}
-		p := &Portfolio{Participant: participant, rows: group(own)}
-		if err := p.build(len(own)); err != nil {
+		p := &Portfolio{Participant: participant, rows: a.group(own)}
+		if err := a.build(p); err != nil {
 			return nil, err
 		}
 		portfolios = append(portfolios, p)
@@ -54,8 +63,8 @@ func Assemble(rows []Order) ([]*Portfolio, error) {
 }
 
 // group returns the rows of each order.
-func group(rows []*Order) [][]*Order {
-	groups := make([][]*Order, 0, len(rows))
+func (a *Assembler) group(rows []*Order) [][]*Order {
+	groups := a.groups[len(a.groups):]
 	byID := map[string]int{}
 	parents := map[string]string{}
 	at := 0
@@ -86,41 +95,49 @@ func group(rows []*Order) [][]*Order {
 		}
 		slices.SortStableFunc(groups, func(a, b []*Order) int { return depth(a) - depth(b) })
 	}
+	a.groups = a.groups[:len(a.groups)+len(groups)]
 	return groups
 }
 
-func (p *Portfolio) build(rowCount int) error {
-	p.Orders = make([]schemas.OrderSpec, len(p.rows))
-	steps := make([]schemas.StepSpec, 0, rowCount)
-	ids := make(occurrences, len(p.rows))
+func (a *Assembler) build(p *Portfolio) error {
+	first := len(a.orders)
+	a.orders = slices.Grow(a.orders, len(p.rows))[:first+len(p.rows)]
+	p.Orders = slices.Clip(a.orders[first:])
+	a.ids.reset()
 	for i, rows := range p.rows {
-		first, order := rows[0], &p.Orders[i]
-		*order = schemas.OrderSpec{ID: first.ID, Kind: first.Kind, Zone: first.Zone, Node: first.Node, Side: first.Side}
-		if first.ID == "" {
-			order.ID = ids.next(first)
+		row, order := rows[0], &p.Orders[i]
+		*order = schemas.OrderSpec{}
+		order.ID, order.Kind, order.Zone, order.Node, order.Side = row.ID, row.Kind, row.Zone, row.Node, row.Side
+		if row.ID == "" {
+			order.ID = a.ids.next(row)
 		}
-		for _, row := range rows {
-			if err := merge(order, row); err != nil {
-				return fmt.Errorf("%s: order %s: %w, from %s on", row.Place, order.ID, err, first.Place)
+		for _, other := range rows {
+			if err := merge(order, other); err != nil {
+				return fmt.Errorf("%s: order %s: %w, from %s on", other.Place, order.ID, err, row.Place)
 			}
 		}
 		sortRows(rows)
-		for start := 0; start < len(rows); {
-			period, from := schemas.PeriodSpec{Period: rows[start].Period}, len(steps)
-			for ; start < len(rows) && rows[start].Period == period.Period; start++ {
-				steps = append(steps, rows[start].Step)
-				if t := rows[start].Terms; t != nil && t.MinVolume != "" && !(period.MinVolume.Float() >= t.MinVolume.Float()) {
-					period.MinVolume = t.MinVolume
-				}
-			}
-			if period.Steps = slices.Clip(steps[from:]); len(period.Steps) == len(rows) && period.MinVolume == "" {
-				order.Period, order.Steps = period.Period, period.Steps
-			} else {
-				order.Periods = append(order.Periods, period)
-			}
-		}
+		a.addSteps(order, rows)
 	}
 	return nil
+}
+
+// addSteps gives an order the steps of its sorted rows.
+func (a *Assembler) addSteps(order *schemas.OrderSpec, rows []*Order) {
+	for start := 0; start < len(rows); {
+		period, from := schemas.PeriodSpec{Period: rows[start].Period}, len(a.steps)
+		for ; start < len(rows) && rows[start].Period == period.Period; start++ {
+			a.steps = append(a.steps, rows[start].Step)
+			if t := rows[start].Terms; t != nil && t.MinVolume != "" && !(period.MinVolume.Float() >= t.MinVolume.Float()) {
+				period.MinVolume = t.MinVolume
+			}
+		}
+		if period.Steps = slices.Clip(a.steps[from:]); len(period.Steps) == len(rows) && period.MinVolume == "" {
+			order.Period, order.Steps = period.Period, period.Steps
+		} else {
+			order.Periods = append(order.Periods, period)
+		}
+	}
 }
 
 // sortRows puts an order's rows in order of period, price and quantity.

@@ -18,7 +18,7 @@ func row(line int, id string, period int, price schemas.Decimal) Order {
 
 func assemble(t rapid.TB, rows ...Order) *Portfolio {
 	t.Helper()
-	portfolios, err := Assemble(rows)
+	portfolios, err := new(Assembler).Assemble(rows)
 	if err != nil || len(portfolios) != 1 {
 		t.Fatalf("got %v and %v", portfolios, err)
 	}
@@ -61,7 +61,7 @@ func TestParentsComeFirst(t *testing.T) {
 func TestFaultsNameTheRow(t *testing.T) {
 	other := row(7, "a", 1, "5")
 	other.Zone = "S"
-	_, err := Assemble([]Order{row(2, "a", 1, "9"), other})
+	_, err := new(Assembler).Assemble([]Order{row(2, "a", 1, "9"), other})
 	if want := `f line 7: order a: its rows disagree on the zone: "S" here, and "N", from f line 2 on`; fmt.Sprint(err) != want {
 		t.Errorf("got %v", err)
 	}

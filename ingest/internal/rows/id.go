@@ -4,16 +4,26 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/gridclear/gridclear/internal/arena"
 	"github.com/gridclear/gridclear/schemas"
 )
 
 // occurrences counts the rows with each content, to make ids for rows without one.
-type occurrences map[uint64]uint32
+type occurrences struct {
+	counts map[uint64]uint32
+	texts  arena.Text
+}
+
+func (o *occurrences) reset() {
+	if clear(o.counts); o.counts == nil {
+		o.counts = map[uint64]uint32{}
+	}
+}
 
 // next returns an id made of a hash of the row's content and its occurrence number.
 // Rows that differ but share a hash are counted together, so their ids differ too.
 // Ids break ties between equal orders, so this recipe must not change.
-func (o occurrences) next(row *Order) string {
+func (o *occurrences) next(row *Order) string {
 	// FNV-1a.
 	const basis, prime = 14695981039346656037, 1099511628211
 	hash := (basis ^ uint64(row.Period)) * prime
@@ -32,9 +42,10 @@ func (o occurrences) next(row *Order) string {
 	if t := row.Terms; t != nil {
 		add(plain(t.MaxMW), plain(t.MinRatio), plain(t.FixedCost), plain(t.MinVolume), t.Parent, t.Group)
 	}
-	o[hash]++
-	id := strconv.AppendUint(make([]byte, 0, 24), hash, 36)
-	return string(strconv.AppendUint(append(id, '-'), uint64(o[hash]), 10))
+	count := o.counts[hash] + 1
+	o.counts[hash] = count
+	id := strconv.AppendUint(make([]byte, 0, 32), hash, 36)
+	return o.texts.Copy(string(strconv.AppendUint(append(id, '-'), uint64(count), 10)))
 }
 
 // plain spells equal numbers alike, and drops float noise.
