@@ -27,7 +27,7 @@ func (r *Reader) WhatIf(ctx context.Context, request schemas.WhatIfRequest) (*sc
 // WhatIfJSON is [Reader.WhatIf] for a request that is already JSON.
 func (r *Reader) WhatIfJSON(ctx context.Context, body []byte) (*schemas.WhatIf, error) {
 	// The service would say the same, but a broker drops a sender of very large messages.
-	if err := schemas.CheckWhatIfSize(len(body)); err != nil {
+	if err := broker.CheckWhatIfSize(len(body)); err != nil {
 		return nil, err
 	}
 	reply, err := r.market.Conn.RequestWithContext(ctx, r.market.Subjects.WhatIf(), body)

@@ -1,20 +1,11 @@
 package schemas
 
 import (
-	"fmt"
 	"time"
 )
 
 // MaxWhatIfBytes bounds the JSON of a [WhatIfRequest].
 const MaxWhatIfBytes = 256 << 10
-
-// CheckWhatIfSize returns a [*WhatIfError] if a request of this length is too large.
-func CheckWhatIfSize(bytes int) error {
-	if bytes <= MaxWhatIfBytes {
-		return nil
-	}
-	return &WhatIfError{Version: Version, Code: 413, Message: fmt.Sprintf("the request is too large: a what-if may have %d bytes", MaxWhatIfBytes)}
-}
 
 // WhatIf returns the subject that answers a [WhatIfRequest] with a [WhatIf], or
 // with a [WhatIfError] and the headers of a NATS service error.

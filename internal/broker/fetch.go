@@ -106,12 +106,6 @@ func (m *Market) findReceipt(ctx context.Context, subject string, sequence uint6
 	return nil, nil
 }
 
-// Answered returns the log sequence that a receipt with this header answers, or 0.
-func Answered(header nats.Header) uint64 {
-	sequence, _ := strconv.ParseUint(header.Get(schemas.HeaderSequence), 10, 64)
-	return sequence
-}
-
 func (m *Market) nextChunk(ctx context.Context, event *Message, after uint64) (*Message, error) {
 	var manifest schemas.Manifest
 	if event.Header.Get(schemas.HeaderManifest) == "" {

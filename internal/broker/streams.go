@@ -69,7 +69,7 @@ func (m *Market) config(s Stream, replicas int) jetstream.StreamConfig {
 		// Message ids are shared by all senders, and cannot be turned off.
 		c.Duplicates, c.MaxMsgSize = 100*time.Millisecond, 1<<20
 	case Journal:
-		c.Subjects = []string{m.Subjects.Join("private.*.*.receipt"), m.Subjects.Join("operator.*.*"), m.Internal("checkpoint")}
+		c.Subjects = []string{m.Subjects.Join("private.*.*.receipt"), m.Subjects.Join("operator.*.*"), m.CheckpointSubject()}
 		if m.Disposable {
 			c.MaxMsgsPerSubject = 1 // else the checkpoints would pile up
 		} else if replicas == 1 {

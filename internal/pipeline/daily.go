@@ -16,7 +16,7 @@ import (
 // finishDay runs the daily optimiser on a day whose periods are all cleared, and
 // publishes its final results.
 func (p *Pipeline) finishDay(ctx context.Context, job broker.Job, giveUp string) error {
-	if finished, err := p.finished(ctx, job.Day); finished || err != nil {
+	if finished, err := p.market.Finished(ctx, job.Day); finished || err != nil {
 		return err
 	}
 	parts := p.partsOf(job.Day)

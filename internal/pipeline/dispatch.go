@@ -37,7 +37,7 @@ type clearing struct {
 // watchEvery is how often the dispatcher looks after its days.
 const watchEvery = 250 * time.Millisecond
 
-func newDispatcher(p *Pipeline, start checkpoint) *dispatcher {
+func newDispatcher(p *Pipeline, start broker.Checkpoint) *dispatcher {
 	d := &dispatcher{Pipeline: p, closed: make(chan *ledger.Books, 4), days: map[schemas.Day]*clearing{}, scenarios: map[uint64]bool{}}
 	for day, closure := range start.Clearing {
 		d.days[day] = &clearing{closure: closure}
@@ -123,7 +123,7 @@ func (d *dispatcher) watch(ctx context.Context) error {
 }
 
 func (d *dispatcher) resume(ctx context.Context, day schemas.Day, closure uint64) error {
-	finished, err := d.finished(ctx, day)
+	finished, err := d.market.Finished(ctx, day)
 	if err != nil {
 		return err
 	}
@@ -175,10 +175,4 @@ func (d *dispatcher) dispatch(ctx context.Context, books *ledger.Books, again bo
 		c.waiting = false
 	}
 	return err
-}
-
-// finished reports whether the day has its summary.
-func (p *Pipeline) finished(ctx context.Context, day schemas.Day) (bool, error) {
-	summary, err := p.market.Last(ctx, broker.Results, p.market.Subjects.Result(day, schemas.StageFinal, schemas.TopicDay, 0))
-	return summary != nil, err
 }

@@ -131,7 +131,7 @@ func (in *intake) take(ctx context.Context, msg *broker.Message, last bool) erro
 }
 
 func (in *intake) saveCheckpoint() error {
-	c := checkpoint{Version: schemas.Version, Position: in.position, Last: in.ledger.Last()}
+	c := broker.Checkpoint{Version: schemas.Version, Position: in.position, Last: in.ledger.Last()}
 	c.Clearing, c.Scenarios = in.dispatcher.unfinished(), in.dispatcher.unsolved()
 	for _, day := range in.ledger.Open() {
 		c.Open = append(c.Open, day.Day)

@@ -22,21 +22,7 @@ type journal struct {
 	// answered is the last log sequence that has a receipt.
 	answered uint64
 	// start is the checkpoint that the journal had when it was opened.
-	start checkpoint
-}
-
-// A checkpoint lets ingest start without reading finished days.
-type checkpoint struct {
-	Version int `json:"version"`
-	// Position is the last entry that had been applied.
-	Position uint64 `json:"position"`
-	// Open lists the open days. Their entries up to Last restore the ledger.
-	Open []schemas.Day `json:"open"`
-	Last uint64        `json:"last"`
-	// Clearing maps closed days that may lack a summary to their closure's sequence.
-	Clearing map[schemas.Day]uint64 `json:"clearing"`
-	// Scenarios lists those that may lack a result.
-	Scenarios []uint64 `json:"scenarios,omitempty"`
+	start broker.Checkpoint
 }
 
 func openJournal(ctx context.Context, market *broker.Market, fail func(error)) (*journal, error) {
@@ -55,7 +41,7 @@ func openJournal(ctx context.Context, market *broker.Market, fail func(error)) (
 			j.answered = broker.Answered(msg.Header)
 		}
 	}
-	msg, err := market.Last(ctx, broker.Journal, market.Internal("checkpoint"))
+	msg, err := market.Last(ctx, broker.Journal, market.CheckpointSubject())
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +63,7 @@ func (j *journal) answer(sequence uint64, effect *ledger.Effect) error {
 	return j.write(effect.Subject, effect.Receipt)
 }
 
-func (j *journal) save(c checkpoint) error { return j.write(j.market.Internal("checkpoint"), c) }
+func (j *journal) save(c broker.Checkpoint) error { return j.write(j.market.CheckpointSubject(), c) }
 
 func (j *journal) write(subject string, body any) error {
 	data, err := json.Marshal(body)

@@ -78,7 +78,7 @@ func (p *Pipeline) serveWhatIfAt(ctx context.Context, limit *rate.Limiter) error
 
 // admit queues a job, or refuses it at once.
 func admit(job whatIfJob, jobs chan<- whatIfJob, limit *rate.Limiter) error {
-	if err := schemas.CheckWhatIfSize(len(job.body)); err != nil {
+	if err := broker.CheckWhatIfSize(len(job.body)); err != nil {
 		return err
 	}
 	if !limit.Allow() {

@@ -102,7 +102,7 @@ func (g *gates) catchUp(ctx context.Context) error {
 	if g.open == nil || journal.LastSeq < g.read { // a crash can cut off the journal's end
 		g.read, g.open, g.clearing = 0, map[schemas.Day]bool{}, nil
 	}
-	checkpoint, err := g.market.Last(ctx, broker.Journal, g.market.Internal("checkpoint"))
+	checkpoint, err := g.market.Last(ctx, broker.Journal, g.market.CheckpointSubject())
 	if checkpoint != nil && checkpoint.Sequence > g.read {
 		err = g.apply(checkpoint)
 	}
@@ -120,7 +120,7 @@ func (g *gates) catchUp(ctx context.Context) error {
 // apply takes a checkpoint, which follows every closure, or a receipt.
 func (g *gates) apply(msg *broker.Message) error {
 	g.read = msg.Sequence
-	if msg.Subject != g.market.Internal("checkpoint") {
+	if msg.Subject != g.market.CheckpointSubject() {
 		// An old receipt that is given again says nothing of the gate now.
 		var r schemas.Receipt
 		if json.Unmarshal(msg.Data, &r) == nil && r.Participant != "" && r.Status == schemas.Accepted && r.Sequence == broker.Answered(msg.Header) {
@@ -128,10 +128,7 @@ func (g *gates) apply(msg *broker.Message) error {
 		}
 		return nil
 	}
-	var checkpoint struct {
-		Open     []schemas.Day          `json:"open"`
-		Clearing map[schemas.Day]uint64 `json:"clearing"`
-	}
+	var checkpoint broker.Checkpoint
 	err := json.Unmarshal(msg.Data, &checkpoint)
 	clear(g.open)
 	for _, day := range checkpoint.Open {
@@ -143,16 +140,11 @@ func (g *gates) apply(msg *broker.Message) error {
 
 func (g *gates) dropFinished(ctx context.Context) (err error) {
 	maps.DeleteFunc(g.clearing, func(day schemas.Day, _ uint64) bool {
-		finished, cause := g.finished(ctx, day)
+		finished, cause := g.market.Finished(ctx, day)
 		err = errors.Join(err, cause)
 		return finished
 	})
 	return err
-}
-
-func (g *gates) finished(ctx context.Context, day schemas.Day) (bool, error) {
-	summary, err := g.market.Last(ctx, broker.Results, g.market.Subjects.Result(day, schemas.StageFinal, schemas.TopicDay, 0))
-	return summary != nil, err
 }
 
 // list returns the gates in order of day. The one that the clock closes next is
@@ -160,7 +152,7 @@ func (g *gates) finished(ctx context.Context, day schemas.Day) (bool, error) {
 func (g *gates) list(ctx context.Context, rules schemas.Rules, now time.Time) ([]gate, error) {
 	days := slices.AppendSeq(slices.Collect(maps.Keys(g.open)), maps.Keys(g.clearing))
 	if next := nextToClose(rules, now); next != "" {
-		finished, err := g.finished(ctx, next)
+		finished, err := g.market.Finished(ctx, next)
 		if err != nil {
 			return nil, err
 		}
