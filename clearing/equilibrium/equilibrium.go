@@ -8,6 +8,7 @@
 package equilibrium
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -47,11 +48,11 @@ func Solve(ctx context.Context, s *schemas.Scenario) (*schemas.Equilibrium, erro
 func solvePeriod(ctx context.Context, p *schemas.ScenarioPeriod, conduct schemas.Conduct) (schemas.EquilibriumPeriod, error) {
 	m := newModel(p, conduct)
 	solution, err := complementarity.Solve(ctx, &complementarity.Problem{Variables: m.variables, Evaluate: m.evaluate, Settle: m.settle}, tolerance)
-	if failure := (*complementarity.ConvergenceError)(nil); errors.As(err, &failure) {
+	if failure, failed := errors.AsType[*complementarity.ConvergenceError](err); failed {
 		err = fmt.Errorf("%w, in %s%s", err, m.labels[failure.Worst], m.suspect(failure.X))
 	}
 	if err == nil {
-		err = m.checkDistribution(solution.X)
+		err = cmp.Or(m.checkDistribution(solution.X), m.checkLossTariffs(solution.X))
 	}
 	if err != nil {
 		return schemas.EquilibriumPeriod{}, err

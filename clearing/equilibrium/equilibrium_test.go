@@ -121,6 +121,11 @@ func TestNoEquilibrium(t *testing.T) {
 		interface = [{from = "Far", to = "T", voltage_kv = 100, reactance = 10, limit_forward = 10}]
 		unit = [{company = "A", node = "Far", marginal_cost = 10, min_mw = 50, max_mw = 500}]`: "no convergence: the residual is ",
 		monopoly + `node = [{id = "T", demand_intercept = 1000, demand_slope = 1, observed_consumption = 8, observed_loss = 2}]`: "node T would consume more than the 12.375 MW",
+		// Far's unit runs until a further MW costs T three, which loses 4,500 MW at a price of
+		// 12.5. No tariff gets more than 175² of that from T's consumers.
+		bertrand + `node = [{id = "T", demand_intercept = 400, demand_slope = 1}, {id = "Far"}]
+		interface = [{from = "Far", to = "T", voltage_kv = 100, resistance = 10, reactance = 10}]
+		unit = [{company = "A", node = "Far", marginal_cost = -25, max_mw = 9000}, {company = "A", node = "T", marginal_cost = 50, max_mw = 9000}]`: "losses cost more than consumers would pay",
 	} {
 		if _, err := equilibrium.Solve(t.Context(), parse(t, text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

@@ -22,6 +22,7 @@ func (m *model) evaluate(x, f []float64, derivative func(i, j int, value float64
 	for _, is := range m.islands {
 		e := evaluation{model: m, island: is, x: x, f: f, derivative: derivative}
 		e.transmission()
+		e.chargeLosses()
 		e.distribution()
 		e.priceLosses()
 	}
@@ -35,14 +36,9 @@ type evaluation struct {
 	derivative func(i, j int, value float64)
 }
 
-// transmission draws half of each interface's loss at each end, and spreads the cost
-// of all of them over the island's consumption.
+// transmission draws half of each interface's loss at each end.
 func (e *evaluation) transmission() {
 	x, f := e.x, e.f
-	consumed, lost := trace, 0.0
-	for _, i := range e.members {
-		consumed += x[e.nodes[i].consumption]
-	}
 	for _, k := range e.lines {
 		l, ends := e.interfaces[k], e.market.Interfaces[k]
 		if l.lossFactor == 0 {
@@ -57,14 +53,35 @@ func (e *evaluation) transmission() {
 			e.derivative(l.flow, value, slope)
 			e.derivative(l.flow, l.flow, x[value]*l.lossFactor)
 		}
-		lost += 2 * half
-		e.derivative(e.lossTariff, l.flow, -x[e.lossPrice]*2*slope/consumed)
 	}
-	f[e.lossTariff] += x[e.lossTariff] - x[e.lossPrice]*lost/consumed
-	e.derivative(e.lossTariff, e.lossTariff, 1)
-	e.derivative(e.lossTariff, e.lossPrice, -lost/consumed)
+}
+
+// chargeLosses spreads the cost of the island's transmission losses over its consumption.
+// As the last consumer leaves, that tariff would grow without bound, and the solver would
+// lose its way. So it stops at the prohibitive one, which checkLossTariffs refuses.
+func (e *evaluation) chargeLosses() {
+	x, row := e.x, e.lossTariff
+	consumed, lost := trace, 0.0
 	for _, i := range e.members {
-		e.derivative(e.lossTariff, e.nodes[i].consumption, x[e.lossPrice]*lost/(consumed*consumed))
+		consumed += x[e.nodes[i].consumption]
+	}
+	for _, k := range e.lines {
+		lost += e.interfaces[k].loss(x)
+	}
+	tariff := x[e.lossPrice] * lost / consumed
+	if tariff > e.prohibitive {
+		tariff, consumed = e.prohibitive, math.Inf(1) // which leaves no slopes
+	}
+	e.f[row] += x[row] - tariff
+	for _, k := range e.lines {
+		if l := e.interfaces[k]; l.lossFactor > 0 {
+			e.derivative(row, l.flow, -x[e.lossPrice]*2*(l.lossFactor*x[l.flow])/consumed)
+		}
+	}
+	e.derivative(row, row, 1)
+	e.derivative(row, e.lossPrice, -lost/consumed)
+	for _, i := range e.members {
+		e.derivative(row, e.nodes[i].consumption, x[e.lossPrice]*lost/(consumed*consumed))
 	}
 }
 
@@ -162,6 +179,19 @@ func (m *model) checkDistribution(x []float64) error {
 		if n := &m.market.Nodes[i]; n.ObservedLoss > 0 && x[at.consumption] > mostLoading*greatestDelivery(n) {
 			return fmt.Errorf("no equilibrium: node %s would consume more than the %.6g MW that a distribution network with its observed_loss can deliver",
 				n.ID, mostLoading*greatestDelivery(n))
+		}
+	}
+	return nil
+}
+
+// checkLossTariffs refuses a solution in which nobody pays for an island's losses. Where
+// they are large and dear, their tariff drives consumers away, which raises it for the
+// rest, until none is left.
+func (m *model) checkLossTariffs(x []float64) error {
+	for _, is := range m.islands {
+		if x[is.lossTariff] > m.prohibitive-negligible {
+			return fmt.Errorf("no equilibrium was found: around node %s the transmission losses cost more than consumers would pay for them; "+
+				"limit the interfaces that burn power from units of negative cost, or from minimum output", m.market.Nodes[is.members[0]].ID)
 		}
 	}
 	return nil

@@ -37,6 +37,8 @@ type model struct {
 	reserveUp, reserveDown int
 	// The variables for angles are in MW: radians times usualSusceptance.
 	usualSusceptance float64
+	// prohibitive is a tariff at which nobody would consume.
+	prohibitive float64
 }
 
 // An island is a set of joined nodes that has consumers and capacity. It is a market
@@ -86,17 +88,20 @@ func newModel(p *schemas.ScenarioPeriod, conduct schemas.Conduct) *model {
 // chooseScales takes a node's share of what could be sold as the usual volume, and
 // the mean intercept as the usual price.
 func (m *model) chooseScales() {
-	var demand, worth, capacity float64
+	const far = 100 // times the largest price of the scenario
+	var demand, worth, capacity, largest float64
 	for _, n := range m.market.Nodes {
 		if d := n.Demand; d != nil {
 			demand, worth = demand+d.Intercept/d.Slope, worth+d.Intercept*d.Intercept/d.Slope
+			largest = max(largest, d.Intercept+math.Abs(m.market.TransmissionTariff+n.DistributionTariff+n.SupplyTariff))
 		}
 	}
 	for _, u := range m.market.Units {
-		capacity += u.Max
+		capacity, largest = capacity+u.Max, max(largest, math.Abs(u.MarginalCost))
 	}
 	m.volumeScale = min(demand, capacity) / float64(len(m.market.Nodes))
 	m.priceScale = worth / cmp.Or(demand, 1)
+	m.prohibitive = far * largest
 }
 
 func (m *model) addIslands() {

@@ -153,7 +153,7 @@ func verify(s *schemas.Scenario, result *schemas.Equilibrium) error {
 }
 
 func TestRandomScenarios(t *testing.T) {
-	count, overloaded, iterations, most := *seeds, 0, 0, 0
+	count, overloaded, unpaid, iterations, most := *seeds, 0, 0, 0, 0
 	if testing.Short() {
 		count /= 20
 	}
@@ -164,6 +164,10 @@ func TestRandomScenarios(t *testing.T) {
 			overloaded++
 			continue
 		}
+		if err != nil && strings.Contains(err.Error(), "would pay") {
+			unpaid++
+			continue
+		}
 		if err == nil {
 			iterations, most = iterations+result.Periods[0].Iterations, max(most, result.Periods[0].Iterations)
 			err = verify(s, result)
@@ -172,8 +176,11 @@ func TestRandomScenarios(t *testing.T) {
 			t.Errorf("seed %d: %v", seed, err)
 		}
 	}
-	if overloaded > 1+count/50 {
-		t.Errorf("%d of %d scenarios overload a distribution network", overloaded, count)
+	if overloaded > 1+count/50 || unpaid > count/1000 {
+		t.Error("too many scenarios have no equilibrium")
 	}
-	t.Logf("%d scenarios, %d overloaded; iterations: mean %.1f, most %d", count, overloaded, float64(iterations)/float64(count), most)
+	t.Logf("%d scenarios, %d overloaded, %d with unpaid losses; iterations: mean %.1f, most %d", count, overloaded, unpaid, float64(iterations)/float64(count), most)
 }
+
+// Power has a negative value here, so losses pay, and the interior-point method's path turns back.
+func TestAnEquilibriumBeyondATurn(t *testing.T) { solve(t, newDraw(9037).scenario()) }

@@ -5,8 +5,8 @@
 //
 // A primal-dual interior-point method comes close to a solution, and semismooth
 // Newton steps finish it. Solutions need be neither unique nor strictly
-// complementary. The method is made for F that are monotone, or nearly so; for
-// others it may fail, and then says so.
+// complementary. That method is made for F that are monotone, or nearly so. Where it
+// fails, a homotopy takes its place; where that fails too, the error says so.
 package complementarity
 
 import (
@@ -60,12 +60,13 @@ func (e *ConvergenceError) Error() string {
 func Solve(ctx context.Context, p *Problem, tolerance float64) (Solution, error) {
 	s := newSystem(p)
 	for _, tactic := range tactics {
-		solved, err := s.follow(ctx, tactic, tolerance)
-		if err != nil {
-			return Solution{}, err
+		if solved, err := s.follow(ctx, tactic, tolerance); solved || err != nil {
+			return s.best, err
 		}
-		if solved {
-			return s.best, nil
+	}
+	for _, pull := range pulls {
+		if solved, err := s.followCurve(ctx, pull, tolerance); solved || err != nil {
+			return s.best, err
 		}
 	}
 	return Solution{}, &ConvergenceError{s.best}

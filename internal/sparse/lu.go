@@ -1,6 +1,9 @@
 package sparse
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 const (
 	// pivotThreshold is the least size of a new pivot against the largest entry
@@ -123,4 +126,24 @@ func (f *LU) Solve(x []float64) {
 // returns the largest residual relative to the largest entry of b.
 func (f *LU) SolveRefined(a *Matrix, x, b []float64) float64 {
 	return refine(x, b, f.residual, a.MulVec, f.Solve)
+}
+
+// Sign returns the sign of the determinant of A: 1 or −1.
+func (f *LU) Sign() float64 {
+	sign := parity(f.rowOrder) * parity(f.colOrder)
+	for _, pivot := range f.d {
+		sign *= math.Copysign(1, pivot)
+	}
+	return sign
+}
+
+// parity returns 1 for an even permutation, and −1 for an odd one.
+func parity(order []int32) float64 {
+	sign, order := 1.0, slices.Clone(order)
+	for k := range order {
+		for at := order[k]; int(at) != k; at = order[k] {
+			order[k], order[at], sign = order[at], at, -sign
+		}
+	}
+	return sign
 }

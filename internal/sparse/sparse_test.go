@@ -227,6 +227,9 @@ func TestLUSolvesAsValuesChange(t *testing.T) {
 			mustFactor(t, &f, a)
 			expectSolves(t, n, a.MulVec, f.Solve)
 			expectSolves(t, n, a.MulVec, func(x []float64) { f.SolveRefined(a, x, slices.Clone(x)) })
+			if _, want := mat.LogDet(dense(a)); f.Sign() != want {
+				t.Fatalf("the determinant's sign is %v, want %v", f.Sign(), want)
+			}
 		}
 	}
 }
