@@ -8,9 +8,11 @@ import (
 )
 
 // A Network is the part of a grid that is in service. Powers are in MW and MVAr,
-// angles in degrees, and impedances and voltages in per unit. A limit that is not
-// set is infinite. Its parts refer to a bus by its index in Buses.
+// angles in degrees, and impedances and voltages in per unit. Zero is a
+// limit like any other: for none, use an infinity. Its parts refer to a bus by its
+// index in Buses.
 type Network struct {
+	// BaseMVA is the power that is 1 per unit.
 	BaseMVA    float64
 	Buses      []Bus
 	Branches   []Branch
@@ -22,6 +24,7 @@ type Network struct {
 
 // A Bus is a node of the network. An isolated bus has no load, shunt or line.
 type Bus struct {
+	// Number is the case's name for it.
 	Number int
 	// Reference marks a bus that the case names as its island's reference.
 	Reference bool
@@ -30,8 +33,7 @@ type Bus struct {
 	// Conductance is the MW that the shunt draws at a voltage of 1, and
 	// Susceptance the MVAr that it gives.
 	Conductance, Susceptance float64
-	// Voltage and Angle are the case's own state: a place to start from.
-	Voltage, Angle         float64
+	// MinVoltage and MaxVoltage count in the AC model only.
 	MinVoltage, MaxVoltage float64
 }
 
@@ -109,8 +111,8 @@ type SectionLine struct {
 	Reversed bool
 }
 
-// Limit finds the lines of each section. It refuses a bus that the network lacks,
-// and a pair of buses with no line between them, in service or not.
+// Limit finds the lines of each section. It refuses a bus that the network lacks, a pair
+// of buses with no line between them, in service or not, and a pair that is listed twice.
 func (n *Network) Limit(sections []Section) ([]SectionLimit, error) {
 	if len(sections) == 0 {
 		return nil, nil
@@ -119,7 +121,10 @@ func (n *Network) Limit(sections []Section) ([]SectionLimit, error) {
 	for i, section := range sections {
 		limit := &limits[i]
 		*limit = SectionLimit{Name: section.Name, Min: bound(section.Min, -1), Max: bound(section.Max, 1)}
-		for _, pair := range section.Lines {
+		for k, pair := range section.Lines {
+			if before := section.Lines[:k]; slices.Contains(before, pair) || slices.Contains(before, [2]int{pair[1], pair[0]}) {
+				return nil, badRule("sections", "%s names the buses %d and %d twice: once counts all the lines between them", section.Name, pair[0], pair[1])
+			}
 			var ends [2]int
 			for end, number := range pair {
 				var known bool

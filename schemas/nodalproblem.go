@@ -51,9 +51,9 @@ type BusOutcome struct {
 	ReactivePrice, Voltage float64
 	// Angle is 0 at the island's reference.
 	Angle float64
-	// Dead marks the buses of an island that nothing can supply. They have no
+	// Dead marks the buses that no line joins to both supply and demand. They have no
 	// voltage, and their lines, shunts, offers and generators are idle. Their price
-	// is the island's highest bid, or NaN if it has none.
+	// is the highest bid or the cheapest offer among them, or else NaN.
 	Dead bool
 }
 

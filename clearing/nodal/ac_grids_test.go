@@ -6,31 +6,10 @@ import (
 	"testing"
 
 	"github.com/gridclear/gridclear/clearing/nodal"
-	"github.com/gridclear/gridclear/internal/datatest"
 	"github.com/gridclear/gridclear/schemas"
 )
 
-func TestACMatchesMatpower(t *testing.T) {
-	for _, row := range datatest.ReadCSV(t, datatest.Path(t, "grids", "expected", "costs.csv")) {
-		name := row["case"]
-		if row["model"] != "ac" || testing.Short() && row.Float(t, "matpower_seconds") > 0.7 {
-			continue
-		}
-		t.Run(name, func(t *testing.T) {
-			p := realGrid(t, name)
-			outcome := solvedCold(t, schemas.NodalAC, p)
-			costError, priceError := math.Abs(outcome.Cost/row.Float(t, "cost")-1), 0.0
-			want := datatest.Index(datatest.ReadCSV(t, datatest.Path(t, "grids", "expected", name+".ac.csv")), "node")
-			for i, bus := range p.Network.Buses {
-				priceError = max(priceError, math.Abs(outcome.Buses[i].Price-want[bus.Node()+" "].Float(t, "price")))
-			}
-			t.Logf("the cost is off by %.1e of itself, and a price by at most %.1e", costError, priceError)
-			if !(costError <= 1e-5 && priceError <= 0.01) {
-				t.Fail()
-			}
-		})
-	}
-}
+func TestACMatchesMatpower(t *testing.T) { matchMatpower(t, schemas.NodalAC, 1e-5, 0.01) }
 
 func TestACSolvesCase14WithSmallAngles(t *testing.T) {
 	if cost := solvedCold(t, schemas.NodalAC, realGrid(t, "case14_ieee__sad")).Cost; math.Abs(cost-2776.8) > 0.05 {

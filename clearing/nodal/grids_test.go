@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"slices"
-	"strconv"
 	"testing"
 
 	"github.com/gridclear/gridclear/clearing/nodal"
@@ -47,25 +46,28 @@ func solvedCold(t testing.TB, model schemas.NodalModel, p *schemas.NodalProblem)
 	return solved(t, nodal.NewSolver(model), model, p)
 }
 
-func TestDCMatchesMatpower(t *testing.T) {
+func TestDCMatchesMatpower(t *testing.T) { matchMatpower(t, schemas.NodalDC, 1e-6, 0.001) }
+
+// matchMatpower compares every case that has an answer: its cost, relatively, and its prices.
+func matchMatpower(t *testing.T, model schemas.NodalModel, costTolerance, priceTolerance float64) {
 	notUnique := map[string][]int{"case9241_pegase": {3850, 7627}}
 	for _, row := range datatest.ReadCSV(t, datatest.Path(t, "grids", "expected", "costs.csv")) {
 		name := row["case"]
-		if row["model"] != "dc" || testing.Short() && row.Float(t, "matpower_seconds") > 0.5 {
+		if row["model"] != string(model) || testing.Short() && row.Float(t, "matpower_seconds") > 0.5 {
 			continue
 		}
 		t.Run(name, func(t *testing.T) {
 			p := realGrid(t, name)
-			outcome := solvedCold(t, schemas.NodalDC, p)
+			outcome := solvedCold(t, model, p)
 			costError, priceError := math.Abs(outcome.Cost/row.Float(t, "cost")-1), 0.0
-			want := datatest.Index(datatest.ReadCSV(t, datatest.Path(t, "grids", "expected", name+".dc.csv")), "node")
+			want := datatest.Index(datatest.ReadCSV(t, datatest.Path(t, "grids", "expected", name+"."+string(model)+".csv")), "node")
 			for i, bus := range p.Network.Buses {
 				if !slices.Contains(notUnique[name], bus.Number) {
-					priceError = max(priceError, math.Abs(outcome.Buses[i].Price-want[strconv.Itoa(bus.Number)+" "].Float(t, "price")))
+					priceError = max(priceError, math.Abs(outcome.Buses[i].Price-want[bus.Node()+" "].Float(t, "price")))
 				}
 			}
 			t.Logf("the cost is off by %.1e of itself, and a price by at most %.1e", costError, priceError)
-			if !(costError <= 1e-6 && priceError <= 0.001) {
+			if !(costError <= costTolerance && priceError <= priceTolerance) {
 				t.Fail()
 			}
 		})

@@ -26,7 +26,9 @@ func infeasible(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrInfeasible, fmt.Sprintf(format, args...))
 }
 
-// Solve solves one problem.
+// Solve solves one problem. If no dispatch serves its load, the error wraps
+// [ErrInfeasible] and names the limits that conflict. The lossy and ac models are not
+// convex: their optimum is local, and their verdict of infeasible is no proof.
 func Solve(ctx context.Context, model schemas.NodalModel, problem *schemas.NodalProblem) (*schemas.NodalOutcome, error) {
 	return NewSolver(model).Solve(ctx, problem)
 }
@@ -44,13 +46,10 @@ type Solver struct {
 // NewSolver returns a solver for a network model.
 func NewSolver(model schemas.NodalModel) *Solver { return &Solver{model: model} }
 
-// Solve solves the next problem.
+// Solve solves the next problem, as the function [Solve] does.
 func (s *Solver) Solve(ctx context.Context, problem *schemas.NodalProblem) (*schemas.NodalOutcome, error) {
-	if !slices.Contains([]schemas.NodalModel{schemas.NodalDC, schemas.NodalLossy, schemas.NodalAC}, s.model) {
-		return nil, fmt.Errorf("%.40q is not a network model: use dc, lossy or ac", s.model)
-	}
-	if buses := len(problem.Network.Buses); len(problem.Load) != buses || len(problem.ReactiveLoad) != buses {
-		return nil, fmt.Errorf("the problem needs a load and a reactive load for each of its %d buses", buses)
+	if err := validate(s.model, problem); err != nil {
+		return nil, err
 	}
 	dead, err := findDead(problem)
 	if err != nil {

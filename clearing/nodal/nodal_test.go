@@ -195,6 +195,26 @@ func TestProblemsWithNoSolution(t *testing.T) {
 	}
 }
 
+func TestMalformedProblemsAreRefused(t *testing.T) {
+	valid := func() sketch { return triangle(inf, inf).sells(1, 200, 10) }
+	badSection := valid().section("", "9", [2]int{1, 2})
+	badSection.Sections[0].Branches[0].Index = 3
+	for want, s := range map[string]sketch{
+		"the problem needs a network": {&schemas.NodalProblem{}},
+		"Load[0] needs":               loads(math.NaN()),
+		"Offers[1] needs a bus":       valid().sells(4, 1, 1),
+		"Offers[0] needs":             loads(1).offer(1, 0, 9, 1, -1),
+		"Branches[3] needs":           valid().line(1, 2, 9, func(b *schemas.Branch) { b.Tap = 0 }),
+		"DCLines[0] needs":            valid().dcLine(1, 2, schemas.DCLine{Min: 1}),
+		"Generators[0] needs":         valid().energised(1, 0),
+		"Sections[0] needs":           badSection,
+	} {
+		if _, err := nodal.Solve(t.Context(), schemas.NodalDC, s.NodalProblem); err == nil || !strings.HasPrefix(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}
+
 func TestSolveObeysItsContext(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()

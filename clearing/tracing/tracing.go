@@ -49,7 +49,8 @@ type arc struct {
 	sent     float64
 }
 
-// Trace returns the average price at each node.
+// Trace returns the average price at each node. It refuses a negative load or generation,
+// a figure that is not finite, and a flow to a node that is not listed.
 func Trace(nodes []Node, flows []Flow) (*Result, error) {
 	if err := validate(nodes, flows); err != nil {
 		return nil, err

@@ -54,10 +54,9 @@ func newEquilibrium() *cobra.Command {
 	flags.BoolVar(&c.example, "example", false, "solve the bundled national scenario")
 	flags.StringVar(&c.copyTo, "write-example", "", "copy the bundled national scenario to this `folder`, and stop")
 	flags.DurationVar(&c.timeout, "timeout", 5*time.Minute, "with --nats, how long to wait for a result")
-	c.tables.add(cmd)
+	c.tables.addUndated(cmd)
 	c.client.add(cmd)
 	flags.Lookup("nats").Usage, flags.Lookup("nats").DefValue = "have the market at this `URL` solve the scenario", ""
-	_, _ = flags.MarkHidden("curves"), flags.MarkHidden("dates") // both exist, and are of no use for observations
 	cmd.MarkFlagsMutuallyExclusive("compare", "strategy")
 	cmd.MarkFlagsMutuallyExclusive("compare", "trader")
 	cmd.MarkFlagsMutuallyExclusive("example", "write-example")

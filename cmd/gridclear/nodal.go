@@ -24,7 +24,7 @@ import (
 
 func init() { register(newNodal) }
 
-const nodalPricesFile, nodalLinesFile = "nodal_prices.csv", "nodal_lines.csv"
+const nodalPricesFile, nodalLinesFile, caseSummaryFile = "nodal_prices.csv", "nodal_lines.csv", "summary.json"
 
 type nodalFlags struct{ model, market, out string }
 
@@ -111,11 +111,18 @@ type caseSummary struct {
 }
 
 func (f *nodalFlags) writeSummary(summary caseSummary) error {
-	return atomicfile.Write(filepath.Join(f.out, "summary.json"), 0o644, func(file io.Writer) error {
+	return atomicfile.Write(filepath.Join(f.out, caseSummaryFile), 0o644, func(file io.Writer) error {
 		encoder := json.NewEncoder(file)
 		encoder.SetIndent("", "  ")
 		return encoder.Encode(summary)
 	})
+}
+
+func (f *nodalFlags) remove(name string) error {
+	if err := os.Remove(filepath.Join(f.out, name)); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
 }
 
 // writeFailure also removes an earlier run's tables, which would pass for this one's.
@@ -123,10 +130,8 @@ func (f *nodalFlags) writeFailure(model schemas.NodalModel, cause error) error {
 	if f.out == "" {
 		return nil
 	}
-	for _, name := range []string{nodalPricesFile, nodalLinesFile} {
-		if err := os.Remove(filepath.Join(f.out, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
+	if err := cmp.Or(f.remove(nodalPricesFile), f.remove(nodalLinesFile)); err != nil {
+		return err
 	}
 	summary := caseSummary{Status: schemas.StatusFailed, Model: model, Error: cause.Error()}
 	if errors.Is(cause, nodal.ErrInfeasible) {
@@ -135,12 +140,13 @@ func (f *nodalFlags) writeFailure(model schemas.NodalModel, cause error) error {
 	return f.writeSummary(summary)
 }
 
+// write writes the summary last, and only if both tables are there.
 func (f *nodalFlags) write(result *engine.NodalResult) error {
 	if f.out == "" {
 		return nil
 	}
 	model := result.Prices.Model
-	return cmp.Or(
+	err := cmp.Or(
 		csvout.File(filepath.Join(f.out, nodalPricesFile), nodeHeader(model), func(w *csvout.Writer) {
 			for _, node := range result.Prices.Nodes {
 				w.Text(node.Node)
@@ -155,9 +161,12 @@ func (f *nodalFlags) write(result *engine.NodalResult) error {
 				w.End()
 			}
 		}),
-		f.writeSummary(caseSummary{
-			Status: schemas.StatusOK, Model: model,
-			Cost: schemas.Round(result.Cost, engine.NodalPlaces), Losses: schemas.Round(result.Prices.Losses, engine.NodalPlaces),
-		}),
 	)
+	if err != nil {
+		return errors.Join(err, f.remove(caseSummaryFile))
+	}
+	return f.writeSummary(caseSummary{
+		Status: schemas.StatusOK, Model: model,
+		Cost: schemas.Round(result.Cost, engine.NodalPlaces), Losses: schemas.Round(result.Prices.Losses, engine.NodalPlaces),
+	})
 }

@@ -43,7 +43,7 @@ func newTrace() *cobra.Command {
 			return errors.Join(writeTrace(out, flow, result), printTrace(cmd.OutOrStdout(), flow, result))
 		},
 	}
-	tables.add(cmd)
+	tables.addUndated(cmd)
 	cmd.Flags().StringVar(&out, "out", "", "write the results to this `folder`")
 	return cmd
 }

@@ -58,7 +58,8 @@ var flowColumns = []table.Column{
 // maxFigure bounds every figure, so that no sum or product of them overflows.
 const maxFigure = 1e15
 
-// Read reads the tables at the two paths.
+// Read reads the tables at the two paths. The first has the columns node, load, generation
+// and price, and the second from, to, flow and optionally received. Errors name the file and the line.
 func Read(nodesPath, flowsPath string, options dialect.Options) (*PowerFlow, error) {
 	nodes, nodesErr := input.Find(nodesPath)
 	flows, flowsErr := input.Find(flowsPath)

@@ -14,7 +14,7 @@ import (
 const roundingDip = 1e-4
 
 // ParseProblem reads a case with its own loads and costs. The name is the file's,
-// for errors.
+// for errors. The problem has no sections: [schemas.Network.Limit] makes them.
 func ParseProblem(name string, text []byte) (*schemas.NodalProblem, error) {
 	f, err := readFile(name, text, slices.Concat(networkFields, []string{"gencost", "dclinecost"})...)
 	if err != nil {

@@ -74,11 +74,10 @@ func (c *reader) readBus(r *record) {
 		r.fail("has type %d, which is not 1, 2, 3 or 4", kind)
 	}
 	bus.Reference = kind == referenceBus
-	bus.Voltage, bus.MinVoltage, bus.MaxVoltage = 1, 1, 1
+	bus.MinVoltage, bus.MaxVoltage = 1, 1
 	if kind != isolatedBus {
 		bus.Load, bus.ReactiveLoad = r.figure(3, "Pd"), r.figure(4, "Qd")
 		bus.Conductance, bus.Susceptance = r.figure(5, "Gs"), r.figure(6, "Bs")
-		bus.Voltage, bus.Angle = r.figure(8, "Vm"), r.figure(9, "Va")
 		bus.MinVoltage, bus.MaxVoltage = r.bounds(13, "Vmin", 12, "Vmax")
 	}
 	c.index[bus.Number] = len(c.network.Buses)

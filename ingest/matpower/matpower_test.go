@@ -69,9 +69,9 @@ func TestParseProblem(t *testing.T) {
 		Network: &schemas.Network{
 			BaseMVA: 100,
 			Buses: []schemas.Bus{
-				{Number: 70, Reference: true, Voltage: 1.02, MinVoltage: 0.9, MaxVoltage: 1.1},
-				{Number: 5, Load: -10, ReactiveLoad: 2, Conductance: 3, Susceptance: 4, Voltage: 1, Angle: -2, MinVoltage: 0.95, MaxVoltage: 1.05},
-				{Number: 900, Voltage: 1, MinVoltage: 1, MaxVoltage: 1},
+				{Number: 70, Reference: true, MinVoltage: 0.9, MaxVoltage: 1.1},
+				{Number: 5, Load: -10, ReactiveLoad: 2, Conductance: 3, Susceptance: 4, MinVoltage: 0.95, MaxVoltage: 1.05},
+				{Number: 900, MinVoltage: 1, MaxVoltage: 1},
 			},
 			Branches: []schemas.Branch{
 				{Row: 1, From: 0, To: 1, Resistance: 0.01, Reactance: -0.1, Charging: 0.2, Tap: 1, Rating: inf, MinAngle: -inf, MaxAngle: inf},
@@ -107,7 +107,7 @@ func TestOtherSpellingsGiveTheSameCase(t *testing.T) {
 		"comments":              edited(t, "0.9;", "0.9; % caf\xe9's ]; 1 2", "mpc.gen =", "# mpc.bus = [];\nmpc.gen ="),
 		"a block comment":       edited(t, "mpc.gen = [", "mpc.gen = [\n%{\n1 2 3\n  %{\n  %}\n];\n%}"),
 		"a continued row":       edited(t, "1.02 0", "1.02... the angle\n 0"),
-		"other numbers":         edited(t, "1.02", "+102D-2", "Inf", "1e20", "0.5", "1/2", "0.01", ".1E-1", "70", "70.0"),
+		"other numbers":         edited(t, "1.05", "+105D-2", "Inf", "1e20", "0.5", "1/2", "0.01", ".1E-1", "70", "70.0"),
 		"another struct":        edited(t, "mpc", "grid"),
 		"version 1":             edited(t, "function mpc", "function [baseMVA, bus, gen, branch, areas, gencost]", "mpc.", ""),
 		"names":                 edited(t, "mpc.gen =", "mpc.bus_name = {\n'a % ]}';\n'it''s';\n\"b\";\n};\nmpc.gen ="),

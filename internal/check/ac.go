@@ -18,16 +18,15 @@ const (
 	acAngle   = 1e-4
 )
 
-// acNetwork checks what is particular to the AC model. It works out each branch's
+// checkAC checks what is particular to the AC model. It works out each branch's
 // flows from the published voltages, with complex currents where the solver has
 // sines and cosines, and then tests the reactive balance, the limits, and that the
 // prices leave nothing to gain from moving a voltage.
-func acNetwork(problem *schemas.NodalProblem, outcome *schemas.NodalOutcome) error {
-	n := &nodalResult{schemas.NodalAC, problem, outcome}
-	if !slices.ContainsFunc(outcome.Buses, func(bus schemas.BusOutcome) bool { return !bus.Dead }) {
+func (n *nodalResult) checkAC() error {
+	if !slices.ContainsFunc(n.outcome.Buses, func(bus schemas.BusOutcome) bool { return !bus.Dead }) {
 		return n.checkCircuits()
 	}
-	if len(outcome.Generators) != len(problem.Network.Generators) {
+	if len(n.outcome.Generators) != len(n.Network.Generators) {
 		return errors.New("the outcome lacks the generators' reactive output")
 	}
 	return cmp.Or(n.checkVoltages(), n.checkCircuits(), n.checkReactiveBalance(), n.checkGenerators(), n.checkVoltagePrices())

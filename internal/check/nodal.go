@@ -35,7 +35,7 @@ func Nodal(model schemas.NodalModel, problem *schemas.NodalProblem, outcome *sch
 		return err
 	}
 	if model == schemas.NodalAC {
-		return acNetwork(problem, outcome)
+		return n.checkAC()
 	}
 	return cmp.Or(n.checkBranches(), n.checkAnglePrices())
 }

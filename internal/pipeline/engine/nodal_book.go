@@ -125,7 +125,11 @@ func (g *marketGrid) clear(ctx context.Context, solver *nodal.Solver, book *sche
 	for _, p := range pools {
 		problem.Offers = append(problem.Offers, g.offer(p))
 	}
-	solved, err := solveNodal(ctx, solver, g.day.Rules.NodalModel, problem)
+	outcome, err := solver.Solve(ctx, problem)
+	if err != nil {
+		return nil, err
+	}
+	solved, err := checkNodal(g.day.Rules.NodalModel, problem, outcome)
 	if err != nil {
 		return nil, err
 	}
@@ -135,9 +139,9 @@ func (g *marketGrid) clear(ctx context.Context, solver *nodal.Solver, book *sche
 		return nil, err
 	}
 	for i, p := range pools {
-		result.Prices.Welfare += g.welfare(p, math.Abs(solved.outcome.Offers[i]))
+		result.Prices.Welfare += g.welfare(p, math.Abs(outcome.Offers[i]))
 	}
-	g.accept(pools, solved.outcome.Offers)
+	g.accept(pools, outcome.Offers)
 	g.markCurtailed(pools, &result.Prices)
 	return &nodalPeriod{result, g.dispatch(book, pools, result.Prices.Nodes)}, nil
 }

@@ -29,7 +29,11 @@ type NodalResult struct {
 
 // NodalCase prices one problem, for an hour.
 func NodalCase(ctx context.Context, model schemas.NodalModel, problem *schemas.NodalProblem) (*NodalResult, error) {
-	solved, err := solveNodal(ctx, nodal.NewSolver(model), model, problem)
+	outcome, err := nodal.Solve(ctx, model, problem)
+	if err != nil {
+		return nil, err
+	}
+	solved, err := checkNodal(model, problem, outcome)
 	if err != nil {
 		return nil, err
 	}
@@ -43,11 +47,7 @@ type solvedNodal struct {
 	outcome *schemas.NodalOutcome
 }
 
-func solveNodal(ctx context.Context, solver *nodal.Solver, model schemas.NodalModel, problem *schemas.NodalProblem) (*solvedNodal, error) {
-	outcome, err := solver.Solve(ctx, problem)
-	if err != nil {
-		return nil, err
-	}
+func checkNodal(model schemas.NodalModel, problem *schemas.NodalProblem, outcome *schemas.NodalOutcome) (*solvedNodal, error) {
 	if err := check.Nodal(model, problem, outcome); err != nil {
 		return nil, fmt.Errorf("the result failed its check: %w", err)
 	}
