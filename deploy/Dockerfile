@@ -12,6 +12,7 @@ COPY --from=build --chown=65532:65532 /out/data /data
 COPY --from=build --chown=65532:65532 /out/tmp /tmp
 USER 65532:65532
 VOLUME /data
+WORKDIR /data
 EXPOSE 4222 8080
 ENTRYPOINT ["/gridclear"]
 CMD ["--help"]

@@ -1,4 +1,5 @@
-# Prometheus alert rules. They expect every serve process to be scraped as job "gridclear".
+# Prometheus alert rules. They expect every serve process to be scraped as job "gridclear",
+# with the web password as the bearer token if it runs with --auth.
 groups:
   - name: gridclear
     rules:
@@ -8,7 +9,8 @@ groups:
         labels: { severity: warning }
         annotations: { summary: "{{ $labels.instance }} does not answer" }
       - alert: GridclearNoIngest
-        expr: max by (market) (gridclear_ingest_leader) == 0 or absent(gridclear_ingest_leader)
+        # A market whose processes are all gone has no series, so it is remembered for a day.
+        expr: max by (market) (last_over_time(gridclear_ingest_leader[1d])) unless on (market) gridclear_ingest_leader == 1
         for: 30s
         labels: { severity: critical }
         annotations: { summary: "No process answers submissions or closes gates in {{ $labels.market }}" }
@@ -28,7 +30,8 @@ groups:
         labels: { severity: warning }
         annotations: { summary: "Submissions to {{ $labels.market }} wait for their receipts" }
       - alert: GridclearDayStuck
-        expr: min_over_time(gridclear_clearing_days[10m]) > 0
+        expr: gridclear_clearing_days > 0
+        for: 10m
         labels: { severity: critical }
         annotations: { summary: "A closed day of {{ $labels.market }} has had no summary for ten minutes" }
       - alert: GridclearPeriodFailed

@@ -5,6 +5,9 @@
 # and put server.pem, server.key and ca.pem in tls/. The certificate must name
 # nats-1, nats-2, nats-3 and localhost, for server and client use. The workers run as
 # user 65532, who must be able to read auth/ and tls/ca.pem.
+#
+# A mounted file does not follow its replacement. So after a change of credentials,
+# restart the servers one at a time, instead of reloading them.
 
 x-nats: &nats
   image: nats:2.15
