@@ -28,8 +28,8 @@ type desk struct {
 
 // New returns the page and the API of the market with this id. The connection
 // must be able to read the market's log and journal, for the state of the gates.
-// Nothing of any order or participant is served, and no password is asked for. Event
-// streams end only with their requests, so stop the server with Close, not Shutdown.
+// Only public results are served, and no password is asked for. Event streams end
+// only with their requests, so stop the server with Close, not Shutdown.
 func New(conn *nats.Conn, market string) (http.Handler, error) {
 	m, err := broker.Attach(conn, market)
 	if err != nil {

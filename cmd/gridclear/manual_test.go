@@ -1,0 +1,70 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/spf13/cobra"
+)
+
+var call = regexp.MustCompile(`(?m)^(?:\$ |  +)?(?:source <\()?gridclear ([a-z][^#|&>)\n]*)`)
+
+// wantKnownFlags checks that each call in a text names a command and flags that
+// exist, with values that they take.
+func wantKnownFlags(t *testing.T, source, text string) {
+	t.Helper()
+	for _, match := range call.FindAllStringSubmatch(strings.ReplaceAll(text, "\\\n", ""), -1) {
+		called, args, err := newRoot().Find(strings.Fields(match[1]))
+		if err == nil {
+			err = called.ParseFlags(args)
+		}
+		if err != nil {
+			t.Errorf("%s: %s: %v", source, strings.TrimSpace(match[0]), err)
+		}
+	}
+}
+
+func TestEveryCommandHasAnExample(t *testing.T) {
+	root := newRoot()
+	for _, cmd := range append([]*cobra.Command{root}, root.Commands()...) {
+		if !strings.Contains(cmd.Example, cmd.CommandPath()) || !strings.Contains(cmd.UsageString(), cmd.Example) {
+			t.Errorf("the help of %s has no example", cmd.CommandPath())
+		}
+		wantKnownFlags(t, "the help of "+cmd.CommandPath(), cmd.Example)
+	}
+}
+
+var (
+	link     = regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]+))?\)`)
+	heading  = regexp.MustCompile(`(?m)^#+ (.*)`)
+	unlinked = regexp.MustCompile(`[^\w -]`)
+)
+
+// anchors returns what may follow # in a link to the page.
+func anchors(page string) (names []string) {
+	for _, match := range heading.FindAllStringSubmatch(page, -1) {
+		names = append(names, strings.ReplaceAll(unlinked.ReplaceAllString(strings.ToLower(match[1]), ""), " ", "-"))
+	}
+	return names
+}
+
+func TestTheManualsCommandsAndLinksExist(t *testing.T) {
+	pages, _ := filepath.Glob("../../docs/*.md") // the pattern is sound
+	for _, page := range append(pages, "../../README.md") {
+		text := readFile(t, page)
+		wantKnownFlags(t, page, text)
+		for _, match := range link.FindAllStringSubmatch(text, -1) {
+			target, anchor := page, match[2]
+			if match[1] != "" {
+				target = filepath.Join(filepath.Dir(page), match[1])
+			}
+			if _, err := os.Stat(target); err != nil || anchor != "" && !slices.Contains(anchors(readFile(t, target)), anchor) {
+				t.Errorf("%s: %s leads nowhere", page, match[0][1:])
+			}
+		}
+	}
+}
