@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"strings"
@@ -23,22 +24,34 @@ func newBackup() *cobra.Command {
 		Example: "  gridclear backup two-zones.zip --market two-zones\n  gridclear backup all.zip --data data",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return store.withMarkets(cmd, func(conn *nats.Conn, ids []string) (err error) {
-				markets := make([]*broker.Market, len(ids))
-				for i, id := range ids {
-					if markets[i], err = broker.Attach(conn, id); err != nil {
-						return err
-					}
-				}
-				if err := atomicfile.Write(args[0], 0o600, func(w io.Writer) error { return broker.Backup(cmd.Context(), w, markets...) }); err != nil {
-					return err
-				}
-				fmt.Fprintf(cmd.OutOrStdout(), "Backed up %s to %s\n", strings.Join(ids, ", "), args[0])
-				return nil
+			return store.withMarkets(cmd, func(ctx context.Context, conn *nats.Conn, ids []string) error {
+				return backup(ctx, cmd.OutOrStdout(), conn, ids, args[0])
 			})
 		},
 	}
 	store.add(cmd)
 	store.addMarket(cmd)
 	return cmd
+}
+
+func backup(ctx context.Context, w io.Writer, conn *nats.Conn, ids []string, path string) (err error) {
+	markets := make([]*broker.Market, len(ids))
+	for i, id := range ids {
+		if markets[i], err = broker.Attach(conn, id); err != nil {
+			return err
+		}
+	}
+	file, err := atomicfile.Create(path, 0o600)
+	if err != nil {
+		return badInput(err)
+	}
+	defer file.Abort()
+	if err := broker.Backup(ctx, file, markets...); err != nil {
+		return err
+	}
+	if err := file.Commit(); err != nil {
+		return err
+	}
+	fmt.Fprintf(w, "Backed up %s to %s\n", strings.Join(ids, ", "), path)
+	return nil
 }

@@ -81,7 +81,9 @@ func (f *clientFlags) with(cmd *cobra.Command, use func(conn *nats.Conn, market 
 		return err
 	}
 	defer conn.Close()
-	if err = use(conn, market); errors.Is(err, broker.ErrNoMarket) && !cmd.Flags().Changed("market") {
+	err = use(conn, market)
+	guessed := market == schemas.DefaultRules().ID && !cmd.Flags().Changed("market")
+	if err != nil && guessed && (errors.Is(err, broker.ErrNoMarket) || wasRefused(conn)) {
 		err = fmt.Errorf("%w: name the market with --market", err)
 	}
 	return err

@@ -84,6 +84,12 @@ func (f *brokerFlags) connect(log *zap.Logger) (*nats.Conn, error) {
 	return conn, nil
 }
 
+// wasRefused reports whether the connection has asked for more than its credential
+// allows. The broker says that apart from the request, which only times out.
+func wasRefused(conn *nats.Conn) bool {
+	return errors.Is(conn.LastError(), nats.ErrPermissionViolation)
+}
+
 // redacted returns a list of URLs without their passwords and tokens. It does not
 // parse them, since NATS takes one without a scheme, and an error shows a faulty one.
 func redacted(urls string) string {

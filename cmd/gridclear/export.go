@@ -71,7 +71,7 @@ func (f *exportFlags) export(cmd *cobra.Command) error {
 		return badInput(err)
 	}
 	defer out.Abort()
-	return f.store.withMarkets(cmd, func(conn *nats.Conn, ids []string) error {
+	return f.store.withMarkets(cmd, func(ctx context.Context, conn *nats.Conn, ids []string) error {
 		if len(ids) > 1 {
 			return badInput(fmt.Errorf("pick one of the markets %s with --market", strings.Join(ids, ", ")))
 		}
@@ -79,7 +79,7 @@ func (f *exportFlags) export(cmd *cobra.Command) error {
 		if err != nil {
 			return err
 		}
-		return f.copy(cmd, reader, out)
+		return f.copy(ctx, reader, out, cmd.ErrOrStderr())
 	})
 }
 
@@ -110,14 +110,14 @@ type printedTable struct{ *export.Table }
 func (t printedTable) Commit() error { return t.Close() }
 func (t printedTable) Abort()        {}
 
-func (f *exportFlags) copy(cmd *cobra.Command, reader *publish.Reader, out sink) error {
-	days, err := f.chosenDays(cmd.Context(), reader)
+func (f *exportFlags) copy(ctx context.Context, reader *publish.Reader, out sink, notes io.Writer) error {
+	days, err := f.chosenDays(ctx, reader)
 	if err != nil {
 		return err
 	}
 	hasFills := false
 	for _, day := range days {
-		results, err := f.read(cmd.Context(), reader, day)
+		results, err := f.read(ctx, reader, day)
 		if err != nil {
 			return fmt.Errorf("%s: %w", day, err)
 		}
@@ -127,7 +127,7 @@ func (f *exportFlags) copy(cmd *cobra.Command, reader *publish.Reader, out sink)
 		hasFills = hasFills || len(results.Fills) > 0
 	}
 	if f.participant != "" && !hasFills {
-		fmt.Fprintf(cmd.ErrOrStderr(), "gridclear: %s had no orders on these days\n", printable(f.participant))
+		fmt.Fprintf(notes, "gridclear: %s had no orders on these days\n", printable(f.participant))
 	}
 	return out.Commit()
 }
@@ -172,9 +172,7 @@ func (f *exportFlags) read(ctx context.Context, reader *publish.Reader, day sche
 func (f *exportFlags) readPrivate(ctx context.Context, reader *publish.Reader, day schemas.Day) (events []publish.Event, err error) {
 	switch {
 	case f.private:
-		if events, err = reader.AllPrivate(ctx, day); err != nil {
-			err = fmt.Errorf("reading every participant's results, which needs the pipeline's credential: %w", err)
-		}
+		return reader.AllPrivate(ctx, day)
 	case f.participant == "":
 	case f.store.data != "": // no pipeline runs that could be asked
 		events, err = reader.AllPrivate(ctx, day)

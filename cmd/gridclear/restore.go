@@ -1,11 +1,13 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
 	"strings"
 
+	"github.com/nats-io/nats.go"
 	"github.com/spf13/cobra"
 
 	"github.com/gridclear/gridclear/internal/broker"
@@ -45,17 +47,14 @@ func (f *restoreFlags) restore(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	conn, done, err := f.open(cmd)
-	if err != nil {
+	return f.with(cmd, func(ctx context.Context, conn *nats.Conn) error {
+		ids, err := broker.Restore(ctx, conn, file, info.Size(), f.replicas)
+		if errors.Is(err, broker.ErrBadBackup) {
+			return badInput(fmt.Errorf("%s %w", path, err))
+		}
+		if err == nil {
+			fmt.Fprintf(cmd.OutOrStdout(), "Restored %s\n", strings.Join(ids, ", "))
+		}
 		return err
-	}
-	defer done()
-	ids, err := broker.Restore(cmd.Context(), conn, file, info.Size(), f.replicas)
-	if errors.Is(err, broker.ErrBadBackup) {
-		return badInput(fmt.Errorf("%s %w", path, err))
-	}
-	if err == nil {
-		fmt.Fprintf(cmd.OutOrStdout(), "Restored %s\n", strings.Join(ids, ", "))
-	}
-	return err
+	})
 }

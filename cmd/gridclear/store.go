@@ -2,6 +2,8 @@ package main
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -31,40 +33,62 @@ func (f *storeFlags) addMarket(cmd *cobra.Command) {
 	cmd.Flags().StringVar((*string)(&f.market), "market", "", "only the market with this `id`, or with this folder or market.toml")
 }
 
-// open returns a connection with the pipeline's rights.
-func (f *storeFlags) open(cmd *cobra.Command) (conn *nats.Conn, done func(), err error) {
-	log := newLogger(cmd, zap.WarnLevel)
-	if f.data == "" {
-		conn, err = f.connect(log)
-		return conn, conn.Close, err
-	}
-	server, conn, err := startEmbedded(broker.Options{Dir: f.data, Sync: true, Log: log})
-	return conn, func() { conn.Close(); server.Close() }, err
-}
+var errRefused = errors.New("this credential may read only public results and its own, of a market that --market names: all else needs the pipeline's")
 
-// withMarkets calls use with the ids of the stored markets that the flags pick.
-func (f *storeFlags) withMarkets(cmd *cobra.Command, use func(conn *nats.Conn, ids []string) error) error {
-	if _, err := os.Stat(filepath.Join(f.data, "jetstream")); f.data != "" && err != nil {
-		return badInput(fmt.Errorf("%s is not a data folder", f.data))
-	}
-	conn, done, err := f.open(cmd)
-	if err != nil {
-		return err
-	}
-	defer done()
-	if f.market != "" {
-		id, err := f.market.id()
+// with calls use with a connection to the broker, or to one started on the data folder.
+func (f *storeFlags) with(cmd *cobra.Command, use func(context.Context, *nats.Conn) error) error {
+	log := newLogger(cmd, zap.WarnLevel)
+	if f.data != "" {
+		server, conn, err := startEmbedded(broker.Options{Dir: f.data, Sync: true, Log: log})
 		if err != nil {
 			return err
 		}
-		return use(conn, []string{id})
+		defer server.Close()
+		defer conn.Close()
+		return use(cmd.Context(), conn)
 	}
-	ids, err := broker.Markets(cmd.Context(), conn)
+	conn, err := f.connect(log)
 	if err != nil {
-		return fmt.Errorf("listing the markets, which needs the pipeline's credential: %w", err)
+		return err
 	}
-	if len(ids) == 0 {
-		return badInput(fmt.Errorf("there is no market in %s", cmp.Or(f.data, redacted(f.url))))
+	defer conn.Close()
+	ctx, cancel := context.WithCancel(cmd.Context())
+	defer cancel()
+	// A request that is refused would wait for its timeout.
+	logError := conn.ErrorHandler()
+	conn.SetErrorHandler(func(conn *nats.Conn, sub *nats.Subscription, err error) {
+		if logError(conn, sub, err); wasRefused(conn) {
+			cancel()
+		}
+	})
+	if err = use(ctx, conn); err != nil && wasRefused(conn) {
+		return errRefused
 	}
-	return use(conn, ids)
+	return err
+}
+
+// withMarkets calls use with the ids of the stored markets that the flags pick.
+func (f *storeFlags) withMarkets(cmd *cobra.Command, use func(ctx context.Context, conn *nats.Conn, ids []string) error) error {
+	if _, err := os.Stat(filepath.Join(f.data, "jetstream")); f.data != "" && err != nil {
+		return badInput(fmt.Errorf("%s is not a data folder", f.data))
+	}
+	return f.with(cmd, func(ctx context.Context, conn *nats.Conn) error {
+		ids, err := f.markets(ctx, conn)
+		if err != nil {
+			return err
+		}
+		return use(ctx, conn, ids)
+	})
+}
+
+func (f *storeFlags) markets(ctx context.Context, conn *nats.Conn) ([]string, error) {
+	if f.market != "" {
+		id, err := f.market.id()
+		return []string{id}, err
+	}
+	ids, err := broker.Markets(ctx, conn)
+	if err == nil && len(ids) == 0 {
+		err = badInput(fmt.Errorf("there is no market in %s", cmp.Or(f.data, redacted(f.url))))
+	}
+	return ids, err
 }

@@ -25,8 +25,8 @@ func newVerify() *cobra.Command {
 		Example: "  gridclear verify --data data\n  gridclear verify --market two-zones --day 2025-04-01",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			return store.withMarkets(cmd, func(conn *nats.Conn, ids []string) error {
-				return verify(cmd.Context(), cmd.OutOrStdout(), conn, ids, schemas.Day(day))
+			return store.withMarkets(cmd, func(ctx context.Context, conn *nats.Conn, ids []string) error {
+				return verify(ctx, cmd.OutOrStdout(), conn, ids, schemas.Day(day))
 			})
 		},
 	}
