@@ -57,9 +57,9 @@ func (s *dcSolver) explain(weights, demand []float64) error {
 // checkBounded refuses an outcome in which only a stand-in for infinity has stopped an
 // offer or a DC line.
 func (s *dcSolver) checkBounded(p *schemas.NodalProblem, o *schemas.NodalOutcome) error {
-	for _, offer := range p.Offers {
-		gain := o.Buses[offer.Bus].Price - offer.Price
-		if gain > faint && offer.Max > farthest || gain < -faint && offer.Min < -farthest {
+	for i, offer := range p.Offers {
+		gain, output := o.Buses[offer.Bus].Price-offer.Price, o.Offers[i]
+		if gain > faint && offer.Max > farthest && output > farthest/2 || gain < -faint && offer.Min < -farthest && output < -farthest/2 {
 			return fmt.Errorf("unbounded: the cost falls without end as an output at bus %d moves, so it needs a limit", s.Buses[offer.Bus].Number)
 		}
 	}

@@ -111,6 +111,23 @@ func TestPricesAreMarginalCosts(t *testing.T) {
 	}
 }
 
+// A MWh costs about a million in some currencies.
+func TestTheCurrencyDoesNotMatter(t *testing.T) {
+	const rate = 2e4
+	for seed := range seeds(60) {
+		r := rand.New(rand.NewPCG(seed, 2))
+		p, model := randomGrid(r).withOrders(r, true).NodalProblem, dcModels[seed%2]
+		want := solvedCold(t, model, p).Cost
+		for i := range p.Offers {
+			p.Offers[i].Price *= rate
+			p.Offers[i].Slope *= rate
+		}
+		if got := solvedCold(t, model, p).Cost / rate; math.Abs(got-want) > 1e-3 {
+			t.Errorf("seed %d: the cost is %f, and %f in the small currency", seed, want, got)
+		}
+	}
+}
+
 func TestPricesOfRealGridsAreMarginalCosts(t *testing.T) {
 	const step = 0.01
 	for _, name := range []string{"case24_ieee_rts", "case118_ieee"} {

@@ -11,6 +11,10 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
+// mostMoney bounds the program's unit of cost, in money an hour. The solver's tolerances
+// are in that unit, and must stay far below a cent, however small the currency.
+const mostMoney = 1e5
+
 // solveSmooth solves a problem with quadratic costs or with losses, by the
 // interior-point method. The linear program comes first: it takes little time, tells
 // the size of the prices, and without losses it settles whether there is a dispatch.
@@ -23,6 +27,7 @@ func (s *dcSolver) solveSmooth(ctx context.Context, p *schemas.NodalProblem, los
 	for _, bus := range o.Buses {
 		m.priceUnit += math.Abs(bus.Price) / float64(len(o.Buses))
 	}
+	m.priceUnit = min(m.priceUnit, max(1, mostMoney/m.BaseMVA))
 	found, err := interior.Solve(ctx, m.program())
 	if failure, failed := errors.AsType[*interior.Failure](err); failed && linearErr != nil {
 		return linearErr

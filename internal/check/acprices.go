@@ -83,10 +83,13 @@ func (n *nodalResult) addPulls(pulls []pull, index int, tolls [2]float64) {
 	c, shadowPrice := n.circuit(index), n.outcome.Branches[index].ShadowPrice
 	binding, buses := c.binding(), [2]int{c.From, c.To}
 	// worth holds the cost of a MW and of a MVAr into each end.
+	// size is that of their largest term, since the terms may cancel.
 	var worth [2]complex128
+	size := shadowPrice
 	for end, bus := range buses {
 		o := n.outcome.Buses[bus]
 		worth[end] = complex(o.Price+tolls[end], o.ReactivePrice) + complex(shadowPrice, 0)*binding.along[end]
+		size = max(size, math.Hypot(o.Price, o.ReactivePrice))
 	}
 	cost := func(end int, change complex128) (sum float64) {
 		var moved [2]complex128
@@ -98,7 +101,7 @@ func (n *nodalResult) addPulls(pulls []pull, index int, tolls [2]float64) {
 		return sum
 	}
 	perRadian := c.base / math.Abs(c.Reactance*c.Tap)
-	allowed := c.base / math.Hypot(c.Resistance, c.Reactance) * (nodalPrice + nodalShare*cmplx.Abs(worth[0]))
+	allowed := c.base / math.Hypot(c.Resistance, c.Reactance) * (nodalPrice + nodalShare*size)
 	if binding.count > 1 && shadowPrice > 0 || math.IsNaN(tolls[0]+tolls[1]) {
 		allowed = math.Inf(1)
 	}
