@@ -5,29 +5,15 @@ import (
 	"fmt"
 	"log"
 
-	"github.com/nats-io/nats.go"
-
-	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/internal/pipeline/markettest"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// closedMarket stands in for nats.Connect: its market has just closed a day.
-func closedMarket(ctx context.Context) (conn *nats.Conn, stop func()) {
-	conn, stop = markettest.Start(schemas.Setup{Rules: schemas.DefaultRules()})
-	client := markettest.Must(ingest.NewClient(conn, "default"))
-	markettest.Must(client.SubmitJSON(ctx, "2025-04-01", "gasco", []byte(`{"orders": [
-		{"id": "gas", "period": 18, "zone": "NORD", "side": "sell", "steps": [[45.5, 100], [60, 50]]},
-		{"id": "load", "period": 18, "zone": "NORD", "side": "buy", "steps": [[null, 120]]}]}`)))
-	markettest.Must(client.Close(ctx, "2025-04-01"))
-	return conn, stop
-}
-
 // A subscriber follows a day to its summary, and then asks what more supply would have done.
 func Example() {
 	ctx := context.Background()
-	conn, stop := closedMarket(ctx)
+	conn, stop := markettest.Finished(ctx)
 	defer stop()
 
 	results, err := publish.Subscribe(ctx, conn, "default", publish.Filter{Day: "2025-04-01"})

@@ -31,6 +31,7 @@ func (f *outputFlags) add(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.out, "out", "", "write the results to this `folder`")
 	cmd.Flags().Var((*formatsFlag)(&f.options.Formats), "format", "the formats of the files: any of "+strings.Join(formatNames, ", ")+" (default csv)")
 	cmd.Flags().StringToStringVar(&f.options.EIC, "eic", nil, "for a44, zones' Energy Identification Codes, as `ZONE=CODE`")
+	cmd.Flags().Lookup("eic").DefValue = "" // which the help would show as []
 	cmd.Flags().StringVar(&f.options.Sender, "sender", "", "for a44, the `EIC` of the party that issues the documents")
 	complete(cmd, "format", formatNames...)
 	_ = cmd.MarkFlagDirname("out") // the flag is there

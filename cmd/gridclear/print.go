@@ -44,6 +44,7 @@ func printRow(w io.Writer, cells ...string) { fmt.Fprintln(w, strings.Join(cells
 const widest = 100
 
 func printPrices(w io.Writer, periods []*schemas.Prices) {
+	periods, idle := withTrade(periods)
 	names, places := map[string]bool{}, 2
 	for _, p := range periods {
 		for _, z := range p.Zones {
@@ -72,11 +73,27 @@ func printPrices(w io.Writer, periods []*schemas.Prices) {
 		}
 	}
 	_ = table.Flush() // the caller's writer reports errors
+	if idle > 0 {
+		fmt.Fprintf(w, "Nothing traded in %s.\n", counted(idle, "other period"))
+	}
 	for _, p := range periods {
 		if p.Status == schemas.StatusFailed {
 			fmt.Fprintf(w, "Period %d failed: %s\n", p.Period, printable(p.Error))
 		}
 	}
+}
+
+// withTrade leaves out the periods in which no zone traded, unless that is all of them.
+func withTrade(periods []*schemas.Prices) (traded []*schemas.Prices, idle int) {
+	for _, p := range periods {
+		if p.Status != schemas.StatusOK || slices.ContainsFunc(p.Zones, func(z schemas.ZonePrice) bool { return z.Status != schemas.StatusNoTrade }) {
+			traded = append(traded, p)
+		}
+	}
+	if len(traded) == 0 {
+		return periods, 0
+	}
+	return traded, len(periods) - len(traded)
 }
 
 func priceCell(z schemas.ZonePrice, places int) string {
@@ -124,11 +141,19 @@ func printCongestion(w io.Writer, periods []*schemas.Prices) {
 }
 
 func describeSummary(s *schemas.Summary) string {
-	return fmt.Sprintf("%d steps, %s MWh traded, peak price %s, welfare %.2f %s",
-		s.Steps, s.Volume, padded(s.PeakPrice, 2), s.Welfare.Float(), currency(s.PriceUnit))
+	return fmt.Sprintf("%s, %s MWh traded, peak price %s, welfare %.2f %s",
+		counted(s.Steps, "step"), s.Volume, padded(s.PeakPrice, 2), s.Welfare.Float(), currency(s.PriceUnit))
 }
 
 func currency(priceUnit string) string {
 	name, _, _ := strings.Cut(priceUnit, "/")
 	return name
+}
+
+// counted returns a number with its noun, as "1 step" or "2 steps".
+func counted(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
 }

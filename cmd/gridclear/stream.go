@@ -159,12 +159,7 @@ func (f *streamFlags) start(id string, log *zap.Logger) (v *venue, err error) {
 		return v, err
 	}
 	options := broker.Options{Listen: f.listen, Accounts: f.web.guard.accounts(), TLS: f.web.guard.tls(), Log: log}
-	if v.server, err = broker.Start(options); err != nil {
-		return nil, err
-	}
-	if v.conn, err = v.server.Connect(); err != nil {
-		v.server.Close()
-	}
+	v.server, v.conn, err = startEmbedded(options)
 	return v, err
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/gridclear/gridclear/clearing/auction"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/publish/explain"
+	"github.com/gridclear/gridclear/publish/internal/linename"
 	"github.com/gridclear/gridclear/schemas"
 	"github.com/gridclear/gridclear/schemas/tables"
 )
@@ -165,7 +166,7 @@ func (v *view) lines(all []schemas.LineFlow) {
 		return cmp.Or(cmp.Compare(cents(b), cents(a)), cmp.Compare(math.Abs(b.Flow/b.Limit), math.Abs(a.Flow/a.Limit)))
 	})
 	objects(v, "lines", limited[:min(shownLines, len(limited))], func(_ int, l *schemas.LineFlow) {
-		v.text("name", explain.LineName(l))
+		v.text("name", linename.Of(l))
 		v.number("flow", schemas.Round(math.Abs(l.Flow), 1))
 		v.number("limit", schemas.Round(math.Abs(l.Limit), 1))
 		v.number("shadow_price", schemas.Round(math.Abs(l.ShadowPrice), 2))
