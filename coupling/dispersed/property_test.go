@@ -220,3 +220,13 @@ func TestPriceRangesAgainstEnumeration(t *testing.T) {
 		return nil
 	})
 }
+
+// In this market a loss of a half puts three tied zones at 1021267710.5, where a
+// float's noise is more than a millionth of a tick.
+func TestLargePricesOnAHalfTickAreRoundedAlike(t *testing.T) {
+	shape := shapes["largest"]
+	shape.Prices /= 4
+	if _, err := clearAndCheck(t, randomBook(4175, shape, round)); err != nil {
+		t.Error(err)
+	}
+}

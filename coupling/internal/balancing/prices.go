@@ -7,9 +7,10 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// A price this little below a half tick is on it, and is rounded up. That is above
-// the noise of balancing, so equal prices are rounded alike.
-const halfTickNoise = 1e-6
+// A price this little below a half tick is on it, and is rounded up: halfTickNoise, or
+// relativeHalfTickNoise of the widest limit if that is more. That is above the noise of
+// balancing, so equal prices are rounded alike.
+const halfTickNoise, relativeHalfTickNoise = 1e-6, 10 * relativePriceNoise
 
 // setPrices finds each curve's lowest and highest price.
 //
@@ -20,9 +21,11 @@ const halfTickNoise = 1e-6
 func (e *equilibrium) setPrices() {
 	n := e.exact
 	floors, caps := make([]float64, n.ground), make([]float64, n.ground)
+	noise := halfTickNoise
 	for i := range e.Curves {
 		limits := e.Curves[i].Limits()
 		floors[i], caps[i] = float64(limits.Floor), float64(limits.Cap)
+		noise = max(noise, relativeHalfTickNoise*max(caps[i], -floors[i]))
 	}
 	high := n.extreme(n.price, +1, caps)
 	low := n.extreme(high, -1, floors)
@@ -31,7 +34,7 @@ func (e *equilibrium) setPrices() {
 	e.Low, e.High = make([]schemas.Price, n.ground), make([]schemas.Price, n.ground)
 	for i := range e.Low {
 		tick := func(price float64) schemas.Price {
-			return schemas.Price(max(floors[i], min(caps[i], math.Floor(price+0.5+halfTickNoise))))
+			return schemas.Price(max(floors[i], min(caps[i], math.Floor(price+0.5+noise))))
 		}
 		e.Low[i], e.High[i] = tick(low[i]), tick(high[i])
 	}
