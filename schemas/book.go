@@ -5,12 +5,15 @@ import "slices"
 // With returns the book with more orders after its own: of each, its steps in the
 // book's period, if it has any.
 func (b *Book) With(orders ...Order) Book {
-	book := *b
-	book.Orders = slices.Clip(book.Orders)
+	var added []Order
 	for _, order := range orders {
-		if order.Steps = order.StepsIn(book.Period); len(order.Steps) > 0 {
-			book.Orders = append(book.Orders, order)
+		if order.Steps = order.StepsIn(b.Period); len(order.Steps) > 0 {
+			added = append(added, order)
 		}
+	}
+	book := *b
+	if len(added) > 0 {
+		book.Orders = slices.Concat(b.Orders, added)
 	}
 	return book
 }

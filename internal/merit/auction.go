@@ -28,8 +28,8 @@ type Auction struct {
 
 // Open sums a book. Its errors may be published, so they name no order.
 func Open(book *schemas.Book) (*Auction, error) {
-	if l := book.Limits; l.Floor < -schemas.MaxPrice || l.Floor >= l.Cap || l.Cap > schemas.MaxPrice {
-		return nil, fmt.Errorf("the book's floor of %d and cap of %d are not in order within ±%d", l.Floor, l.Cap, schemas.MaxPrice)
+	if err := checkRanges(book); err != nil {
+		return nil, err
 	}
 	a := &Auction{book: book}
 	a.numberZones()
@@ -52,8 +52,6 @@ func Open(book *schemas.Book) (*Auction, error) {
 			sum.total += step.Quantity
 			switch {
 			case step.Quantity == 0:
-			case step.Quantity < 0:
-				return nil, fmt.Errorf("zone %s has a step of the negative quantity %d", order.Zone, step.Quantity)
 			case step.Pricing == schemas.Limit && key.holds(step.Price):
 				marks = append(marks, mark{key.of(zone, step.Price), sign * step.Quantity})
 			case step.Pricing == schemas.Linear && key.holds(step.Price) && key.holds(step.PriceTo) && step.Price != step.PriceTo:
@@ -72,6 +70,22 @@ func Open(book *schemas.Book) (*Auction, error) {
 	buffer.sort(key.of(len(a.Curves), book.Limits.Floor))
 	a.drawCurves(buffer.marks, key, sums)
 	return a, nil
+}
+
+// checkRanges makes a pass of its own over the steps. Being short, it has many of
+// them on their way into the cache at once, which saves more than it costs.
+func checkRanges(book *schemas.Book) error {
+	if l := book.Limits; l.Floor < -schemas.MaxPrice || l.Floor >= l.Cap || l.Cap > schemas.MaxPrice {
+		return fmt.Errorf("the book's floor of %d and cap of %d are not in order within ±%d", l.Floor, l.Cap, schemas.MaxPrice)
+	}
+	for i := range book.Orders {
+		for _, step := range book.Orders[i].Steps {
+			if step.Quantity < 0 {
+				return fmt.Errorf("zone %s has a step of the negative quantity %d", book.Orders[i].Zone, step.Quantity)
+			}
+		}
+	}
+	return nil
 }
 
 // Zone returns the index in Curves of a zone that the book names.
