@@ -221,12 +221,17 @@ func TestPriceRangesAgainstEnumeration(t *testing.T) {
 	})
 }
 
-// In this market a loss of a half puts three tied zones at 1021267710.5, where a
-// float's noise is more than a millionth of a tick.
-func TestLargePricesOnAHalfTickAreRoundedAlike(t *testing.T) {
-	shape := shapes["largest"]
-	shape.Prices /= 4
-	if _, err := clearAndCheck(t, randomBook(4175, shape, round)); err != nil {
-		t.Error(err)
+// These markets are each about one in 100,000.
+func TestRareMarkets(t *testing.T) {
+	large := shapes["largest"]
+	large.Prices /= 4
+	for name, book := range map[string]*schemas.Book{
+		"tied zones stand on a half tick, beyond a billion": randomBook(4175, large, round),
+		"a leftover tick would close a loop":                randomBook(10583, shapes["ties"], round),
+		"a slope below the noise takes up a link's room":    makeSomeFirm(roughen(14964, randomBook(14964, shapes["steep lines"], stiff))),
+	} {
+		if _, err := clearAndCheck(t, book); err != nil {
+			t.Errorf("%s: %v", name, err)
+		}
 	}
 }

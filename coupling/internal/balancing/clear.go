@@ -72,7 +72,7 @@ func (c *clearing) marginalStep(zone int) (share, bool) {
 
 // settle shares out each step that several of a pool's zones have in common. Their
 // shares were rounded, but leftover ticks belong to orders, whatever their zone.
-// They go there unless an arc cannot take the tick that this moves.
+// They go there unless an arc cannot take the tick that this moves, or it closes a loop.
 func (c *clearing) settle(p pool) {
 	sharing := map[share][]int{}
 	for _, node := range p.nodes {
@@ -94,7 +94,7 @@ func (c *clearing) settle(p pool) {
 			more[i] = sold - bought - c.Net[node]
 		}
 	}
-	moved := slices.ContainsFunc(more, func(volume schemas.Power) bool { return volume != 0 }) && c.route(&c.network, p, more)
+	moved := slices.ContainsFunc(more, func(volume schemas.Power) bool { return volume != 0 }) && c.reroute(p, more)
 	for i, node := range p.nodes {
 		if moved {
 			c.Net[node] += more[i]
@@ -102,4 +102,26 @@ func (c *clearing) settle(p pool) {
 			c.fills.Settle([]int{int(node)}, c.Net[node])
 		}
 	}
+}
+
+// reroute is like route, but also refuses flows that make a loop with arcs outside the pool.
+func (c *clearing) reroute(p pool, more []schemas.Power) bool {
+	before := make([]schemas.Flow, len(p.arcs))
+	for i, a := range p.arcs {
+		before[i] = c.Flows[a.index]
+	}
+	if !c.route(&c.network, p, more) {
+		return false
+	}
+	opened := false
+	for i, a := range p.arcs {
+		opened = opened || before[i].Sent == 0 && c.Flows[a.index].Sent > 0
+	}
+	if !opened || !c.findLoops(func(*carrier) bool { return true }, func([]int32) {}) {
+		return true
+	}
+	for i, a := range p.arcs {
+		c.Flows[a.index] = before[i]
+	}
+	return false
 }

@@ -33,6 +33,16 @@ func (n *network) tied(c *carrier) bool {
 	return math.Abs(margin) <= tieNoises*noise
 }
 
+// faint reports whether an arc that loses nothing has a flow that its slope turns into
+// no more than noise. It is then as content with any less.
+func (n *network) faint(c *carrier) bool {
+	if c.slope == 0 || c.from == n.ground || c.gain != 1 || n.snapped(c.volume()) == 0 {
+		return false
+	}
+	margin, noise := c.margin(n.price)
+	return math.Abs(margin)+c.slope*c.volume() <= tieNoises*noise
+}
+
 // shareTies picks among the equilibria, which differ only in their tied carriers.
 // Those form a market of their own, in which arcs cost nothing and each step is a
 // line within its phase. In its equilibrium supply rises before demand falls, and
@@ -51,6 +61,8 @@ func (n *network) shareTies(ctx context.Context, lot float64, method *schemas.Me
 			start := phasePrice(c.phase)
 			changes[k].slope = start / (c.most - c.least)
 			changes[k].cost = start + changes[k].slope*(volume-c.least)
+		} else if c.slope != 0 {
+			changes[k].most = 0
 		}
 	}
 	typical := phasePrice(merit.Supply)
@@ -63,12 +75,12 @@ func (n *network) shareTies(ctx context.Context, lot float64, method *schemas.Me
 	return nil
 }
 
-// openTies returns the tied carriers, less those that some node's balance fixes
+// openTies returns the tied and faint carriers, less those that some node's balance fixes
 // because it has no other.
 func (n *network) openTies() (open []int32) {
 	tied, count := make([]bool, len(n.carriers)), make([]int32, n.ground+1)
 	for i := range n.carriers {
-		if c := &n.carriers[i]; n.tied(c) {
+		if c := &n.carriers[i]; n.tied(c) || n.faint(c) {
 			tied[i] = true
 			count[c.from]++
 			count[c.to]++
