@@ -42,12 +42,12 @@ func (d day) trials(t *testing.T, most schemas.Power) [][]trial {
 			if err != nil {
 				break
 			}
-			gain, anyPrice := account(&book, outcome)
+			anyPrice := anyPriceSold(&book, outcome)
 			if anyPrice < anyBefore || belowTheFloor(&book, outcome, order.Zone) {
 				break
 			}
 			price, priced := published(outcome, order.Zone)
-			all[i], anyBefore = append(all[i], trial{price, priced, gain}), anyPrice
+			all[i], anyBefore = append(all[i], trial{price, priced, outcome.Welfare(&book).Float()}), anyPrice
 		}
 	}
 	return all
@@ -67,28 +67,18 @@ func belowTheFloor(book *schemas.Book, outcome *schemas.Outcome, zone string) bo
 	return false
 }
 
-// account returns the welfare, and the price-independent supply that is accepted.
-func account(book *schemas.Book, outcome *schemas.Outcome) (welfare float64, anyPrice schemas.Power) {
+// anyPriceSold returns the price-independent supply that is accepted.
+func anyPriceSold(book *schemas.Book, outcome *schemas.Outcome) (total schemas.Power) {
 	accepted := outcome.Accepted
 	for _, order := range book.Orders {
 		for i, step := range order.Steps {
-			worth := step.Worth(accepted[i], order.Side, book.Limits).Float()
-			if order.Side == schemas.Sell {
-				worth = -worth
-			}
-			if welfare += worth; order.Side == schemas.Sell && step.Pricing == schemas.AnyPrice {
-				anyPrice += accepted[i]
+			if order.Side == schemas.Sell && step.Pricing == schemas.AnyPrice {
+				total += accepted[i]
 			}
 		}
 		accepted = accepted[len(order.Steps):]
 	}
-	for i, link := range book.Links {
-		welfare -= link.Cost(outcome.Flows[i].Sent).Float()
-	}
-	for _, z := range outcome.Zones {
-		welfare -= float64(z.Price) * float64(z.External)
-	}
-	return welfare, anyPrice
+	return total
 }
 
 // everyAllocation visits every way of placing as much of the energy as can be placed.

@@ -134,11 +134,14 @@ func (d *decidedDay) meetsFailure(steps []schemas.Step) bool {
 // order needed them to.
 func (d *decidedDay) checkMoved() error {
 	unmoved, moved := *d, false
+	for i, outcome := range d.outcomes {
+		moved = moved || outcome != nil && PriceRule(&d.books[i], outcome) != nil
+	}
 	unmoved.zones = make(map[periodZone]*schemas.ZoneOutcome, len(d.zones))
 	for key, z := range d.zones {
 		rule := *z
 		rule.Price = d.books[key.period-1].PriceRule.Pick(z.Low, z.High)
-		unmoved.zones[key], moved = &rule, moved || rule.Price != z.Price
+		unmoved.zones[key] = &rule
 	}
 	needed := func(o *decided) bool {
 		surplus, _ := unmoved.earned(o)
