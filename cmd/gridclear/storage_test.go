@@ -206,7 +206,7 @@ func TestMarketsAndRolesSideBySide(t *testing.T) {
 	run("close", "2025-04-01")
 	other("close", "2025-04-01")
 	wantOutput(t, run("watch", "--day", "2025-04-01"), "NORTH 5.00  SOUTH 60.00", "11 steps")
-	wantOutput(t, other("watch", "--day", "2025-04-01"), "X curtailed 50.00", "1 steps")
+	wantOutput(t, other("watch", "--day", "2025-04-01"), "X curtailed 50.00", "1 step,")
 
 	// A replay runs beside them, as a market of its own.
 	wantOutput(t, gridclear(t, "replay", twoZones, "--nats", url), "two-zones-replay-", "60.00")
