@@ -59,6 +59,7 @@ type Result struct {
 
 // A Decision is what became of an order.
 type Decision struct {
+	// Order is a copy of the day's.
 	Order *schemas.Order
 	// Ratio is 0 if the order is rejected. Only a block can have less than 1 otherwise.
 	Ratio float64
