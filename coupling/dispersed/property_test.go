@@ -235,3 +235,12 @@ func TestRareMarkets(t *testing.T) {
 		}
 	}
 }
+
+// A loop with a loss of 4·10⁻⁹ must fill to 1,500 times the typical volume. Once it is
+// closed, the firm volume that it burnt has no buyer.
+func TestALoopThatBarelyPaysIsFilled(t *testing.T) {
+	book := makeSomeFirm(roughen(78536, randomBook(78536, shapes["transit"], stiff)))
+	if _, err := clearAndCheck(t, book); !errors.Is(err, netexport.ErrFirmVolume) {
+		t.Error(err)
+	}
+}

@@ -63,6 +63,11 @@ func (n *network) balance(ctx context.Context, s scale, method *schemas.Method) 
 			b.moveGroups(func(c *carrier) bool { return c.slope == 0 && c.free() })
 			b.moveGroups((*carrier).free)
 		}
+		// A margin just above the noise moves a volume by about a lot in each round,
+		// and it may have very many to go.
+		if width == priceNoise {
+			b.lot *= 2
+		}
 		width = max(width*narrowing, priceNoise)
 	}
 	return b.failure(method)
