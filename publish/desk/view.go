@@ -8,7 +8,6 @@ import (
 
 	"github.com/go-faster/jx"
 
-	"github.com/gridclear/gridclear/clearing/auction"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/publish/explain"
 	"github.com/gridclear/gridclear/publish/internal/linename"
@@ -125,7 +124,7 @@ func centre(curves *tables.Curves, z *schemas.ZonePrice) schemas.Price {
 // and the fall in demand on the way, and at the point. All start from zero.
 func (v *view) curve(curve *schemas.Curve, centre schemas.Price, g grain) {
 	points := curve.Points
-	last, middle := len(points)-1, auction.Locate(curve, centre)
+	last, middle := len(points)-1, curve.Locate(centre)
 	least := (points[last].Supply - points[0].Supply + points[0].Demand - points[last].Demand) / schemas.Power(g.parts)
 	var price schemas.Price
 	var supply, demand schemas.Power

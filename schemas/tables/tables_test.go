@@ -36,7 +36,7 @@ func TestBooksComeBackWhole(t *testing.T) {
 func curves(t *testing.T, seed uint64) (*tables.Curves, []byte) {
 	t.Helper()
 	c := &tables.Curves{Day: "2025-04-01", Period: 3, Units: booktest.Day.Units}
-	c.Zones = auction.Open(booktest.Random(rand.New(rand.NewPCG(seed, 0)), shape)).Curves
+	c.Zones, _ = auction.Curves(booktest.Random(rand.New(rand.NewPCG(seed, 0)), shape))
 	for _, zone := range c.Zones {
 		c.Intervals = append(c.Intervals, make([]int8, len(zone.Points))...)
 	}

@@ -8,6 +8,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 
+	"github.com/gridclear/gridclear/coupling"
 	"github.com/gridclear/gridclear/internal/check"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
@@ -41,7 +42,7 @@ func Period(ctx context.Context, day *schemas.TradingDay, book *schemas.Book, st
 		if err != nil {
 			return err
 		}
-		cleared = Cleared{Outcome: outcome, Welfare: welfare(book, outcome)}
+		cleared = Cleared{Outcome: outcome, Welfare: outcome.Welfare(book)}
 		events, err = periodEvents(day, book, stage, outcome, curves)
 		return err
 	})
@@ -64,7 +65,7 @@ func Fail(day *schemas.TradingDay, book *schemas.Book, stage schemas.Stage, caus
 
 // Clear returns a book's outcome and curves, once the checker has passed them.
 func Clear(ctx context.Context, book *schemas.Book) (*schemas.Outcome, []schemas.Curve, error) {
-	outcome, curves, err := couple(ctx, book)
+	outcome, curves, err := coupling.Clear(ctx, book)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -85,29 +86,4 @@ func guard(compute func() error) (err error) {
 		}
 	}()
 	return compute()
-}
-
-// welfare is what accepted buyers would pay, less what accepted sellers ask and
-// what transport costs. A fixed-price zone's outside volume counts at its price.
-func welfare(book *schemas.Book, outcome *schemas.Outcome) (total schemas.Money) {
-	accepted := outcome.Accepted
-	for i := range book.Orders {
-		order := &book.Orders[i]
-		var worth schemas.Money
-		for j, step := range order.Steps {
-			worth = worth.Add(step.Worth(accepted[j], order.Side, book.Limits))
-		}
-		if accepted = accepted[len(order.Steps):]; order.Side == schemas.Buy {
-			total = total.Add(worth)
-		} else {
-			total = total.Sub(worth)
-		}
-	}
-	for _, zone := range outcome.Zones {
-		total = total.Sub(schemas.Value(zone.Price, zone.External))
-	}
-	for i, link := range book.Links {
-		total = total.Sub(link.Cost(outcome.Flows[i].Sent))
-	}
-	return total
 }
