@@ -95,14 +95,7 @@ func (r *Reader) Private(ctx context.Context, participant string, day schemas.Da
 		return Event{}, fmt.Errorf("%s is %w", r.market.Subjects.Private(participant, day, topic), ErrNotPublished)
 	}
 	e := describe(r.market.Subjects, msg)
-	e.Body, err = broker.Unwrap(msg, func(_ schemas.Manifest, after uint64) ([]broker.Message, error) {
-		request.ChunkAfter = &after
-		chunk, err := r.market.Fetch(ctx, participant, request)
-		if chunk == nil {
-			return nil, err
-		}
-		return []broker.Message{*chunk}, nil
-	})
+	e.Body, err = r.market.FetchBody(ctx, participant, request, msg)
 	return e, err
 }
 

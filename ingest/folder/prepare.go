@@ -20,11 +20,15 @@ import (
 func (m *Market) Prepare(size int) error {
 	days := m.Days()
 	faults := make([]error, len(days))
+	largest := 0
+	for _, count := range m.rows.orders {
+		largest = max(largest, count)
+	}
 	var taken atomic.Int64
 	var workers sync.WaitGroup
-	for range runtime.GOMAXPROCS(0) {
+	for range min(len(days), runtime.GOMAXPROCS(0)) {
 		workers.Go(func() {
-			p := preparer{Market: m, size: size}
+			p := preparer{Market: m, size: size, rows: make([]rows.Order, 0, largest)}
 			for i := int(taken.Add(1)) - 1; i < len(days); i = int(taken.Add(1)) - 1 {
 				faults[i] = p.prepare(days[i])
 			}

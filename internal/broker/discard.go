@@ -4,38 +4,80 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"slices"
 	"sync"
 
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/gridclear/gridclear/schemas"
 )
 
+// disposables holds each disposable market by its attachment.
+var disposables sync.Map
+
+type attachment struct {
+	conn *nats.Conn
+	id   string
+}
+
+// MakeDisposable is for a market that is yet to be created, and that only this connection
+// will use. Its streams will lie in memory, and days may be discarded from them. Until release
+// is called, [Attach] gives one [Market] for it, so its readers share its writers' large bodies.
+func MakeDisposable(conn *nats.Conn, id string) (release func(), err error) {
+	m, err := Attach(conn, id)
+	if err != nil {
+		return nil, err
+	}
+	m.disposable = true
+	disposables.Store(attachment{conn, id}, m)
+	return func() { disposables.Delete(attachment{conn, id}) }, nil
+}
+
 // A purge names messages to drop.
 type purge struct{ stream, filter string }
 
-// dayObjects remembers what a disposable market has put in its object stores, whose
-// subjects do not show the day.
-type dayObjects struct {
-	mu    sync.Mutex
-	byDay map[schemas.Day][]purge
+// ownObjects are those that a disposable market has stored. Their subjects do not show
+// their day, so they are listed for [Market.Discard], and meanwhile need not be read back.
+type ownObjects struct {
+	mu   sync.Mutex
+	list []ownObject
 }
 
-func (o *dayObjects) add(day schemas.Day, info *jetstream.ObjectInfo) {
+type ownObject struct {
+	info *jetstream.ObjectInfo
+	Body
+}
+
+func (o *ownObjects) add(info *jetstream.ObjectInfo, body Body) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	if o.byDay == nil {
-		o.byDay = map[schemas.Day][]purge{}
+	o.list = append(o.list, ownObject{info, body})
+}
+
+// find returns an object's content, or nil.
+func (o *ownObjects) find(manifest schemas.Manifest) []byte {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	for _, own := range o.list {
+		if own.info.Bucket == manifest.Bucket && own.info.Name == manifest.Object {
+			return own.Data
+		}
 	}
-	stream := objectPrefix + info.Bucket
-	o.byDay[day] = append(o.byDay[day], purge{stream, objectChunks(info)}, purge{stream, objectMeta(info.Bucket, info.Name)})
+	return nil
 }
 
-func (o *dayObjects) take(day schemas.Day) []purge {
+// take forgets a day's objects, and returns the purges that drop them.
+func (o *ownObjects) take(day schemas.Day) (purges []purge) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	defer delete(o.byDay, day)
-	return o.byDay[day]
+	o.list = slices.DeleteFunc(o.list, func(own ownObject) bool {
+		if stream := objectPrefix + own.info.Bucket; own.Day == day {
+			purges = append(purges, purge{stream, objectChunks(own.info)}, purge{stream, objectMeta(own.info.Bucket, own.info.Name)})
+		}
+		return own.Day == day
+	})
+	return purges
 }
 
 // Discard drops a finished day's submissions, receipts and results. Only a disposable

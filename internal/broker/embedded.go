@@ -47,11 +47,12 @@ type Options struct {
 
 // Embedded is a nats-server inside this process.
 type Embedded struct {
-	options Options
-	server  *server.Server
-	key     nkeys.KeyPair // this process's own credential
-	log     *serverLog
-	cleanup func()
+	options   Options
+	server    *server.Server
+	key       nkeys.KeyPair // this process's own credential
+	log       *serverLog
+	cleanup   func()
+	temporary bool
 
 	mu       sync.Mutex // guards the accounts and diverted
 	diverted map[string]string
@@ -65,7 +66,7 @@ const startTimeout = 10 * time.Minute
 
 // Start starts a broker that only this process can reach.
 func Start(o Options) (_ *Embedded, err error) {
-	e := &Embedded{options: o, diverted: map[string]string{}, log: &serverLog{SugaredLogger: o.Log.Named("broker").Sugar()}}
+	e := &Embedded{options: o, temporary: o.Dir == "", diverted: map[string]string{}, log: &serverLog{SugaredLogger: o.Log.Named("broker").Sugar()}}
 	if e.key, err = nkeys.CreateUser(); err != nil {
 		return nil, err
 	}
@@ -199,6 +200,9 @@ func (e *Embedded) Frozen() bool { return e.log.frozen.Load() }
 
 // Close stops the broker.
 func (e *Embedded) Close() {
+	if e.temporary { // else the server lingers, so that its consumers hear of the end
+		_ = e.server.DisableJetStream()
+	}
 	e.server.Shutdown()
 	e.server.WaitForShutdown()
 	e.cleanup()

@@ -38,6 +38,20 @@ func (m *Market) Fetch(ctx context.Context, participant string, request schemas.
 	return nil, errors.New(reply.Header.Get(micro.ErrorHeader))
 }
 
+// FetchBody returns the body of the event that [Market.Fetch] gave for a request.
+func (m *Market) FetchBody(ctx context.Context, participant string, request schemas.FetchRequest, event *Message) ([]byte, error) {
+	return unwrap(event, func(manifest schemas.Manifest) ([]byte, error) {
+		return gather(manifest, func(after uint64) ([]Message, error) {
+			request.ChunkAfter = &after
+			chunk, err := m.Fetch(ctx, participant, request)
+			if chunk == nil {
+				return nil, err
+			}
+			return []Message{*chunk}, nil
+		})
+	})
+}
+
 // AnswerFetch answers a request that [Market.Fetch] made.
 func (m *Market) AnswerFetch(ctx context.Context, r micro.Request) error {
 	var request schemas.FetchRequest
@@ -114,7 +128,7 @@ func (m *Market) nextChunk(ctx context.Context, event *Message, after uint64) (*
 	if err := json.Unmarshal(event.Data, &manifest); err != nil {
 		return nil, err
 	}
-	chunks, err := m.Chunks(ctx, Private, manifest, after, 1)
+	chunks, err := m.chunks(ctx, Private, manifest, after, 1)
 	if len(chunks) == 0 {
 		return nil, err
 	}

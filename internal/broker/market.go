@@ -23,21 +23,22 @@ const requestTimeout = 5 * time.Second
 
 // A Market is one market's part of a broker.
 type Market struct {
-	Conn     *nats.Conn
-	Subjects schemas.Subjects
-	// Disposable makes streams that lie in memory, and from which days may be discarded.
-	Disposable bool
-
-	objects dayObjects
-	js      jetstream.JetStream
-	streams sync.Map // Stream → jetstream.Stream
-	stores  sync.Map // Stream → jetstream.ObjectStore
+	Conn       *nats.Conn
+	Subjects   schemas.Subjects
+	disposable bool
+	objects    ownObjects
+	js         jetstream.JetStream
+	streams    sync.Map // Stream → jetstream.Stream
+	stores     sync.Map // Stream → jetstream.ObjectStore
 }
 
 // Attach returns the market with this id. It does not contact the broker.
 func Attach(conn *nats.Conn, id string) (*Market, error) {
 	if err := schemas.CheckMarketID(id); err != nil {
 		return nil, err
+	}
+	if m, ok := disposables.Load(attachment{conn, id}); ok {
+		return m.(*Market), nil
 	}
 	js, err := jetstream.New(conn, jetstream.WithDefaultTimeout(requestTimeout))
 	return &Market{Conn: conn, Subjects: schemas.Subjects(id), js: js}, err

@@ -27,9 +27,14 @@ func check(t *testing.T, err error) {
 
 func newMarket(t *testing.T, disposable bool) (*broker.Market, jetstream.JetStream) {
 	t.Helper()
-	m, err := broker.Attach(brokertest.Connect(t), "m")
+	conn := brokertest.Connect(t)
+	if disposable {
+		release, err := broker.MakeDisposable(conn, "m")
+		check(t, err)
+		t.Cleanup(release)
+	}
+	m, err := broker.Attach(conn, "m")
 	check(t, err)
-	m.Disposable = disposable
 	check(t, m.Create(t.Context(), 0))
 	js, err := jetstream.New(m.Conn)
 	check(t, err)

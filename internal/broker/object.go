@@ -44,8 +44,8 @@ func (m *Market) putObject(ctx context.Context, s Stream, body Body) ([]byte, er
 	if err != nil {
 		return nil, err
 	}
-	if m.Disposable {
-		m.objects.add(body.Day, info)
+	if m.disposable {
+		m.objects.add(info, body)
 	}
 	return json.Marshal(schemas.Manifest{
 		Version: schemas.Version, Bucket: info.Bucket, Object: info.Name, Bytes: len(body.Data), Rows: body.Rows, SHA256: hex.EncodeToString(sum),
@@ -91,34 +91,43 @@ func (m *Market) objectStore(ctx context.Context, s Stream) (jetstream.ObjectSto
 // ErrCorrupt means that a body does not match its checksum or its manifest.
 var ErrCorrupt = errors.New("the body is damaged or incomplete")
 
-// Chunks returns the next chunks of a manifest's object after a sequence.
-type Chunks func(manifest schemas.Manifest, after uint64) ([]Message, error)
-
 // Body returns the body of an event that [Market.Write] wrote.
 func (m *Market) Body(ctx context.Context, s Stream, msg *Message) ([]byte, error) {
-	return Unwrap(msg, func(manifest schemas.Manifest, after uint64) ([]Message, error) {
-		return m.Chunks(ctx, s, manifest, after, 8)
+	return unwrap(msg, func(manifest schemas.Manifest) ([]byte, error) {
+		if own := m.objects.find(manifest); own != nil {
+			return own, nil
+		}
+		return gather(manifest, func(after uint64) ([]Message, error) { return m.chunks(ctx, s, manifest, after, 8) })
 	})
 }
 
-// Unwrap returns an event's body, which it gathers from chunks if the event is a manifest.
-func Unwrap(msg *Message, chunks Chunks) ([]byte, error) {
-	if sum := msg.Header.Get(schemas.HeaderChecksum); sum != "" && sum != checksum(msg.Data) {
-		return nil, fmt.Errorf("%s: %w", msg.Subject, ErrCorrupt)
-	}
-	if msg.Header.Get(schemas.HeaderManifest) == "" {
-		return msg.Data, nil
-	}
+// unwrap returns an event's body, which is an object if the event is a manifest.
+func unwrap(msg *Message, object func(schemas.Manifest) ([]byte, error)) (body []byte, err error) {
 	var manifest schemas.Manifest
-	if json.Unmarshal(msg.Data, &manifest) != nil {
-		return nil, fmt.Errorf("%s: %w", msg.Subject, ErrCorrupt)
+	switch sum := msg.Header.Get(schemas.HeaderChecksum); {
+	case sum != "" && sum != checksum(msg.Data):
+		err = ErrCorrupt
+	case msg.Header.Get(schemas.HeaderManifest) == "":
+		return msg.Data, nil
+	case json.Unmarshal(msg.Data, &manifest) != nil:
+		err = ErrCorrupt
+	default:
+		body, err = object(manifest)
 	}
+	if err != nil {
+		return nil, fmt.Errorf("reading %s: %w", msg.Subject, err)
+	}
+	return body, nil
+}
+
+// gather joins an object's chunks, and holds them against its manifest.
+func gather(manifest schemas.Manifest, chunksAfter func(sequence uint64) ([]Message, error)) ([]byte, error) {
 	const trusted = 256 << 20 // the most to allocate on the manifest's word alone
 	data := make([]byte, 0, max(0, min(manifest.Bytes, trusted)))
 	for after := uint64(0); len(data) < manifest.Bytes; {
-		next, err := chunks(manifest, after)
+		next, err := chunksAfter(after)
 		if err != nil {
-			return nil, fmt.Errorf("reading the body of %s: %w", msg.Subject, err)
+			return nil, err
 		}
 		if len(next) == 0 {
 			break
@@ -128,14 +137,14 @@ func Unwrap(msg *Message, chunks Chunks) ([]byte, error) {
 		}
 	}
 	if sum := sha256.Sum256(data); hex.EncodeToString(sum[:]) != manifest.SHA256 {
-		return nil, fmt.Errorf("%s: %w", msg.Subject, ErrCorrupt)
+		return nil, ErrCorrupt
 	}
 	return data, nil
 }
 
-// Chunks returns up to count chunks of an object of this stream's store. Unlike the
+// chunks returns up to count chunks of an object of this stream's store. Unlike the
 // client library's reader it needs no consumer. It ignores the manifest's bucket.
-func (m *Market) Chunks(ctx context.Context, s Stream, manifest schemas.Manifest, after uint64, count int) ([]Message, error) {
+func (m *Market) chunks(ctx context.Context, s Stream, manifest schemas.Manifest, after uint64, count int) ([]Message, error) {
 	found, _, err := m.batch(ctx, m.objectStream(s), directGet{LastFor: objectMeta(m.Name(s), manifest.Object)})
 	if err != nil || len(found) == 0 {
 		return nil, err

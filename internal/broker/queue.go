@@ -82,15 +82,20 @@ func run(msg jetstream.Msg, do func(Job) error) error {
 	}
 	job.Again = job.Again || meta.NumDelivered > 1
 
-	working, done := context.WithCancel(context.Background())
-	defer done()
-	go func() {
-		for Pause(working, heartbeat) {
-			_ = msg.InProgress() // if this is lost the job runs twice, which is harmless
-		}
-	}()
+	defer keepAlive(msg)()
 	if do(job) != nil {
 		return msg.NakWithDelay(heartbeat)
 	}
 	return msg.Ack()
+}
+
+// keepAlive reports that a job is still running, until stop is called.
+func keepAlive(msg jetstream.Msg) (stop func()) {
+	working, done := context.WithCancel(context.Background())
+	first := time.AfterFunc(heartbeat, func() { // most jobs end before this
+		for ok := true; ok; ok = Pause(working, heartbeat) {
+			_ = msg.InProgress() // if this is lost the job runs twice, which is harmless
+		}
+	})
+	return func() { first.Stop(); done() }
 }

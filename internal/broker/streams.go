@@ -61,7 +61,7 @@ func (m *Market) Stored(tokens ...string) string {
 func (m *Market) config(s Stream, replicas int) jetstream.StreamConfig {
 	c := jetstream.StreamConfig{
 		Name: m.Name(s), Replicas: replicas, Metadata: map[string]string{keyFormat: Format},
-		Discard: jetstream.DiscardNew, DenyDelete: true, DenyPurge: !m.Disposable, Storage: m.storage(),
+		Discard: jetstream.DiscardNew, DenyDelete: true, DenyPurge: !m.disposable, Storage: m.storage(),
 	}
 	switch s {
 	case Log:
@@ -70,7 +70,7 @@ func (m *Market) config(s Stream, replicas int) jetstream.StreamConfig {
 		c.Duplicates, c.MaxMsgSize = 100*time.Millisecond, 1<<20
 	case Journal:
 		c.Subjects = []string{m.Subjects.Join("private.*.*.receipt"), m.Subjects.Join("operator.*.*"), m.CheckpointSubject()}
-		if m.Disposable {
+		if m.disposable {
 			c.MaxMsgsPerSubject = 1 // else the checkpoints would pile up
 		} else if replicas == 1 {
 			c.PersistMode = jetstream.AsyncPersistMode
@@ -95,7 +95,7 @@ func (m *Market) config(s Stream, replicas int) jetstream.StreamConfig {
 
 // storage returns the storage for what has to last.
 func (m *Market) storage() jetstream.StorageType {
-	if m.Disposable {
+	if m.disposable {
 		return jetstream.MemoryStorage
 	}
 	return jetstream.FileStorage

@@ -22,8 +22,8 @@ var Prepare = sync.OnceFunc(func() {
 	if os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
 		return
 	}
-	ballast = make([]byte, floor)
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
+	ballast = make([]byte, floor)
 	askForHugePages()
 	runtime.GC()
 	runtime.KeepAlive(ballast)

@@ -67,6 +67,11 @@ func (p *Pipeline) ingest(ctx context.Context) error {
 		in.indicator.note(ledger.Change{Day: day})
 	}
 	p.intake.Store(in)
+	select {
+	case <-p.led:
+	default:
+		close(p.led)
+	}
 	p.metrics.leading.Set(1)
 	p.metrics.openDays.Set(float64(in.ledger.OpenCount()))
 	defer func() {

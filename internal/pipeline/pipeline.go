@@ -72,8 +72,6 @@ type Config struct {
 	// taken can still be answered and cleared. 0 is the default reserve.
 	Embedded *broker.Embedded
 	Reserve  uint64
-	// Disposable keeps a new market in the broker's memory, and allows [Pipeline.Discard].
-	Disposable bool
 	// Metrics may be nil.
 	Metrics prometheus.Registerer
 	Log     *zap.Logger
@@ -96,6 +94,8 @@ type Pipeline struct {
 	// intake is set while this process leads ingest, and standingBy while another does.
 	intake               atomic.Pointer[intake]
 	standingBy, draining atomic.Bool
+	// led is closed when it first does.
+	led chan struct{}
 }
 
 // New returns a market's pipeline. Call [Pipeline.Prepare] next.
@@ -104,13 +104,12 @@ func New(conn *nats.Conn, config Config) (*Pipeline, error) {
 	if err != nil {
 		return nil, err
 	}
-	market.Disposable = config.Disposable
 	if len(config.Roles) == 0 {
 		config.Roles = Roles
 	}
 	config.Workers = cmp.Or(config.Workers, 2*runtime.GOMAXPROCS(0))
 	p := &Pipeline{config: config, market: market, publisher: &publisher{market}, name: rand.Text(), log: config.Log.With(zap.String("market", config.Market))}
-	p.metrics = newMetrics(config.Metrics, config.Market)
+	p.metrics, p.led = newMetrics(config.Metrics, config.Market), make(chan struct{})
 	return p, nil
 }
 
@@ -121,6 +120,10 @@ func (p *Pipeline) Prepare(ctx context.Context) error {
 	}
 	return p.checkDisk()
 }
+
+// Leading returns a channel that is closed once this process has begun to lead ingest. A
+// gate closure from before then is cleared with the care that follows a crash, which is slower.
+func (p *Pipeline) Leading() <-chan struct{} { return p.led }
 
 // Discard drops a finished day from a disposable market that this process alone runs.
 func (p *Pipeline) Discard(ctx context.Context, day schemas.Day) error {

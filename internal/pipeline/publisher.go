@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -31,15 +32,17 @@ func (p *publisher) PublishFirst(ctx context.Context, events ...publish.Event) e
 }
 
 func (p *publisher) publishAll(ctx context.Context, events []publish.Event, first bool) error {
-	if len(events) == 1 {
-		return p.publish(ctx, &events[0], first)
-	}
 	var group errgroup.Group
 	group.SetLimit(inFlight)
+	var err error
 	for i := range events {
-		group.Go(func() error { return p.publish(ctx, &events[i], first) })
+		if i == len(events)-1 { // which needs no goroutine of its own
+			err = p.publish(ctx, &events[i], first)
+		} else {
+			group.Go(func() error { return p.publish(ctx, &events[i], first) })
+		}
 	}
-	return group.Wait()
+	return cmp.Or(group.Wait(), err)
 }
 
 func (p *publisher) publish(ctx context.Context, e *publish.Event, first bool) (err error) {

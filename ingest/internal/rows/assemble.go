@@ -33,7 +33,7 @@ type Assembler struct {
 // Assemble turns one day's rows into orders, by participant. The orders do not
 // depend on the order of the rows.
 func (a *Assembler) Assemble(rows []Order) ([]*Portfolio, error) {
-	a.groups, a.orders, a.steps = slices.Grow(a.groups[:0], len(rows)), a.orders[:0], slices.Grow(a.steps[:0], len(rows))
+	a.groups, a.steps = slices.Grow(a.groups[:0], cap(rows)), slices.Grow(a.steps[:0], cap(rows))
 	byParticipant := map[string][]*Order{}
 	for start := 0; start < len(rows); {
 		participant, end := rows[start].Participant, start+1
@@ -53,11 +53,15 @@ func (a *Assembler) Assemble(rows []Order) ([]*Portfolio, error) {
 		if err := schemas.CheckName(participant); err != nil {
 			return nil, fmt.Errorf("%s: participant %w", own[0].Place, err)
 		}
-		p := &Portfolio{Participant: participant, rows: a.group(own)}
+		portfolios = append(portfolios, &Portfolio{Participant: participant, rows: a.group(own)})
+	}
+	if a.orders = a.orders[:0]; cap(a.orders) < len(a.groups) { // with room for a later day that is a little larger
+		a.orders = make([]schemas.OrderSpec, 0, len(a.groups)*5/4)
+	}
+	for _, p := range portfolios {
 		if err := a.build(p); err != nil {
 			return nil, err
 		}
-		portfolios = append(portfolios, p)
 	}
 	return portfolios, nil
 }
@@ -101,7 +105,7 @@ func (a *Assembler) group(rows []*Order) [][]*Order {
 
 func (a *Assembler) build(p *Portfolio) error {
 	first := len(a.orders)
-	a.orders = slices.Grow(a.orders, len(p.rows))[:first+len(p.rows)]
+	a.orders = a.orders[:first+len(p.rows)]
 	p.Orders = slices.Clip(a.orders[first:])
 	a.ids.reset()
 	for i, rows := range p.rows {

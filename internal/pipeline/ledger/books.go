@@ -64,6 +64,13 @@ func (b *Books) Book(period int) schemas.Book {
 	for i := range orders {
 		orders[i].Steps = orders[i].StepsIn(period)
 	}
+	// The steps lie all over the submissions' memory, and will be walked several times.
+	steps := make([]schemas.Step, 0, schemas.StepCount(orders))
+	for i := range orders {
+		first := len(steps)
+		steps = append(steps, orders[i].Steps...)
+		orders[i].Steps = slices.Clip(steps[first:])
+	}
 	return b.Trading.Book(period, orders, b.links[period-1])
 }
 

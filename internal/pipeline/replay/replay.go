@@ -52,7 +52,14 @@ const daysInFlight = 3
 // Run replays the source and calls deliver with each day's events, in order of day.
 // It runs the pipeline itself, until it returns.
 func Run(ctx context.Context, conn *nats.Conn, source Source, o Options, deliver func([]publish.Event) error) error {
-	p, err := pipeline.New(conn, pipeline.Config{Market: o.Market, Log: o.Log, Disposable: o.Discard})
+	if o.Discard {
+		release, err := broker.MakeDisposable(conn, o.Market)
+		if err != nil {
+			return err
+		}
+		defer release()
+	}
+	p, err := pipeline.New(conn, pipeline.Config{Market: o.Market, Log: o.Log})
 	if err == nil {
 		err = p.Prepare(ctx)
 	}
@@ -121,6 +128,11 @@ func (r *run) stopIfRejected(msg *nats.Msg, stop func(error)) {
 }
 
 func (r *run) send(ctx context.Context) error {
+	select {
+	case <-r.pipeline.Leading():
+	case <-ctx.Done():
+		return ctx.Err()
+	}
 	for i, day := range r.source.Days() {
 		select {
 		case r.room <- struct{}{}:
