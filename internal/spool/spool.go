@@ -12,9 +12,8 @@ import (
 )
 
 const (
-	// inMemory is how much a spool holds before it needs a temporary file. Once it has
-	// one, it writes whenever it holds betweenWrites.
-	inMemory, betweenWrites = 32 << 20, 4 << 20
+	// inMemory is how much a spool holds before it writes to a temporary file.
+	inMemory = 4 << 20
 	// A piece takes more data until it has pieceBytes. Growing one slice for a key
 	// would copy its content several times.
 	pieceBytes = 16 << 10
@@ -54,7 +53,7 @@ func (s *Spool) Append(key string, data []byte) error {
 		e.held = append(e.held, bytes.Clone(data))
 	}
 	e.size += len(data)
-	if s.held += len(data); s.held > inMemory || s.file != nil && s.held > betweenWrites {
+	if s.held += len(data); s.held > inMemory {
 		return s.spill()
 	}
 	return nil

@@ -47,7 +47,7 @@ type Options struct {
 }
 
 // daysInFlight bounds the days that are sent but not yet delivered, and so the memory.
-const daysInFlight = 3
+const daysInFlight = 2
 
 // Run replays the source and calls deliver with each day's events, in order of day.
 // It runs the pipeline itself, until it returns.
