@@ -67,7 +67,7 @@ func newServe() *cobra.Command {
 	flags.Uint64Var(&f.reserve, "reserve", 0, "refuse orders when the embedded broker's disk has fewer `MiB` free (default 512, or a quarter of a small disk)")
 	flags.StringSliceVar(&f.roles, "role", nil, "run only these `stages`: any of "+strings.Join(roleNames(), ", "))
 	flags.IntVar(&f.config.Replicas, "replicas", 0, "how many servers of a cluster hold each stream of a new market (default 1)")
-	flags.IntVar(&f.config.Workers, "workers", 0, "how many jobs of each stage run at once (default two for each core)")
+	flags.IntVar(&f.config.Workers, "workers", 0, "how many jobs of each stage run at once (default two for each core, and four for periods)")
 	flags.DurationVar(&f.config.Drain, "drain", 30*time.Second, "how long to go on after SIGTERM, to finish what has been taken on")
 	complete(cmd, "role", roleNames()...)
 	completeRules(cmd)

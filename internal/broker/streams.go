@@ -129,10 +129,11 @@ func (m *Market) Create(ctx context.Context, replicas int) error {
 			return err
 		}
 	}
-	if log.Replicas == 1 {
-		return nil
+	if log.Replicas == 1 { // fills are what is large most often, and no gate closure should wait for their store
+		_, err := m.objectStore(ctx, Private)
+		return err
 	}
-	// One server makes the buckets when they are first needed. In a cluster that may be
+	// One server makes the other buckets when they are first needed. In a cluster that may be
 	// as a server dies, and a stream that is made then can stay without a leader.
 	for _, s := range []Stream{lease, attempts} {
 		if _, err := m.bucket(ctx, s); err != nil {

@@ -24,7 +24,7 @@ func (p *Pipeline) finishDay(ctx context.Context, job broker.Job, giveUp string)
 	if err != nil {
 		return err
 	}
-	day, err := gather(ctx, parts, trading)
+	day, err := gather(ctx, parts, trading, setup.Stage)
 	if err != nil {
 		return err
 	}
@@ -48,10 +48,12 @@ func (p *Pipeline) emitter(ctx context.Context) engine.Emit {
 	return func(events ...publish.Event) error { return p.publisher.Publish(ctx, events...) }
 }
 
-func gather(ctx context.Context, parts parts, trading *schemas.TradingDay) (_ *engine.Day, err error) {
+func gather(ctx context.Context, parts parts, trading *schemas.TradingDay, first schemas.Stage) (_ *engine.Day, err error) {
 	day := &engine.Day{Trading: trading, Books: make([]schemas.Book, len(trading.Periods)), Cleared: make([]engine.Cleared, len(trading.Periods))}
-	if day.DayWide, err = parts.dayWide(ctx); err != nil {
-		return nil, err
+	if first != schemas.StageFinal {
+		if day.DayWide, err = parts.dayWide(ctx); err != nil {
+			return nil, err
+		}
 	}
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(2 * runtime.GOMAXPROCS(0))

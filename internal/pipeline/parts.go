@@ -19,7 +19,7 @@ import (
 // The kinds of part that stages hand on.
 const (
 	partSetup   = "setup"   // a daySetup
-	partDayWide = "daywide" // the day-wide orders, as an Arrow book
+	partDayWide = "daywide" // the day-wide orders, if there are any, as an Arrow book
 	partBook    = "book"    // a period's closed book
 	partCleared = "cleared" // a period's engine.Cleared
 
@@ -90,12 +90,14 @@ func (p parts) dayWide(ctx context.Context) ([]schemas.Order, error) {
 // putDay stores what does not belong to one period.
 func (p parts) putDay(ctx context.Context, books *ledger.Books) error {
 	dayWide, network := books.DayWide(), books.Network()
-	table, err := tables.EncodeBook(dayWide)
-	if err != nil {
-		return err
-	}
-	if err := p.market.Put(ctx, p.name(partDayWide, 0), table); err != nil {
-		return err
+	if len(dayWide) > 0 {
+		table, err := tables.EncodeBook(dayWide)
+		if err != nil {
+			return err
+		}
+		if err := p.market.Put(ctx, p.name(partDayWide, 0), table); err != nil {
+			return err
+		}
 	}
 	if network != "" {
 		if err := p.market.Put(ctx, p.name(partNetwork, 0), []byte(network)); err != nil {

@@ -61,8 +61,7 @@ type Config struct {
 	// Replicas is the number of copies of each stream. 0 takes the market as it
 	// is, or makes it with one.
 	Replicas int
-	// Workers is how many jobs of each stage run at once. 0 is two for each core,
-	// since a job spends part of its time waiting for the broker.
+	// Workers is how many jobs of each stage run at once. 0 is a few for each core.
 	Workers int
 	// Drain is how long the pipeline may go on after it is told to stop, to finish
 	// what it has taken on.
@@ -107,7 +106,6 @@ func New(conn *nats.Conn, config Config) (*Pipeline, error) {
 	if len(config.Roles) == 0 {
 		config.Roles = Roles
 	}
-	config.Workers = cmp.Or(config.Workers, 2*runtime.GOMAXPROCS(0))
 	p := &Pipeline{config: config, market: market, publisher: &publisher{market}, name: rand.Text(), log: config.Log.With(zap.String("market", config.Market))}
 	p.metrics, p.led = newMetrics(config.Metrics, config.Market), make(chan struct{})
 	return p, nil
@@ -161,7 +159,7 @@ func (p *Pipeline) Run(ctx context.Context) error {
 		start("whatif", p.serveWhatIf)
 	}
 	for _, stage := range p.stages() {
-		for i := 0; i < p.config.Workers && p.Has(stage.role); i++ {
+		for i := 0; i < cmp.Or(p.config.Workers, stage.perCore*runtime.GOMAXPROCS(0)) && p.Has(stage.role); i++ {
 			start(stage.name, func(taking context.Context) error { return p.work(taking, working, stage) })
 		}
 	}

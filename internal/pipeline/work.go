@@ -15,6 +15,9 @@ import (
 type stage struct {
 	name string
 	role Role
+	// perCore is how many jobs run at once for each core. A job spends part of its time
+	// waiting for the broker, and a period's job most of it.
+	perCore int
 	// do does a job. Given a cause, it publishes the job's results as failed for
 	// that cause instead of computing them.
 	do func(ctx context.Context, job broker.Job, giveUp string) error
@@ -30,11 +33,11 @@ const (
 
 func (p *Pipeline) stages() []stage {
 	return []stage{
-		{stagePeriod, RoleClearing, p.clearPeriod},
-		{stageDay, RoleDaily, p.finishDay},
-		{stageNodal, RoleNodal, p.priceNodes},
-		{stageSummary, RoleDaily, p.summarise},
-		{stageScenario, RoleNodal, p.solveScenario},
+		{stagePeriod, RoleClearing, 4, p.clearPeriod},
+		{stageDay, RoleDaily, 2, p.finishDay},
+		{stageNodal, RoleNodal, 2, p.priceNodes},
+		{stageSummary, RoleDaily, 2, p.summarise},
+		{stageScenario, RoleNodal, 2, p.solveScenario},
 	}
 }
 

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -30,13 +31,13 @@ func (l line) compare(m line) int {
 	return cmp.Or(int(l.order.Steps[0].Period-m.order.Steps[0].Period), strings.Compare(l.order.ID, m.order.ID))
 }
 
-func (w *fillWriter) event(day *schemas.TradingDay, participant string, lots []lot) publish.Event {
-	var orders, steps int
+// linesOf returns the lots' orders by period and id.
+func linesOf(lots []lot) []line {
+	count := 0
 	for _, l := range lots {
-		orders, steps = orders+len(l.orders), steps+len(l.accepted)
+		count += len(l.orders)
 	}
-	lines := make([]line, 0, orders)
-	dayWide := false
+	lines, dayWide := make([]line, 0, count), false
 	for i := range lots {
 		accepted := lots[i].accepted
 		for j := range lots[i].orders {
@@ -48,25 +49,54 @@ func (w *fillWriter) event(day *schemas.TradingDay, participant string, lots []l
 	if dayWide { // the others are in order already
 		slices.SortStableFunc(lines, line.compare)
 	}
+	return lines
+}
 
-	const perOrder, perStep = 176, 36 // typical bytes
-	b := make([]byte, 0, 256+perOrder*orders+perStep*(steps-orders))
+// bufferFor returns a buffer that the lines will mostly fit.
+func bufferFor(lines []line) []byte {
+	const perLine, perStep = 140, 36
+	size := 512
+	for i := range lines {
+		size += perLine + perStep*len(lines[i].accepted)
+	}
+	return make([]byte, 0, size)
+}
+
+func (w *fillWriter) event(day *schemas.TradingDay, participant string, lots []lot) publish.Event {
+	lines := linesOf(lots)
+	b := bufferFor(lines)
 	b = jsonout.Int(b, `{"version":`, schemas.Version)
 	b = jsonout.Text(b, `,"market":`, day.Rules.ID)
 	b = jsonout.Text(b, `,"day":`, string(day.Day))
 	b = jsonout.Text(b, `,"participant":`, participant)
-	b = append(b, `,"fills":[`...)
-	for i, l := range lines {
-		if i > 0 {
-			b = append(b, ',')
-		}
-		b = w.fill(b, l)
-	}
+	b = w.fills(append(b, `,"fills":[`...), lines, runtime.GOMAXPROCS(0))
 	b = jsonout.Decimal(b, `],"bought":`, w.units.Energy(w.bought))
 	b = jsonout.Decimal(b, `,"sold":`, w.units.Energy(w.sold))
 	b = w.money(b, `,"paid":`, w.paid)
 	b = append(w.money(b, `,"received":`, w.received), '}')
-	return publish.Event{Day: day.Day, Stage: schemas.StageFinal, Topic: schemas.TopicFills, Participant: participant, Body: b, Rows: orders}
+	return publish.Event{Day: day.Day, Stage: schemas.StageFinal, Topic: schemas.TopicFills, Participant: participant, Body: b, Rows: len(lines)}
+}
+
+// fills writes a list's items, on several cores if it is long: a day's last results
+// would otherwise wait for its largest participant.
+func (w *fillWriter) fills(b []byte, lines []line, cores int) []byte {
+	const long = 4096
+	if cores == 1 || len(lines) < long {
+		for i, l := range lines {
+			if i > 0 {
+				b = append(b, ',')
+			}
+			b = w.fill(b, l)
+		}
+		return b
+	}
+	other, half := fillWriter{units: w.units, prices: w.prices}, len(lines)/2
+	rest := make(chan []byte, 1)
+	go func() { rest <- other.fills(bufferFor(lines[half:]), lines[half:], cores/2) }()
+	b = append(append(w.fills(b, lines[:half], cores-cores/2), ','), <-rest...)
+	w.bought, w.sold = w.bought+other.bought, w.sold+other.sold
+	w.paid, w.received = w.paid.Add(other.paid), w.received.Add(other.received)
+	return b
 }
 
 func (w *fillWriter) fill(b []byte, l line) []byte {
