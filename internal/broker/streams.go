@@ -68,6 +68,9 @@ func (m *Market) config(s Stream, replicas int) jetstream.StreamConfig {
 		c.Subjects = []string{m.Subjects.Join("orders.*.*"), m.Subjects.Join("control.*.*")}
 		// Message ids are shared by all senders, and cannot be turned off.
 		c.Duplicates, c.MaxMsgSize = 100*time.Millisecond, 1<<20
+		if replicas == 1 && !m.disposable {
+			c.RePublish = &jetstream.RePublish{Source: m.Subjects.Join(">"), Destination: m.echoSubject()}
+		}
 	case Journal:
 		c.Subjects = []string{m.Subjects.Join("private.*.*.receipt"), m.Subjects.Join("operator.*.*"), m.CheckpointSubject()}
 		if m.disposable {

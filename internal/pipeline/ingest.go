@@ -87,7 +87,7 @@ func (p *Pipeline) ingest(ctx context.Context) error {
 	group.Go(func() error { return in.keepTime(running) })
 	group.Go(func() error { return in.indicator.run(running) })
 	group.Go(func() error {
-		return p.market.Follow(running, broker.Log, start.Position, nil, func(msg *broker.Message, waiting uint64) error {
+		return p.market.FollowLog(running, start.Position, func(msg *broker.Message, waiting uint64) error {
 			p.metrics.backlog.Set(float64(waiting))
 			return in.take(running, msg, waiting == 0)
 		})

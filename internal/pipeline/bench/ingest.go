@@ -21,7 +21,7 @@ func (b *bench) ingest() ([]row, error) {
 		target                     float64
 	}{
 		{"submissions of 1,000 steps in 100 orders", 2000, 100, 10, 0.6},
-		{"submissions of 1,000 steps in 1,000 orders", 500, 1000, 1, 0.6},
+		{"submissions of 1,000 steps in 1,000 orders", 2000, 1000, 1, 0.6},
 		{"submissions of one order", 5000, 1, 2, 0.8},
 	} {
 		submissions, err := invent(c.submissions, c.orders, c.steps)
