@@ -23,8 +23,21 @@ type Auction struct {
 
 	book   *schemas.Book
 	zones  map[string]int
-	zoneOf []int32 // by order
+	places []place // by order
+	steps  int
 }
+
+// A place is an order's zone, and its side as a number. Sides come in no order, so a
+// branch on them would be mispredicted half of the time.
+type place struct {
+	zone int32
+	side int8
+}
+
+const selling, buying = 0, 1
+
+// sign is 1 for an offer, and -1 for a bid.
+func (p place) sign() schemas.Power { return 1 - 2*schemas.Power(p.side) }
 
 // Open sums a book. Its errors may be published, so they name no order.
 func Open(book *schemas.Book) (*Auction, error) {
@@ -32,7 +45,7 @@ func Open(book *schemas.Book) (*Auction, error) {
 		return nil, err
 	}
 	a := &Auction{book: book}
-	a.numberZones()
+	a.placeOrders()
 
 	buffer := buffers.Get().(*buffer)
 	defer buffers.Put(buffer)
@@ -43,11 +56,9 @@ func Open(book *schemas.Book) (*Auction, error) {
 		marks = append(marks, mark{key: key.of(zone, book.Limits.Floor)}, mark{key: key.of(zone, book.Limits.Cap)})
 	}
 	for i := range book.Orders {
-		order, zone := &book.Orders[i], int(a.zoneOf[i])
-		sum, sign := &sums[zone].supply, schemas.Power(1)
-		if order.Side == schemas.Buy {
-			sum, sign = &sums[zone].demand, -1
-		}
+		order, at := &book.Orders[i], a.places[i]
+		zone, sum, sign := int(at.zone), &sums[at.zone][at.side], at.sign()
+		a.steps += len(order.Steps)
 		for _, step := range order.Steps {
 			sum.total += step.Quantity
 			switch {
@@ -91,7 +102,8 @@ func checkRanges(book *schemas.Book) error {
 // Zone returns the index in Curves of a zone that the book names.
 func (a *Auction) Zone(name string) int { return a.zones[name] }
 
-func (a *Auction) numberZones() {
+// placeOrders numbers the zones, and finds each order's place.
+func (a *Auction) placeOrders() {
 	a.zones = map[string]int{}
 	number := func(name string) int {
 		n, ok := a.zones[name]
@@ -101,7 +113,7 @@ func (a *Auction) numberZones() {
 		}
 		return n
 	}
-	a.zoneOf = make([]int32, len(a.book.Orders))
+	a.places = make([]place, len(a.book.Orders))
 	// The map would take a quarter of the whole auction's time.
 	var recent [256]struct {
 		name   string
@@ -113,7 +125,10 @@ func (a *Auction) numberZones() {
 		if slot.name != name || name == "" {
 			slot.name, slot.number = name, int32(number(name))
 		}
-		a.zoneOf[i] = slot.number
+		a.places[i].zone = slot.number
+		if a.book.Orders[i].Side == schemas.Buy {
+			a.places[i].side = buying
+		}
 	}
 	for _, link := range a.book.Links {
 		number(link.From)
@@ -133,12 +148,13 @@ func (a *Auction) numberZones() {
 		rank[a.zones[name]] = int32(n)
 		a.zones[name], a.Curves[n].Zone = n, name
 	}
-	for i, n := range a.zoneOf {
-		a.zoneOf[i] = rank[n]
+	for i, at := range a.places {
+		a.places[i].zone = rank[at.zone]
 	}
 }
 
-type zoneSums struct{ supply, demand sideSums }
+// zoneSums are by side.
+type zoneSums [2]sideSums
 
 type sideSums struct {
 	total, anyPrice, firm schemas.Power
@@ -150,7 +166,7 @@ func (a *Auction) drawCurves(marks []mark, key keys, sums []zoneSums) {
 	points := make([]schemas.CurvePoint, 0, len(marks))
 	for zone := range a.Curves {
 		sum, first := &sums[zone], len(points)
-		supply, demand := sum.supply.firm+sum.supply.anyPrice, sum.demand.total
+		supply, demand := sum[selling].firm+sum[selling].anyPrice, sum[buying].total
 		for len(marks) > 0 && key.zone(marks[0].key) == zone {
 			at := marks[0].key
 			var offered, bid schemas.Power
@@ -159,18 +175,18 @@ func (a *Auction) drawCurves(marks []mark, key keys, sums []zoneSums) {
 				bid -= min(marks[0].quantity, 0)
 			}
 			supply += offered
-			points = append(points, schemas.CurvePoint{
-				Price: key.price(at), Supply: supply, Demand: demand, SupplyStep: offered, DemandStep: bid,
-			})
+			points = points[:len(points)+1] // and set it in place: append would build it aside, and copy it
+			p := &points[len(points)-1]
+			p.Price, p.Supply, p.Demand, p.SupplyStep, p.DemandStep = key.price(at), supply, demand, offered, bid
 			demand -= bid
 		}
 
 		curve := &a.Curves[zone]
 		curve.Points = slices.Clip(points[first:])
-		curve.AnySupply, curve.AnyDemand = sum.supply.anyPrice, sum.demand.anyPrice
-		curve.Sloped = len(sum.supply.linear)+len(sum.demand.linear) > 0
-		sweep(sum.supply.linear, curve.Points, func(p *schemas.CurvePoint, passed schemas.Power) { p.Supply += passed })
-		sweep(sum.demand.linear, curve.Points, func(p *schemas.CurvePoint, passed schemas.Power) { p.Demand -= passed })
+		curve.AnySupply, curve.AnyDemand = sum[selling].anyPrice, sum[buying].anyPrice
+		curve.Sloped = len(sum[selling].linear)+len(sum[buying].linear) > 0
+		sweep(sum[selling].linear, curve.Points, func(p *schemas.CurvePoint, passed schemas.Power) { p.Supply += passed })
+		sweep(sum[buying].linear, curve.Points, func(p *schemas.CurvePoint, passed schemas.Power) { p.Demand -= passed })
 	}
 }
 

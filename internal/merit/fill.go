@@ -18,8 +18,9 @@ type Fills struct {
 }
 
 type zoneFills struct {
-	level        Level
-	sold, bought schemas.Power
+	level Level
+	// traded is by side.
+	traded [2]schemas.Power
 	// marginal steps lie at the level itself, and ramps pass through it.
 	marginal, ramps []claim
 }
@@ -38,34 +39,40 @@ func (c claim) compare(d claim) int { return cmp.Or(c.order.Compare(d.order), c.
 // level wait for [Fills.Settle].
 func (a *Auction) Fill(levels []Level) *Fills {
 	orders := a.book.Orders
-	f := &Fills{make([]schemas.Power, schemas.StepCount(orders)), a, make([]zoneFills, len(levels))}
+	f := &Fills{make([]schemas.Power, a.steps), a, make([]zoneFills, len(levels))}
 	for zone, level := range levels {
 		f.zones[zone].level = level
 	}
 	index := 0
 	for i := range orders {
-		order, zone := &orders[i], int(a.zoneOf[i])
-		z, sells := &f.zones[zone], order.Side == schemas.Sell
+		order, at := &orders[i], a.places[i]
+		z := &f.zones[at.zone]
 		for j := range order.Steps {
 			step := &order.Steps[j]
-			first, last := a.span(step, sells)
-			switch {
-			case first <= z.level && z.level <= last && step.Pricing == schemas.Linear:
-				z.ramps = append(z.ramps, claim{order, step, index, zone})
-			case first == z.level:
-				z.marginal = append(z.marginal, claim{order, step, index, zone})
-			case sells && last < z.level:
-				f.Accepted[index] = step.Quantity
-				z.sold += step.Quantity
-			case !sells && first > z.level:
-				f.Accepted[index] = step.Quantity
-				z.bought += step.Quantity
+			first := At(step.Price, limitPhase[at.side&1])
+			last := first
+			if step.Pricing != schemas.Limit {
+				first, last = a.span(step, at.side == selling)
+			}
+			switch above := z.level - first; {
+			case uint64(above) > uint64(last-first): // the level lies outside the step
+				// An offer below it is filled and so is a bid above it, without a branch.
+				accepted := step.Quantity &^ (schemas.Power(above) * at.sign() >> 63)
+				f.Accepted[index] = accepted
+				z.traded[at.side&1] += accepted
+			case step.Pricing == schemas.Linear:
+				z.ramps = append(z.ramps, claim{order, step, index, int(at.zone)})
+			default:
+				z.marginal = append(z.marginal, claim{order, step, index, int(at.zone)})
 			}
 			index++
 		}
 	}
 	return f
 }
+
+// limitPhase holds the phase of each side's priced steps.
+var limitPhase = [...]Phase{selling: Supply, buying: Demand}
 
 // FillEach fills each zone on its own, so that it exports its net within its level.
 func (a *Auction) FillEach(levels []Level, nets []schemas.Power) *Fills {
@@ -76,13 +83,9 @@ func (a *Auction) FillEach(levels []Level, nets []schemas.Power) *Fills {
 	return f
 }
 
-// span returns the levels over which a step is taken or dropped.
+// span returns the levels over which a step without one price is taken or dropped.
 func (a *Auction) span(step *schemas.Step, sells bool) (first, last Level) {
 	switch {
-	case step.Pricing == schemas.Limit && sells:
-		first = At(step.Price, Supply)
-	case step.Pricing == schemas.Limit:
-		first = At(step.Price, Demand)
 	case step.Pricing == schemas.Linear:
 		r := rampOf(*step)
 		return At(r.low, Slope), At(r.high-1, Slope)
@@ -129,8 +132,8 @@ func (f *Fills) Settle(zones []int, net schemas.Power) {
 		for _, c := range z.marginal {
 			f.pass(c, 0)
 		}
-		f.settleRamps(z.ramps, schemas.Sell, starts[i][0]-z.sold)
-		f.settleRamps(z.ramps, schemas.Buy, starts[i][1]-z.bought)
+		f.settleRamps(z.ramps, schemas.Sell, starts[i][0]-z.traded[selling])
+		f.settleRamps(z.ramps, schemas.Buy, starts[i][1]-z.traded[buying])
 	}
 	if len(marginal) > 0 {
 		f.settleSteps(marginal, net)
@@ -139,7 +142,7 @@ func (f *Fills) Settle(zones []int, net schemas.Power) {
 
 // Traded returns what a zone's orders have bought and sold.
 func (f *Fills) Traded(zone int) (bought, sold schemas.Power) {
-	return f.zones[zone].bought, f.zones[zone].sold
+	return f.zones[zone].traded[buying], f.zones[zone].traded[selling]
 }
 
 // settleSteps moves the steps at one level, which are all of one side, by passed.
@@ -202,8 +205,8 @@ func (f *Fills) accept(c claim, accepted schemas.Power) {
 	change := accepted - f.Accepted[c.index]
 	f.Accepted[c.index] = accepted
 	if c.order.Side == schemas.Sell {
-		f.zones[c.zone].sold += change
+		f.zones[c.zone].traded[selling] += change
 	} else {
-		f.zones[c.zone].bought += change
+		f.zones[c.zone].traded[buying] += change
 	}
 }

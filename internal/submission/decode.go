@@ -152,8 +152,6 @@ func (p *Parser) period() (period schemas.PeriodSpec) {
 	return period
 }
 
-var stepParts = [...]string{"price", "quantity", "price_to"}
-
 func (p *Parser) stepList() []schemas.StepSpec {
 	first := len(p.steps)
 	for i := 0; p.item("steps", i); i++ {
@@ -161,20 +159,25 @@ func (p *Parser) stepList() []schemas.StepSpec {
 			p.mismatch("steps", "a list of [price, MW]")
 			continue
 		}
-		var parts [len(stepParts)]schemas.Decimal
-		count := 0
+		p.steps = slices.Grow(p.steps, 1)[:len(p.steps)+1] // which Parse has cleared
+		step, count := &p.steps[len(p.steps)-1], 0
 		for ; p.Item(count); count++ {
-			if count < len(parts) {
-				parts[count] = p.number(stepParts[count])
-			} else {
+			switch count {
+			case 0:
+				step.Price = p.number("price")
+			case 1:
+				step.Quantity = p.number("quantity")
+			case 2:
+				step.PriceTo = p.number("price_to")
+			default:
 				p.Skip()
 			}
 		}
-		if count < 2 || count > len(parts) {
+		if count < 2 || count > 3 {
 			p.fail("steps", "must each be [price, MW], but one has %d parts", count)
 		}
-		if p.fault == nil {
-			p.steps = append(p.steps, schemas.StepSpec{Price: parts[0], Quantity: parts[1], PriceTo: parts[2]})
+		if p.fault != nil { // the rest is only read, and takes no memory
+			*step, p.steps = schemas.StepSpec{}, p.steps[:len(p.steps)-1]
 		}
 	}
 	return slices.Clip(p.steps[first:])

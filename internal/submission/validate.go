@@ -170,14 +170,14 @@ func (c *converter) dated(order *schemas.Order, spec schemas.PeriodSpec, before 
 // period converts steps that follow so many others of the order.
 func (c *converter) period(order *schemas.Order, spec schemas.PeriodSpec, before int) *schemas.RejectedError {
 	limits := c.limits(order.Kind, spec.Period)
-	for i, s := range spec.Steps {
-		step, fault := c.step(order, s, limits)
-		if fault != nil {
+	for i := range spec.Steps {
+		c.steps = c.steps[:len(c.steps)+1]
+		step := &c.steps[len(c.steps)-1]
+		*step = schemas.Step{Period: int32(spec.Period)}
+		if fault := c.step(step, order, &spec.Steps[i], limits); fault != nil {
 			fault.Step = before + i + 1
 			return fault
 		}
-		step.Period = int32(spec.Period)
-		c.steps = append(c.steps, step)
 	}
 	return nil
 }
@@ -195,14 +195,14 @@ func (c *converter) limits(kind schemas.Kind, period int) schemas.Limits {
 	return widest
 }
 
-func (c *converter) step(order *schemas.Order, spec schemas.StepSpec, limits schemas.Limits) (step schemas.Step, _ *schemas.RejectedError) {
+func (c *converter) step(step *schemas.Step, order *schemas.Order, spec *schemas.StepSpec, limits schemas.Limits) *schemas.RejectedError {
 	var err error
 	switch {
 	case spec.Price != "" && order.Kind == schemas.KindHydro:
-		return step, Reject("price", "must be left out of a hydro order: it sells at any price")
+		return Reject("price", "must be left out of a hydro order: it sells at any price")
 	case spec.Price != "":
 		if step.Price, err = c.day.Price(spec.Price, limits); err != nil {
-			return step, Reject("price", "%v", err)
+			return Reject("price", "%v", err)
 		}
 	case order.Kind == schemas.KindBlock || order.Kind == schemas.KindFlexible:
 		step.Price = limits.Of(order.Side)
@@ -210,26 +210,26 @@ func (c *converter) step(order *schemas.Order, spec schemas.StepSpec, limits sch
 		step.Pricing = schemas.AnyPrice
 	}
 	if step.Quantity, err = c.day.Power(spec.Quantity); err != nil {
-		return step, Reject("quantity", "%v", err)
+		return Reject("quantity", "%v", err)
 	}
 	if spec.PriceTo == "" {
-		return step, nil
+		return nil
 	}
 
 	to, err := c.day.Price(spec.PriceTo, limits)
 	switch {
 	case order.Kind != schemas.KindLinear:
-		return step, Reject("price_to", "belongs to a linear order, and this is a %s order", order.Kind)
+		return Reject("price_to", "belongs to a linear order, and this is a %s order", order.Kind)
 	case err != nil:
-		return step, Reject("price_to", "%v", err)
+		return Reject("price_to", "%v", err)
 	case spec.Price == "":
-		return step, Reject("price", "is missing: a linear step runs from price to price_to")
+		return Reject("price", "is missing: a linear step runs from price to price_to")
 	case order.Side == schemas.Sell && to < step.Price:
-		return step, Reject("price_to", "%s is below the price of %s: an offer grows as the price rises", spec.PriceTo, spec.Price)
+		return Reject("price_to", "%s is below the price of %s: an offer grows as the price rises", spec.PriceTo, spec.Price)
 	case order.Side == schemas.Buy && to > step.Price:
-		return step, Reject("price_to", "%s is above the price of %s: a bid grows as the price falls", spec.PriceTo, spec.Price)
+		return Reject("price_to", "%s is above the price of %s: a bid grows as the price falls", spec.PriceTo, spec.Price)
 	case to != step.Price:
 		step.Pricing, step.PriceTo = schemas.Linear, to
 	}
-	return step, nil
+	return nil
 }

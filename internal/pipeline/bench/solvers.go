@@ -109,11 +109,17 @@ func (b *bench) whatIf() ([]row, error) {
 	return c.rows, c.err
 }
 
+// zonal lets the two take turns, since the machine drifts by more than the margin.
 func (b *bench) zonal() ([]row, error) {
-	days, err := b.highs(b.runs, "reference.py", filepath.Join(b.data, "italy"))
-	c := contest{bench: b, err: err}
-	c.time("coupling/zonal", "Italy", 1, b.runs, ratio("An Italian day, from unsorted orders to fills, one core", "HiGHS", mean(days), 10))
-	return c.rows, c.err
+	figures, err := medians(2*b.runs-1, func(int) ([]float64, error) {
+		ours, err := b.benchmark("coupling/zonal", "Italy", 1, 1)
+		days, err2 := b.highs(1, "reference.py", filepath.Join(b.data, "italy"))
+		return append(ours, mean(days)), errors.Join(err, err2)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return []row{faster("An Italian day, from unsorted orders to fills, one core", figures[0], "HiGHS", figures[1], 10)}, nil
 }
 
 func (b *bench) hydro() ([]row, error) {
