@@ -61,9 +61,9 @@ func (c *Client) SubmitJSON(ctx context.Context, day schemas.Day, participant st
 		})
 }
 
-// Close closes a day's gate and waits for the receipt. Closing a closed day
+// CloseGate closes a day's gate and waits for the receipt. Closing a closed day
 // changes nothing. The gate is closed even if the error is [ErrNoReceipt].
-func (c *Client) Close(ctx context.Context, day schemas.Day) (schemas.Receipt, error) {
+func (c *Client) CloseGate(ctx context.Context, day schemas.Day) (schemas.Receipt, error) {
 	if _, err := schemas.ParseDay(string(day)); err != nil {
 		return schemas.Receipt{}, err
 	}

@@ -43,7 +43,7 @@ func newClose() *cobra.Command {
 func (f *closeFlags) close(cmd *cobra.Command, operator *ingest.Client) error {
 	ctx, cancel := context.WithTimeout(cmd.Context(), time.Duration(f.timeout))
 	defer cancel()
-	receipt, err := operator.Close(ctx, schemas.Day(f.day))
+	receipt, err := operator.CloseGate(ctx, schemas.Day(f.day))
 	switch {
 	case errors.Is(err, ingest.ErrNoReceipt):
 		fmt.Fprintf(cmd.OutOrStdout(), "%s: closed in the log; no pipeline has answered yet\n", f.day)

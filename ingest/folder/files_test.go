@@ -224,3 +224,19 @@ func BenchmarkOpen(b *testing.B) {
 		})
 	}
 }
+
+func TestPreparingAgainStartsOver(t *testing.T) {
+	files{"orders.csv": oneOrder + otherOrder[len(orderHeader):]}.enter(t)
+	m, err := Open([]string{"."}, Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = m.Close() }()
+	for size, want := range map[int]int{1: 2, 1000: 1} {
+		err := m.Prepare(size)
+		day, err2 := m.Day("2025-04-01")
+		if err != nil || err2 != nil || len(day.Submissions) != want {
+			t.Errorf("submissions of %d bytes number %d, want %d: %v, %v", size, len(day.Submissions), want, err, err2)
+		}
+	}
+}

@@ -139,9 +139,15 @@ func (m *Market) LinkDays() []schemas.Day {
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(m.rows.links)), func(day schemas.Day) bool { return day == "" })
 }
 
-// A Portfolio is one participant's orders for one day. It has the fields Participant
-// and Orders, and the method Explain, which adds the file and the line to a rejection.
-type Portfolio = rows.Portfolio
+// A Portfolio is one participant's orders for one day. Parents come before their
+// children, so it can be submitted in parts.
+type Portfolio struct {
+	Participant string
+	Orders      []schemas.OrderSpec
+	// Explain returns a rejection of these orders as an error that names the file and the
+	// line. It returns other errors as they are.
+	Explain func(error) error
+}
 
 // Portfolios returns a day's orders, unchecked. Rows that name no participant
 // belong to the one given, or else to the participant "anonymous".
@@ -150,7 +156,12 @@ func (m *Market) Portfolios(day schemas.Day, participant string) ([]*Portfolio, 
 	if _, err := m.readDay(day, participant, &orders); err != nil {
 		return nil, err
 	}
-	return new(rows.Assembler).Assemble(orders)
+	assembled, err := new(rows.Assembler).Assemble(orders)
+	portfolios := make([]*Portfolio, len(assembled))
+	for i, p := range assembled {
+		portfolios[i] = &Portfolio{p.Participant, p.Orders, p.Explain}
+	}
+	return portfolios, err
 }
 
 // readDay puts a day's rows in the place of those in orders, and returns its rules.

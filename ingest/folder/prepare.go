@@ -18,6 +18,9 @@ import (
 // Prepare checks every order as the market would, and encodes them as submissions of
 // about size bytes. It returns the fault of the earliest day that has one.
 func (m *Market) Prepare(size int) error {
+	if err := m.prepared.Close(); err != nil { // which drops what an earlier call made
+		return err
+	}
 	days := m.Days()
 	faults := make([]error, len(days))
 	largest := 0

@@ -121,7 +121,7 @@ func (x *exchange) await(day schemas.Day) []publish.Event {
 // clear closes a day, and returns all its events.
 func (x *exchange) clear(day schemas.Day) []publish.Event {
 	x.t.Helper()
-	receipt, err := x.client.Close(x.ctx, day)
+	receipt, err := x.client.CloseGate(x.ctx, day)
 	x.check(err)
 	x.check(receipt.Err())
 	return x.await(day)

@@ -227,7 +227,7 @@ func TestAPeriodThatKeepsKillingItsWorkerFailsAlone(t *testing.T) {
 	x.check(x.market.Enqueue(x.ctx, broker.Job{Stage: "period", Day: day, Number: 2, Again: true}))
 	x.start(pipeline.RoleIngest)
 	x.submit(day, "a", pair(1, "40")) // so that the closure comes to a running ingest
-	must(x.client.Close(x.ctx, day))
+	must(x.client.CloseGate(x.ctx, day))
 	brokertest.Eventually(t, "the books are stored", func() bool { return must(x.market.Count(x.ctx, day, "book")) == 24 })
 	x.start(pipeline.RoleClearing, pipeline.RoleDaily)
 

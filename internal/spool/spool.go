@@ -126,12 +126,12 @@ func (s *Spool) copy(key string, to interface {
 	return nil
 }
 
-// Close drops everything.
+// Close drops everything, and leaves the spool empty.
 func (s *Spool) Close() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	file := s.file
-	if s.entries, s.file = nil, nil; file == nil {
+	if s.entries, s.held, s.file, s.size = nil, 0, nil, 0; file == nil {
 		return nil
 	}
 	err := file.Close()

@@ -66,7 +66,7 @@ func (m *market) submit(day schemas.Day) {
 // finish closes a day's gate, and waits for its summary.
 func (m *market) finish(day schemas.Day) {
 	m.t.Helper()
-	must(m.client.Close(m.t.Context(), day))
+	must(m.client.CloseGate(m.t.Context(), day))
 	brokertest.Eventually(m.t, "the day is finished", func() bool {
 		_, err := m.reader.Get(m.t.Context(), day, schemas.StageFinal, schemas.TopicDay, 0)
 		return err == nil

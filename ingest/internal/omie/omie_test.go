@@ -95,7 +95,7 @@ func load(t *testing.T, content files, options dialect.Options) (string, error) 
 	return text, nil
 }
 
-func describe(p *rows.Portfolio) (text string) {
+func describe(p *folder.Portfolio) (text string) {
 	term := func(name, value string) {
 		if value != "" {
 			text += " " + name + " " + value

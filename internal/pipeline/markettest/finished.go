@@ -19,7 +19,7 @@ func Finished(ctx context.Context) (conn *nats.Conn, stop func()) {
 	conn, stop = Start(schemas.Setup{Rules: schemas.DefaultRules()})
 	client := Must(ingest.NewClient(conn, "default"))
 	Must(client.SubmitJSON(ctx, "2025-04-01", "gasco", []byte(orders)))
-	Must(client.Close(ctx, "2025-04-01"))
+	Must(client.CloseGate(ctx, "2025-04-01"))
 	summaries := Must(publish.Subscribe(ctx, conn, "default", publish.Filter{Topics: []schemas.Topic{schemas.TopicDay}}))
 	defer summaries.Close()
 	Must(summaries.Next(ctx))
