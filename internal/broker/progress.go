@@ -9,7 +9,7 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// A Checkpoint, in the journal, lets ingest start without reading finished days.
+// A Checkpoint in the journal lets ingest start without reading finished days.
 type Checkpoint struct {
 	Version int `json:"version"`
 	// Position is the last entry that had been applied.
