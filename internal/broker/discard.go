@@ -22,14 +22,14 @@ type attachment struct {
 }
 
 // MakeDisposable is for a market that is yet to be created, and that only this connection
-// will use. Its streams will lie in memory, and days may be discarded from them. Until release
-// is called, [Attach] gives one [Market] for it, so its readers share its writers' large bodies.
-func MakeDisposable(conn *nats.Conn, id string) (release func(), err error) {
+// will use. Days may be discarded from it. If it lies in memory, its readers share the large
+// bodies of its writers. For both, [Attach] gives one [Market] for it until release is called.
+func MakeDisposable(conn *nats.Conn, id string, inMemory bool) (release func(), err error) {
 	m, err := Attach(conn, id)
 	if err != nil {
 		return nil, err
 	}
-	m.disposable = true
+	m.disposable, m.inMemory = true, inMemory
 	disposables.Store(attachment{conn, id}, m)
 	return func() { disposables.Delete(attachment{conn, id}) }, nil
 }
@@ -38,7 +38,8 @@ func MakeDisposable(conn *nats.Conn, id string) (release func(), err error) {
 type purge struct{ stream, filter string }
 
 // ownObjects are those that a disposable market has stored. Their subjects do not show
-// their day, so they are listed for [Market.Discard], and meanwhile need not be read back.
+// their day, so they are listed for [Market.Discard], and if they are
+// listed with their content, they need not be read back.
 type ownObjects struct {
 	mu   sync.Mutex
 	list []ownObject

@@ -45,7 +45,7 @@ func wantStored(t *testing.T, m *broker.Market, got *broker.Message, sequence ui
 }
 
 func TestTheLogIsFollowedInOrderWhateverBecomesOfItsEchoes(t *testing.T) {
-	m, _ := newMarket(t, false)
+	m, _ := newMarket(t, lasting)
 	next, seen := followed(t, m), uint64(0)
 	for _, burst := range []struct {
 		count, bytes int

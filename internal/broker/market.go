@@ -23,13 +23,15 @@ const requestTimeout = 5 * time.Second
 
 // A Market is one market's part of a broker.
 type Market struct {
-	Conn       *nats.Conn
-	Subjects   schemas.Subjects
-	disposable bool
-	objects    ownObjects
-	js         jetstream.JetStream
-	streams    sync.Map // Stream → jetstream.Stream
-	stores     sync.Map // Stream → jetstream.ObjectStore
+	Conn     *nats.Conn
+	Subjects schemas.Subjects
+	// These are what [MakeDisposable] was told.
+	disposable, inMemory bool
+
+	objects ownObjects
+	js      jetstream.JetStream
+	streams sync.Map // Stream → jetstream.Stream
+	stores  sync.Map // Stream → jetstream.ObjectStore
 }
 
 // Attach returns the market with this id. It does not contact the broker.

@@ -25,11 +25,18 @@ func check(t *testing.T, err error) {
 	}
 }
 
-func newMarket(t *testing.T, disposable bool) (*broker.Market, jetstream.JetStream) {
+// The ways to keep a market.
+const (
+	lasting = iota
+	disposableOnDisk
+	disposableInMemory
+)
+
+func newMarket(t *testing.T, kept int) (*broker.Market, jetstream.JetStream) {
 	t.Helper()
 	conn := brokertest.Connect(t)
-	if disposable {
-		release, err := broker.MakeDisposable(conn, "m")
+	if kept != lasting {
+		release, err := broker.MakeDisposable(conn, "m", kept == disposableInMemory)
 		check(t, err)
 		t.Cleanup(release)
 	}
@@ -61,7 +68,7 @@ func stored(t *testing.T, m *broker.Market, s broker.Stream, subject string) (*b
 }
 
 func TestAResultIsWrittenOnce(t *testing.T) {
-	m, _ := newMarket(t, false)
+	m, _ := newMarket(t, lasting)
 	for i, first := range []bool{true, true, false} {
 		check(t, m.WriteOnce(t.Context(), broker.Results, curves(m, today, fmt.Append(nil, i)), first))
 	}
@@ -71,7 +78,7 @@ func TestAResultIsWrittenOnce(t *testing.T) {
 }
 
 func TestALargeBodyIsAnOrdinaryObject(t *testing.T) {
-	m, js := newMarket(t, false)
+	m, js := newMarket(t, lasting)
 	body := curves(m, today, large("offer "))
 	check(t, m.WriteOnce(t.Context(), broker.Results, body, true))
 	msg, data := stored(t, m, broker.Results, body.Subject)
@@ -100,7 +107,15 @@ func TestALargeBodyIsAnOrdinaryObject(t *testing.T) {
 }
 
 func TestDiscardingADayLeavesOnlyTheOthers(t *testing.T) {
-	m, js := newMarket(t, true)
+	t.Run("on disk", func(t *testing.T) { testDiscarding(t, disposableOnDisk) })
+	t.Run("in memory", func(t *testing.T) { testDiscarding(t, disposableInMemory) })
+	if m, _ := newMarket(t, lasting); m.Discard(t.Context(), today) == nil {
+		t.Error("a market that lasts let a day be discarded")
+	}
+}
+
+func testDiscarding(t *testing.T, kept int) {
+	m, js := newMarket(t, kept)
 	write := func(day schemas.Day) {
 		for _, b := range []struct {
 			stream  broker.Stream
@@ -130,14 +145,10 @@ func TestDiscardingADayLeavesOnlyTheOthers(t *testing.T) {
 	if _, body := stored(t, m, broker.Results, curves(m, tomorrow, nil).Subject); messages() != want || !bytes.Equal(body, large("point ")) {
 		t.Errorf("%d messages are left, want %d; the other day's result has %d bytes", messages(), want, len(body))
 	}
-
-	if lasting, _ := newMarket(t, false); lasting.Discard(t.Context(), today) == nil {
-		t.Error("a market that lasts let a day be discarded")
-	}
 }
 
 func TestPartsOfAnySizeLastUntilTheirDayIsForgotten(t *testing.T) {
-	m, _ := newMarket(t, false)
+	m, _ := newMarket(t, lasting)
 	small, big := broker.Part{Day: today, Kind: "book", Number: 1}, broker.Part{Day: today, Kind: "book", Number: 2}
 	check(t, errors.Join(m.Put(t.Context(), small, []byte("x")), m.Put(t.Context(), big, large("order "))))
 	data, err := m.Get(t.Context(), big)
@@ -152,7 +163,7 @@ func TestPartsOfAnySizeLastUntilTheirDayIsForgotten(t *testing.T) {
 }
 
 func TestFollowingPassesAMessageThatPosesAsAStatus(t *testing.T) {
-	m, _ := newMarket(t, false)
+	m, _ := newMarket(t, lasting)
 	for _, header := range []nats.Header{nil, {"Status": {"408"}}, nil} {
 		_, err := m.Send(t.Context(), &nats.Msg{Subject: m.Subjects.Orders(today, "a"), Header: header})
 		check(t, err)

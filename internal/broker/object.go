@@ -44,8 +44,10 @@ func (m *Market) putObject(ctx context.Context, s Stream, body Body) ([]byte, er
 	if err != nil {
 		return nil, err
 	}
-	if m.disposable {
+	if m.inMemory {
 		m.objects.add(info, body)
+	} else if m.disposable {
+		m.objects.add(info, Body{Day: body.Day})
 	}
 	return json.Marshal(schemas.Manifest{
 		Version: schemas.Version, Bucket: info.Bucket, Object: info.Name, Bytes: len(body.Data), Rows: body.Rows, SHA256: hex.EncodeToString(sum),

@@ -75,7 +75,8 @@ func (m *Market) config(s Stream, replicas int) jetstream.StreamConfig {
 		c.Subjects = []string{m.Subjects.Join("private.*.*.receipt"), m.Subjects.Join("operator.*.*"), m.CheckpointSubject()}
 		if m.disposable {
 			c.MaxMsgsPerSubject = 1 // else the checkpoints would pile up
-		} else if replicas == 1 {
+		}
+		if replicas == 1 && !m.inMemory {
 			c.PersistMode = jetstream.AsyncPersistMode
 		}
 	case Results:
@@ -98,7 +99,7 @@ func (m *Market) config(s Stream, replicas int) jetstream.StreamConfig {
 
 // storage returns the storage for what has to last.
 func (m *Market) storage() jetstream.StorageType {
-	if m.disposable {
+	if m.inMemory {
 		return jetstream.MemoryStorage
 	}
 	return jetstream.FileStorage

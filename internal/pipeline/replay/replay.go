@@ -4,9 +4,7 @@ package replay
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
-	"time"
 
 	"github.com/nats-io/nats.go"
 	"go.uber.org/zap"
@@ -36,8 +34,8 @@ type Options struct {
 	Speed float64
 	// Everything adds the curves and every participant's private results to the events.
 	Everything bool
-	// Discard keeps the market in the broker's memory, and drops each day once it is
-	// delivered. It is for a broker that nothing else uses.
+	// Discard drops each day from the broker once it is delivered. It is for a broker
+	// that nothing else uses.
 	Discard bool
 	// Started is called once the market is set up, before its first order.
 	Started func() error
@@ -49,31 +47,22 @@ type Options struct {
 // daysInFlight bounds the days that are sent but not yet delivered, and so the memory.
 const daysInFlight = 2
 
+// smallDay is the most bytes of submissions with which a discarded day stays in memory. That
+// is faster than files, but its results take some twenty times as much.
+const smallDay = 4 << 20
+
 // Run replays the source and calls deliver with each day's events, in order of day.
 // It runs the pipeline itself, until it returns.
 func Run(ctx context.Context, conn *nats.Conn, source Source, o Options, deliver func([]publish.Event) error) error {
+	r := &run{Options: o, source: source, room: make(chan struct{}, daysInFlight)}
 	if o.Discard {
-		release, err := broker.MakeDisposable(conn, o.Market)
+		release, err := r.makeDisposable(conn)
 		if err != nil {
 			return err
 		}
 		defer release()
 	}
-	p, err := pipeline.New(conn, pipeline.Config{Market: o.Market, Log: o.Log})
-	if err == nil {
-		err = p.Prepare(ctx)
-	}
-	if err != nil {
-		return err
-	}
-	// The days are past, so the clock has no say.
-	setup := source.Setup()
-	setup.Rules.GateClosure, setup.Rules.MaxDaysAhead = "", 0
-	if err := p.Configure(ctx, setup); err != nil {
-		return err
-	}
-	r := &run{Options: o, source: source, pipeline: p, room: make(chan struct{}, daysInFlight)}
-	if r.market, err = broker.Attach(conn, o.Market); err != nil {
+	if err := r.prepare(ctx, conn); err != nil {
 		return err
 	}
 
@@ -93,14 +82,14 @@ func Run(ctx context.Context, conn *nats.Conn, source Source, o Options, deliver
 	}
 
 	var group errgroup.Group
-	group.Go(func() error { stop(p.Run(ctx)); return nil })
+	group.Go(func() error { stop(r.pipeline.Run(ctx)); return nil })
 	group.Go(func() error {
 		if err := r.send(ctx); err != nil {
 			stop(err)
 		}
 		return nil
 	})
-	err = r.collect(ctx, deliver)
+	err := r.collect(ctx, deliver)
 	if ctx.Err() != nil {
 		err = context.Cause(ctx)
 	}
@@ -116,103 +105,39 @@ type run struct {
 	market   *broker.Market
 	room     chan struct{}
 	sent     sentSet
+	// first is the first day, if that has been read already.
+	first *ingest.Recording
 }
 
-// stopIfRejected ends the replay if one of its own submissions is rejected, since
-// its prices would then be those of another book.
-func (r *run) stopIfRejected(msg *nats.Msg, stop func(error)) {
-	var receipt schemas.Receipt
-	if json.Unmarshal(msg.Data, &receipt) == nil && receipt.Rejection != nil && r.sent.has(receipt.Sequence) {
-		stop(fmt.Errorf("%s: %w", receipt.Day, receipt.Err()))
-	}
-}
-
-func (r *run) send(ctx context.Context) error {
-	select {
-	case <-r.pipeline.Leading():
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-	for i, day := range r.source.Days() {
-		select {
-		case r.room <- struct{}{}:
-		case <-ctx.Done():
-			return ctx.Err()
-		}
-		if err := r.sendDay(ctx, day, float64(i)); err != nil {
-			return fmt.Errorf("%s: %w", day, err)
-		}
-	}
-	return nil
-}
-
-func (r *run) sendDay(ctx context.Context, day schemas.Day, before float64) error {
-	recording, err := r.source.Day(day)
-	if err != nil {
-		return err
-	}
-	if err := r.pipeline.SetLinks(ctx, day, recording.Links); err != nil {
-		return err
-	}
-	began := time.Now()
-	for i, s := range recording.Submissions {
-		if err := r.sent.send(ctx, r.market, &nats.Msg{Subject: r.market.Subjects.Orders(day, s.Participant), Data: s.Body}); err != nil {
-			return err
-		}
-		done := float64(i+1) / float64(len(recording.Submissions))
-		if r.Progress != nil {
-			r.Progress(before + done)
-		}
-		if r.Speed > 0 && !broker.Pause(ctx, time.Until(began.Add(time.Duration(done*float64(24*time.Hour)/r.Speed)))) {
-			return ctx.Err()
-		}
-	}
-	return r.sent.send(ctx, r.market, &nats.Msg{Subject: r.market.Subjects.Control(day, schemas.TopicClose)})
-}
-
-func (r *run) collect(ctx context.Context, deliver func([]publish.Event) error) error {
-	summaries, err := publish.Subscribe(ctx, r.market.Conn, r.Market, publish.Filter{Topics: []schemas.Topic{schemas.TopicDay}})
-	if err != nil {
-		return err
-	}
-	defer summaries.Close()
-	finished := map[schemas.Day]bool{}
-	for _, day := range r.source.Days() {
-		for !finished[day] {
-			summary, err := summaries.Next(ctx)
-			if err != nil {
-				return err
-			}
-			finished[summary.Day] = true
-		}
-		delete(finished, day)
-		events, err := r.read(ctx, day)
-		if err == nil {
-			err = deliver(events)
-		}
-		if err == nil && r.Discard {
-			err = r.pipeline.Discard(ctx, day)
-		}
+// makeDisposable judges the days by the first one's size.
+func (r *run) makeDisposable(conn *nats.Conn) (release func(), err error) {
+	size := 0
+	if days := r.source.Days(); len(days) > 0 {
+		first, err := r.source.Day(days[0])
 		if err != nil {
-			return err
+			return nil, fmt.Errorf("%s: %w", days[0], err)
 		}
-		<-r.room
+		for _, s := range first.Submissions {
+			size += len(s.Body)
+		}
+		r.first = &first
 	}
-	return nil
+	return broker.MakeDisposable(conn, r.Market, size <= smallDay)
 }
 
-func (r *run) read(ctx context.Context, day schemas.Day) ([]publish.Event, error) {
-	reader, err := publish.NewReader(r.market.Conn, r.Market)
-	if err != nil {
-		return nil, err
+// prepare makes the market and its pipeline.
+func (r *run) prepare(ctx context.Context, conn *nats.Conn) (err error) {
+	if r.market, err = broker.Attach(conn, r.Market); err != nil {
+		return err
 	}
-	if !r.Everything {
-		return reader.Public(ctx, day, schemas.TopicPrices, schemas.TopicHydro, schemas.TopicNodal, schemas.TopicLines, schemas.TopicDay)
+	if r.pipeline, err = pipeline.New(conn, pipeline.Config{Market: r.Market, Log: r.Log}); err != nil {
+		return err
 	}
-	events, err := reader.Public(ctx, day)
-	if err != nil {
-		return nil, err
+	if err := r.pipeline.Prepare(ctx); err != nil {
+		return err
 	}
-	private, err := reader.AllPrivate(ctx, day)
-	return append(events, private...), err
+	// The days are past, so the clock has no say.
+	setup := r.source.Setup()
+	setup.Rules.GateClosure, setup.Rules.MaxDaysAhead = "", 0
+	return r.pipeline.Configure(ctx, setup)
 }
