@@ -44,7 +44,7 @@ func newServe() *cobra.Command {
 			"  gridclear serve --market examples/two-zones --nats nats://127.0.0.1:4222 --replicas 3 --role clearing,daily",
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			heap.Prepare()
+			heap.PrepareServer()
 			err := f.serve(cmd)
 			for errors.Is(err, pipeline.ErrRestart) && broker.Pause(cmd.Context(), time.Second) {
 				err = f.serve(cmd)

@@ -3,4 +3,4 @@
 package heap
 
 // askForHugePages does nothing here. The race detector would shadow the whole stretch.
-func askForHugePages() {}
+func askForHugePages(uint64) {}
