@@ -151,6 +151,9 @@ func (u Units) Price(p Price) Decimal { return u.PriceTick.Decimal(int64(p)) }
 // Power returns p in MW.
 func (u Units) Power(p Power) Decimal { return u.VolumeTick.Decimal(int64(p)) }
 
+// Slope converts a link's slope, in the price unit for each MW, to the ticks of [Link].
+func (u Units) Slope(perMW float64) float64 { return u.PriceTick.Ticks(perMW) * u.VolumeTick.Float(1) }
+
 // Energy returns the MWh that p delivers in one period.
 func (u Units) Energy(p Power) Decimal { return u.energy.Decimal(int64(p)) }
 

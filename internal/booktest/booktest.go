@@ -89,7 +89,7 @@ func link(t testing.TB, words []string) schemas.Link {
 		case "tariff":
 			l.Tariff = Price(t, value)
 		case "slope":
-			l.Slope = Day.Units.PriceTick.Ticks(schemas.Decimal(value).Float()) * Day.Units.VolumeTick.Float(1)
+			l.Slope = Day.Units.Slope(schemas.Decimal(value).Float())
 		case "loss":
 			l.Loss = schemas.Decimal(value).Float()
 		default:

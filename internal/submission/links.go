@@ -72,7 +72,7 @@ func checkLink(day *schemas.TradingDay, link schemas.LinkSpec, periods int) *sch
 		return Reject("tariff", "%s is negative", link.Tariff)
 	case slope < 0:
 		return Reject("slope", "%.40s is negative", link.Slope)
-	case !(slopeInTicks(day, slope) <= float64(schemas.MaxPrice)):
+	case !(day.Units.Slope(slope) <= float64(schemas.MaxPrice)):
 		return Reject("slope", "%.40s is too large", link.Slope)
 	case !(0 <= loss && loss < 1):
 		return Reject("loss", "%.40s is outside [0, 1)", link.Loss)
@@ -81,10 +81,6 @@ func checkLink(day *schemas.TradingDay, link schemas.LinkSpec, periods int) *sch
 }
 
 func orZero(d schemas.Decimal) float64 { return cmp.Or(d, "0").Float() }
-
-func slopeInTicks(day *schemas.TradingDay, slope float64) float64 {
-	return day.Units.PriceTick.Ticks(slope) * day.Units.VolumeTick.Float(1)
-}
 
 type direction struct{ from, to string }
 
@@ -139,7 +135,7 @@ func linkOf(day *schemas.TradingDay, spec schemas.LinkSpec) schemas.Link {
 		From: spec.From, To: spec.To,
 		Capacity: schemas.Power(min(capacity, float64(schemas.MaxPower))),
 		Tariff:   schemas.Price(min(tariff, float64(schemas.MaxPrice))),
-		Slope:    slopeInTicks(day, orZero(spec.Slope)),
+		Slope:    day.Units.Slope(orZero(spec.Slope)),
 		Loss:     orZero(spec.Loss),
 	}
 }

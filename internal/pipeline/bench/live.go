@@ -50,12 +50,18 @@ func eachDay(m *market, source replay.Source, measure func(schemas.Day) (float64
 }
 
 func (b *bench) italyLive() ([]row, error) {
-	var took float64
-	err := b.italy(nil, func(m *market, source replay.Source) (err error) {
-		took, err = eachDay(m, source, m.close)
-		return err
+	figures, err := medians(2*b.runs-1, func(int) ([]float64, error) {
+		var took float64
+		err := b.italy(nil, func(m *market, source replay.Source) (err error) {
+			took, err = eachDay(m, source, m.close)
+			return err
+		})
+		return []float64{took}, err
 	})
-	return []row{within("Gate closure to the last result, an Italian day", took, 0.05)}, err
+	if err != nil {
+		return nil, err
+	}
+	return []row{within("Gate closure to the last result, an Italian day", figures[0], 0.05)}, nil
 }
 
 func (b *bench) continent() ([]row, error) {

@@ -58,7 +58,7 @@ func main() {
 	flag.StringVar(&b.data, "data", os.Getenv("GRIDCLEAR_DATA"), "the `folder` of real data")
 	flag.StringVar(&b.tools, "tools", "", "the `folder` with reference.py and reference_dc.py (default: tools beside the data)")
 	flag.StringVar(&b.python, "python", "/usr/bin/python3", "a Python that has SciPy")
-	flag.IntVar(&b.runs, "runs", 5, "how many runs a median is taken of; the longest take at most 3")
+	flag.IntVar(&b.runs, "runs", 5, "how many runs a median is taken of; the longest take at most 3, and the least steady nearly twice as many")
 	only := flag.String("only", "", "measure only what matches this `pattern`, such as ingest|dc")
 	flag.Parse()
 	log.SetFlags(0)

@@ -49,7 +49,7 @@ func Rebuild(prices *schemas.Prices, curves *tables.Curves) (*Published, error) 
 	for _, f := range prices.Flows {
 		p.book.Links = append(p.book.Links, schemas.Link{
 			From: f.From, To: f.To, Capacity: schemas.Power(ticks(p.units.VolumeTick, f.Capacity)), Tariff: price(f.Tariff),
-			Slope: p.units.PriceTick.Ticks(cmp.Or(f.Slope, "0").Float()) * p.units.VolumeTick.Float(1), Loss: cmp.Or(f.Loss, "0").Float(),
+			Slope: p.units.Slope(cmp.Or(f.Slope, "0").Float()), Loss: cmp.Or(f.Loss, "0").Float(),
 		})
 	}
 	return p, faults

@@ -34,6 +34,7 @@ func (d *day) submit(participant string, s schemas.Submission, c *submission.Cha
 		a = new(submission.Account)
 	}
 	if fault := a.Plan(c, d.trading, participant, s); fault != nil {
+		*c = submission.Change{} // or a later, smaller submission would keep all its memory
 		return nil, fault
 	}
 	power := d.power - a.Power() + c.Power()
