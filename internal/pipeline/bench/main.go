@@ -149,8 +149,10 @@ func within(work string, took, limit float64) row {
 
 // faster is a row with a ratio to a baseline.
 func faster(work string, took float64, peer string, baseline, ratio float64) row {
-	return row{
-		work, fmt.Sprintf("%s, %.3g times faster", seconds(took), baseline/took), peer + " " + seconds(baseline),
-		fmt.Sprintf("%g times", ratio), baseline/took >= ratio,
+	target := fmt.Sprintf("%g times", ratio)
+	if ratio == 1 {
+		target = "as fast"
 	}
+	measured := fmt.Sprintf("%s, %.3g times faster", seconds(took), baseline/took)
+	return row{work, measured, peer + " " + seconds(baseline), target, baseline/took >= ratio}
 }
