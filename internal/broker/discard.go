@@ -38,8 +38,8 @@ func MakeDisposable(conn *nats.Conn, id string, inMemory bool) (release func(), 
 type purge struct{ stream, filter string }
 
 // ownObjects are those that a disposable market has stored. Their subjects do not show
-// their day, so they are listed for [Market.Discard], and if they are
-// listed with their content, they need not be read back.
+// their day, so they are listed for [Market.Discard]. Those that are listed with their
+// content need not be read back.
 type ownObjects struct {
 	mu   sync.Mutex
 	list []ownObject
