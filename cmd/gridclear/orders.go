@@ -1,9 +1,9 @@
 package main
 
 import (
-	"bytes"
 	"io"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -54,8 +54,7 @@ func readJSON(cmd *cobra.Command, path string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	head, _ := io.ReadAll(input.Unicode(bytes.NewReader(file.Head))) // it may end within a character
-	if !bytes.HasPrefix(bytes.TrimSpace(head), []byte("{")) {
+	if !strings.HasPrefix(strings.TrimSpace(file.HeadText()), "{") {
 		return nil, nil
 	}
 	return file.Text()

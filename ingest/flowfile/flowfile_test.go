@@ -2,7 +2,6 @@ package flowfile
 
 import (
 	"fmt"
-	"io"
 	"strings"
 	"testing"
 
@@ -18,7 +17,7 @@ const (
 
 func readText(nodes, flows string) (*PowerFlow, error) {
 	file := func(name, text string) input.File {
-		return input.File{Path: name, Name: name, Open: func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(text)), nil }}
+		return input.File{Path: name, Name: name, Open: input.Bytes([]byte(text))}
 	}
 	return read(file("nodes.csv", nodes), file("flows.csv", flows), dialect.Options{})
 }

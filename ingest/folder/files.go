@@ -3,7 +3,6 @@ package folder
 import (
 	"bytes"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -132,8 +131,7 @@ var resultMarks = [][]string{
 }
 
 func isResult(file input.File) bool {
-	head, _ := io.ReadAll(input.Unicode(bytes.NewReader(file.Head))) // from memory
-	line, _, _ := strings.Cut(string(head), "\n")
+	line, _, _ := strings.Cut(file.HeadText(), "\n")
 	names := strings.FieldsFunc(strings.ToLower(line), func(r rune) bool { return strings.ContainsRune(",;\t\r\"", r) })
 	return slices.ContainsFunc(resultMarks, func(marks []string) bool {
 		return !slices.ContainsFunc(marks, func(mark string) bool { return !slices.Contains(names, mark) })

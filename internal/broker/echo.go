@@ -97,9 +97,11 @@ func (e *echoes) next(ctx context.Context, after uint64) *Message {
 		if msg == nil {
 			return nil
 		}
-		if e.bytes.Add(-int64(len(msg.Data))); msg.Sequence == after+1 {
+		e.bytes.Add(-int64(len(msg.Data)))
+		switch {
+		case msg.Sequence == after+1:
 			return msg
-		} else if msg.Sequence > after {
+		case msg.Sequence > after:
 			return nil
 		}
 	}

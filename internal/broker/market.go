@@ -93,14 +93,22 @@ const refusalDelay = 250 * time.Millisecond
 func (m *Market) asking(ctx context.Context, subject string) (context.Context, context.CancelFunc) {
 	ctx, cancel := bounded(ctx)
 	ctx, refuse := context.WithCancelCause(ctx)
-	look := time.AfterFunc(refusalDelay, func() {
-		for ok := true; ok; ok = Pause(ctx, refusalDelay) {
-			if last := m.Conn.LastError(); errors.Is(last, nats.ErrPermissionViolation) && strings.Contains(last.Error(), strconv.Quote(subject)) {
-				refuse(fmt.Errorf("this credential may not publish to %s", subject))
-			}
+	look := every(ctx, refusalDelay, func() {
+		if last := m.Conn.LastError(); errors.Is(last, nats.ErrPermissionViolation) && strings.Contains(last.Error(), strconv.Quote(subject)) {
+			refuse(fmt.Errorf("this credential may not publish to %s", subject))
 		}
 	})
 	return ctx, func() { look.Stop(); refuse(nil); cancel() }
+}
+
+// every calls do once the timer fires, and again at each interval until the context ends.
+// Work that stops the timer within the first interval, as most does, costs no goroutine.
+func every(ctx context.Context, interval time.Duration, do func()) *time.Timer {
+	return time.AfterFunc(interval, func() {
+		for ok := true; ok; ok = Pause(ctx, interval) {
+			do()
+		}
+	})
 }
 
 // Pause waits for the duration, and reports whether the context outlasted it.

@@ -92,10 +92,8 @@ func run(msg jetstream.Msg, do func(Job) error) error {
 // keepAlive reports that a job is still running, until stop is called.
 func keepAlive(msg jetstream.Msg) (stop func()) {
 	working, done := context.WithCancel(context.Background())
-	first := time.AfterFunc(heartbeat, func() { // most jobs end before this
-		for ok := true; ok; ok = Pause(working, heartbeat) {
-			_ = msg.InProgress() // if this is lost the job runs twice, which is harmless
-		}
+	first := every(working, heartbeat, func() {
+		_ = msg.InProgress() // if this is lost the job runs twice, which is harmless
 	})
 	return func() { first.Stop(); done() }
 }

@@ -43,6 +43,13 @@ type File struct {
 	Open Opener
 }
 
+// HeadText returns the head as UTF-8, as far as it can be decoded: it may end within
+// a character.
+func (file File) HeadText() string {
+	text, _ := io.ReadAll(Unicode(bytes.NewReader(file.Head)))
+	return string(text)
+}
+
 // Find returns the file at a path, which may be gzipped.
 func Find(path string) (File, error) {
 	file := File{Path: path, Name: strings.TrimSuffix(strings.ToLower(filepath.Base(path)), ".gz"), Named: true}

@@ -11,6 +11,7 @@ import (
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/internal/brokertest"
 	"github.com/gridclear/gridclear/internal/pipeline"
+	"github.com/gridclear/gridclear/internal/pipeline/markettest"
 	"github.com/gridclear/gridclear/internal/pipeline/replay"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
@@ -41,12 +42,7 @@ func newExchange(t testing.TB, setup schemas.Setup, roles ...pipeline.Role) *exc
 	return x
 }
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
+func must[T any](value T, err error) T { return markettest.Must(value, err) }
 
 func (x *exchange) check(err error) {
 	x.t.Helper()

@@ -248,8 +248,7 @@ func (p placed) Order(o *rows.Order) error {
 func fuzz(t *testing.T, content files) {
 	var all []input.File
 	for name, text := range content {
-		open := func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(text)), nil }
-		all = append(all, input.File{Path: name, Name: name, Head: []byte(text), Open: open})
+		all = append(all, input.File{Path: name, Name: name, Head: []byte(text), Open: input.Bytes([]byte(text))})
 	}
 	_, err := omie.Format.Rules(all)
 	if err == nil {

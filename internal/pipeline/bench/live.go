@@ -50,7 +50,7 @@ func eachDay(m *market, source replay.Source, measure func(schemas.Day) (float64
 }
 
 func (b *bench) italyLive() ([]row, error) {
-	figures, err := medians(2*b.runs-1, func(int) ([]float64, error) {
+	figures, err := medians(b.unsteadyRuns(), func(int) ([]float64, error) {
 		var took float64
 		err := b.italy(nil, func(m *market, source replay.Source) (err error) {
 			took, err = eachDay(m, source, m.close)

@@ -106,6 +106,9 @@ func (b *bench) run(only string) error {
 	return nil
 }
 
+// unsteadyRuns is how many runs the least steady measurements take.
+func (b *bench) unsteadyRuns() int { return 2*b.runs - 1 }
+
 // medians runs a measurement several times, and returns the median of each of its figures.
 func medians(runs int, measure func(run int) ([]float64, error)) ([]float64, error) {
 	var series [][]float64

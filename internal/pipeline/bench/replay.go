@@ -13,7 +13,7 @@ import (
 
 func (b *bench) replayItaly() ([]row, error) {
 	italy := filepath.Join(b.data, "italy")
-	figures, err := medians(2*b.runs-1, func(int) ([]float64, error) {
+	figures, err := medians(b.unsteadyRuns(), func(int) ([]float64, error) {
 		ours, err := b.execute(b.binary, "replay", italy, "--out", filepath.Join(b.dir, "out"))
 		theirs, err2 := b.execute(b.python, filepath.Join(b.tools, "reference.py"), italy)
 		return []float64{ours.seconds, theirs.seconds}, errors.Join(err, err2)

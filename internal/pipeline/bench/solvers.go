@@ -111,7 +111,7 @@ func (b *bench) whatIf() ([]row, error) {
 
 // zonal lets the two take turns, since the machine drifts by more than the margin.
 func (b *bench) zonal() ([]row, error) {
-	figures, err := medians(2*b.runs-1, func(int) ([]float64, error) {
+	figures, err := medians(b.unsteadyRuns(), func(int) ([]float64, error) {
 		ours, err := b.benchmark("coupling/zonal", "Italy", 1, 1)
 		days, err2 := b.highs(1, "reference.py", filepath.Join(b.data, "italy"))
 		return append(ours, mean(days)), errors.Join(err, err2)
