@@ -3,7 +3,7 @@ package ingest
 import (
 	"fmt"
 
-	"github.com/gridclear/gridclear/internal/jsonout"
+	"github.com/gridclear/gridclear/internal/codec/jsonout"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/gridclear/gridclear/ingest"
-	"github.com/gridclear/gridclear/internal/pipeline/markettest"
+	"github.com/gridclear/gridclear/internal/testing/markettest"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -3,7 +3,7 @@
 package ingest
 
 import (
-	"github.com/gridclear/gridclear/internal/submission"
+	"github.com/gridclear/gridclear/internal/market/submission"
 	"github.com/gridclear/gridclear/schemas"
 )
 

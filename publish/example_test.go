@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"log"
 
-	"github.com/gridclear/gridclear/internal/pipeline/markettest"
+	"github.com/gridclear/gridclear/internal/testing/markettest"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/gridclear/gridclear/internal/jsonscan"
+	"github.com/gridclear/gridclear/internal/codec/jsonscan"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/gridclear/gridclear/clearing/equilibrium"
 	"github.com/gridclear/gridclear/ingest/scenario"
-	"github.com/gridclear/gridclear/internal/national"
+	"github.com/gridclear/gridclear/internal/market/national"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -13,8 +13,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/gridclear/gridclear/internal/complementarity"
-	"github.com/gridclear/gridclear/internal/scenariorules"
+	"github.com/gridclear/gridclear/internal/market/scenariorules"
+	"github.com/gridclear/gridclear/internal/numeric/complementarity"
 	"github.com/gridclear/gridclear/schemas"
 )
 

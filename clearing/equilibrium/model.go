@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/gridclear/gridclear/internal/complementarity"
-	"github.com/gridclear/gridclear/internal/scenariorules"
+	"github.com/gridclear/gridclear/internal/market/scenariorules"
+	"github.com/gridclear/gridclear/internal/numeric/complementarity"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/gridclear/gridclear/clearing/equilibrium"
-	"github.com/gridclear/gridclear/internal/check"
+	"github.com/gridclear/gridclear/internal/market/check"
 	"github.com/gridclear/gridclear/schemas"
 )
 

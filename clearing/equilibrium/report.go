@@ -3,7 +3,7 @@ package equilibrium
 import (
 	"math"
 
-	"github.com/gridclear/gridclear/internal/complementarity"
+	"github.com/gridclear/gridclear/internal/numeric/complementarity"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gridclear/gridclear/internal/simplex"
+	"github.com/gridclear/gridclear/internal/numeric/simplex"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/gridclear/gridclear/internal/sparse"
+	"github.com/gridclear/gridclear/internal/numeric/sparse"
 	"github.com/gridclear/gridclear/schemas"
 )
 

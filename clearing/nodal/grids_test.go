@@ -10,8 +10,8 @@ import (
 
 	"github.com/gridclear/gridclear/clearing/nodal"
 	"github.com/gridclear/gridclear/ingest/matpower"
-	"github.com/gridclear/gridclear/internal/check"
-	"github.com/gridclear/gridclear/internal/datatest"
+	"github.com/gridclear/gridclear/internal/market/check"
+	"github.com/gridclear/gridclear/internal/testing/datatest"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -1,7 +1,7 @@
 package nodal
 
 import (
-	"github.com/gridclear/gridclear/internal/disjoint"
+	"github.com/gridclear/gridclear/internal/numeric/disjoint"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -5,7 +5,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/gridclear/gridclear/internal/disjoint"
+	"github.com/gridclear/gridclear/internal/numeric/disjoint"
 	"github.com/gridclear/gridclear/schemas"
 )
 

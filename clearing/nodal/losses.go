@@ -3,7 +3,7 @@ package nodal
 import (
 	"fmt"
 
-	"github.com/gridclear/gridclear/internal/sparse"
+	"github.com/gridclear/gridclear/internal/numeric/sparse"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/gridclear/gridclear/internal/interior"
-	"github.com/gridclear/gridclear/internal/sparse"
+	"github.com/gridclear/gridclear/internal/numeric/interior"
+	"github.com/gridclear/gridclear/internal/numeric/sparse"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -16,7 +16,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gridclear/gridclear/internal/sparse"
+	"github.com/gridclear/gridclear/internal/numeric/sparse"
 )
 
 // A Node has a load and a generation in MW, neither negative, and the Cost of all that

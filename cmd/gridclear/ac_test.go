@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/gridclear/gridclear/internal/datatest"
+	"github.com/gridclear/gridclear/internal/testing/datatest"
 )
 
 func TestRTSClearsInTheACModel(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gridclear/gridclear/internal/access"
+	"github.com/gridclear/gridclear/internal/broker/access"
 )
 
 func init() { register(newCredentials) }

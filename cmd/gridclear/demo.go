@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gridclear/gridclear/ingest/synthetic"
 	"github.com/gridclear/gridclear/internal/heap"
-	"github.com/gridclear/gridclear/internal/pipeline/synthetic"
 	"github.com/gridclear/gridclear/schemas"
 )
 

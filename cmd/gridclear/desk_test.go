@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gridclear/gridclear/internal/datatest"
+	"github.com/gridclear/gridclear/internal/testing/datatest"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -176,8 +176,11 @@ func TestGoExamples(t *testing.T) {
 func TestNodeExample(t *testing.T) {
 	dir := t.TempDir()
 	packages, _ := filepath.Abs("../../.ci/web/node_modules")
-	if _, err := os.Stat(packages); err != nil || testing.Short() {
-		t.Skip("this needs .ci/install-web, and is not short")
+	if testing.Short() {
+		t.Skip("this starts Node")
+	}
+	if _, err := os.Stat(packages); err != nil {
+		datatest.Missing(t, "the packages of .ci/install-web")
 	}
 	if err := os.Symlink(packages, filepath.Join(dir, "node_modules")); err != nil {
 		t.Fatal(err)

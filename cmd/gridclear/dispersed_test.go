@@ -5,12 +5,11 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
 
-	"github.com/gridclear/gridclear/internal/datatest"
+	"github.com/gridclear/gridclear/internal/testing/datatest"
 )
 
 func TestItalyByBalancing(t *testing.T) {
@@ -22,12 +21,7 @@ func TestItalyByBalancing(t *testing.T) {
 
 // The oracle is HiGHS, through the script that lies beside the data.
 func TestItalyWithTariffsMatchesHiGHS(t *testing.T) {
-	const python = "/usr/bin/python3"
 	data, market := datatest.Path(t, "italy"), t.TempDir()
-	script := filepath.Join(data, "../../tools/reference.py")
-	if testing.Short() || exec.CommandContext(t.Context(), python, script, "--help").Run() != nil {
-		t.Skip("this needs time, reference.py and scipy")
-	}
 	if err := os.CopyFS(market, os.DirFS(data)); err != nil {
 		t.Fatal(err)
 	}
@@ -39,7 +33,7 @@ func TestItalyWithTariffsMatchesHiGHS(t *testing.T) {
 	writeFile(t, strings.Join(links, "\n"), market, "links.csv")
 
 	oracle := t.TempDir()
-	lines, err := exec.CommandContext(t.Context(), python, script, market, "--intervals", "--prices", filepath.Join(oracle, "prices.csv")).Output()
+	lines, err := datatest.Oracle(t, "reference.py", market, "--intervals", "--prices", filepath.Join(oracle, "prices.csv")).Output()
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -13,10 +13,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gridclear/gridclear/ingest/scenario"
-	"github.com/gridclear/gridclear/internal/input"
-	"github.com/gridclear/gridclear/internal/national"
-	"github.com/gridclear/gridclear/internal/pipeline/engine"
-	"github.com/gridclear/gridclear/internal/scenariorules"
+	"github.com/gridclear/gridclear/internal/files/input"
+	"github.com/gridclear/gridclear/internal/market/national"
+	"github.com/gridclear/gridclear/internal/market/scenariorules"
+	"github.com/gridclear/gridclear/pipeline"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -187,5 +187,5 @@ func (c *equilibriumCommand) solve(cmd *cobra.Command, source *scenarioSource, c
 func (s *scenarioSource) solve(ctx context.Context, conduct schemas.Conduct) (*schemas.Equilibrium, error) {
 	variant := *s.scenario
 	variant.Conduct = conduct
-	return engine.SolveScenario(ctx, &variant)
+	return pipeline.SolveScenario(ctx, &variant)
 }

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/gridclear/gridclear/internal/csvout"
+	"github.com/gridclear/gridclear/internal/codec/csvout"
 	"github.com/gridclear/gridclear/schemas"
 )
 

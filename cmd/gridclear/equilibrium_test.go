@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gridclear/gridclear/internal/datatest"
+	"github.com/gridclear/gridclear/internal/testing/datatest"
 )
 
 func TestEquilibriumOfThreeNodes(t *testing.T) {

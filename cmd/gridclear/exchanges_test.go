@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/gridclear/gridclear/internal/datatest"
+	"github.com/gridclear/gridclear/internal/testing/datatest"
 )
 
 // expect compares columns of an output file with an expected one, row by row.

@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gridclear/gridclear/ingest/dialect"
-	"github.com/gridclear/gridclear/internal/input"
+	"github.com/gridclear/gridclear/internal/files/input"
 )
 
 // tableFlags settle what input files leave ambiguous.

@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
 
-	"github.com/gridclear/gridclear/internal/access"
 	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/internal/broker/access"
 )
 
 // A guard is the credentials and the certificate of what a process listens on. Its

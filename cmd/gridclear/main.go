@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gridclear/gridclear/internal/broker"
-	"github.com/gridclear/gridclear/internal/version"
+	"github.com/gridclear/gridclear/internal/broker/version"
 )
 
 // Exit statuses.

@@ -5,7 +5,7 @@ import (
 	"regexp"
 	"testing"
 
-	"github.com/gridclear/gridclear/internal/brokertest"
+	"github.com/gridclear/gridclear/internal/testing/brokertest"
 )
 
 func TestProbesAndMetrics(t *testing.T) {

@@ -20,7 +20,7 @@ import (
 
 	"github.com/nats-io/nats-server/v2/server"
 
-	"github.com/gridclear/gridclear/internal/brokertest"
+	"github.com/gridclear/gridclear/internal/testing/brokertest"
 )
 
 // natsServer is nats-server's own program, so that outside brokers are real

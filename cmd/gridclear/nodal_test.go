@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gridclear/gridclear/internal/datatest"
+	"github.com/gridclear/gridclear/internal/testing/datatest"
 )
 
 func TestRTSGivesTheExpectedNodalPrices(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/ingest/folder"
-	"github.com/gridclear/gridclear/internal/input"
+	"github.com/gridclear/gridclear/internal/files/input"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/gridclear/gridclear/internal/brokertest"
+	"github.com/gridclear/gridclear/internal/testing/brokertest"
 )
 
 const twoZones = "../../examples/two-zones"

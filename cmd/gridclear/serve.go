@@ -19,7 +19,7 @@ import (
 	"github.com/gridclear/gridclear/ingest/folder"
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/internal/heap"
-	"github.com/gridclear/gridclear/internal/pipeline"
+	"github.com/gridclear/gridclear/pipeline"
 	"github.com/gridclear/gridclear/publish/desk"
 )
 

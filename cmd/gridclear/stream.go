@@ -14,8 +14,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/gridclear/gridclear/internal/broker"
-	"github.com/gridclear/gridclear/internal/pipeline"
-	"github.com/gridclear/gridclear/internal/pipeline/replay"
+	"github.com/gridclear/gridclear/pipeline"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/publish/desk"
 	"github.com/gridclear/gridclear/schemas"
@@ -52,7 +51,7 @@ func (f *streamFlags) batchBytes() int {
 }
 
 // stream replays a source, prints each day and writes the files.
-func (f *streamFlags) stream(cmd *cobra.Command, source replay.Source) error {
+func (f *streamFlags) stream(cmd *cobra.Command, source pipeline.Source) error {
 	if !(f.speed >= 0) {
 		return badInput(errors.New("--speed must not be negative"))
 	}
@@ -107,16 +106,16 @@ func (f *streamFlags) sinks(cmd *cobra.Command) ([]sink, error) {
 }
 
 // replay sends all days, and returns those in which a period failed.
-func (f *streamFlags) replay(cmd *cobra.Command, v *venue, source replay.Source, sinks []sink) (failed []schemas.Day, err error) {
+func (f *streamFlags) replay(cmd *cobra.Command, v *venue, source pipeline.Source, sinks []sink) (failed []schemas.Day, err error) {
 	out := bufio.NewWriter(cmd.OutOrStdout())
 	bar := newProgress(len(source.Days()))
 	defer bar.clear()
-	options := replay.Options{Market: v.market, Speed: f.speed, Everything: f.output.out != "", Discard: f.url == "" && !f.serve,
+	options := pipeline.ReplayOptions{Market: v.market, Speed: f.speed, Everything: f.output.out != "", Discard: f.url == "" && !f.serve,
 		Progress: bar.set, Log: v.log}
 	if f.serve {
 		options.Started = func() error { return f.open(cmd, v) }
 	}
-	err = replay.Run(cmd.Context(), v.conn, source, options, func(events []publish.Event) error {
+	err = pipeline.Replay(cmd.Context(), v.conn, source, options, func(events []publish.Event) error {
 		day, err := publish.Decode(events)
 		if err != nil {
 			return err

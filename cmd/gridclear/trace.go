@@ -13,8 +13,8 @@ import (
 
 	"github.com/gridclear/gridclear/clearing/tracing"
 	"github.com/gridclear/gridclear/ingest/flowfile"
-	"github.com/gridclear/gridclear/internal/csvout"
-	"github.com/gridclear/gridclear/internal/pipeline/engine"
+	"github.com/gridclear/gridclear/internal/codec/csvout"
+	"github.com/gridclear/gridclear/pipeline"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -95,7 +95,7 @@ func writeTrace(out string, flow *flowfile.PowerFlow, result *tracing.Result) er
 	return csvout.File(filepath.Join(out, nodalPricesFile), []string{"node", "average_price"}, func(w *csvout.Writer) {
 		for i, name := range flow.Names {
 			w.Text(name)
-			w.Floats(engine.NodalPlaces, result.Prices[i])
+			w.Floats(pipeline.NodalPlaces, result.Prices[i])
 			w.End()
 		}
 	})

@@ -15,7 +15,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gridclear/gridclear/internal/atomicfile"
+	"github.com/gridclear/gridclear/internal/files/atomicfile"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/gridclear/gridclear/coupling/blocks"
-	"github.com/gridclear/gridclear/internal/pipeline/daytest"
+	"github.com/gridclear/gridclear/internal/testing/daytest"
 	"github.com/gridclear/gridclear/schemas"
 )
 

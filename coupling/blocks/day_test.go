@@ -5,10 +5,10 @@ import (
 	"testing"
 
 	"github.com/gridclear/gridclear/coupling/blocks"
-	"github.com/gridclear/gridclear/internal/check"
-	"github.com/gridclear/gridclear/internal/datatest"
-	"github.com/gridclear/gridclear/internal/pipeline/daytest"
-	"github.com/gridclear/gridclear/internal/pipeline/synthetic"
+	"github.com/gridclear/gridclear/ingest/synthetic"
+	"github.com/gridclear/gridclear/internal/market/check"
+	"github.com/gridclear/gridclear/internal/testing/datatest"
+	"github.com/gridclear/gridclear/internal/testing/daytest"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -10,9 +10,9 @@ import (
 	"github.com/gridclear/gridclear/coupling"
 	"github.com/gridclear/gridclear/coupling/blocks"
 	"github.com/gridclear/gridclear/coupling/hydro"
-	"github.com/gridclear/gridclear/internal/booktest"
-	"github.com/gridclear/gridclear/internal/check"
-	"github.com/gridclear/gridclear/internal/pipeline/daytest"
+	"github.com/gridclear/gridclear/internal/market/check"
+	"github.com/gridclear/gridclear/internal/testing/booktest"
+	"github.com/gridclear/gridclear/internal/testing/daytest"
 	"github.com/gridclear/gridclear/schemas"
 )
 

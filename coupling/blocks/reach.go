@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/gridclear/gridclear/coupling"
-	"github.com/gridclear/gridclear/internal/merit"
+	"github.com/gridclear/gridclear/internal/market/merit"
 	"github.com/gridclear/gridclear/schemas"
 )
 

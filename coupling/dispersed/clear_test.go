@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/gridclear/gridclear/coupling/netexport"
-	"github.com/gridclear/gridclear/internal/booktest"
+	"github.com/gridclear/gridclear/internal/testing/booktest"
 	"github.com/gridclear/gridclear/schemas"
 )
 

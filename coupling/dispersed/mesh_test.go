@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/gridclear/gridclear/coupling/dispersed"
-	"github.com/gridclear/gridclear/internal/booktest"
-	"github.com/gridclear/gridclear/internal/check"
+	"github.com/gridclear/gridclear/internal/market/check"
+	"github.com/gridclear/gridclear/internal/testing/booktest"
 	"github.com/gridclear/gridclear/schemas"
 )
 

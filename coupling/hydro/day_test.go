@@ -7,7 +7,7 @@ import (
 
 	"github.com/gridclear/gridclear/coupling"
 	"github.com/gridclear/gridclear/coupling/hydro"
-	"github.com/gridclear/gridclear/internal/check"
+	"github.com/gridclear/gridclear/internal/market/check"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/gridclear/gridclear/coupling/hydro"
 	"github.com/gridclear/gridclear/coupling/netexport"
-	"github.com/gridclear/gridclear/internal/booktest"
+	"github.com/gridclear/gridclear/internal/testing/booktest"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -6,8 +6,8 @@ import (
 	"github.com/gridclear/gridclear/clearing/auction"
 	"github.com/gridclear/gridclear/coupling"
 	"github.com/gridclear/gridclear/coupling/hydro"
-	"github.com/gridclear/gridclear/internal/datatest"
-	"github.com/gridclear/gridclear/internal/pipeline/daytest"
+	"github.com/gridclear/gridclear/internal/testing/datatest"
+	"github.com/gridclear/gridclear/internal/testing/daytest"
 	"github.com/gridclear/gridclear/schemas"
 )
 

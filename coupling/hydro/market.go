@@ -9,8 +9,8 @@ import (
 	"github.com/gridclear/gridclear/coupling/internal/balancing"
 	"github.com/gridclear/gridclear/coupling/internal/graph"
 	"github.com/gridclear/gridclear/coupling/internal/splitting"
-	"github.com/gridclear/gridclear/internal/maxflow"
-	"github.com/gridclear/gridclear/internal/merit"
+	"github.com/gridclear/gridclear/internal/market/merit"
+	"github.com/gridclear/gridclear/internal/numeric/maxflow"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/gridclear/gridclear/coupling/netexport"
-	"github.com/gridclear/gridclear/internal/merit"
+	"github.com/gridclear/gridclear/internal/market/merit"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -3,7 +3,7 @@ package hydro
 import (
 	"slices"
 
-	"github.com/gridclear/gridclear/internal/share"
+	"github.com/gridclear/gridclear/internal/market/share"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/gridclear/gridclear/internal/booktest"
-	"github.com/gridclear/gridclear/internal/share"
+	"github.com/gridclear/gridclear/internal/market/share"
+	"github.com/gridclear/gridclear/internal/testing/booktest"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/gridclear/gridclear/coupling/internal/graph"
 	"github.com/gridclear/gridclear/coupling/netexport"
-	"github.com/gridclear/gridclear/internal/merit"
+	"github.com/gridclear/gridclear/internal/market/merit"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/gridclear/gridclear/coupling/netexport"
-	"github.com/gridclear/gridclear/internal/maxflow"
+	"github.com/gridclear/gridclear/internal/numeric/maxflow"
 	"github.com/gridclear/gridclear/schemas"
 )
 

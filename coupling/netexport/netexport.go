@@ -11,7 +11,7 @@ package netexport
 import (
 	"errors"
 
-	"github.com/gridclear/gridclear/internal/merit"
+	"github.com/gridclear/gridclear/internal/market/merit"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/gridclear/gridclear/coupling/zonal"
-	"github.com/gridclear/gridclear/internal/datatest"
-	"github.com/gridclear/gridclear/internal/pipeline/daytest"
+	"github.com/gridclear/gridclear/internal/testing/datatest"
+	"github.com/gridclear/gridclear/internal/testing/daytest"
 )
 
 // BenchmarkItaly clears one Italian day, from unsorted orders to prices, flows and fills.

@@ -6,8 +6,8 @@ import (
 
 	"github.com/gridclear/gridclear/coupling/netexport"
 	"github.com/gridclear/gridclear/coupling/zonal"
-	"github.com/gridclear/gridclear/internal/booktest"
-	"github.com/gridclear/gridclear/internal/check"
+	"github.com/gridclear/gridclear/internal/market/check"
+	"github.com/gridclear/gridclear/internal/testing/booktest"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/gridclear/gridclear/internal/booktest"
+	"github.com/gridclear/gridclear/internal/testing/booktest"
 	"github.com/gridclear/gridclear/schemas"
 )
 

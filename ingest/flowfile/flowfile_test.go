@@ -7,7 +7,7 @@ import (
 
 	"github.com/gridclear/gridclear/clearing/tracing"
 	"github.com/gridclear/gridclear/ingest/dialect"
-	"github.com/gridclear/gridclear/internal/input"
+	"github.com/gridclear/gridclear/internal/files/input"
 )
 
 const (

@@ -13,8 +13,8 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"github.com/gridclear/gridclear/ingest/internal/rows"
-	"github.com/gridclear/gridclear/internal/datatest"
-	"github.com/gridclear/gridclear/internal/input"
+	"github.com/gridclear/gridclear/internal/files/input"
+	"github.com/gridclear/gridclear/internal/testing/datatest"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -12,9 +12,9 @@ import (
 	"github.com/gridclear/gridclear/ingest/internal/csvfile"
 	"github.com/gridclear/gridclear/ingest/internal/rows"
 	"github.com/gridclear/gridclear/ingest/matpower"
-	"github.com/gridclear/gridclear/internal/input"
-	"github.com/gridclear/gridclear/internal/spool"
-	"github.com/gridclear/gridclear/internal/submission"
+	"github.com/gridclear/gridclear/internal/files/input"
+	"github.com/gridclear/gridclear/internal/files/spool"
+	"github.com/gridclear/gridclear/internal/market/submission"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -2,8 +2,8 @@ package folder
 
 import (
 	"github.com/gridclear/gridclear/ingest/internal/csvfile"
-	"github.com/gridclear/gridclear/ingest/internal/jepx"
-	"github.com/gridclear/gridclear/ingest/internal/omie"
+	"github.com/gridclear/gridclear/ingest/internal/exchange/jepx"
+	"github.com/gridclear/gridclear/ingest/internal/exchange/omie"
 	"github.com/gridclear/gridclear/ingest/internal/rows"
 )
 

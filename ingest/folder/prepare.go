@@ -11,7 +11,7 @@ import (
 
 	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/ingest/internal/rows"
-	"github.com/gridclear/gridclear/internal/submission"
+	"github.com/gridclear/gridclear/internal/market/submission"
 	"github.com/gridclear/gridclear/schemas"
 )
 

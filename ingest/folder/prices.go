@@ -3,7 +3,7 @@ package folder
 import (
 	"github.com/gridclear/gridclear/ingest/dialect"
 	"github.com/gridclear/gridclear/ingest/internal/csvfile"
-	"github.com/gridclear/gridclear/internal/input"
+	"github.com/gridclear/gridclear/internal/files/input"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/gridclear/gridclear/ingest/internal/marketfile"
-	"github.com/gridclear/gridclear/internal/input"
+	"github.com/gridclear/gridclear/internal/files/input"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/gridclear/gridclear/ingest/internal/rows"
-	"github.com/gridclear/gridclear/internal/spool"
+	"github.com/gridclear/gridclear/internal/files/spool"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -12,7 +12,7 @@ import (
 
 	"github.com/gridclear/gridclear/ingest/dialect"
 	"github.com/gridclear/gridclear/ingest/internal/plaintext"
-	"github.com/gridclear/gridclear/internal/scenariorules"
+	"github.com/gridclear/gridclear/internal/market/scenariorules"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -13,7 +13,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/gridclear/gridclear/internal/broker"
-	"github.com/gridclear/gridclear/internal/brokertest"
+	"github.com/gridclear/gridclear/internal/testing/brokertest"
 )
 
 // followed returns the log's entries as FollowLog gives them. It takes the next one only when asked.

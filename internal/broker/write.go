@@ -11,7 +11,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/gridclear/gridclear/internal/version"
+	"github.com/gridclear/gridclear/internal/broker/version"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gridclear/gridclear/internal/brokertest"
+	"github.com/gridclear/gridclear/internal/testing/brokertest"
 	"github.com/gridclear/gridclear/schemas"
 	"github.com/gridclear/gridclear/schemas/tables"
 )

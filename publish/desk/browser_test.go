@@ -12,7 +12,8 @@ import (
 	"github.com/go-rod/rod/lib/launcher"
 	"github.com/go-rod/rod/lib/proto"
 
-	"github.com/gridclear/gridclear/internal/brokertest"
+	"github.com/gridclear/gridclear/internal/testing/brokertest"
+	"github.com/gridclear/gridclear/internal/testing/datatest"
 )
 
 // A tab is a page in headless Chromium.
@@ -24,12 +25,15 @@ type tab struct {
 	errors, requests []string
 }
 
-// browse opens a page, and skips the test if Chromium is not installed.
+// browse opens a page in Chromium.
 func browse(t *testing.T, url string) *tab {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("this starts a browser")
+	}
 	path, err := exec.LookPath("chromium")
-	if err != nil || testing.Short() {
-		t.Skip("this needs chromium, and is not short")
+	if err != nil {
+		datatest.Missing(t, "chromium")
 	}
 	chromium := launcher.New().Bin(path).Leakless(false).NoSandbox(os.Geteuid() == 0).
 		Set("disable-gpu").Set("disable-quic").Set("disable-component-update").

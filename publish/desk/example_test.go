@@ -6,7 +6,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 
-	"github.com/gridclear/gridclear/internal/pipeline/markettest"
+	"github.com/gridclear/gridclear/internal/testing/markettest"
 	"github.com/gridclear/gridclear/publish/desk"
 	"github.com/gridclear/gridclear/schemas"
 )

@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/gridclear/gridclear/ingest"
-	"github.com/gridclear/gridclear/internal/brokertest"
-	"github.com/gridclear/gridclear/internal/pipeline/markettest"
+	"github.com/gridclear/gridclear/internal/testing/brokertest"
+	"github.com/gridclear/gridclear/internal/testing/markettest"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/publish/desk"
 	"github.com/gridclear/gridclear/schemas"

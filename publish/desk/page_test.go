@@ -10,9 +10,9 @@ import (
 	"github.com/go-rod/rod/lib/input"
 	"go.uber.org/zap"
 
-	"github.com/gridclear/gridclear/internal/brokertest"
-	"github.com/gridclear/gridclear/internal/pipeline/replay"
-	"github.com/gridclear/gridclear/internal/pipeline/synthetic"
+	"github.com/gridclear/gridclear/ingest/synthetic"
+	"github.com/gridclear/gridclear/internal/testing/brokertest"
+	"github.com/gridclear/gridclear/pipeline"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/publish/desk"
 	"github.com/gridclear/gridclear/schemas"
@@ -70,7 +70,7 @@ func TestLivePage(t *testing.T) {
 // finishedDays returns the results of a generated market.
 func finishedDays(t testing.TB, market synthetic.Market) (days []*publish.Results) {
 	t.Helper()
-	err := replay.Run(t.Context(), brokertest.Connect(t), market, replay.Options{Market: "demo", Everything: true, Log: zap.NewNop()}, func(events []publish.Event) error {
+	err := pipeline.Replay(t.Context(), brokertest.Connect(t), market, pipeline.ReplayOptions{Market: "demo", Everything: true, Log: zap.NewNop()}, func(events []publish.Event) error {
 		days = append(days, must(publish.Decode(events)))
 		return nil
 	})

@@ -11,7 +11,7 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 
-	"github.com/gridclear/gridclear/internal/atomicfile"
+	"github.com/gridclear/gridclear/internal/files/atomicfile"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )

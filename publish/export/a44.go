@@ -10,7 +10,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/gridclear/gridclear/internal/atomicfile"
+	"github.com/gridclear/gridclear/internal/files/atomicfile"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )

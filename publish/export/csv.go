@@ -3,7 +3,7 @@ package export
 import (
 	"bufio"
 
-	"github.com/gridclear/gridclear/internal/csvout"
+	"github.com/gridclear/gridclear/internal/codec/csvout"
 	"github.com/gridclear/gridclear/schemas"
 )
 

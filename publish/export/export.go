@@ -11,7 +11,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/gridclear/gridclear/internal/atomicfile"
+	"github.com/gridclear/gridclear/internal/files/atomicfile"
 	"github.com/gridclear/gridclear/publish"
 )
 

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/gridclear/gridclear/clearing/auction"
-	"github.com/gridclear/gridclear/internal/booktest"
+	"github.com/gridclear/gridclear/internal/testing/booktest"
 	"github.com/gridclear/gridclear/schemas"
 	"github.com/gridclear/gridclear/schemas/tables"
 )

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/gridclear/gridclear/coupling/internal/graph"
-	"github.com/gridclear/gridclear/internal/maxflow"
-	"github.com/gridclear/gridclear/internal/merit"
+	"github.com/gridclear/gridclear/internal/market/merit"
+	"github.com/gridclear/gridclear/internal/numeric/maxflow"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/gridclear/gridclear/internal/maxflow"
+	"github.com/gridclear/gridclear/internal/numeric/maxflow"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -2,7 +2,7 @@ package balancing
 
 import (
 	"github.com/gridclear/gridclear/coupling/internal/graph"
-	"github.com/gridclear/gridclear/internal/merit"
+	"github.com/gridclear/gridclear/internal/market/merit"
 	"github.com/gridclear/gridclear/schemas"
 )
 

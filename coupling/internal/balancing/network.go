@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gridclear/gridclear/internal/merit"
+	"github.com/gridclear/gridclear/internal/market/merit"
 )
 
 // A carrier takes a volume from one node to another. Between its least and its

@@ -3,8 +3,8 @@ package graph
 import (
 	"context"
 
-	"github.com/gridclear/gridclear/internal/disjoint"
-	"github.com/gridclear/gridclear/internal/merit"
+	"github.com/gridclear/gridclear/internal/market/merit"
+	"github.com/gridclear/gridclear/internal/numeric/disjoint"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -3,7 +3,7 @@ package splitting
 import (
 	"slices"
 
-	"github.com/gridclear/gridclear/internal/merit"
+	"github.com/gridclear/gridclear/internal/market/merit"
 	"github.com/gridclear/gridclear/schemas"
 )
 

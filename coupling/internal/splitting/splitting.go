@@ -14,10 +14,10 @@ import (
 
 	"github.com/gridclear/gridclear/coupling/internal/graph"
 	"github.com/gridclear/gridclear/coupling/netexport"
-	"github.com/gridclear/gridclear/internal/disjoint"
-	"github.com/gridclear/gridclear/internal/maxflow"
-	"github.com/gridclear/gridclear/internal/merit"
-	"github.com/gridclear/gridclear/internal/share"
+	"github.com/gridclear/gridclear/internal/market/merit"
+	"github.com/gridclear/gridclear/internal/market/share"
+	"github.com/gridclear/gridclear/internal/numeric/disjoint"
+	"github.com/gridclear/gridclear/internal/numeric/maxflow"
 	"github.com/gridclear/gridclear/schemas"
 )
 

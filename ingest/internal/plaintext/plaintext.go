@@ -15,7 +15,7 @@ import (
 
 	"github.com/pelletier/go-toml/v2"
 
-	"github.com/gridclear/gridclear/internal/input"
+	"github.com/gridclear/gridclear/internal/files/input"
 )
 
 // Of returns a text with plain spaces and line ends, and in UTF-8 if it was in another

@@ -4,7 +4,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/gridclear/gridclear/internal/arena"
+	"github.com/gridclear/gridclear/internal/codec/arena"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/gridclear/gridclear/internal/input"
+	"github.com/gridclear/gridclear/internal/files/input"
 )
 
 const zipMagic = "PK\x03\x04"

@@ -15,7 +15,7 @@ import (
 	"strings"
 
 	"github.com/gridclear/gridclear/ingest/dialect"
-	"github.com/gridclear/gridclear/internal/input"
+	"github.com/gridclear/gridclear/internal/files/input"
 )
 
 // Limits on a table.

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gridclear/gridclear/internal/input"
+	"github.com/gridclear/gridclear/internal/files/input"
 )
 
 // Limits on a workbook. They hold a sheet's million rows of a dozen columns.

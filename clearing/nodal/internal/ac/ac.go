@@ -7,7 +7,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/gridclear/gridclear/internal/interior"
+	"github.com/gridclear/gridclear/internal/numeric/interior"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -3,7 +3,7 @@ package ac
 import (
 	"math"
 
-	"github.com/gridclear/gridclear/internal/sparse"
+	"github.com/gridclear/gridclear/internal/numeric/sparse"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gridclear/gridclear/internal/interior"
+	"github.com/gridclear/gridclear/internal/numeric/interior"
 )
 
 // A Failure is a solve that did not converge. It names no offer, so it may be published.

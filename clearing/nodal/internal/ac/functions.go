@@ -1,6 +1,6 @@
 package ac
 
-import "github.com/gridclear/gridclear/internal/sparse"
+import "github.com/gridclear/gridclear/internal/numeric/sparse"
 
 // balance returns the row in which one of the branch's flows counts.
 func (b *branch) balance(flow int) int { return 2*b.ends[flow/2] + flow%2 }

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/gridclear/gridclear/internal/sparse"
+	"github.com/gridclear/gridclear/internal/numeric/sparse"
 	"github.com/gridclear/gridclear/schemas"
 )
 

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/gridclear/gridclear/internal/interior"
-	"github.com/gridclear/gridclear/internal/sparse"
+	"github.com/gridclear/gridclear/internal/numeric/interior"
+	"github.com/gridclear/gridclear/internal/numeric/sparse"
 )
 
 const (

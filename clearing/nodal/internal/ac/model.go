@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gridclear/gridclear/internal/interior"
+	"github.com/gridclear/gridclear/internal/numeric/interior"
 	"github.com/gridclear/gridclear/schemas"
 )
 

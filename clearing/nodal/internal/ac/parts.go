@@ -3,8 +3,8 @@ package ac
 import (
 	"fmt"
 
-	"github.com/gridclear/gridclear/internal/interior"
-	"github.com/gridclear/gridclear/internal/sparse"
+	"github.com/gridclear/gridclear/internal/numeric/interior"
+	"github.com/gridclear/gridclear/internal/numeric/sparse"
 	"github.com/gridclear/gridclear/schemas"
 )
 

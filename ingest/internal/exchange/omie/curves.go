@@ -1,0 +1,168 @@
+package omie
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/gridclear/gridclear/ingest/dialect"
+	"github.com/gridclear/gridclear/ingest/internal/rows"
+	"github.com/gridclear/gridclear/ingest/internal/table"
+	"github.com/gridclear/gridclear/internal/files/input"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+const (
+	columnPeriod = iota
+	columnDay
+	columnZone
+	columnUnit
+	columnSide
+	columnPower
+	columnPrice
+	columnCurve
+)
+
+var curveColumns = []table.Column{
+	columnPeriod: {Name: "Periodo", Aliases: []string{"Hora"}, Required: true},
+	columnDay:    {Name: "Fecha", Required: true},
+	columnZone:   {Name: "Pais", Aliases: []string{"País"}},
+	columnUnit:   {Name: "Unidad"},
+	columnSide:   {Name: "Tipo Oferta", Required: true},
+	columnPower:  {Name: "Potencia Compra/Venta", Aliases: []string{"Energía Compra/Venta", "Energia Compra/Venta"}, Required: true, Numeric: true},
+	columnPrice:  {Name: "Precio Compra/Venta", Required: true, Numeric: true},
+	columnCurve:  {Name: "Ofertada (O)/Casada (C)", Required: true},
+}
+
+// Prices were in cent/kWh, with this cap, until some day before euroDay. The header
+// does not say, so a file of those years is in cents unless a price is above the cap.
+const (
+	centCap             = 18.03
+	euroDay schemas.Day = "2011-01-01"
+)
+
+func looksLikeCurves(file input.File) bool { return rows.Lacks(file, curveColumns) <= 1 }
+
+// eachRow reads a curve file, whose dates begin with the day.
+func eachRow(file input.File, options dialect.Options, read func(*table.Reader) error) error {
+	options.Dates = cmp.Or(options.Dates, "dmy")
+	return rows.Table(file, curveColumns, options, read)
+}
+
+var hourLabel = regexp.MustCompile(`^H(\d\d?)(?:Q([1-4]))?$`)
+
+// period returns a row's period, and whether it is written as a quarter, like H1Q1.
+func period(t *table.Reader) (number int, quarter bool) {
+	text := t.Text(columnPeriod)
+	if !strings.HasPrefix(text, "H") {
+		number, _ = t.Int(columnPeriod)
+	} else if parts := hourLabel.FindStringSubmatch(text); parts != nil {
+		number, _ = strconv.Atoi(parts[1]) // they are digits
+		if quarter = parts[2] != ""; quarter {
+			number = 4*(number-1) + int(parts[2][0]-'0')
+		}
+	}
+	if number < 1 {
+		t.Fail("the period %.40q is neither a number from 1 nor a quarter like H1Q1", text)
+	}
+	return number, quarter
+}
+
+// curveStyle reads as many rows as it takes to tell a file's style: mostly one.
+func curveStyle(file input.File) (s style, err error) {
+	err = eachRow(file, dialect.Options{}, func(t *table.Reader) error {
+		if s.day == "" {
+			s.day = t.Day(columnDay)
+			heading, _ := t.Heading(columnPeriod)
+			s.hours, s.cents = heading == "hora", s.day < euroDay
+		}
+		number, quarter := period(t)
+		if quarter || number > mostHours {
+			s.quarters, s.hours = true, false
+		}
+		s.cents = s.cents && !(t.Number(columnPrice).Float() > centCap)
+		if t.Err() == nil && !s.cents && (s.quarters || s.day < quarterDay) {
+			return errSettled
+		}
+		return t.Err()
+	})
+	return s, unlessSettled(err)
+}
+
+// A slot is a period of a day.
+type slot struct {
+	day    schemas.Day
+	period int
+}
+
+type curveReader struct {
+	sink    rows.Sink
+	options dialect.Options
+	// bids and seen name the file that has given a day's bids, and a slot's curves.
+	bids map[schemas.Day]string
+	seen map[slot]string
+}
+
+// read reads the curves that the user asks for. Unasked, those are the offered
+// ones, unless the file has only the matched.
+func (c *curveReader) read(file input.File) error {
+	want := cmp.Or(c.options.Curves, offered)
+	found, err := c.readRows(file, want)
+	if err == nil && !found && c.options.Curves == "" {
+		if found, err = c.readRows(file, matched); found && c.options.Note != nil {
+			c.options.Note(file.Path + " has no offered curves, so its matched ones are read")
+		}
+	}
+	if err == nil && !found {
+		return fmt.Errorf("%s has no %s curves", file.Path, want)
+	}
+	return err
+}
+
+// readRows gives the sink a step for each row of one kind of curve, and reports
+// whether there is any.
+func (c *curveReader) readRows(file input.File, want string) (bool, error) {
+	var last slot
+	err := eachRow(file, c.options, func(t *table.Reader) error {
+		if curve, known := curveNames[t.Text(columnCurve)]; !known {
+			t.Fail("the curve %.40q is neither O (offered) nor C (matched)", t.Text(columnCurve))
+		} else if curve != want {
+			return nil
+		}
+		row := curveRow(t, file)
+		if at := (slot{row.Day, row.Period}); at != last {
+			if earlier := cmp.Or(c.bids[at.day], c.seen[at], file.Path); earlier != file.Path {
+				t.Fail("%s has period %d of %s too, whose orders would count twice: name the files to read", earlier, at.period, at.day)
+			}
+			last, c.seen[at] = at, file.Path
+		}
+		if t.Err() != nil {
+			return t.Err()
+		}
+		return c.sink.Order(&row)
+	})
+	return last != slot{}, err
+}
+
+const offered, matched = "offered", "matched"
+
+var curveNames = map[string]string{"O": offered, "C": matched}
+
+func curveRow(t *table.Reader, file input.File) rows.Order {
+	row := rows.Order{
+		Place: rows.Place{File: file.Path, Line: t.Line()}, Day: t.Day(columnDay),
+		Zone: cmp.Or(t.Text(columnZone), "MI"), Participant: t.Text(columnUnit),
+		Step: schemas.StepSpec{Price: t.Number(columnPrice), Quantity: t.Number(columnPower)},
+	}
+	row.Period, _ = period(t)
+	var known bool
+	if row.Side, known = side(t.Text(columnSide)); !known {
+		t.Fail("the side %.40q is neither C nor V", t.Text(columnSide))
+	}
+	if row.Day == "" || row.Step.Price == "" {
+		t.Fail("the date or the price is missing")
+	}
+	return row
+}

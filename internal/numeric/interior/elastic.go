@@ -1,0 +1,93 @@
+package interior
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/gridclear/gridclear/internal/numeric/sparse"
+)
+
+// penalties are the prices of a violation to try in turn, as multiples of the
+// objective's steepest slope. One that is above every multiplier leaves the optimum
+// where it is; a much higher one only makes it harder to reach.
+var penalties = [...]float64{1e2, 1e5}
+
+// kept is the violation of a row that a rough solve cannot tell from none.
+const kept = 1e-6
+
+// elastic lets each row of a program leave its range, at a penalty. It adds a pair
+// of variables to each row, which lower and raise it.
+type elastic struct {
+	Functions
+	variables int // of the program itself
+	penalty   float64
+}
+
+func (e *elastic) Evaluate(x, c []float64) float64 {
+	f := e.Functions.Evaluate(x[:e.variables], c)
+	for i := range c {
+		down, up := x[e.variables+2*i], x[e.variables+2*i+1]
+		c[i] += up - down
+		f += e.penalty * (up + down)
+	}
+	return f
+}
+
+func (e *elastic) Gradients(x, gradient []float64, jacobian *sparse.Builder) {
+	e.Functions.Gradients(x[:e.variables], gradient[:e.variables], jacobian)
+	for k := range len(x) - e.variables {
+		gradient[e.variables+k] = e.penalty
+		jacobian.Add(k/2, e.variables+k, float64(k%2*2-1))
+	}
+}
+
+func (e *elastic) Hessian(x, y []float64, hessian *sparse.Builder) {
+	e.Functions.Hessian(x[:e.variables], y, hessian)
+}
+
+// solveElastic solves the program with care, after some iterations that led nowhere.
+func solveElastic(ctx context.Context, p *Program, iterations int) (*Solution, error) {
+	n := len(p.Variables)
+	e, relaxed := &elastic{Functions: p.Functions, variables: n}, *p
+	relaxed.Functions = e
+	relaxed.Variables = slices.Concat(p.Variables, slices.Repeat([]Range{{0, math.Inf(1)}}, 2*len(p.Rows)))
+	steepest := max(1, floats.Norm(newSolver(p).gradient, math.Inf(1)))
+
+	var failure *Failure
+	for _, penalty := range penalties {
+		e.penalty = penalty * steepest
+		s := newSolver(&relaxed)
+		err := s.run(ctx, careful, rough(e.penalty))
+		if err == nil && worstRow(p, s.v[:n]).Row < 0 {
+			err = s.run(ctx, careful, fine)
+		}
+		if err != nil && !errors.Is(err, errStalled) {
+			return nil, err
+		}
+		iterations += s.iterations
+		worst := worstRow(p, s.v[:n])
+		if err == nil && worst.Row < 0 {
+			return &Solution{X: s.v[:n], Y: s.y, Jacobian: s.jacobian, Iterations: iterations}, nil
+		}
+		if worst.Infeasible = err == nil; worst.Infeasible || failure == nil {
+			failure = worst
+		}
+	}
+	return nil, failure
+}
+
+// worstRow finds the row that is furthest outside its range.
+func worstRow(p *Program, x []float64) *Failure {
+	c, worst := make([]float64, len(p.Rows)), &Failure{Row: -1}
+	p.Evaluate(x, c)
+	for i, r := range p.Rows {
+		if excess := c[i] - r.Clamp(c[i]); math.Abs(excess) > max(kept, math.Abs(worst.Excess)) {
+			worst.Row, worst.Excess = i, excess
+		}
+	}
+	return worst
+}

@@ -1,7 +1,0 @@
-package pipeline
-
-// For the tests outside the package, which may import replay.
-var (
-	ServeWhatIfAt = (*Pipeline).serveWhatIfAt
-	ParseWhatIf   = parseWhatIf
-)

@@ -1,0 +1,172 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/gridclear/gridclear/clearing/nodal"
+	"github.com/gridclear/gridclear/clearing/tracing"
+	"github.com/gridclear/gridclear/internal/market/check"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+const (
+	// NodalPlaces is the number of decimals of a published nodal price.
+	NodalPlaces = 6
+	// negligible is the power, in MW, below which a solver's figure may be noise.
+	negligible = 1e-4
+)
+
+// A NodalResult is a checked nodal outcome, as it is published.
+type NodalResult struct {
+	Prices schemas.NodalPrices
+	Lines  []schemas.LineFlow
+	// Cost is that of the problem, for an hour.
+	Cost float64
+}
+
+// NodalCase prices one problem, for an hour.
+func NodalCase(ctx context.Context, model schemas.NodalModel, problem *schemas.NodalProblem) (*NodalResult, error) {
+	outcome, err := nodal.Solve(ctx, model, problem)
+	if err != nil {
+		return nil, err
+	}
+	solved, err := checkNodal(model, problem, outcome)
+	if err != nil {
+		return nil, err
+	}
+	return solved.describe(1, func(int) bool { return false })
+}
+
+// A solvedNodal is a problem with an outcome that the checker has passed.
+type solvedNodal struct {
+	model schemas.NodalModel
+	*schemas.NodalProblem
+	outcome *schemas.NodalOutcome
+}
+
+func checkNodal(model schemas.NodalModel, problem *schemas.NodalProblem, outcome *schemas.NodalOutcome) (*solvedNodal, error) {
+	if err := check.Nodal(model, problem, outcome); err != nil {
+		return nil, fmt.Errorf("the result failed its check: %w", err)
+	}
+	return &solvedNodal{model, problem, outcome}, nil
+}
+
+// describe returns the result, given what a MW at a price of 1 is in money. The offers
+// that are price takers are traced at their bus's price.
+func (s *solvedNodal) describe(moneyPerMW float64, takesPrice func(offer int) bool) (*NodalResult, error) {
+	traced, err := tracing.Trace(s.tracedNodes(takesPrice), s.tracedFlows())
+	if err != nil {
+		return nil, err
+	}
+	result := &NodalResult{Cost: s.outcome.Cost, Prices: schemas.NodalPrices{
+		Model: s.model, Status: schemas.StatusOK, Losses: s.outcome.Losses, Nodes: make([]schemas.NodePrice, len(s.Load)),
+	}}
+	scale := math.Pow10(NodalPlaces)
+	round := func(price float64) float64 { return math.Round(price*scale)/scale + 0 } // and never -0
+	for i, bus := range s.outcome.Buses {
+		node := &result.Prices.Nodes[i]
+		*node = schemas.NodePrice{
+			Node: s.Network.Buses[i].Node(), Price: round(bus.Price), Energy: round(bus.Energy), Loss: round(bus.Loss),
+			AveragePrice: round(traced.Prices[i]), ReactivePrice: round(bus.ReactivePrice), Voltage: bus.Voltage, Angle: bus.Angle,
+		}
+		// The parts add up as they are printed, and rounding is never shown as congestion.
+		if node.Congestion = round(node.Price - node.Energy - node.Loss); node.Loss != 0 {
+			node.Congestion = round(bus.Price - bus.Energy - bus.Loss)
+			node.Loss = round(node.Price - node.Energy - node.Congestion)
+		}
+		if bus.Dead {
+			node.Angle = math.NaN()
+		}
+	}
+	result.Lines = s.lines(result.Prices.Nodes)
+	for i := range result.Lines {
+		result.Lines[i].Rent *= moneyPerMW
+	}
+	return result, nil
+}
+
+// tracedNodes counts a shunt as load, and a negative load as generation at no cost.
+func (s *solvedNodal) tracedNodes(takesPrice func(offer int) bool) []tracing.Node {
+	nodes := make([]tracing.Node, len(s.Load))
+	for i, bus := range s.outcome.Buses {
+		shunt := s.Network.Buses[i].Conductance
+		if bus.Dead {
+			shunt = 0
+		} else if s.model == schemas.NodalAC {
+			shunt *= bus.Voltage * bus.Voltage
+		}
+		nodes[i] = tracing.Node{Load: max(0, s.Load[i]+shunt), Generation: max(0, -s.Load[i]-shunt)}
+	}
+	for i, output := range s.outcome.Offers {
+		offer := &s.Offers[i]
+		node, cost := &nodes[offer.Bus], offer.At(output)
+		if takesPrice(i) {
+			cost = output * s.outcome.Buses[offer.Bus].Price
+		}
+		if output >= negligible {
+			node.Generation, node.Cost = node.Generation+output, node.Cost+cost
+		} else if output <= -negligible {
+			node.Load -= output
+		}
+	}
+	return nodes
+}
+
+func (s *solvedNodal) tracedFlows() []tracing.Flow {
+	flows := make([]tracing.Flow, 0, len(s.outcome.Branches)+len(s.outcome.DCLines))
+	add := func(from, to int, line schemas.LineOutcome) {
+		if min(math.Abs(line.Sent), math.Abs(line.Received)) >= negligible {
+			flows = append(flows, tracing.Flow{From: from, To: to, Sent: line.Sent, Received: line.Received})
+		}
+	}
+	for i, line := range s.outcome.Branches {
+		add(s.Network.Branches[i].From, s.Network.Branches[i].To, line)
+	}
+	for i, line := range s.outcome.DCLines {
+		add(s.Network.DCLines[i].From, s.Network.DCLines[i].To, line)
+	}
+	return flows
+}
+
+// lines returns the branches, DC lines and sections. A rent is the shadow price times
+// the flow that the limit holds back, for an hour.
+func (s *solvedNodal) lines(nodes []schemas.NodePrice) []schemas.LineFlow {
+	lines := make([]schemas.LineFlow, 0, len(s.outcome.Branches)+len(s.outcome.DCLines)+len(s.Sections))
+	for i, carried := range s.outcome.Branches {
+		b := &s.Network.Branches[i]
+		flow := (carried.Sent + carried.Received) / 2
+		loading := math.Abs(flow)
+		if s.model == schemas.NodalAC {
+			flow, loading = carried.Sent, max(math.Hypot(carried.Sent, carried.ReactiveSent), math.Hypot(carried.Received, carried.ReactiveReceived))
+		}
+		lines = append(lines, schemas.LineFlow{
+			Kind: schemas.LineBranch, Name: strconv.Itoa(b.Row), From: nodes[b.From].Node, To: nodes[b.To].Node,
+			Flow: flow, Limit: b.Rating, Loss: carried.Sent - carried.Received, ShadowPrice: carried.ShadowPrice, Rent: carried.ShadowPrice * loading,
+		})
+	}
+	for i, carried := range s.outcome.DCLines {
+		dc := &s.Network.DCLines[i]
+		line := limited(carried.Sent, dc.Min, dc.Max, carried.ShadowPrice)
+		line.Kind, line.Name, line.From, line.To = schemas.LineDC, strconv.Itoa(dc.Row), nodes[dc.From].Node, nodes[dc.To].Node
+		line.Loss = carried.Sent - carried.Received
+		lines = append(lines, line)
+	}
+	for i, section := range s.Sections {
+		line := limited(s.outcome.Sections[i].Flow, section.Min, section.Max, s.outcome.Sections[i].ShadowPrice)
+		line.Kind, line.Name, line.Loss = schemas.LineSection, section.Name, math.NaN()
+		lines = append(lines, line)
+	}
+	return lines
+}
+
+// limited describes a flow between two bounds, by the nearer. Its rent is negative if
+// that bound forces the flow instead of holding it back.
+func limited(flow, low, high, shadowPrice float64) schemas.LineFlow {
+	if flow-low < high-flow {
+		return schemas.LineFlow{Flow: flow, Limit: low, ShadowPrice: shadowPrice, Rent: -shadowPrice * flow}
+	}
+	return schemas.LineFlow{Flow: flow, Limit: high, ShadowPrice: shadowPrice, Rent: shadowPrice * flow}
+}

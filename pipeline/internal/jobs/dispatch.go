@@ -1,0 +1,178 @@
+package jobs
+
+import (
+	"context"
+	"maps"
+	"runtime"
+	"slices"
+	"sync"
+	"time"
+
+	"go.uber.org/zap"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/pipeline/internal/ledger"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// A dispatcher hands closed days to the workers, and again to those that lose them.
+type dispatcher struct {
+	*Pipeline
+	closed chan *ledger.Books
+
+	mu   sync.Mutex
+	days map[schemas.Day]*clearing
+	// scenarios holds those that are not known to have their result.
+	scenarios map[uint64]bool
+}
+
+// clearing is a closed day that is not known to have its summary.
+type clearing struct {
+	closure uint64
+	// waiting is set while the day's books are on their way to the workers.
+	waiting bool
+}
+
+// watchEvery is how often the dispatcher looks after its days.
+const watchEvery = 250 * time.Millisecond
+
+func newDispatcher(p *Pipeline, start broker.Checkpoint) *dispatcher {
+	d := &dispatcher{Pipeline: p, closed: make(chan *ledger.Books, 4), days: map[schemas.Day]*clearing{}, scenarios: map[uint64]bool{}}
+	for day, closure := range start.Clearing {
+		d.days[day] = &clearing{closure: closure}
+	}
+	for _, sequence := range start.Scenarios {
+		d.scenarios[sequence] = true
+	}
+	return d
+}
+
+// add takes a closed day. Unless the closure is fresh, an earlier run may have
+// dispatched it, so it is only watched.
+func (d *dispatcher) add(ctx context.Context, books *ledger.Books, fresh bool) error {
+	d.mu.Lock()
+	d.days[books.Trading.Day] = &clearing{books.Sequence, fresh}
+	d.mu.Unlock()
+	if !fresh {
+		return nil
+	}
+	select {
+	case d.closed <- books:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// drop stops watching a day that has its summary.
+func (d *dispatcher) drop(day schemas.Day) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	delete(d.days, day)
+}
+
+func (d *dispatcher) unfinished() map[schemas.Day]uint64 {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	days := make(map[schemas.Day]uint64, len(d.days))
+	for day, c := range d.days {
+		days[day] = c.closure
+	}
+	return days
+}
+
+func (d *dispatcher) run(ctx context.Context) error {
+	ticker := time.NewTicker(watchEvery)
+	defer ticker.Stop()
+	err := d.watch(ctx)
+	for err == nil {
+		select {
+		case books := <-d.closed:
+			err = d.dispatch(ctx, books, false)
+		case <-ticker.C:
+			err = d.watch(ctx)
+		case <-ctx.Done():
+			err = ctx.Err()
+		}
+	}
+	return err
+}
+
+// watch forgets finished days, and dispatches those that no one is working on.
+func (d *dispatcher) watch(ctx context.Context) error {
+	d.mu.Lock()
+	days := maps.Clone(d.days)
+	d.mu.Unlock()
+	d.metrics.clearingDays.Set(float64(len(days)))
+	for _, day := range slices.Sorted(maps.Keys(days)) {
+		if days[day].waiting {
+			continue
+		}
+		// A job queues the next before it ends, and the last one publishes the
+		// summary. So look for jobs first.
+		busy, err := d.market.Busy(ctx, day)
+		if err == nil && !busy {
+			err = d.resume(ctx, day, days[day].closure)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return d.watchScenarios(ctx)
+}
+
+func (d *dispatcher) resume(ctx context.Context, day schemas.Day, closure uint64) error {
+	finished, err := d.market.Finished(ctx, day)
+	if err != nil {
+		return err
+	}
+	if finished {
+		d.drop(day)
+		return d.partsOf(day).forget(ctx)
+	}
+	if _, watched := d.unfinished()[day]; !watched { // it has finished since, and been discarded
+		return nil
+	}
+	d.log.Info("clearing a closed day that has no summary", zap.String("day", string(day)))
+	books, err := loadDay(ctx, d.market, day, closure)
+	if err != nil {
+		return err
+	}
+	return d.dispatch(ctx, books, true)
+}
+
+// dispatch stores each period's book and queues its job.
+func (d *dispatcher) dispatch(ctx context.Context, books *ledger.Books, again bool) error {
+	day := books.Trading.Day
+	parts := d.partsOf(day)
+	if again { // so that no job of this round meets the results of the last
+		if err := parts.forget(ctx); err != nil {
+			return err
+		}
+	}
+	if err := parts.putDay(ctx, books); err != nil {
+		return err
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for _, period := range books.Trading.Periods {
+		group.Go(func() error {
+			book := books.Book(period.Number)
+			if err := parts.putBook(ctx, partBook, &book); err != nil {
+				return err
+			}
+			if d.Has(RoleClearing) {
+				d.shelf.keep(parts.name(partBook, book.Period), book)
+			}
+			return d.market.Enqueue(ctx, broker.Job{Stage: stagePeriod, Day: day, Number: period.Number, Again: again})
+		})
+	}
+	err := group.Wait()
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if c := d.days[day]; c != nil {
+		c.waiting = false
+	}
+	return err
+}

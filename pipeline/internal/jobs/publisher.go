@@ -1,0 +1,65 @@
+package jobs
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/publish"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// A publisher writes a market's results. It is safe for concurrent use.
+type publisher struct{ market *broker.Market }
+
+// inFlight is how many events wait for the broker at a time.
+const inFlight = 8
+
+// Publish stores the events, in no particular order. It passes over one whose
+// subject already has a result, unless the event is indicative.
+func (p *publisher) Publish(ctx context.Context, events ...publish.Event) error {
+	return p.publishAll(ctx, events, false)
+}
+
+// PublishFirst is a faster Publish, for events that no one has tried to
+// publish before. If someone has, they are still stored once, but live subscribers
+// see them twice.
+func (p *publisher) PublishFirst(ctx context.Context, events ...publish.Event) error {
+	return p.publishAll(ctx, events, true)
+}
+
+func (p *publisher) publishAll(ctx context.Context, events []publish.Event, first bool) error {
+	var group errgroup.Group
+	group.SetLimit(inFlight)
+	var err error
+	for i := range events {
+		if i == len(events)-1 { // which needs no goroutine of its own
+			err = p.publish(ctx, &events[i], first)
+		} else {
+			group.Go(func() error { return p.publish(ctx, &events[i], first) })
+		}
+	}
+	return cmp.Or(group.Wait(), err)
+}
+
+func (p *publisher) publish(ctx context.Context, e *publish.Event, first bool) (err error) {
+	body := broker.Body{Day: e.Day, Subject: e.Subject(string(p.market.Subjects)), ContentType: broker.JSON, Data: e.Body, Rows: e.Rows}
+	if e.IsArrow() {
+		body.ContentType = broker.Arrow
+	}
+	switch {
+	case e.Participant != "":
+		err = p.market.WriteOnce(ctx, broker.Private, body, first)
+	case e.Stage == schemas.StageIndicative:
+		_, err = p.market.Write(ctx, broker.Results, body)
+	default:
+		err = p.market.WriteOnce(ctx, broker.Results, body, first)
+	}
+	if err != nil {
+		return fmt.Errorf("publishing %s: %w", body.Subject, err)
+	}
+	return nil
+}

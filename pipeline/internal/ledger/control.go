@@ -1,0 +1,192 @@
+package ledger
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"io"
+	"maps"
+	"slices"
+
+	"github.com/gridclear/gridclear/ingest/matpower"
+	"github.com/gridclear/gridclear/ingest/scenario"
+	"github.com/gridclear/gridclear/internal/market/submission"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// SetupTopics are the control events for all days on which a day's books depend.
+var SetupTopics = []schemas.Topic{schemas.TopicRules, schemas.TopicLinks, schemas.TopicNetwork}
+
+func (l *Ledger) control(e Entry, topic schemas.Topic, effect *Effect) error {
+	if effect.Receipt.Day == schemas.AllDays {
+		if slices.Contains(SetupTopics, topic) {
+			l.setupAt = e.Sequence
+		}
+		switch topic {
+		case schemas.TopicRules:
+			return l.setRules(e, effect)
+		case schemas.TopicLinks:
+			return l.setStandingLinks(e, effect)
+		case schemas.TopicNetwork:
+			return l.setNetwork(e, effect)
+		case schemas.TopicScenario:
+			if _, err := scenario.Parse("the scenario", e.Body, nil); err != nil {
+				return submission.Reject("body", "is wrong: %v", err)
+			}
+			effect.Scenario = true
+			return nil
+		}
+		return submission.Reject("subject", "names %.40q, which is not a control event for all days", topic)
+	}
+	switch topic {
+	case schemas.TopicClose:
+		return l.close(e, effect)
+	case schemas.TopicLinks:
+		return l.setDatedLinks(e, effect)
+	}
+	return submission.Reject("subject", "names %.40q, which is not a control event for one day", topic)
+}
+
+// decodeControl reads a control event's body, whose version field it then checks.
+func decodeControl(body []byte, event any, version *int) error {
+	decoder := json.NewDecoder(bytes.NewReader(body))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(event); err != nil {
+		return submission.Reject("body", "is not this control event: %.200s", err.Error())
+	}
+	if _, err := decoder.Token(); !errors.Is(err, io.EOF) {
+		return submission.Reject("body", "goes on after its JSON")
+	}
+	if *version != 0 && *version != schemas.Version {
+		return submission.Reject("version", "%d is not known: this market reads version %d", *version, schemas.Version)
+	}
+	return nil
+}
+
+func (l *Ledger) close(e Entry, effect *Effect) error {
+	if len(bytes.TrimSpace(e.Body)) > 0 {
+		var event struct {
+			Version int `json:"version"`
+		}
+		if err := decodeControl(e.Body, &event, &event.Version); err != nil {
+			return err
+		}
+	}
+	name := effect.Receipt.Day
+	d, _, err := l.find(name, e)
+	if d == nil {
+		return err // closing a closed day is no fault
+	}
+	effect.Closed = d.books()
+	delete(l.open, name)
+	l.remember(name, d.answers)
+	return nil
+}
+
+func (l *Ledger) setRules(e Entry, effect *Effect) error {
+	event := schemas.RulesEvent{Rules: schemas.DefaultRules()}
+	event.Rules.ID = string(l.subjects)
+	if err := decodeControl(e.Body, &event, &event.Version); err != nil {
+		return err
+	}
+	if err := event.Rules.Validate(); err != nil {
+		return submission.Reject("rules", "are wrong: %v", err)
+	}
+	if event.Rules.ID != string(l.subjects) {
+		return submission.Reject("rules", "are for market %s, and this is %s", event.Rules.ID, l.subjects)
+	}
+	l.rules = &event.Rules
+	l.update(e, effect, func(d *day) bool {
+		trading, err := l.rules.On(d.trading.Day)
+		if err != nil {
+			effect.Kept = append(effect.Kept, d.trading.Day)
+			return false
+		}
+		trading.Nodes = d.trading.Nodes
+		return d.adopt(trading, effect)
+	})
+	return nil
+}
+
+func (l *Ledger) setNetwork(e Entry, effect *Effect) error {
+	var event schemas.NetworkEvent
+	if err := decodeControl(e.Body, &event, &event.Version); err != nil {
+		return err
+	}
+	var nodes map[string]int
+	if event.Matpower != "" {
+		network, err := matpower.Parse("the case", []byte(event.Matpower))
+		if err != nil {
+			return submission.Reject("matpower", "is wrong: %v", err)
+		}
+		nodes = network.Nodes()
+	}
+	l.network, l.nodes = event.Matpower, nodes
+	l.update(e, effect, func(d *day) bool {
+		trading := *d.trading
+		if trading.Nodes = nodes; d.adopt(&trading, effect) {
+			d.setup.network = event.Matpower
+		}
+		return false // no book has changed
+	})
+	return nil
+}
+
+// update offers a change to each open day whose gate has not passed.
+func (l *Ledger) update(e Entry, effect *Effect, change func(*day) bool) {
+	for _, name := range slices.Sorted(maps.Keys(l.open)) {
+		if d := l.open[name]; !d.trading.Late(e.Time) && change(d) {
+			effect.Changed = append(effect.Changed, Change{Day: d.trading})
+		}
+	}
+}
+
+func (l *Ledger) setStandingLinks(e Entry, effect *Effect) error {
+	if l.rules == nil {
+		return submission.Reject("links", "came before the market's rules")
+	}
+	trading, err := l.rules.On(schemas.OrdinaryDay)
+	if err != nil {
+		return submission.Reject("rules", "are wrong: %v", err)
+	}
+	links, err := decodeLinks(e.Body, trading, true)
+	if err != nil {
+		return err
+	}
+	l.links = links
+	l.update(e, effect, func(d *day) bool {
+		d.setup.links = links
+		return true
+	})
+	return nil
+}
+
+func (l *Ledger) setDatedLinks(e Entry, effect *Effect) error {
+	name := effect.Receipt.Day
+	d, _, err := l.find(name, e)
+	switch {
+	case err != nil:
+		return err
+	case d == nil:
+		return submission.Reject("day", "%s is closed: the links came after the gate closure", name)
+	case d.trading.Late(e.Time):
+		return lateError(d.trading)
+	}
+	links, err := decodeLinks(e.Body, d.trading, false)
+	if err != nil {
+		return err
+	}
+	d.links, effect.Changed = links, []Change{{Day: d.trading}}
+	return nil
+}
+
+func decodeLinks(body []byte, day *schemas.TradingDay, standing bool) ([]schemas.LinkSpec, error) {
+	var event schemas.LinksEvent
+	if err := decodeControl(body, &event, &event.Version); err != nil {
+		return nil, err
+	}
+	if fault := (*submission.LinkError)(nil); errors.As(submission.ValidateLinks(day, event.Links, standing), &fault) {
+		return nil, &schemas.RejectedError{Rejection: fault.Rejection}
+	}
+	return event.Links, nil
+}
