@@ -38,7 +38,8 @@ func Batch(participant string, orders []schemas.OrderSpec, size int) ([]Encoded,
 			return nil, fmt.Errorf("order %s takes %d bytes, and a submission at most %d", orders[i].ID, len(order), MaxSubmissionBytes)
 		}
 		if body != nil && len(body)+len(order)+len(closing) >= min(size, MaxSubmissionBytes) {
-			batches, body = append(batches, Encoded{participant, append(body, closing...)}), nil
+			batches = append(batches, Encoded{participant, append(body, closing...)})
+			body = nil
 		}
 		if body == nil {
 			body = append(make([]byte, 0, max(0, min(size, 2*len(order)*(len(orders)-i)))), opening...)
@@ -71,7 +72,8 @@ func appendOrder(b []byte, o *schemas.OrderSpec) []byte {
 	lead := `,"periods":[{"period":`
 	for _, period := range o.Periods {
 		b = appendSteps(jsonout.Int(b, lead, period.Period), period.Steps)
-		b, lead = optionalNumber(b, `,"min_volume":`, period.MinVolume), `},{"period":`
+		b = optionalNumber(b, `,"min_volume":`, period.MinVolume)
+		lead = `},{"period":`
 	}
 	if len(o.Periods) > 0 {
 		b = append(b, "}]"...)
@@ -86,7 +88,8 @@ func appendSteps(b []byte, steps []schemas.StepSpec) []byte {
 	lead := `,"steps":[[`
 	for _, step := range steps {
 		b = jsonout.Decimal(jsonout.Decimal(b, lead, step.Price), ",", step.Quantity)
-		b, lead = optionalNumber(b, ",", step.PriceTo), "],["
+		b = optionalNumber(b, ",", step.PriceTo)
+		lead = "],["
 	}
 	return append(b, "]]"...)
 }

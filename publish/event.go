@@ -118,10 +118,12 @@ func describe(subjects schemas.Subjects, msg *broker.Message) Event {
 	e.Topic = schemas.Topic(tokens[3])
 	if tokens[0] == "private" {
 		e.Participant, _ = schemas.ParseToken(tokens[1]) // the pipeline made the token
-		e.Day, e.Stage = schemas.Day(tokens[2]), schemas.StageFinal
+		e.Day = schemas.Day(tokens[2])
+		e.Stage = schemas.StageFinal
 		return e
 	}
-	e.Day, e.Stage = schemas.Day(tokens[1]), schemas.Stage(tokens[2])
+	e.Day = schemas.Day(tokens[1])
+	e.Stage = schemas.Stage(tokens[2])
 	e.Period, _ = strconv.Atoi(tokens[4]) // absent is 0
 	return e
 }

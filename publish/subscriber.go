@@ -129,13 +129,15 @@ func (s *Subscriber) wanted(msg broker.Message) bool {
 func (s *Subscriber) take(ctx context.Context) (e Event, found bool, err error) {
 	for !found && len(s.ready) > 0 {
 		msg := &s.ready[0]
-		if found = s.wanted(*msg); found {
+		found = s.wanted(*msg)
+		if found {
 			e = describe(s.market.Subjects, msg)
 			if e.Body, err = s.market.Body(ctx, broker.Results, msg); err != nil {
 				return Event{}, false, err
 			}
 		}
-		s.filter.After, s.ready = msg.Sequence, s.ready[1:]
+		s.filter.After = msg.Sequence
+		s.ready = s.ready[1:]
 	}
 	return e, found, nil
 }

@@ -7,7 +7,8 @@ import "slices"
 func (b *Book) With(orders ...Order) Book {
 	var added []Order
 	for _, order := range orders {
-		if order.Steps = order.StepsIn(b.Period); len(order.Steps) > 0 {
+		order.Steps = order.StepsIn(b.Period)
+		if len(order.Steps) > 0 {
 			added = append(added, order)
 		}
 	}

@@ -93,7 +93,8 @@ func isJSONNumber(text string) bool {
 	if text[0] != 'e' && text[0] != 'E' {
 		return false
 	}
-	if text = text[1:]; text != "" && (text[0] == '+' || text[0] == '-') {
+	text = text[1:]
+	if text != "" && (text[0] == '+' || text[0] == '-') {
 		text = text[1:]
 	}
 	return text != "" && leadingDigits(text) == len(text)

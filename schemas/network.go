@@ -117,7 +117,8 @@ func (n *Network) Limit(sections []Section) ([]SectionLimit, error) {
 	if len(sections) == 0 {
 		return nil, nil
 	}
-	nodes, limits := n.Nodes(), make([]SectionLimit, len(sections))
+	nodes := n.Nodes()
+	limits := make([]SectionLimit, len(sections))
 	for i, section := range sections {
 		limit := &limits[i]
 		*limit = SectionLimit{Name: section.Name, Min: bound(section.Min, -1), Max: bound(section.Max, 1)}
@@ -128,7 +129,8 @@ func (n *Network) Limit(sections []Section) ([]SectionLimit, error) {
 			var ends [2]int
 			for end, number := range pair {
 				var known bool
-				if ends[end], known = nodes[strconv.Itoa(number)]; !known {
+				ends[end], known = nodes[strconv.Itoa(number)]
+				if !known {
 					return nil, badRule("sections", "%s names bus %d, which the network lacks", section.Name, number)
 				}
 			}

@@ -63,7 +63,8 @@ func (o *Order) StepsIn(period int) []Step {
 	from := func(period int) int {
 		return sort.Search(len(o.Steps), func(i int) bool { return int(o.Steps[i].Period) >= period })
 	}
-	first, end := from(period), from(period+1)
+	first := from(period)
+	end := from(period + 1)
 	return o.Steps[first:end:end]
 }
 
@@ -157,7 +158,8 @@ func (b *Book) AllZones() []string {
 		zones[b.Orders[i].Zone] = true
 	}
 	for _, link := range b.Links {
-		zones[link.From], zones[link.To] = true, true
+		zones[link.From] = true
+		zones[link.To] = true
 	}
 	for _, zone := range slices.AppendSeq(slices.Clone(b.Zones), maps.Keys(b.FixedPrices)) {
 		zones[zone] = true

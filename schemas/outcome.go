@@ -22,7 +22,8 @@ func (o *Outcome) Welfare(book *Book) (total Money) {
 		for j, step := range order.Steps {
 			worth = worth.Add(step.Worth(accepted[j], order.Side, book.Limits))
 		}
-		if accepted = accepted[len(order.Steps):]; order.Side == Buy {
+		accepted = accepted[len(order.Steps):]
+		if order.Side == Buy {
 			total = total.Add(worth)
 		} else {
 			total = total.Sub(worth)

@@ -37,9 +37,11 @@ func Fill(book *schemas.Book, net map[string]schemas.Power) ([]schemas.Power, er
 	if err != nil {
 		return nil, err
 	}
-	levels, nets := make([]merit.Level, len(a.Curves)), make([]schemas.Power, len(a.Curves))
+	levels := make([]merit.Level, len(a.Curves))
+	nets := make([]schemas.Power, len(a.Curves))
 	for i := range a.Curves {
-		zone, own := a.Curves[i].Zone, merit.NetExport(&a.Curves[i])
+		zone := a.Curves[i].Zone
+		own := merit.NetExport(&a.Curves[i])
 		if price, fixed := book.FixedPrices[zone]; fixed {
 			levels[i] = merit.At(price, merit.Fixed)
 			nets[i] = own.At(levels[i])
@@ -50,7 +52,8 @@ func Fill(book *schemas.Book, net map[string]schemas.Power) ([]schemas.Power, er
 			least, most := own.Span()
 			return nil, fmt.Errorf("zone %s can export from %d to %d, and not %d", zone, least, most, net[zone])
 		}
-		levels[i], nets[i] = level, net[zone]
+		levels[i] = level
+		nets[i] = net[zone]
 	}
 	return a.FillEach(levels, nets).Accepted, nil
 }

@@ -34,7 +34,9 @@ const none = 0
 var unlimited = math.Inf(1)
 
 func (c *conditions) add(l label, v complementarity.Variable) int {
-	c.variables, c.labels, c.constants = append(c.variables, v), append(c.labels, l), append(c.constants, 0)
+	c.variables = append(c.variables, v)
+	c.labels = append(c.labels, l)
+	c.constants = append(c.constants, 0)
 	return len(c.variables) - 1
 }
 

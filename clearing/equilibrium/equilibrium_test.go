@@ -200,7 +200,8 @@ func TestSplitApproachesBertrand(t *testing.T) {
 	s.Strategy = schemas.Cournot
 	for _, s.Split = range []int{1, 2, 10, 100, 1000, 10000} {
 		gap := priceGap(solve(t, s), competitive)
-		if t.Logf("split %d: %.4f", s.Split, gap); gap >= last {
+		t.Logf("split %d: %.4f", s.Split, gap)
+		if gap >= last {
 			t.Errorf("split %d: prices are %v from Bertrand's, after %v", s.Split, gap, last)
 		}
 		last = gap
@@ -219,11 +220,17 @@ func TestSplitEqualsSeparateCompanies(t *testing.T) {
 
 	p := &s.Periods[0]
 	companies, units := len(p.Companies), p.Units
-	p.Companies, p.Units, s.Split = slices.Repeat(p.Companies, parts), nil, 1
+	p.Companies = slices.Repeat(p.Companies, parts)
+	p.Units = nil
+	s.Split = 1
 	for part := range parts {
 		for _, u := range units {
 			u.Company += part * companies
-			u.Min, u.Max, u.MaxReserveUp, u.MaxReserveDown, u.CostSlope = u.Min/parts, u.Max/parts, u.MaxReserveUp/parts, u.MaxReserveDown/parts, u.CostSlope*parts
+			u.Min = u.Min / parts
+			u.Max = u.Max / parts
+			u.MaxReserveUp = u.MaxReserveUp / parts
+			u.MaxReserveDown = u.MaxReserveDown / parts
+			u.CostSlope = u.CostSlope * parts
 			p.Units = append(p.Units, u)
 		}
 	}

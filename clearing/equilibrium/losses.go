@@ -40,11 +40,13 @@ type evaluation struct {
 func (e *evaluation) transmission() {
 	x, f := e.x, e.f
 	for _, k := range e.lines {
-		l, ends := e.interfaces[k], e.market.Interfaces[k]
+		l := e.interfaces[k]
+		ends := e.market.Interfaces[k]
 		if l.lossFactor == 0 {
 			continue
 		}
-		half, slope := l.loss(x)/2, l.lossFactor*x[l.flow]
+		half := l.loss(x) / 2
+		slope := l.lossFactor * x[l.flow]
 		for _, i := range [2]int{ends.From, ends.To} {
 			value := e.nodes[i].value
 			f[value] -= half
@@ -70,7 +72,8 @@ func (e *evaluation) chargeLosses() {
 	}
 	tariff := x[e.lossPrice] * lost / consumed
 	if tariff > e.prohibitive {
-		tariff, consumed = e.prohibitive, math.Inf(1) // which leaves no slopes
+		tariff = e.prohibitive
+		consumed = math.Inf(1) // which leaves no slopes
 	}
 	e.f[row] += x[row] - tariff
 	for _, k := range e.lines {
@@ -126,7 +129,8 @@ func (e *evaluation) priceLosses() {
 // the sum of the weights.
 func (m *model) meanAtLosses(is *island, x []float64, price func(node) float64) (mean, weight float64) {
 	m.eachLoss(is, x, func(at node, loss float64, _ int, _ float64) {
-		mean, weight = mean+loss*price(at), weight+loss
+		mean = mean + loss*price(at)
+		weight = weight + loss
 	})
 	return mean / weight, weight
 }
@@ -213,7 +217,8 @@ func (m *model) settle(x []float64) {
 		x[is.markup] -= least
 		for _, i := range is.members {
 			at := m.nodes[i]
-			if x[at.value] += least; at.markup != is.markup {
+			x[at.value] += least
+			if at.markup != is.markup {
 				x[at.markup] -= least
 			}
 		}

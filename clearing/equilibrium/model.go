@@ -92,12 +92,14 @@ func (m *model) chooseScales() {
 	var demand, worth, capacity, largest float64
 	for _, n := range m.market.Nodes {
 		if d := n.Demand; d != nil {
-			demand, worth = demand+d.Intercept/d.Slope, worth+d.Intercept*d.Intercept/d.Slope
+			demand = demand + d.Intercept/d.Slope
+			worth = worth + d.Intercept*d.Intercept/d.Slope
 			largest = max(largest, d.Intercept+math.Abs(m.market.TransmissionTariff+n.DistributionTariff+n.SupplyTariff))
 		}
 	}
 	for _, u := range m.market.Units {
-		capacity, largest = capacity+u.Max, max(largest, math.Abs(u.MarginalCost))
+		capacity = capacity + u.Max
+		largest = max(largest, math.Abs(u.MarginalCost))
 	}
 	m.volumeScale = min(demand, capacity) / float64(len(m.market.Nodes))
 	m.priceScale = worth / cmp.Or(demand, 1)
@@ -105,7 +107,8 @@ func (m *model) chooseScales() {
 }
 
 func (m *model) addIslands() {
-	first, trading := scenariorules.Islands(m.market), scenariorules.Trading(m.market)
+	first := scenariorules.Islands(m.market)
+	trading := scenariorules.Trading(m.market)
 	for i, n := range m.market.Nodes {
 		at := &m.nodes[i]
 		switch {
@@ -150,7 +153,8 @@ func (m *model) addInterfaces() {
 	}
 	m.usualSusceptance = math.Exp(logMean)
 	for k, l := range m.market.Interfaces {
-		from, to := m.nodes[l.From], m.nodes[l.To]
+		from := m.nodes[l.From]
+		to := m.nodes[l.To]
 		if from.island == nil {
 			continue
 		}
@@ -159,7 +163,8 @@ func (m *model) addInterfaces() {
 		flow := m.volume(label{"the limits of interface ", name}, -l.LimitBackward, l.LimitForward)
 		m.supply(flow, from.value, -1)
 		m.supply(flow, to.value, 1)
-		law, b := m.price(label{"the flow of interface ", name}, -unlimited), m.interfaces[k].susceptance/m.usualSusceptance
+		law := m.price(label{"the flow of interface ", name}, -unlimited)
+		b := m.interfaces[k].susceptance / m.usualSusceptance
 		m.supply(flow, law, -1)
 		m.supply(from.angle, law, b)
 		m.supply(to.angle, law, -b)
@@ -177,7 +182,8 @@ func (m *model) addReserve(direction string, r schemas.Reserve) int {
 }
 
 func (m *model) addUnit(u schemas.ScenarioUnit) (v unit) {
-	at, room := m.nodes[u.Node], u.Max-u.Min
+	at := m.nodes[u.Node]
+	room := u.Max - u.Min
 	if at.island == nil {
 		v.up = m.addUnitReserve(u, m.reserveUp, min(u.MaxReserveUp, room))
 		return v
@@ -185,7 +191,8 @@ func (m *model) addUnit(u schemas.ScenarioUnit) (v unit) {
 	if u.Max == 0 {
 		return v
 	}
-	v.up, v.down = m.addUnitReserve(u, m.reserveUp, min(u.MaxReserveUp, room)), m.addUnitReserve(u, m.reserveDown, min(u.MaxReserveDown, room))
+	v.up = m.addUnitReserve(u, m.reserveUp, min(u.MaxReserveUp, room))
+	v.down = m.addUnitReserve(u, m.reserveDown, min(u.MaxReserveDown, room))
 	v.output = m.volume(label{"the output of unit ", u.ID}, u.Min, u.Max)
 	m.constants[v.output] = u.MarginalCost
 	m.term(v.output, v.output, u.CostSlope)

@@ -41,7 +41,9 @@ func TestBertrandEqualsNodalPrices(t *testing.T) {
 		s := largeHour(uint64(seed), 4+seed%20, 3)
 		s.Strategy = schemas.Bertrand
 		p := &s.Periods[0]
-		p.TransmissionTariff, p.ReserveUp, p.ReserveDown = 0, schemas.Reserve{}, schemas.Reserve{}
+		p.TransmissionTariff = 0
+		p.ReserveUp = schemas.Reserve{}
+		p.ReserveDown = schemas.Reserve{}
 		for i, n := range p.Nodes {
 			p.Nodes[i] = schemas.ScenarioNode{ID: n.ID, Demand: n.Demand}
 		}
@@ -54,7 +56,8 @@ func TestBertrandEqualsNodalPrices(t *testing.T) {
 		}
 		for i, n := range solve(t, s).Periods[0].Nodes {
 			gap := math.Abs(float64(n.Price) - want.Buses[i].Price)
-			if worst = max(worst, gap); !(gap < 1e-4) {
+			worst = max(worst, gap)
+			if !(gap < 1e-4) {
 				t.Errorf("seed %d, node %s: price %v, and %v in the dc model", seed, n.Node, n.Price, want.Buses[i].Price)
 			}
 			if math.Abs(float64(n.Wheeling)) > 0.01 {
@@ -62,7 +65,8 @@ func TestBertrandEqualsNodalPrices(t *testing.T) {
 			}
 		}
 	}
-	if t.Logf("largest difference %.2g; %d nodes with a wheeling fee", worst, congested); congested == 0 {
+	t.Logf("largest difference %.2g; %d nodes with a wheeling fee", worst, congested)
+	if congested == 0 {
 		t.Error("no market was congested")
 	}
 }

@@ -110,7 +110,9 @@ func (d *draw) units(p *schemas.ScenarioPeriod, companies, count int) {
 	for f := range companies {
 		p.Companies = append(p.Companies, schemas.ScenarioCompany{ID: fmt.Sprint("C", f+1), DayAheadShare: d.sometimes(0.3, d.between(0, 1), 0)})
 	}
-	rising, mustRun, cheapest := pick(d, 0, 0.5, 1), pick(d, 0, 0, 0.4), pick(d, 0., 0, 1, -3)
+	rising := pick(d, 0, 0.5, 1)
+	mustRun := pick(d, 0, 0, 0.4)
+	cheapest := pick(d, 0., 0, 1, -3)
 	for k := range count {
 		u := schemas.ScenarioUnit{
 			ID: fmt.Sprint("U", k+1), Company: d.IntN(companies), Node: d.IntN(len(p.Nodes)),
@@ -153,7 +155,11 @@ func verify(s *schemas.Scenario, result *schemas.Equilibrium) error {
 }
 
 func TestRandomScenarios(t *testing.T) {
-	count, overloaded, unpaid, iterations, most := *seeds, 0, 0, 0, 0
+	count := *seeds
+	overloaded := 0
+	unpaid := 0
+	iterations := 0
+	most := 0
 	if testing.Short() {
 		count /= 20
 	}

@@ -44,7 +44,9 @@ func (r *report) reserve(required schemas.Reserve, cost int) schemas.Equilibrium
 }
 
 func (r *report) node(i int) schemas.EquilibriumNode {
-	n, at, x := &r.market.Nodes[i], r.nodes[i], r.x
+	n := &r.market.Nodes[i]
+	at := r.nodes[i]
+	x := r.x
 	q := x[at.consumption]
 	rate, _ := lossRate(n, q)
 	out := schemas.EquilibriumNode{
@@ -54,8 +56,11 @@ func (r *report) node(i int) schemas.EquilibriumNode {
 	}
 	if is := at.island; is != nil {
 		energy := x[r.nodes[is.members[0]].value]
-		out.Energy, out.Wheeling, out.Markup = figure(energy), figure(x[at.value]-energy), figure(max(0, x[at.markup]))
-		out.TransmissionLossTariff, out.DistributionLossTariff = figure(x[is.lossTariff]), figure(x[is.lossPrice]*rate)
+		out.Energy = figure(energy)
+		out.Wheeling = figure(x[at.value] - energy)
+		out.Markup = figure(max(0, x[at.markup]))
+		out.TransmissionLossTariff = figure(x[is.lossTariff])
+		out.DistributionLossTariff = figure(x[is.lossPrice] * rate)
 		out.Price = figure(at.netPrice(x)) + out.TransmissionTariff + out.TransmissionLossTariff + out.DistributionTariff + out.DistributionLossTariff + out.SupplyTariff
 		if is.markup != none {
 			out.TraderSales = out.Consumption
@@ -79,7 +84,8 @@ func groups(n *schemas.ScenarioNode, price, consumption float64) (list []schemas
 		if price < g.Demand.Intercept {
 			group.Consumption = figure((g.Demand.Intercept - price) / g.Demand.Slope)
 		}
-		list, total = append(list, group), total+group.Consumption
+		list = append(list, group)
+		total = total + group.Consumption
 	}
 	for i := range list {
 		if total > 0 {
@@ -110,11 +116,17 @@ func (r *report) reportUnits() {
 		r.result.Companies = append(r.result.Companies, schemas.EquilibriumCompany{Company: c.ID})
 	}
 	for k, u := range r.market.Units {
-		v, c, n := r.units[k], &r.result.Companies[u.Company], &r.result.Nodes[u.Node]
-		g, up, down := figure(r.x[v.output]), figure(r.x[v.up]), figure(r.x[v.down])
+		v := r.units[k]
+		c := &r.result.Companies[u.Company]
+		n := &r.result.Nodes[u.Node]
+		g := figure(r.x[v.output])
+		up := figure(r.x[v.up])
+		down := figure(r.x[v.down])
 		r.result.Units = append(r.result.Units, schemas.EquilibriumUnit{Unit: u.ID, Company: c.Company, Node: n.Node, Output: g, ReserveUp: up, ReserveDown: down})
 		n.Generation += g
-		c.Generation, c.ReserveUp, c.ReserveDown = c.Generation+g, c.ReserveUp+up, c.ReserveDown+down
+		c.Generation = c.Generation + g
+		c.ReserveUp = c.ReserveUp + up
+		c.ReserveDown = c.ReserveDown + down
 		c.Cost += (figure(u.MarginalCost) + figure(u.CostSlope)*g/2) * g
 		c.Revenue += figure(r.x[r.nodes[u.Node].value])*g + up*r.result.ReserveUp.Price + down*r.result.ReserveDown.Price
 	}
@@ -160,15 +172,19 @@ func (r *report) sellLosses(is *island) {
 func (r *report) sell(f int, c *schemas.EquilibriumCompany) {
 	var margin, turnover figure
 	for i, at := range r.nodes {
-		sales, n := figure(r.x[at.sales[f]]), &r.result.Nodes[i]
+		sales := figure(r.x[at.sales[f]])
+		n := &r.result.Nodes[i]
 		c.NodeSales = append(c.NodeSales, sales)
 		if sales > 0 {
-			c.Sales, c.Revenue, turnover = c.Sales+sales, c.Revenue+sales*n.Markup, turnover+sales*n.Price
+			c.Sales = c.Sales + sales
+			c.Revenue = c.Revenue + sales*n.Markup
+			turnover = turnover + sales*n.Price
 			margin += sales * sales * figure(r.power(f)*r.market.Nodes[i].Demand.Slope)
 		}
 	}
 	c.DayAheadSales = c.Sales * figure(r.market.Companies[f].DayAheadShare)
-	c.Markup, c.Lerner = noValue, noValue
+	c.Markup = noValue
+	c.Lerner = noValue
 	if c.Sales > negligible {
 		c.Markup = margin / c.Sales
 		if turnover > 0 {

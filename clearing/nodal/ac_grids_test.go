@@ -57,7 +57,9 @@ var hardships = map[string]func(*schemas.NodalProblem, *schemas.NodalOutcome, *r
 	"no limits on lines": func(p *schemas.NodalProblem, _ *schemas.NodalOutcome, _ *rand.Rand) {
 		for i := range p.Network.Branches {
 			b := &p.Network.Branches[i]
-			b.Rating, b.MinAngle, b.MaxAngle = inf, -inf, inf
+			b.Rating = inf
+			b.MinAngle = -inf
+			b.MaxAngle = inf
 		}
 	},
 	"more demand than the grid can carry": func(p *schemas.NodalProblem, _ *schemas.NodalOutcome, _ *rand.Rand) {

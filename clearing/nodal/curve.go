@@ -33,7 +33,9 @@ func newCurve(all []schemas.Offer, indices []int) curve {
 		for count < len(indices) && all[indices[count]].Price == price {
 			count++
 		}
-		c.prices, c.offers, indices = append(c.prices, price), append(c.offers, indices[:count]), indices[count:]
+		c.prices = append(c.prices, price)
+		c.offers = append(c.offers, indices[:count])
+		indices = indices[count:]
 	}
 	// At a point, the offers before it are at their Max and the others at their Min.
 	c.points = make([]float64, len(c.prices)+1)

@@ -79,7 +79,8 @@ func (s *dcSolver) setOffers(offers []schemas.Offer) {
 	var buses []int
 	for bus, known := 0, s.buses; bus < len(at); bus++ {
 		if len(known) > 0 && known[0] == bus {
-			buses, known = append(buses, bus), known[1:]
+			buses = append(buses, bus)
+			known = known[1:]
 		} else if at[bus] != nil {
 			buses = append(buses, bus)
 		}
@@ -108,7 +109,8 @@ func (s *dcSolver) newProgram() {
 // and with each DC line's flow beyond the injections at its ends. The susceptance
 // matrix is symmetric, so that takes one solve.
 func (s *dcSolver) combine(weights []float64) (perInjection, perDCLine []float64) {
-	perInjection, perDCLine = make([]float64, len(s.Buses)), make([]float64, len(s.DCLines))
+	perInjection = make([]float64, len(s.Buses))
+	perDCLine = make([]float64, len(s.DCLines))
 	for i, weight := range weights[len(s.reference):] {
 		s.eachLine(s.watched[i], func(line int, sign float64) {
 			if line >= len(s.wires) {
@@ -147,7 +149,8 @@ func (s *dcSolver) dispatch(ctx context.Context, demand []float64, extra float64
 		result, surplus := s.powerFlow(demand, extra)
 		added := round > 0 && s.watchOverloads(result.flows)
 		if worst := s.setBounds(surplus, result.flows); round > 0 && !added {
-			if corrected++; worst <= overload || corrected > corrections {
+			corrected++
+			if worst <= overload || corrected > corrections {
 				return result, nil
 			}
 		}
@@ -159,7 +162,9 @@ func (s *dcSolver) dispatch(ctx context.Context, demand []float64, extra float64
 
 // powerFlow returns the grid's state at the program's values, and each island's surplus.
 func (s *dcSolver) powerFlow(demand []float64, extra float64) (*solution, []float64) {
-	net, sent, surplus := make([]float64, len(demand)), make([]float64, len(s.DCLines)), make([]float64, len(s.reference))
+	net := make([]float64, len(demand))
+	sent := make([]float64, len(s.DCLines))
+	surplus := make([]float64, len(s.reference))
 	for i, line := range s.DCLines {
 		sent[i] = s.program.Value(i)
 		net[line.From] -= sent[i]
@@ -195,7 +200,8 @@ func (s *dcSolver) watchOverloads(flows []float64) bool {
 	severity := func(flow int) float64 { return s.excess(flow, flows) / (1 + math.Abs(flows[flow])) }
 	slices.SortFunc(found, func(a, b int) int { return cmp.Or(cmp.Compare(severity(b), severity(a)), a-b) })
 	for _, flow := range found[:min(len(found), max(firstRound, len(s.watched)/4))] {
-		s.watched, s.isWatched[flow] = append(s.watched, flow), true
+		s.watched = append(s.watched, flow)
+		s.isWatched[flow] = true
 		s.addRow(len(s.reference) + len(s.watched) - 1)
 	}
 	return len(found) > 0
@@ -233,7 +239,8 @@ func (s *dcSolver) price(result *solution) {
 		duals[row] = s.program.Dual(row)
 	}
 	prices, perDCLine := s.combine(duals)
-	result.prices, result.shadows = prices, make([]float64, len(result.flows))
+	result.prices = prices
+	result.shadows = make([]float64, len(result.flows))
 	for i, flow := range s.watched {
 		result.shadows[flow] = duals[len(s.reference)+i]
 	}

@@ -44,7 +44,8 @@ func (s *dcSolver) explain(weights, demand []float64) error {
 	}
 	for i, bus := range s.buses {
 		if points := s.curves[i].points; inProof(weights[s.of[bus]]) {
-			low, high = low+points[0], high+points[len(points)-1]
+			low = low + points[0]
+			high = high + points[len(points)-1]
 		}
 	}
 	where := ""
@@ -58,7 +59,8 @@ func (s *dcSolver) explain(weights, demand []float64) error {
 // offer or a DC line.
 func (s *dcSolver) checkBounded(p *schemas.NodalProblem, o *schemas.NodalOutcome) error {
 	for i, offer := range p.Offers {
-		gain, output := o.Buses[offer.Bus].Price-offer.Price, o.Offers[i]
+		gain := o.Buses[offer.Bus].Price - offer.Price
+		output := o.Offers[i]
 		if gain > faint && offer.Max > farthest && output > farthest/2 || gain < -faint && offer.Min < -farthest && output < -farthest/2 {
 			return fmt.Errorf("unbounded: the cost falls without end as an output at bus %d moves, so it needs a limit", s.Buses[offer.Bus].Number)
 		}

@@ -38,13 +38,18 @@ func (w wire) flow(angles []float64) float64 {
 
 func newGrid(p *schemas.NodalProblem, islands *islands) (*grid, error) {
 	g := &grid{Network: p.Network, sections: p.Sections, islands: islands, wires: make([]wire, len(p.Network.Branches))}
-	bound := func(low, high float64) { g.low, g.high = append(g.low, low), append(g.high, high) }
+	bound := func(low, high float64) {
+		g.low = append(g.low, low)
+		g.high = append(g.high, high)
+	}
 	for i := range g.Branches {
 		b := &g.Branches[i]
 		w := wire{b.From, b.To, g.BaseMVA / (b.Reactance * b.Tap), b.Shift * radiansPerDegree}
-		atMin, atMax := w.susceptance*(b.MinAngle*radiansPerDegree-w.shift), w.susceptance*(b.MaxAngle*radiansPerDegree-w.shift)
+		atMin := w.susceptance * (b.MinAngle*radiansPerDegree - w.shift)
+		atMax := w.susceptance * (b.MaxAngle*radiansPerDegree - w.shift)
 		bound(max(-b.Rating, min(atMin, atMax)), min(b.Rating, max(atMin, atMax)))
-		if g.wires[i] = w; g.low[i] > g.high[i] {
+		g.wires[i] = w
+		if g.low[i] > g.high[i] {
 			return nil, infeasible("no flow on %s keeps both its rating and its angle limits", g.BranchName(i))
 		}
 	}
@@ -161,7 +166,9 @@ type solution struct {
 func (g *grid) report(s *solution, o *schemas.NodalOutcome) {
 	for i := range o.Buses {
 		bus := &o.Buses[i]
-		bus.Price, bus.Energy, bus.Angle = s.prices[i], s.prices[g.reference[g.of[i]]], s.angles[i]/radiansPerDegree
+		bus.Price = s.prices[i]
+		bus.Energy = s.prices[g.reference[g.of[i]]]
+		bus.Angle = s.angles[i] / radiansPerDegree
 		bus.Congestion = bus.Price - bus.Energy
 	}
 	for i, flow := range s.flows {

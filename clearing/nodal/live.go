@@ -69,10 +69,12 @@ func findRegions(p *schemas.NodalProblem) (disjoint.Sets, []*region) {
 
 func (r *region) add(offer schemas.Offer) {
 	if offer.Max > 0 {
-		r.supply, r.ask = true, min(r.ask, offer.Price)
+		r.supply = true
+		r.ask = min(r.ask, offer.Price)
 	}
 	if offer.Min < 0 {
-		r.demand, r.bid = true, max(r.bid, offer.Price)
+		r.demand = true
+		r.bid = max(r.bid, offer.Price)
 	}
 	r.forced = r.forced || offer.Min > 0 || offer.Max < 0
 }
@@ -95,10 +97,13 @@ type places []int
 
 // keep returns the items that move reports to be kept, as it has changed them.
 func keep[T any](items []T, move func(index int, item *T) bool) ([]T, places) {
-	kept, at := make([]T, 0, len(items)), make(places, len(items))
+	kept := make([]T, 0, len(items))
+	at := make(places, len(items))
 	for i, item := range items {
-		if kept, at[i] = append(kept, item), len(kept); !move(i, &kept[at[i]]) {
-			kept, at[i] = kept[:at[i]], -1
+		kept, at[i] = append(kept, item), len(kept)
+		if !move(i, &kept[at[i]]) {
+			kept = kept[:at[i]]
+			at[i] = -1
 		}
 	}
 	return kept, at
@@ -125,7 +130,8 @@ func restore[T any](kept []T, at places) []T {
 }
 
 func newLiveGrid(p *schemas.NodalProblem, dead map[int]float64) *liveGrid {
-	whole, live := p.Network, &schemas.Network{BaseMVA: p.Network.BaseMVA}
+	whole := p.Network
+	live := &schemas.Network{BaseMVA: p.Network.BaseMVA}
 	g := &liveGrid{whole: whole, wholeSections: slices.Clone(p.Sections), network: live}
 	live.Buses, g.buses = keep(whole.Buses, func(bus int, _ *schemas.Bus) bool {
 		_, isDead := dead[bus]

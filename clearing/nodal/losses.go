@@ -14,7 +14,8 @@ func (m *smooth) reportLosses(s *solution, o *schemas.NodalOutcome) error {
 	for i := range o.Branches {
 		marginal[i] = m.resistances[i] * s.flows[i] / m.BaseMVA
 		half := marginal[i] * s.flows[i] / 2
-		o.Branches[i].Sent, o.Branches[i].Received = s.flows[i]+half, s.flows[i]-half
+		o.Branches[i].Sent = s.flows[i] + half
+		o.Branches[i].Received = s.flows[i] - half
 	}
 	factors, err := m.lossFactors(marginal)
 	if err != nil {
@@ -32,7 +33,8 @@ func (m *smooth) reportLosses(s *solution, o *schemas.NodalOutcome) error {
 // given each branch's marginal loss at one end. They are the prices that would hold if
 // no limit did, with 1 at the reference: at them, turning any angle gains nothing.
 func (g *grid) lossFactors(marginal []float64) ([]float64, error) {
-	b, factors := sparse.NewBuilder(len(g.Buses), len(g.Buses)), make([]float64, len(g.Buses))
+	b := sparse.NewBuilder(len(g.Buses), len(g.Buses))
+	factors := make([]float64, len(g.Buses))
 	for i, w := range g.wires {
 		turn := func(bus int, susceptance float64) {
 			if !g.isReference(bus) {

@@ -56,7 +56,8 @@ func (s *Solver) Solve(ctx context.Context, problem *schemas.NodalProblem) (*sch
 		return nil, err
 	}
 	if s.live == nil || !s.live.serves(problem, dead) {
-		s.live, s.dc = newLiveGrid(problem, dead), nil
+		s.live = newLiveGrid(problem, dead)
+		s.dc = nil
 	}
 	part := s.live.restrict(problem)
 	outcome := newOutcome(part)
@@ -107,7 +108,8 @@ func newOutcome(p *schemas.NodalProblem) *schemas.NodalOutcome {
 		Sections: make([]schemas.SectionOutcome, len(p.Sections)),
 	}
 	for i := range o.Buses {
-		o.Buses[i].ReactivePrice, o.Buses[i].Voltage = math.NaN(), math.NaN()
+		o.Buses[i].ReactivePrice = math.NaN()
+		o.Buses[i].Voltage = math.NaN()
 	}
 	return o
 }

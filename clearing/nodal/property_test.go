@@ -56,7 +56,10 @@ func (s sketch) withOrders(r *rand.Rand, sloped bool) sketch {
 	p := *s.NodalProblem
 	s, p.Offers = sketch{&p}, nil
 	for range 1 + r.IntN(4*len(p.Load)) {
-		bus, mw, price, slope := 1+r.IntN(len(p.Load)), float64(10+10*r.IntN(5)), float64(10+10*r.IntN(6)), 0.0
+		bus := 1 + r.IntN(len(p.Load))
+		mw := float64(10 + 10*r.IntN(5))
+		price := float64(10 + 10*r.IntN(6))
+		slope := 0.0
 		if sloped && r.IntN(2) == 0 {
 			slope = r.Float64()
 		}
@@ -85,7 +88,9 @@ func TestPricesAreMarginalCosts(t *testing.T) {
 	const step, tolerance = 0.01, 0.01
 	for seed := range seeds(200) {
 		r := rand.New(rand.NewPCG(seed, 0))
-		grid, model, sloped := randomGrid(r), dcModels[seed%2], seed%4 >= 2
+		grid := randomGrid(r)
+		model := dcModels[seed%2]
+		sloped := seed%4 >= 2
 		solver := nodal.NewSolver(model)
 		for range 3 {
 			p := grid.withOrders(r, sloped).NodalProblem
@@ -137,7 +142,8 @@ func TestPricesOfRealGridsAreMarginalCosts(t *testing.T) {
 			for bus := 0; bus < len(p.Load); bus += len(p.Load) / 6 {
 				p.Load[bus] += step
 				marginal := (solvedCold(t, model, p).Cost - o.Cost) / step
-				if p.Load[bus] -= step; math.Abs(marginal-o.Buses[bus].Price) > 0.005 {
+				p.Load[bus] -= step
+				if math.Abs(marginal-o.Buses[bus].Price) > 0.005 {
 					t.Errorf("%s, %s: bus %d has the price %f, but more load costs %f", name, model, bus+1, o.Buses[bus].Price, marginal)
 				}
 			}
@@ -152,7 +158,9 @@ func TestWithoutLimitsThereIsNoCongestionPart(t *testing.T) {
 		p.Sections = nil
 		for i := range p.Network.Branches {
 			b := &p.Network.Branches[i]
-			b.Rating, b.MinAngle, b.MaxAngle = inf, -inf, inf
+			b.Rating = inf
+			b.MinAngle = -inf
+			b.MaxAngle = inf
 		}
 		for i, bus := range solvedCold(t, schemas.NodalLossy, p.NodalProblem).Buses {
 			if math.Abs(bus.Congestion) > 1e-4 {

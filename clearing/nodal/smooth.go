@@ -173,7 +173,8 @@ func (m *smooth) Hessian(_, y []float64, hessian *sparse.Builder) {
 // solution returns the program's solution in MW and prices. A line's shadow price is
 // the slope of the Lagrangian along its flow, which only its bounds hold back.
 func (m *smooth) solution(found *interior.Solution) *solution {
-	slopes, gradient := make([]float64, len(found.X)), make([]float64, len(found.X))
+	slopes := make([]float64, len(found.X))
+	gradient := make([]float64, len(found.X))
 	jacobian := sparse.NewBuilder(m.linear.Rows, m.linear.Cols)
 	m.Gradients(found.X, gradient, jacobian)
 	jacobian.Matrix().MulTransVec(slopes, found.Y)
@@ -198,7 +199,8 @@ func (m *smooth) solution(found *interior.Solution) *solution {
 
 // explain names the row that a failed solve left furthest from being met.
 func (m *smooth) explain(failure *interior.Failure) error {
-	where, off := "", schemas.Round(math.Abs(failure.Excess)*m.BaseMVA, 3)
+	where := ""
+	off := schemas.Round(math.Abs(failure.Excess)*m.BaseMVA, 3)
 	switch row, buses := failure.Row, len(m.Buses); {
 	case row >= m.sectionRow(0):
 		where = fmt.Sprintf(": section %s is off by %s MW", m.sections[row-m.sectionRow(0)].Name, off)

@@ -56,14 +56,17 @@ func Trace(nodes []Node, flows []Flow) (*Result, error) {
 		return nil, err
 	}
 	result := &Result{Imbalances: make([]float64, len(nodes))}
-	arcs, fed := make([]arc, 0, len(flows)), make([]bool, len(nodes))
+	arcs := make([]arc, 0, len(flows))
+	fed := make([]bool, len(nodes))
 	for _, f := range flows {
 		result.Imbalances[f.From] -= f.Sent
 		result.Imbalances[f.To] += f.Received
 		if f.Sent > 0 && f.Received > 0 {
-			arcs, fed[f.To] = append(arcs, arc{f.From, f.To, f.Sent}), true
+			arcs = append(arcs, arc{f.From, f.To, f.Sent})
+			fed[f.To] = true
 		} else if f.Sent < 0 && f.Received < 0 {
-			arcs, fed[f.From] = append(arcs, arc{f.To, f.From, -f.Received}), true
+			arcs = append(arcs, arc{f.To, f.From, -f.Received})
+			fed[f.From] = true
 		}
 	}
 	for i, node := range nodes {
@@ -102,7 +105,8 @@ func solve(nodes []Node, arcs []arc) ([]float64, error) {
 	arcs = slices.DeleteFunc(arcs, func(a arc) bool { return !supplied[a.from] })
 	paying := reach(nodes, arcs, func(n Node) bool { return n.Load > 0 }, func(a arc) (int, int) { return a.to, a.from })
 
-	matrix, prices := sparse.NewBuilder(len(nodes), len(nodes)), make([]float64, len(nodes))
+	matrix := sparse.NewBuilder(len(nodes), len(nodes))
+	prices := make([]float64, len(nodes))
 	for i, node := range nodes {
 		switch {
 		case !supplied[i]:
@@ -144,16 +148,19 @@ func reach(nodes []Node, arcs []arc, starts func(Node) bool, ends func(arc) (fro
 		from, to := ends(a)
 		next[from] = append(next[from], to)
 	}
-	reached, queue := make([]bool, len(nodes)), []int{}
+	reached := make([]bool, len(nodes))
+	queue := []int{}
 	for i, node := range nodes {
 		if starts(node) {
-			reached[i], queue = true, append(queue, i)
+			reached[i] = true
+			queue = append(queue, i)
 		}
 	}
 	for ; len(queue) > 0; queue = queue[1:] {
 		for _, to := range next[queue[0]] {
 			if !reached[to] {
-				reached[to], queue = true, append(queue, to)
+				reached[to] = true
+				queue = append(queue, to)
 			}
 		}
 	}

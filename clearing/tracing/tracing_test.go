@@ -58,7 +58,8 @@ func randomFlow(r *rand.Rand, lossy bool) ([]Node, []Flow) {
 			f.Received *= 1 - r.Float64()/10
 		}
 		surplus[f.From], surplus[f.To] = surplus[f.From]-f.Sent, surplus[f.To]+f.Received
-		if flows[i] = f; r.IntN(2) == 0 {
+		flows[i] = f
+		if r.IntN(2) == 0 {
 			flows[i] = Flow{f.To, f.From, -f.Received, -f.Sent}
 		}
 	}

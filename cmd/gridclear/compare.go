@@ -63,7 +63,8 @@ type tally struct {
 }
 
 func (t *tally) add(day schemas.Day, s spot) {
-	if t.count++; t.count == 1 {
+	t.count++
+	if t.count == 1 {
 		t.first = s.on(day)
 	}
 }
@@ -84,7 +85,8 @@ func newComparison(out io.Writer, path string, options dialect.Options, days []s
 		} else if p.Price != "" {
 			at := spot{p.Period, strings.Clone(p.Zone + p.Node), p.Node != ""}
 			c.official[p.Day] = append(c.official[p.Day], officialPrice{at, p.Price.Float(), p.Line})
-			c.zonal, c.nodal = c.zonal || !at.isNode, c.nodal || at.isNode
+			c.zonal = c.zonal || !at.isNode
+			c.nodal = c.nodal || at.isNode
 		}
 		return nil
 	})
@@ -128,7 +130,8 @@ func (c *comparison) replayed(day *publish.Results) (prices []replayedPrice) {
 }
 
 func (c *comparison) Add(results *publish.Results) error {
-	day, left := results.Summary.Day, map[spot]float64{}
+	day := results.Summary.Day
+	left := map[spot]float64{}
 	for _, p := range c.official[day] {
 		left[p.spot] = p.price
 	}
@@ -151,14 +154,16 @@ func (c *comparison) Add(results *publish.Results) error {
 
 func (c *comparison) score(day schemas.Day, p replayedPrice, official float64) {
 	miss := math.Abs(p.price - official)
-	if c.compared++; p.low-samePrice < official && official < p.high+samePrice {
+	c.compared++
+	if p.low-samePrice < official && official < p.high+samePrice {
 		c.inside++
 	}
 	if miss < samePrice {
 		c.exact++
 		return
 	}
-	if c.sum += miss; miss > c.largest+samePrice/2 {
+	c.sum += miss
+	if miss > c.largest+samePrice/2 {
 		c.largest = miss
 		c.worst = fmt.Sprintf(", on %s: %s here, and officially %s", p.on(day), schemas.Round(p.price, pricePlaces), schemas.Round(official, pricePlaces))
 	}

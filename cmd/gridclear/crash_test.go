@@ -89,7 +89,8 @@ func (f *feeder) send(ctx context.Context, subject string, body []byte) {
 	for ctx.Err() == nil {
 		attempt, cancel := context.WithTimeout(ctx, 500*time.Millisecond)
 		_, err := f.market.Send(attempt, &nats.Msg{Subject: subject, Data: body})
-		if cancel(); err == nil {
+		cancel()
+		if err == nil {
 			return
 		}
 		broker.Pause(ctx, 10*time.Millisecond)
@@ -151,7 +152,8 @@ func (f *feeder) finish(t *testing.T) map[string][]byte {
 		if strings.HasSuffix(msg.Subject, "checkpoint") {
 			return nil
 		}
-		if answered++; broker.Answered(msg.Header) != answered || json.Unmarshal(msg.Data, &receipt) != nil || receipt.Err() != nil {
+		answered++
+		if broker.Answered(msg.Header) != answered || json.Unmarshal(msg.Data, &receipt) != nil || receipt.Err() != nil {
 			t.Fatalf("receipt %d is for entry %d: %s", answered, broker.Answered(msg.Header), msg.Data)
 		}
 		if answered == log.LastSeq {
@@ -160,7 +162,8 @@ func (f *feeder) finish(t *testing.T) map[string][]byte {
 		return nil
 	}
 	for f.market.Follow(bounded, broker.Journal, 0, nil, check) != nil {
-		if answered = 0; bounded.Err() != nil {
+		answered = 0
+		if bounded.Err() != nil {
 			t.Fatalf("not all of the %d entries have a receipt", log.LastSeq)
 		}
 	}

@@ -118,13 +118,15 @@ func TestWhatIfEqualsAReplayOfItaly(t *testing.T) {
 				if got := fmt.Sprintln(z.Price, z.PriceLow, z.PriceHigh, z.Status); got != fmt.Sprintln(want["price"], want["price_low"], want["price_high"], want["status"]) {
 					t.Errorf("the what-if gives %+v, and the replay %v", z, want)
 				}
-				if compared++; z.Change != "0" {
+				compared++
+				if z.Change != "0" {
 					moved++
 				}
 			}
 		}
 	}
-	if t.Logf("%d of %d prices moved", moved, compared); compared != 1680 || moved < compared/3 {
+	t.Logf("%d of %d prices moved", moved, compared)
+	if compared != 1680 || moved < compared/3 {
 		t.Error("too few")
 	}
 	r.interrupt()

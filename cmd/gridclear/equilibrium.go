@@ -56,7 +56,8 @@ func newEquilibrium() *cobra.Command {
 	flags.DurationVar(&c.timeout, "timeout", 5*time.Minute, "with --nats, how long to wait for a result")
 	c.tables.addUndated(cmd)
 	c.client.add(cmd)
-	flags.Lookup("nats").Usage, flags.Lookup("nats").DefValue = "have the market at this `URL` solve the scenario", ""
+	flags.Lookup("nats").Usage = "have the market at this `URL` solve the scenario"
+	flags.Lookup("nats").DefValue = ""
 	cmd.MarkFlagsMutuallyExclusive("compare", "strategy")
 	cmd.MarkFlagsMutuallyExclusive("compare", "trader")
 	cmd.MarkFlagsMutuallyExclusive("example", "write-example")
@@ -111,7 +112,8 @@ func (c *equilibriumCommand) read(args []string) (s *scenarioSource, err error) 
 		s.files.Open = func(name string) (io.ReadCloser, error) { return national.Files.Open(name) }
 		s.text, err = national.Files.ReadFile(s.name)
 	} else {
-		s.name, s.files.Open = args[0], s.openBeside
+		s.name = args[0]
+		s.files.Open = s.openBeside
 		s.text, err = input.ReadText(s.name)
 	}
 	if err == nil {
@@ -141,7 +143,8 @@ func (c *equilibriumCommand) conducts(cmd *cobra.Command, conduct schemas.Conduc
 		conduct.Trader = c.trader
 	}
 	if cmd.Flags().Changed("split") {
-		if conduct.Split = c.split; c.split < 1 || c.split > scenariorules.MaxSplit {
+		conduct.Split = c.split
+		if c.split < 1 || c.split > scenariorules.MaxSplit {
 			return nil, fmt.Errorf("--split is %d, and must be from 1 to %d", c.split, scenariorules.MaxSplit)
 		}
 	}

@@ -129,7 +129,8 @@ func (r equilibriumRows) groups() {
 }
 
 func (r equilibriumRows) period() {
-	up, down := r.p.ReserveUp, r.p.ReserveDown
+	up := r.p.ReserveUp
+	down := r.p.ReserveDown
 	r.start()
 	r.figures(r.p.HHI, r.p.ConsumerSurplus, up.Volume, up.Price, up.Multiplier, down.Volume, down.Price, down.Multiplier)
 	r.w.Numbers(r.p.Residual)

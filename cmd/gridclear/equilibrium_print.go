@@ -91,7 +91,8 @@ func printEquilibrium(w io.Writer, e *schemas.Equilibrium) {
 func printEquilibriumPeriods(w io.Writer, periods []schemas.EquilibriumPeriod) {
 	const mostNodes = 10 // that go across the page
 	var prices, reserves figureTable
-	header, required := []string{"period", "mean price", "consumption", "HHI"}, false
+	header := []string{"period", "mean price", "consumption", "HHI"}
+	required := false
 	for i, p := range periods {
 		t := totalEquilibrium(periods[i : i+1])
 		row := []schemas.Figure{t.price.value(), t.consumption, p.HHI}
@@ -99,7 +100,8 @@ func printEquilibriumPeriods(w io.Writer, periods []schemas.EquilibriumPeriod) {
 			if len(p.Nodes) > mostNodes {
 				break
 			}
-			if row = append(row, n.Price); i == 0 {
+			row = append(row, n.Price)
+			if i == 0 {
 				header = append(header, printable(n.Node))
 			}
 		}
@@ -130,7 +132,8 @@ func printPricedOut(w io.Writer, results ...*schemas.Equilibrium) {
 			}
 		}
 	}
-	if slices.Sort(groups); len(groups) > 0 {
+	slices.Sort(groups)
+	if len(groups) > 0 {
 		fmt.Fprintf(w, "Priced out, so that their node's demand is understated: %s\n", printable(strings.Join(slices.Compact(groups), ", ")))
 	}
 }

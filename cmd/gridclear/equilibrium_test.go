@@ -34,7 +34,8 @@ func TestEquilibriumOfThreeNodes(t *testing.T) {
 		}
 		for _, column := range []string{"price_1", "price_2", "price_3", "generation_A", "generation_B", "profit_A", "profit_B"} {
 			gap := math.Abs(got[column] - want.Float(t, column))
-			if worst = max(worst, gap); !(gap < 0.001) {
+			worst = max(worst, gap)
+			if !(gap < 0.001) {
 				t.Errorf("%s: %s is %v, want %s", want.Key("strategy", "trader", "limit_1_2"), column, got[column], want[column])
 			}
 		}

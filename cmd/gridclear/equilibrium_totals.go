@@ -12,8 +12,10 @@ type weightedMean struct{ sum, weight schemas.Figure }
 
 func (m *weightedMean) add(value, weight schemas.Figure) {
 	const least = 1e-12
-	if weight = max(weight, least); !math.IsNaN(float64(value)) {
-		m.sum, m.weight = m.sum+value*weight, m.weight+weight
+	weight = max(weight, least)
+	if !math.IsNaN(float64(value)) {
+		m.sum = m.sum + value*weight
+		m.weight = m.weight + weight
 	}
 }
 
@@ -61,7 +63,8 @@ func totalEquilibrium(periods []schemas.EquilibriumPeriod) *equilibriumTotals {
 		for i, n := range p.Nodes {
 			t.nodes[i].add(n)
 			t.price.add(n.Price, n.Consumption)
-			t.consumption, t.distributionLoss = t.consumption+n.Consumption, t.distributionLoss+n.DistributionLoss
+			t.consumption = t.consumption + n.Consumption
+			t.distributionLoss = t.distributionLoss + n.DistributionLoss
 		}
 		for i, l := range p.Interfaces {
 			t.interfaces[i].add(l)
@@ -69,7 +72,8 @@ func totalEquilibrium(periods []schemas.EquilibriumPeriod) *equilibriumTotals {
 		}
 		for i, c := range p.Companies {
 			t.companies[i].add(c)
-			t.generation, t.profit = t.generation+c.Generation, t.profit+c.Profit
+			t.generation = t.generation + c.Generation
+			t.profit = t.profit + c.Profit
 		}
 	}
 	return t
@@ -83,11 +87,16 @@ func (t *nodeTotals) add(n schemas.EquilibriumNode) {
 	t.markup.add(n.Markup, n.Consumption)
 	t.tariffs.add(n.TransmissionTariff+n.DistributionTariff+n.SupplyTariff, n.Consumption)
 	t.lossTariffs.add(n.TransmissionLossTariff+n.DistributionLossTariff, n.Consumption)
-	t.consumption, t.generation, t.traderSales = t.consumption+n.Consumption, t.generation+n.Generation, t.traderSales+n.TraderSales
+	t.consumption = t.consumption + n.Consumption
+	t.generation = t.generation + n.Generation
+	t.traderSales = t.traderSales + n.TraderSales
 }
 
 func (t *interfaceTotals) add(l schemas.EquilibriumInterface) {
-	t.from, t.to, t.flow, t.loss = l.From, l.To, t.flow+l.Flow, t.loss+l.Loss
+	t.from = l.From
+	t.to = l.To
+	t.flow = t.flow + l.Flow
+	t.loss = t.loss + l.Loss
 	if l.ShadowPrice != 0 {
 		t.shadowPrice.add(max(l.ShadowPrice, -l.ShadowPrice), 1)
 		t.full++
@@ -95,8 +104,11 @@ func (t *interfaceTotals) add(l schemas.EquilibriumInterface) {
 }
 
 func (t *companyTotals) add(c schemas.EquilibriumCompany) {
-	t.name, t.generation, t.profit = c.Company, t.generation+c.Generation, t.profit+c.Profit
-	t.up, t.down = t.up+c.ReserveUp, t.down+c.ReserveDown
+	t.name = c.Company
+	t.generation = t.generation + c.Generation
+	t.profit = t.profit + c.Profit
+	t.up = t.up + c.ReserveUp
+	t.down = t.down + c.ReserveDown
 	t.markup.add(c.Markup, c.Sales)
 	t.lerner.add(c.Lerner, c.Sales)
 }

@@ -46,7 +46,8 @@ func TestItalyGivesTheOfficialFlows(t *testing.T) {
 		net := flows[row.Key("day", "period", "from", "to")].Float(t, "flow") - flows[row.Key("day", "period", "to", "from")].Float(t, "flow")
 		worst = max(worst, math.Abs(net-row.Float(t, "flow")))
 	}
-	if t.Logf("%d flows, the worst off by %.3f MW", len(official), worst); len(official) != 1440 || worst > 0.1 {
+	t.Logf("%d flows, the worst off by %.3f MW", len(official), worst)
+	if len(official) != 1440 || worst > 0.1 {
 		t.Fail()
 	}
 }

@@ -48,7 +48,8 @@ func newExplain() *cobra.Command {
 }
 
 func (f *explainFlags) explain(cmd *cobra.Command, reader *publish.Reader) error {
-	ctx, out := cmd.Context(), cmd.OutOrStdout()
+	ctx := cmd.Context()
+	out := cmd.OutOrStdout()
 	day, err := f.chooseDay(ctx, reader)
 	if err != nil {
 		return err

@@ -88,7 +88,8 @@ func (f *exportFlags) sink(stdout io.Writer) (sink, error) {
 		return nil, err
 	}
 	options := f.output.options
-	if options.Private = f.private || f.participant != ""; f.output.out != "" {
+	options.Private = f.private || f.participant != ""
+	if f.output.out != "" {
 		return export.Create(f.output.out, options)
 	}
 	if len(options.Formats) > 1 || slices.Contains(options.Formats, export.A44) {

@@ -23,7 +23,8 @@ func (c choice) String() string { return *c.value }
 func (c choice) Type() string   { return strings.Join(c.words, "|") }
 
 func (c choice) Set(word string) error {
-	if word = strings.ToLower(word); !slices.Contains(c.words, word) {
+	word = strings.ToLower(word)
+	if !slices.Contains(c.words, word) {
 		return fmt.Errorf("it must be one of %s", strings.Join(c.words, ", "))
 	}
 	*c.value = word
@@ -83,7 +84,8 @@ func (t *timeoutFlag) String() string { return time.Duration(*t).String() }
 
 func (t *timeoutFlag) Set(text string) error {
 	d, err := time.ParseDuration(text)
-	if *t = timeoutFlag(d); err != nil || d <= 0 {
+	*t = timeoutFlag(d)
+	if err != nil || d <= 0 {
 		return errors.New("it must be a time above zero, as 30s or 5m")
 	}
 	return nil

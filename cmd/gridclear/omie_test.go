@@ -23,7 +23,8 @@ func TestOMIEBidsComeNearTheOfficialPrices(t *testing.T) {
 	for _, row := range official {
 		got, want := byKey[row.Key(byZone...)], row.Float(t, "price")
 		off := math.Abs(got.Float(t, "price") - want)
-		if sum, worst = sum+off, max(worst, off); off == 0 {
+		sum, worst = sum+off, max(worst, off)
+		if off == 0 {
 			exact++
 		}
 		if want < got.Float(t, "price_low") || want > got.Float(t, "price_high") {
@@ -31,7 +32,8 @@ func TestOMIEBidsComeNearTheOfficialPrices(t *testing.T) {
 		}
 	}
 	mean := sum / float64(len(official))
-	if t.Logf("%d of %d prices are exact, the mean is off by %.3f and the worst by %.2f", exact, len(official), mean, worst); len(official) != 142 || mean > 0.03 {
+	t.Logf("%d of %d prices are exact, the mean is off by %.3f and the worst by %.2f", exact, len(official), mean, worst)
+	if len(official) != 142 || mean > 0.03 {
 		t.Fail()
 	}
 }

@@ -45,11 +45,13 @@ const widest = 100
 
 func printPrices(w io.Writer, periods []*schemas.Prices) {
 	periods, idle := withTrade(periods)
-	names, places := map[string]bool{}, 2
+	names := map[string]bool{}
+	places := 2
 	for _, p := range periods {
 		for _, z := range p.Zones {
 			_, fraction, _ := strings.Cut(string(z.Price), ".")
-			names[z.Zone], places = true, max(places, len(fraction))
+			names[z.Zone] = true
+			places = max(places, len(fraction))
 		}
 	}
 	zones := slices.Sorted(maps.Keys(names))
@@ -64,7 +66,8 @@ func printPrices(w io.Writer, periods []*schemas.Prices) {
 		row := append([]string{fmt.Sprint(p.Period), p.Start.Format("15:04")}, make([]string, len(zones))...)
 		for _, z := range p.Zones {
 			at, _ := slices.BinarySearch(zones, z.Zone)
-			if row[2+at] = priceCell(z, places); !across {
+			row[2+at] = priceCell(z, places)
+			if !across {
 				fmt.Fprintf(table, "%s\t%s\t%s\t  %s\n", row[0], row[1], row[2+at], z.Zone)
 			}
 		}

@@ -36,7 +36,8 @@ func printHydro(w io.Writer, h *schemas.Hydro) {
 
 // printHydroPeriods prints the periods in which a plant runs or its price moves.
 func printHydroPeriods(w io.Writer, periods []schemas.HydroPeriod) {
-	table, headed := newTable(w), false
+	table := newTable(w)
+	headed := false
 	for _, p := range periods {
 		if p.Allocated.Float() == 0 && p.PriceBefore == p.PriceAfter {
 			continue
@@ -83,7 +84,8 @@ func describePeriods(periods []int) string {
 		if length > 1 {
 			run += fmt.Sprint("-", periods[length-1])
 		}
-		runs, periods = append(runs, run), periods[length:]
+		runs = append(runs, run)
+		periods = periods[length:]
 	}
 	return "periods " + strings.Join(runs, ", ")
 }

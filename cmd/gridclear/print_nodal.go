@@ -50,7 +50,8 @@ func withFigures(row []string, places int, figures ...float64) []string {
 
 // printCase prints a case's buses, the limits that bind, and its totals.
 func printCase(out io.Writer, result *pipeline.NodalResult) error {
-	w, model := bufio.NewWriter(out), result.Prices.Model
+	w := bufio.NewWriter(out)
+	model := result.Prices.Model
 	table := newTable(w)
 	printRow(table, nodeHeader(model)...)
 	for _, node := range result.Prices.Nodes {
@@ -76,7 +77,9 @@ func printNodal(w io.Writer, day *publish.Results) {
 		node   string
 		period int
 	}
-	low, high, curtailed := quote{price: math.Inf(1)}, quote{price: math.Inf(-1)}, []int{}
+	low := quote{price: math.Inf(1)}
+	high := quote{price: math.Inf(-1)}
+	curtailed := []int{}
 	for _, p := range day.Nodal {
 		for _, n := range p.Nodes {
 			if n.Price < low.price {

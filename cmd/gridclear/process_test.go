@@ -73,7 +73,8 @@ func serve(t testing.TB, flags ...string) *served {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() {
-		if s.kill(); t.Failed() {
+		s.kill()
+		if t.Failed() {
 			t.Log(s.logged())
 		}
 	})
@@ -97,7 +98,8 @@ func (s *served) stop(t testing.TB) {
 	if err := s.cmd.Process.Signal(syscall.SIGTERM); err != nil {
 		t.Fatal(err)
 	}
-	if <-s.ended; !s.cmd.ProcessState.Success() {
+	<-s.ended
+	if !s.cmd.ProcessState.Success() {
 		t.Fatalf("serve ended with %v", s.cmd.ProcessState)
 	}
 }
@@ -110,7 +112,8 @@ func fetch(t testing.TB, client *http.Client, url string, header ...string) (int
 		t.Fatal(err)
 	}
 	for i := 0; i < len(header); i += 2 {
-		if request.Header.Set(header[i], header[i+1]); header[i] == "Host" {
+		request.Header.Set(header[i], header[i+1])
+		if header[i] == "Host" {
 			request.Host = header[i+1]
 		}
 	}

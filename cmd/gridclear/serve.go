@@ -118,13 +118,16 @@ func (f *serveFlags) serve(cmd *cobra.Command) error {
 	}
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
-	f.config.Market, f.config.Log, f.config.Metrics = market.Setup().Rules.ID, log, registry
+	f.config.Market = market.Setup().Rules.ID
+	f.config.Log = log
+	f.config.Metrics = registry
 
 	server, conn, err := f.startBroker(cmd, log)
 	if err != nil {
 		return err
 	}
-	if f.config.Embedded = server; server != nil {
+	f.config.Embedded = server
+	if server != nil {
 		defer server.Close()
 	}
 	defer conn.Close()

@@ -57,7 +57,8 @@ func (f *storeFlags) with(cmd *cobra.Command, use func(context.Context, *nats.Co
 	// A request that is refused would wait for its timeout.
 	logError := conn.ErrorHandler()
 	conn.SetErrorHandler(func(conn *nats.Conn, sub *nats.Subscription, err error) {
-		if logError(conn, sub, err); wasRefused(conn) {
+		logError(conn, sub, err)
+		if wasRefused(conn) {
 			cancel()
 		}
 	})

@@ -196,7 +196,8 @@ func (v *venue) close() {
 	if v.site != nil {
 		v.site.stop()
 	}
-	if v.conn.Close(); v.server != nil {
+	v.conn.Close()
+	if v.server != nil {
 		v.server.Close()
 	}
 }

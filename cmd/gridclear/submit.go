@@ -64,7 +64,8 @@ func (f *submitFlags) send(cmd *cobra.Command, client *ingest.Client) error {
 	for i, p := range f.parcels {
 		ctx, cancel := context.WithTimeout(cmd.Context(), time.Duration(f.timeout))
 		receipt, err := client.SubmitJSON(ctx, p.day, p.Participant, p.Body)
-		if cancel(); err == nil {
+		cancel()
+		if err == nil {
 			fmt.Fprintf(cmd.OutOrStdout(), "%s %s: %s, log sequence %d\n", p.day, printable(p.Participant), receipt.Status, receipt.Sequence)
 			if err = receipt.Err(); err != nil {
 				err = badInput(p.explain(err))

@@ -53,7 +53,8 @@ func newLogger(cmd *cobra.Command, level zapcore.Level) *zap.Logger {
 		level = flag.level
 	}
 	config := zap.NewProductionEncoderConfig()
-	config.EncodeTime, config.EncodeDuration = zapcore.ISO8601TimeEncoder, zapcore.StringDurationEncoder
+	config.EncodeTime = zapcore.ISO8601TimeEncoder
+	config.EncodeDuration = zapcore.StringDurationEncoder
 	encoder := zapcore.NewConsoleEncoder(config)
 	if cmd.Flag("log-json").Value.String() == "true" {
 		encoder = zapcore.NewJSONEncoder(config)

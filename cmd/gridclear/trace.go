@@ -77,7 +77,8 @@ func warnOfImbalance(w io.Writer, flow *flowfile.PowerFlow, result *tracing.Resu
 	worst, count := 0, 0
 	for i, node := range flow.Nodes {
 		if off := math.Abs(result.Imbalances[i]); off > rounding+plausibleShare*(through[i]+node.Load+node.Generation)/2 {
-			if count++; count == 1 || off > math.Abs(result.Imbalances[worst]) {
+			count++
+			if count == 1 || off > math.Abs(result.Imbalances[worst]) {
 				worst = i
 			}
 		}
@@ -111,7 +112,8 @@ func printTrace(out io.Writer, flow *flowfile.PowerFlow, result *tracing.Result)
 		if node.Load > 0 {
 			payment = node.Load * result.Prices[i]
 		}
-		payments, costs = payments+payment, costs+node.Cost
+		payments = payments + payment
+		costs = costs + node.Cost
 		printRow(table, withFigures(withFigures([]string{flow.Names[i]}, 4, result.Prices[i]), 2, node.Load, payment)...)
 	}
 	_ = table.Flush() // w reports errors

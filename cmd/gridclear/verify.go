@@ -56,7 +56,8 @@ func verify(ctx context.Context, w io.Writer, conn *nats.Conn, ids []string, onl
 				return fmt.Errorf("%s %s: %w", id, day.Day, err)
 			}
 			printVerdict(w, id, day, verdict)
-			verified, wrong = verified+1, wrong+min(1, len(verdict.Differences))
+			verified = verified + 1
+			wrong = wrong + min(1, len(verdict.Differences))
 		}
 	}
 	switch {

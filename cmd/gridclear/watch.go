@@ -81,7 +81,8 @@ func (f *watchFlags) follow(cmd *cobra.Command, results *publish.Subscriber, mar
 		if err != nil {
 			return err
 		}
-		if mark.pass(&event); f.day != "" && event.Topic == schemas.TopicDay {
+		mark.pass(&event)
+		if f.day != "" && event.Topic == schemas.TopicDay {
 			return nil
 		}
 		if !results.Behind() {

@@ -101,7 +101,8 @@ func (a anchor) isIn(ctx context.Context, reader *publish.Reader) (bool, error) 
 
 // pass moves the bookmark past an event that has been printed.
 func (b *bookmark) pass(e *publish.Event) {
-	if b.Sequence = e.Sequence; e.Stage != schemas.StageIndicative {
+	b.Sequence = e.Sequence
+	if e.Stage != schemas.StageIndicative {
 		b.Anchor = anchorOf(e)
 	}
 }

@@ -61,7 +61,8 @@ func (f *whatIfFlags) ask(cmd *cobra.Command, reader *publish.Reader) error {
 	for _, q := range f.questions {
 		ctx, cancel := context.WithTimeout(cmd.Context(), whatIfTimeout)
 		answer, err := reader.WhatIf(ctx, q.WhatIfRequest)
-		if cancel(); err != nil {
+		cancel()
+		if err != nil {
 			return q.refused(err)
 		}
 		if f.json {

@@ -58,7 +58,8 @@ func (c *choice) firmUp(missing []schemas.Power) {
 	var pieces []piece
 	for _, rest := range c.pieces {
 		firm := rest
-		firm.Pricing, firm.Quantity = schemas.Firm, min(rest.Quantity, missing[rest.Period-1])
+		firm.Pricing = schemas.Firm
+		firm.Quantity = min(rest.Quantity, missing[rest.Period-1])
 		missing[rest.Period-1] -= firm.Quantity
 		rest.Quantity -= firm.Quantity
 		pieces = append(pieces, firm, rest)

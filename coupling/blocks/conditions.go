@@ -48,7 +48,8 @@ func (cl *clearer) price(ctx context.Context, t *trial) {
 	if len(cl.broken(exact, published)) == 0 {
 		return
 	}
-	if t.broken = cl.broken(conditions, func(tm term) schemas.Price { return t.best(tm.volume)[tm.node] }); len(t.broken) > 0 {
+	t.broken = cl.broken(conditions, func(tm term) schemas.Price { return t.best(tm.volume)[tm.node] })
+	if len(t.broken) > 0 {
 		return
 	}
 	if prices := cl.nearest(ctx, t, conditions, exact); prices != nil {
@@ -84,7 +85,8 @@ func (m *market) conditions(t *trial) []condition {
 		for _, child := range c.children {
 			family.terms, family.need = append(family.terms, families[child].terms...), family.need.Add(families[child].need)
 		}
-		families[i], conditions = family, append(conditions, family)
+		families[i] = family
+		conditions = append(conditions, family)
 		if !m.between(t, i) {
 			continue
 		}
@@ -119,7 +121,8 @@ func (c condition) reversed() condition {
 	r := condition{choice: c.choice, need: schemas.Money{}.Sub(c.need), ceiling: true}
 	var total schemas.Power
 	for _, t := range c.terms {
-		r.terms, total = append(r.terms, term{t.node, -t.volume}), total+max(t.volume, -t.volume)
+		r.terms = append(r.terms, term{t.node, -t.volume})
+		total = total + max(t.volume, -t.volume)
 	}
 	r.slack = schemas.MoneyOf(int64(max(0, total-1)))
 	return r

@@ -50,9 +50,11 @@ func (c *curve) add(order *schemas.Order, limits schemas.Limits) {
 		case schemas.Firm:
 			continue
 		case schemas.AnyPrice:
-			from, to = limits.Of(order.Side), limits.Of(order.Side)
+			from = limits.Of(order.Side)
+			to = limits.Of(order.Side)
 		case schemas.Linear:
-			from, to = min(from, step.PriceTo), max(to, step.PriceTo)
+			from = min(from, step.PriceTo)
+			to = max(to, step.PriceTo)
 		}
 		c.rise(float64(from), float64(to), float64(step.Quantity))
 	}
@@ -69,7 +71,8 @@ func (c *curve) staircase(expected float64) (lp.Cost, []chord) {
 		if last > 0 && cost.Slopes[last-1] == price {
 			cost.Breaks[last] += volume
 		} else if volume > 0 {
-			cost.Slopes, cost.Breaks = append(cost.Slopes, price), append(cost.Breaks, cost.Breaks[last]+volume)
+			cost.Slopes = append(cost.Slopes, price)
+			cost.Breaks = append(cost.Breaks, cost.Breaks[last]+volume)
 		}
 	}
 	slices.SortStableFunc(c.bends, func(a, b bend) int { return cmp.Compare(a.price, b.price) })
@@ -79,15 +82,20 @@ func (c *curve) staircase(expected float64) (lp.Cost, []chord) {
 		for at.ramps > 0 && at.price < b.price {
 			to := min(b.price, math.Floor(at.price+max(1, math.Abs(at.price-expected)/fineTicks)))
 			add((at.price+to)/2, at.slope*(to-at.price))
-			chords, at.price = append(chords, chord{at.price, to, at.slope}), to
+			chords = append(chords, chord{at.price, to, at.slope})
+			at.price = to
 		}
 		add(b.price, b.jump)
-		if at.price, at.slope, at.ramps = b.price, at.slope+b.slope, at.ramps+b.ramps; at.ramps == 0 {
+		at.price = b.price
+		at.slope = at.slope + b.slope
+		at.ramps = at.ramps + b.ramps
+		if at.ramps == 0 {
 			at.slope = 0
 		}
 	}
 	if len(cost.Slopes) == 0 {
-		cost.Slopes, cost.Breaks = []float64{0}, append(cost.Breaks, c.volume)
+		cost.Slopes = []float64{0}
+		cost.Breaks = append(cost.Breaks, c.volume)
 	}
 	return cost, chords
 }

@@ -50,7 +50,8 @@ func (s shape) draw(seed uint64) blocks.Day {
 		}
 		for i := range book.Links {
 			link := &book.Links[i]
-			if link.Capacity = link.Capacity / lot * lot; s.carriers {
+			link.Capacity = link.Capacity / lot * lot
+			if s.carriers {
 				link.Tariff, link.Slope = schemas.Price(r.IntN(3)), float64(r.IntN(2))*r.Float64()/100
 			}
 			if s.lossy {
@@ -93,7 +94,9 @@ func (s shape) order(r *rand.Rand, zone string, day *daytest.Day) schemas.Order 
 		o.Kind, o.Steps = schemas.KindFlexible, []schemas.Step{{Price: price(), Quantity: lots(r, 6)}}
 		return o
 	case 1, 2:
-		o.Kind, o.Terms.FixedCost, o.Terms.MinVolume = schemas.KindComplex, int64(r.IntN(3)*r.IntN(1000)), make([]schemas.Power, len(day.Books))
+		o.Kind = schemas.KindComplex
+		o.Terms.FixedCost = int64(r.IntN(3) * r.IntN(1000))
+		o.Terms.MinVolume = make([]schemas.Power, len(day.Books))
 		for i := range day.Books {
 			var sum schemas.Power
 			for range r.IntN(3) {
@@ -107,7 +110,8 @@ func (s shape) order(r *rand.Rand, zone string, day *daytest.Day) schemas.Order 
 		}
 		return o
 	}
-	if o.Terms.MinRatio = schemas.Whole; s.curtailable && r.IntN(3) > 0 {
+	o.Terms.MinRatio = schemas.Whole
+	if s.curtailable && r.IntN(3) > 0 {
 		o.Terms.MinRatio = schemas.Whole / 4 * schemas.Ratio(r.IntN(3))
 	}
 	limit, first := price(), r.IntN(len(day.Books))
@@ -388,7 +392,8 @@ func TestPricesAreTheNearestThatServe(t *testing.T) {
 			}
 		}
 		if distance > 0 {
-			if moved++; e.nearest(result.Books, result.Outcomes) != distance {
+			moved++
+			if e.nearest(result.Books, result.Outcomes) != distance {
 				t.Errorf("seed %d: prices moved by %d, and %d would do", seed, distance, e.nearest(result.Books, result.Outcomes))
 			}
 		}
@@ -405,7 +410,8 @@ func TestTheGapBoundsAnEnumeration(t *testing.T) {
 		day := shape{curtailable: true, linear: seed%2 == 0, hydro: seed%3 == 0, carriers: seed%5 < 2, lossy: seed%5 == 0}.draw(seed)
 		result := decide(t, day)
 		e := newEnumeration(t, day)
-		if e.choose(0); result.Welfare.Add(result.Gap).Compare(e.best) < 0 {
+		e.choose(0)
+		if result.Welfare.Add(result.Gap).Compare(e.best) < 0 {
 			t.Errorf("seed %d: welfare %.0f with a gap of %.0f, and the enumeration has %.0f", seed, result.Welfare.Float(), result.Gap.Float(), e.best.Float())
 		}
 	}

@@ -25,7 +25,8 @@ func (s *search) exclude(t *tree, n *node, ratios []float64, tried *trial) (dive
 		return cmp.Or(a.offence-b.offence, cmp.Compare(a.leave.bound, b.leave.bound))
 	})
 	for _, f := range forks {
-		if f.leave.parent = n; dive == nil && f.offence < len(tried.broken) {
+		f.leave.parent = n
+		if dive == nil && f.offence < len(tried.broken) {
 			dive = f.leave
 		} else {
 			heap.Push(&t.open, f.leave)
@@ -48,7 +49,8 @@ func (s *search) forks(n *node, ratios []float64, broken []condition) (forks []f
 	}
 	implied := s.implied(ratios)
 	for i, ratio := range ratios {
-		least, d := s.choices[i].least, s.domains[i]
+		least := s.choices[i].least
+		d := s.domains[i]
 		switch running := (domain{low: least, high: 1}); {
 		case least == 0 || implied[i] && ratio == 0:
 		case ratio == 0 && d.high > 0:

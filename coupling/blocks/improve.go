@@ -33,7 +33,8 @@ func (s *search) level(ctx context.Context, t *trial) *trial {
 		step   float64
 		onward int // steps since it turned, or -1 before it has
 	}
-	walks, last := map[int]walk{}, t
+	walks := map[int]walk{}
+	last := t
 	for range rounds {
 		if len(last.broken) == 0 || s.spent() > s.budget || !s.promising(last.welfare.Float()) || !s.onlyCurtailedOffend(last) {
 			break
@@ -93,10 +94,12 @@ func (s *search) improve(ctx context.Context, limit int64) {
 // heldBack lists the choices that stand at 0 or their least ratio in the best trial,
 // but would add welfare at its prices, the greatest gain first.
 func (s *search) heldBack() []int {
-	ratios, gains := s.best.ratios, make([]float64, len(s.choices))
+	ratios := s.best.ratios
+	gains := make([]float64, len(s.choices))
 	for i := len(gains) - 1; i >= 0; i-- {
 		c := &s.choices[i]
-		if gains[i] += c.surplus(s.best.prices).Float(); c.parent != none {
+		gains[i] += c.surplus(s.best.prices).Float()
+		if c.parent != none {
 			gains[c.parent] += max(0, gains[i])
 		}
 		s.work += int64(len(c.pieces) * stepWork / 8)
@@ -151,10 +154,12 @@ func (s *search) breakTies(ctx context.Context, limit int64) {
 		gain := c.surplus(best.best(c.sign))
 		for _, other := range s.members(c) {
 			if best.ratios[other] > 0 {
-				displaced, gain = append(displaced, other), gain.Sub(s.choices[other].surplus(best.best(-s.choices[other].sign)))
+				displaced = append(displaced, other)
+				gain = gain.Sub(s.choices[other].surplus(best.best(-s.choices[other].sign)))
 			}
 		}
-		if s.work += int64(len(s.members(c))); gain.Sign() < 0 {
+		s.work += int64(len(s.members(c)))
+		if gain.Sign() < 0 {
 			continue
 		}
 		ratios := slices.Clone(best.ratios)

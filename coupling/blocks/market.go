@@ -60,7 +60,8 @@ func (m *market) node(book int, zone string) int {
 type name struct{ participant, text string }
 
 func (m *market) addChoices() {
-	children, groups := map[name][]int{}, map[name]int{}
+	children := map[name][]int{}
+	groups := map[name]int{}
 	var add func(index, parent int)
 	add = func(index, parent int) {
 		order := &m.orders[index]
@@ -68,7 +69,8 @@ func (m *market) addChoices() {
 		if !ok {
 			return
 		}
-		if c.parent = parent; parent != none {
+		c.parent = parent
+		if parent != none {
 			m.choices[parent].children = append(m.choices[parent].children, len(m.choices))
 		}
 		if key := (name{order.Participant, order.Terms.Group}); key.text != "" {
@@ -156,7 +158,8 @@ func (m *market) newChoice(index int, steps []schemas.Step) (choice, bool) {
 		case step.Pricing == schemas.AnyPrice:
 			step.Price = m.books[book].Limits.Of(order.Side)
 		}
-		c.pieces, c.size = append(c.pieces, piece{step, book, m.node(book, order.Zone), i}), c.size+float64(step.Quantity)
+		c.pieces = append(c.pieces, piece{step, book, m.node(book, order.Zone), i})
+		c.size = c.size + float64(step.Quantity)
 	}
 	if order.Kind == schemas.KindBlock {
 		c.least = float64(order.Terms.MinRatio) / float64(schemas.Whole)

@@ -83,9 +83,12 @@ func (md *model) addRamp(variable int, chords []chord) {
 // addLinks adds a book's links, and the outside volume of its fixed-price zones,
 // given the sum of all quantities that it can hold.
 func (md *model) addLinks(index int, volume float64) {
-	book, endless := &md.books[index], volume
+	book := &md.books[index]
+	endless := volume
 	for _, l := range book.Links {
-		from, to, capacity := md.node(index, l.From), md.node(index, l.To), float64(l.Capacity)
+		from := md.node(index, l.From)
+		to := md.node(index, l.To)
+		capacity := float64(l.Capacity)
 		if capacity == 0 {
 			continue
 		}
@@ -94,7 +97,8 @@ func (md *model) addLinks(index int, volume float64) {
 		cost, chords := flow.staircase(md.expected[to]*(1-l.Loss) - md.expected[from])
 		variable := md.Variable(cost, entry(from, -1), entry(to, 1-l.Loss))
 		md.addRamp(variable, chords)
-		md.links, endless = append(md.links, link{variable, from, to}), endless+capacity
+		md.links = append(md.links, link{variable, from, to})
+		endless = endless + capacity
 	}
 	for i, zone := range book.Zones {
 		if price, fixed := book.FixedPrices[zone]; fixed {
@@ -133,15 +137,18 @@ func (md *model) addChoices(reach span) {
 // money goes with the ratio, one that never is is left out, and any other has a
 // variable of its own, of at most its quantity times the ratio.
 func (md *model) addChoice(c *choice, entries []lp.Entry, reach span) int {
-	cost, sign := c.fixedCost.Float(), float64(c.sign)
+	cost := c.fixedCost.Float()
+	sign := float64(c.sign)
 	var balances []lp.Entry
 	hopeless := md.hopeless(c, reach)
 	for _, p := range c.pieces {
-		quantity, price := float64(p.Quantity), sign*float64(p.Price)
+		quantity := float64(p.Quantity)
+		price := sign * float64(p.Price)
 		switch last := len(balances) - 1; {
 		case hopeless:
 		case p.firm() || price < sign*float64(reach.best(-c.sign)[p.node]):
-			if cost += price * quantity; last >= 0 && balances[last].Index == p.node {
+			cost += price * quantity
+			if last >= 0 && balances[last].Index == p.node {
 				balances[last].Value += sign * quantity
 			} else {
 				balances = append(balances, entry(p.node, sign*quantity))
@@ -212,7 +219,9 @@ func (md *model) areas() []int {
 		joined = false
 		for _, l := range md.links {
 			if from, to := areas[l.from], areas[l.to]; from != to && md.Basic(l.variable) {
-				areas[l.from], areas[l.to], joined = min(from, to), min(from, to), true
+				areas[l.from] = min(from, to)
+				areas[l.to] = min(from, to)
+				joined = true
 			}
 		}
 	}

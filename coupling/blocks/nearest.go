@@ -49,7 +49,8 @@ func (cl *clearer) nearest(ctx context.Context, t *trial, conditions, exact []co
 	for node, price := range t.prices {
 		if t.low[node] < t.high[node] {
 			p.variable[node] = len(p.low)
-			p.low, p.high = append(p.low, float64(t.low[node]-price)), append(p.high, float64(t.high[node]-price))
+			p.low = append(p.low, float64(t.low[node]-price))
+			p.high = append(p.high, float64(t.high[node]-price))
 		}
 	}
 	p.target = make([]float64, len(p.low))
@@ -61,7 +62,8 @@ func (cl *clearer) nearest(ctx context.Context, t *trial, conditions, exact []co
 		}
 	}
 	p.limits = slices.Concat(links, p.orderLimits(t, conditions))
-	if p.round(ctx, p.target); p.best == nil {
+	p.round(ctx, p.target)
+	if p.best == nil {
 		return nil
 	}
 	prices := slices.Clone(t.prices)
@@ -93,7 +95,9 @@ func (p *projection) weigh(l limit, node int, weight float64) {
 func (m *market) linkLimits(p *projection, t *trial) (limits []limit) {
 	for i := range m.books {
 		for j, l := range m.books[i].Links {
-			from, to, flow := m.node(i, l.From), m.node(i, l.To), t.outcomes[i].Flows[j]
+			from := m.node(i, l.From)
+			to := m.node(i, l.To)
+			flow := t.outcomes[i].Flows[j]
 			margin := float64(t.prices[to])*(1-l.Loss) - float64(t.prices[from]+l.Tariff) - l.Slope*float64(flow.Sent)
 			keep := func(sign float64) {
 				keep := limit{map[int]float64{}, -sign * margin}
@@ -117,7 +121,8 @@ func (m *market) linkLimits(p *projection, t *trial) (limits []limit) {
 
 // round looks for the nearest point of whole ticks, by branch and bound.
 func (p *projection) round(ctx context.Context, guess []float64) {
-	if p.tries--; p.tries < 0 {
+	p.tries--
+	if p.tries < 0 {
 		return
 	}
 	x, distance := p.solve(ctx, guess)
@@ -126,7 +131,9 @@ func (p *projection) round(ctx context.Context, guess []float64) {
 	}
 	j := slices.IndexFunc(x, func(value float64) bool { return math.Abs(value-math.Round(value)) > wholeTick })
 	if j < 0 {
-		p.best, p.distance, p.tries = x, distance, min(p.tries, moreRoundings)
+		p.best = x
+		p.distance = distance
+		p.tries = min(p.tries, moreRoundings)
 		return
 	}
 	low, high := p.low[j], p.high[j]
@@ -135,10 +142,12 @@ func (p *projection) round(ctx context.Context, guess []float64) {
 		slices.Reverse(sides)
 	}
 	for _, side := range sides {
-		p.low[j], p.high[j] = side[0], side[1]
+		p.low[j] = side[0]
+		p.high[j] = side[1]
 		p.round(ctx, x)
 	}
-	p.low[j], p.high[j] = low, high
+	p.low[j] = low
+	p.high[j] = high
 }
 
 // solve returns the nearest point and its distance, or nil. A square is taken as
@@ -149,16 +158,19 @@ func (p *projection) solve(ctx context.Context, guess []float64) (x []float64, d
 	for range maxRefinements {
 		problem, variables := p.problem(guess)
 		status := problem.Solve(ctx, math.Inf(1), projectionWork)
-		if *p.work += problem.Work + int64(networkWork*(len(variables)+len(p.limits))); status != lp.Optimal {
+		*p.work += problem.Work + int64(networkWork*(len(variables)+len(p.limits)))
+		if status != lp.Optimal {
 			return nil, 0
 		}
-		x, distance = make([]float64, len(variables)), problem.Bound()
+		x = make([]float64, len(variables))
+		distance = problem.Bound()
 		near := true
 		for j, variable := range variables {
 			x[j] = problem.Value(variable)
 			near = near && math.Abs(x[j]-math.Round(guess[j])) < 2-wholeTick
 		}
-		if guess = x; near {
+		guess = x
+		if near {
 			break
 		}
 	}
@@ -171,7 +183,8 @@ func (p *projection) problem(guess []float64) (problem *lp.Problem, variables []
 	for _, l := range p.limits {
 		var scale, span float64
 		for j, weight := range l.weights {
-			scale, span = max(scale, math.Abs(weight)), max(span, -p.low[j], p.high[j])
+			scale = max(scale, math.Abs(weight))
+			span = max(span, -p.low[j], p.high[j])
 		}
 		if scale == 0 && l.least <= 0 {
 			continue
@@ -197,7 +210,8 @@ func square(low, high, guess, target float64) lp.Cost {
 		breaks = append(breaks, max(low, centre-width), min(high, centre+width))
 	}
 	slices.Sort(breaks)
-	if breaks = slices.Compact(breaks); len(breaks) == 1 {
+	breaks = slices.Compact(breaks)
+	if len(breaks) == 1 {
 		breaks = append(breaks, centre)
 	}
 	cost := lp.Cost{Breaks: breaks, Start: (low - target) * (low - target)}

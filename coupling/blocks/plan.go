@@ -31,7 +31,8 @@ func (m *market) newPlan(ratios []float64, areas func() []int) plan {
 				area = areas()
 			}
 			for _, piece := range c.pieces {
-				exact, sign := ratio*float64(piece.Quantity), float64(c.sign)
+				exact := ratio * float64(piece.Quantity)
+				sign := float64(c.sign)
 				volume := max(math.Floor(exact), min(math.Ceil(exact), math.Round(exact-sign*carried[area[piece.node]])))
 				volume = max(volume, float64(leastVolume(piece.Quantity, m.orders[c.order].Terms.MinRatio)))
 				carried[area[piece.node]] += sign * (volume - exact)

@@ -19,8 +19,10 @@ const reachMargin = 2
 // More supply never raises a price, in any zone. So no price lies below that with
 // all day-wide offers and no bids, or above that with all bids and no offers.
 func (m *market) reduce(ctx context.Context) ([]schemas.Book, span, error) {
-	books, reach := make([]schemas.Book, len(m.books)), newSpan(m.nodes())
-	offers, bids := m.extremes(schemas.Sell), m.extremes(schemas.Buy)
+	books := make([]schemas.Book, len(m.books))
+	reach := newSpan(m.nodes())
+	offers := m.extremes(schemas.Sell)
+	bids := m.extremes(schemas.Buy)
 	for i := range books {
 		a, err := merit.Open(&m.books[i])
 		if err != nil {
@@ -28,10 +30,13 @@ func (m *market) reduce(ctx context.Context) ([]schemas.Book, span, error) {
 		}
 		books[i] = aggregate(&m.books[i], a)
 		book := &books[i]
-		low, high := reach.low[m.first[i]:m.first[i+1]], reach.high[m.first[i]:m.first[i+1]]
-		lowest, highest := extreme(ctx, *book, offers[i]), extreme(ctx, *book, bids[i])
+		low := reach.low[m.first[i]:m.first[i+1]]
+		high := reach.high[m.first[i]:m.first[i+1]]
+		lowest := extreme(ctx, *book, offers[i])
+		highest := extreme(ctx, *book, bids[i])
 		for zone := range book.Zones {
-			low[zone], high[zone] = book.Limits.Floor, book.Limits.Cap
+			low[zone] = book.Limits.Floor
+			high[zone] = book.Limits.Cap
 			if lowest != nil && highest != nil {
 				low[zone] = max(low[zone], lowest.Zones[zone].Low-reachMargin)
 				high[zone] = min(high[zone], highest.Zones[zone].High+reachMargin)

@@ -17,7 +17,8 @@ func (m *market) result(t *trial, gap float64, s *search) *Result {
 	for i, outcome := range t.outcomes {
 		for j := range outcome.Zones {
 			zone := &outcome.Zones[j]
-			zone.Price, priced[m.first[i]+j] = t.prices[m.first[i]+j], zone.Status != schemas.StatusNoTrade
+			zone.Price = t.prices[m.first[i]+j]
+			priced[m.first[i]+j] = zone.Status != schemas.StatusNoTrade
 		}
 	}
 	r.Outcomes = t.outcomes

@@ -44,7 +44,8 @@ func newSearch(ctx context.Context, m *market) (*search, error) {
 	}
 	s.adopt(nothing)
 	for i := range m.choices {
-		if s.free = append(s.free, domain{high: 1}); m.hopeless(&m.choices[i], reach) {
+		s.free = append(s.free, domain{high: 1})
+		if m.hopeless(&m.choices[i], reach) {
 			s.free[i].high = 0
 		}
 	}
@@ -52,7 +53,8 @@ func newSearch(ctx context.Context, m *market) (*search, error) {
 	for node, price := range nothing.prices {
 		expected[node] = float64(price)
 	}
-	if s.model = newModel(m, books, reach, expected); len(s.model.ramps) > 0 {
+	s.model = newModel(m, books, reach, expected)
+	if len(s.model.ramps) > 0 {
 		s.enter(nil)
 		s.model.Solve(ctx, math.Inf(1), m.budget)
 		s.work += s.model.Work
@@ -71,7 +73,8 @@ func (s *search) run(ctx context.Context) float64 {
 	status := s.model.Solve(ctx, math.Inf(1), s.budget)
 	whole := newTree(&node{choice: none, bound: s.model.bound()})
 	s.margin = leastGain + relativeGain*math.Abs(whole.open[0].bound)
-	if s.repair(ctx, s.model.ratios(s.domains)); status != lp.Stopped {
+	s.repair(ctx, s.model.ratios(s.domains))
+	if status != lp.Stopped {
 		s.explore(ctx, whole, s.spent()+s.budget/5, math.MaxInt)
 	}
 	if s.promising(whole.bound()) {
@@ -92,7 +95,10 @@ func (s *search) offer(t *trial) {
 	}
 }
 
-func (s *search) adopt(t *trial) { s.best, s.found = t, append(s.found, incumbent{t.plan, t.welfare}) }
+func (s *search) adopt(t *trial) {
+	s.best = t
+	s.found = append(s.found, incumbent{t.plan, t.welfare})
+}
 
 // attempt clears some ratios, as far as they are allowed, and offers the result.
 func (s *search) attempt(ctx context.Context, ratios []float64) *trial {

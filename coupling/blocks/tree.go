@@ -93,7 +93,8 @@ func (s *search) visit(ctx context.Context, t *tree, n *node, limit int64) *node
 	status := lp.Cutoff
 	for cutoff := -s.best.welfare.Float(); status == lp.Cutoff; cutoff = math.Inf(1) {
 		status = s.model.Solve(ctx, cutoff, limit-s.work)
-		if n.bound = min(n.bound, s.model.bound()); status == lp.Infeasible || !s.promising(n.bound) {
+		n.bound = min(n.bound, s.model.bound())
+		if status == lp.Infeasible || !s.promising(n.bound) {
 			return nil
 		}
 	}

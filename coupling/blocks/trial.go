@@ -64,11 +64,13 @@ func newClearer(m *market, books []schemas.Book) *clearer {
 // prices at which the orders earn.
 func (cl *clearer) try(ctx context.Context, p plan) *trial {
 	t := &trial{plan: p, span: newSpan(cl.nodes()), prices: make([]schemas.Price, cl.nodes())}
-	if t.err = ctx.Err(); t.err != nil {
+	t.err = ctx.Err()
+	if t.err != nil {
 		return t
 	}
 	cl.commit(t)
-	if t.err = cl.spread(ctx, t); t.err != nil {
+	t.err = cl.spread(ctx, t)
+	if t.err != nil {
 		return t
 	}
 	for i := range t.books {
@@ -80,7 +82,10 @@ func (cl *clearer) try(ctx context.Context, p plan) *trial {
 		t.outcomes, t.welfare = append(t.outcomes, result.outcome), t.welfare.Add(result.welfare)
 		for j, zone := range result.outcome.Zones {
 			node := cl.first[i] + j
-			t.low[node], t.prices[node], t.high[node], t.sold = zone.Low, zone.Price, zone.High, t.sold+zone.Sold
+			t.low[node] = zone.Low
+			t.prices[node] = zone.Price
+			t.high[node] = zone.High
+			t.sold = t.sold + zone.Sold
 		}
 	}
 	t.welfare = t.welfare.Sub(t.fixedCosts)
@@ -98,12 +103,15 @@ func (cl *clearer) commit(t *trial) {
 			continue
 		}
 		t.fixedCosts = t.fixedCosts.Add(c.fixedCost)
-		order, steps, from := cl.orders[c.order], make([]schemas.Step, len(c.pieces)), 0
+		order := cl.orders[c.order]
+		steps := make([]schemas.Step, len(c.pieces))
+		from := 0
 		for j, p := range c.pieces {
 			steps[j] = p.Step
 			steps[j].Quantity = t.volume(c, i, j)
 			if j+1 == len(steps) || c.pieces[j+1].book != p.book {
-				order.Steps, from = steps[from:j+1:j+1], j+1
+				order.Steps = steps[from : j+1 : j+1]
+				from = j + 1
 				added[p.book] = append(added[p.book], order)
 			}
 		}
@@ -127,7 +135,8 @@ func (cl *clearer) spread(ctx context.Context, t *trial) error {
 	if err != nil {
 		return fmt.Errorf("spreading the hydro volume: %w", err)
 	}
-	t.books, t.plants = spread.Books, spread.Plants
+	t.books = spread.Books
+	t.plants = spread.Plants
 	for i := range t.books {
 		cl.work += spreadingWork * int64(len(cl.plants)) * clearingWork(&t.books[i])
 	}
@@ -139,7 +148,8 @@ func (cl *clearer) clear(ctx context.Context, index int, book *schemas.Book) (re
 	result.added = book.Orders[len(cl.base[index].Orders):]
 	recent := cl.recent[index]
 	if at := slices.IndexFunc(recent, func(old cleared) bool { return slices.EqualFunc(old.added, result.added, sameOrder) }); at >= 0 {
-		result, recent = recent[at], slices.Delete(slices.Clone(recent), at, at+1)
+		result = recent[at]
+		recent = slices.Delete(slices.Clone(recent), at, at+1)
 	} else {
 		cl.work += clearingWork(book)
 		if result.outcome, _, err = coupling.Clear(ctx, book); err != nil {

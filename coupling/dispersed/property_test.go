@@ -116,7 +116,8 @@ func roughen(seed uint64, book *schemas.Book) *schemas.Book {
 		}
 	}
 	for i := range book.Links {
-		if resize(&book.Links[i].Capacity); r.IntN(8) == 0 {
+		resize(&book.Links[i].Capacity)
+		if r.IntN(8) == 0 {
 			book.Links[i].Capacity = schemas.MaxPower
 		}
 	}

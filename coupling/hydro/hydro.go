@@ -96,7 +96,9 @@ func Spread(ctx context.Context, day Day) (*Result, error) {
 	if err := day.check(); err != nil {
 		return nil, err
 	}
-	periods, orders, rule := day.Periods, day.Orders, day.Rule
+	periods := day.Periods
+	orders := day.Orders
+	rule := day.Rule
 	plants := make([]Allocation, len(orders))
 	for i := range orders {
 		plants[i] = Allocation{Order: &orders[i], Volumes: make([]schemas.Power, len(periods))}

@@ -32,7 +32,8 @@ func TestLevelGivesItalyNoHigherPeakThanWelfare(t *testing.T) {
 			return peak
 		}
 		level, welfare := peakBy(schemas.HydroLevel), peakBy(schemas.HydroWelfare)
-		if t.Logf("%s: NORD peaks at %d by level and %d by welfare", loaded.Trading.Day, level, welfare); level > welfare {
+		t.Logf("%s: NORD peaks at %d by level and %d by welfare", loaded.Trading.Day, level, welfare)
+		if level > welfare {
 			t.Fail()
 		}
 	}

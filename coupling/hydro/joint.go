@@ -17,10 +17,13 @@ func solveJointly(ctx context.Context, markets []market, plants []Allocation) er
 	if len(markets) == 0 {
 		return nil
 	}
-	limits, curves, arcs := markets[0].book.Limits, len(plants), 0
+	limits := markets[0].book.Limits
+	curves := len(plants)
+	arcs := 0
 	for i := range markets {
 		limits = limits.Union(markets[i].book.Limits)
-		curves, arcs = curves+len(markets[i].Curves), arcs+len(markets[i].Arcs)+len(plants)
+		curves = curves + len(markets[i].Curves)
+		arcs = arcs + len(markets[i].Arcs) + len(plants)
 	}
 	day := graph.Market{Curves: make([]merit.Curve, 0, curves), Arcs: make([]graph.Arc, 0, arcs)}
 	for _, plant := range plants {
@@ -28,10 +31,12 @@ func solveJointly(ctx context.Context, markets []market, plants []Allocation) er
 	}
 	feeds := make([][]feed, len(markets))
 	for t := range markets {
-		m, first := &markets[t], len(day.Curves)
+		m := &markets[t]
+		first := len(day.Curves)
 		day.Curves = append(day.Curves, m.downTo(limits.Floor)...)
 		for _, arc := range m.Arcs {
-			arc.From, arc.To = first+arc.From, first+arc.To
+			arc.From = first + arc.From
+			arc.To = first + arc.To
 			day.Arcs = append(day.Arcs, arc)
 		}
 		for p, plant := range plants {

@@ -53,7 +53,9 @@ func lastResort(limits schemas.Limits) merit.Level { return merit.At(limits.Cap,
 
 // open sets up a period's market, with no hydro volume in it yet.
 func (m *market) open(ctx context.Context, period Period, plants []schemas.Order) (err error) {
-	m.book, m.zones, m.outcome = period.Book, period.Curves, period.Outcome
+	m.book = period.Book
+	m.zones = period.Curves
+	m.outcome = period.Outcome
 	if m.zones == nil {
 		if m.zones, err = auction.Curves(m.book); err != nil {
 			return err
@@ -62,7 +64,8 @@ func (m *market) open(ctx context.Context, period Period, plants []schemas.Order
 	if m.Market, err = graph.New(m.zones, m.book.Links, m.book.FixedPrices); err != nil {
 		return err
 	}
-	m.transport, m.held = !m.Plain(), make([]schemas.Power, len(m.zones))
+	m.transport = !m.Plain()
+	m.held = make([]schemas.Power, len(m.zones))
 	m.stepped = !m.transport && !slices.ContainsFunc(m.zones, func(c schemas.Curve) bool { return c.Sloped })
 
 	// A fixed-price zone takes all that its links can bring, and now its own plants' volume too.
@@ -153,8 +156,10 @@ func (m *market) idle(zone int, c *graph.Equilibrium) bool {
 		z := &outcome.Zones[i]
 		supply, demand := merit.Volumes(&m.zones[i], merit.At(c.Low[i], merit.Fixed))
 		_, fixed := m.book.FixedPrices[m.zones[i].Zone]
-		if supply += m.held[i]; fixed || min(supply, demand) > 0 {
-			z.Sold, z.Bought = supply, demand
+		supply += m.held[i]
+		if fixed || min(supply, demand) > 0 {
+			z.Sold = supply
+			z.Bought = demand
 		}
 		z.External = c.Net[i]
 	}

@@ -46,7 +46,8 @@ func (o *outlet) survey(limit schemas.Power) {
 	}
 	var err error
 	o.top, o.idle, err = o.market.quote(o.turn.ctx, o.zone, o.least)
-	if o.turn.fail(err); o.idle && o.most > 0 {
+	o.turn.fail(err)
+	if o.idle && o.most > 0 {
 		o.top = o.price(1)
 	}
 	o.known = slices.Insert(o.known, 0, sample{o.least, o.top})
@@ -97,7 +98,8 @@ func (o *outlet) need(target schemas.Price) schemas.Power {
 		return o.room() + 1
 	}
 	// The answer lies above short, and no higher than enough.
-	short, enough := o.least-1, o.most+1
+	short := o.least - 1
+	enough := o.most + 1
 	for _, s := range o.known {
 		if s.price <= target {
 			enough = s.volume
@@ -132,9 +134,11 @@ func (o *outlet) search(target schemas.Price, short, enough schemas.Power) schem
 		}
 	}
 	if o.market.stepped {
-		short, enough = max(short, edge-1), min(enough, edge+1)
+		short = max(short, edge-1)
+		enough = min(enough, edge+1)
 	}
-	if probe(edge, edge+1, edge-1); enough > short+1 {
+	probe(edge, edge+1, edge-1)
+	if enough > short+1 {
 		next := o.takes(merit.At(target+1, merit.Demand), enough)
 		half := (edge + next) / 2
 		probe(half+1, half-1, half+3, half-3, next-1)

@@ -62,7 +62,8 @@ func (s shape) draw(seed uint64) (d day) {
 		for j := range book.Links {
 			s.drawTerms(r, &book.Links[j])
 		}
-		if d.books = append(d.books, *book); i > 0 {
+		d.books = append(d.books, *book)
+		if i > 0 {
 			d.books[i].PriceRule = d.books[0].PriceRule
 		}
 	}
@@ -83,7 +84,8 @@ func each(t *testing.T, days uint64, shapes map[string]shape, test func(*testing
 		t.Run(name, func(t *testing.T) {
 			for seed := range days {
 				d := s.draw(seed)
-				if test(t, d); t.Failed() {
+				test(t, d)
+				if t.Failed() {
 					t.Fatalf("seed %d: %v", seed, d)
 				}
 			}

@@ -29,7 +29,8 @@ func (t *turn) level() {
 	for _, o := range t.group {
 		floor = min(floor, o.market.book.Limits.Floor)
 	}
-	reached, missed := t.price, max(t.next, floor-1)
+	reached := t.price
+	missed := max(t.next, floor-1)
 	for reached-missed > 1 {
 		if middle := missed + (reached-missed)/2; t.step(t.group, middle) {
 			reached = middle
@@ -94,17 +95,21 @@ func (t *turn) lastStep() (outlets []*outlet, target schemas.Price) {
 // equalParts divides as much of total as fits into parts that are equal but for
 // their limits. Leftover ticks go to the earliest.
 func equalParts(total schemas.Power, limits []schemas.Power) []schemas.Power {
-	each, sharers := total, schemas.Power(len(limits))
+	each := total
+	sharers := schemas.Power(len(limits))
 	for _, limit := range slices.Sorted(slices.Values(limits)) {
-		if each = total / sharers; limit > each {
+		each = total / sharers
+		if limit > each {
 			break
 		}
-		total, sharers = total-limit, sharers-1
+		total = total - limit
+		sharers = sharers - 1
 	}
 	parts := make([]schemas.Power, len(limits))
 	total -= each * sharers
 	for i, limit := range limits {
-		if parts[i] = min(limit, each); limit > each && total > 0 {
+		parts[i] = min(limit, each)
+		if limit > each && total > 0 {
 			parts[i]++
 			total--
 		}

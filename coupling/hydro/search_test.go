@@ -184,7 +184,8 @@ func stepByStep(trials [][]trial, left schemas.Power) []schemas.Power {
 				total++
 			}
 		}
-		if total = min(total, left); total == 0 {
+		total = min(total, left)
+		if total == 0 {
 			return volumes
 		}
 		for i, part := range share.ProRata(total, needs) {

@@ -90,7 +90,8 @@ func (m *market) mostThatFits(ctx context.Context, zone int, least, most schemas
 		default:
 			over = volume
 		}
-		if volume = least + (over-least)/2; over == most {
+		volume = least + (over-least)/2
+		if over == most {
 			volume = most - 1 // rounding is the likeliest cause
 		}
 	}
@@ -103,7 +104,8 @@ func (o *outlet) trim() {
 	ctx, m := o.turn.ctx, o.market
 	for _, least := range []schemas.Power{o.least, min(o.least+1, o.most)} {
 		fits, err := m.fits(ctx, o.zone, least)
-		if o.turn.fail(err); fits {
+		o.turn.fail(err)
+		if fits {
 			o.least = least
 			o.most, err = m.mostThatFits(ctx, o.zone, least, o.most)
 			o.turn.fail(err)
@@ -121,8 +123,10 @@ func (t *turn) confirm() bool {
 	for _, o := range t.outlets {
 		if o.market.transport && o.least < o.volume && o.volume < o.most {
 			most, err := o.market.mostThatFits(t.ctx, o.zone, o.least, o.volume)
-			if t.fail(err); most < o.volume {
-				o.most, confirmed = most, false
+			t.fail(err)
+			if most < o.volume {
+				o.most = most
+				confirmed = false
 			}
 		}
 	}

@@ -61,9 +61,11 @@ func (t *turn) run() error {
 
 // spread starts from no volume, takes the steps, and spends the rest.
 func (t *turn) spread() {
-	t.left, t.plant.Steps = energy(t.plant.Order), nil
+	t.left = energy(t.plant.Order)
+	t.plant.Steps = nil
 	for _, o := range t.outlets {
-		o.volume, o.recorded = 0, 0
+		o.volume = 0
+		o.recorded = 0
 		t.give(o, o.least)
 	}
 	if t.left < 0 {
@@ -92,7 +94,8 @@ func (t *turn) descend(waiting []*outlet, stepped func(schemas.Price)) {
 	for t.group = nil; ; {
 		t.price = waiting[0].top
 		for len(waiting) > 0 && waiting[0].top == t.price {
-			t.group, waiting = append(t.group, waiting[0]), waiting[1:]
+			t.group = append(t.group, waiting[0])
+			waiting = waiting[1:]
 		}
 		t.group = withRoom(t.group)
 		slices.SortFunc(t.group, func(a, b *outlet) int { return a.index - b.index })
@@ -100,7 +103,8 @@ func (t *turn) descend(waiting []*outlet, stepped func(schemas.Price)) {
 			t.next = bottom
 			return
 		}
-		if t.next = waiting[0].top; !t.step(t.group, t.next) {
+		t.next = waiting[0].top
+		if !t.step(t.group, t.next) {
 			return
 		}
 		stepped(t.next)
@@ -153,7 +157,8 @@ func (t *turn) moved() []*outlet {
 func (t *turn) record(kind StepKind, to schemas.Price) {
 	step := Step{Kind: kind}
 	if kind != Forced {
-		step.From, step.To = t.price, to
+		step.From = t.price
+		step.To = to
 	}
 	for _, o := range t.moved() {
 		step.Periods = append(step.Periods, o.market.book.Period)

@@ -19,7 +19,8 @@ var intervals = [3][3]Interval{{1, 7, 0}, {2, 6, 8}, {3, 4, 5}}
 // Price-independent volume counts as offered at the floor, or bid at the cap.
 func Intervals(zone *schemas.Curve) func(schemas.Price) Interval {
 	var offers, bids priceRange
-	points, limits := zone.Points, zone.Limits()
+	points := zone.Points
+	limits := zone.Limits()
 	if points[0].Supply > 0 {
 		offers.include(limits.Floor, limits.Floor)
 	}
@@ -59,7 +60,8 @@ type priceRange struct {
 
 func (r *priceRange) include(low, high schemas.Price) {
 	if r.any {
-		low, high = min(low, r.low), max(high, r.high)
+		low = min(low, r.low)
+		high = max(high, r.high)
 	}
 	*r = priceRange{low, high, true}
 }

@@ -118,7 +118,9 @@ func (p *PowerFlow) readNode(t *table.Reader) error {
 	}
 	if !listed {
 		index = len(p.Nodes)
-		p.index[name], p.Names, p.Nodes = index, append(p.Names, name), append(p.Nodes, tracing.Node{Load: load})
+		p.index[name] = index
+		p.Names = append(p.Names, name)
+		p.Nodes = append(p.Nodes, tracing.Node{Load: load})
 	}
 	p.Nodes[index].Generation += generation
 	p.Nodes[index].Cost += generation * price
@@ -153,8 +155,11 @@ func (p *PowerFlow) readFlow(t *table.Reader) error {
 	}
 	// Some tables give a reverse flow as sent, and others as it is at the from end.
 	// Either way the larger figure is the sender's.
-	if flow.Sent, flow.Received = sent, received; sent < 0 && received < 0 {
-		flow.Sent, flow.Received = max(sent, received), min(sent, received)
+	flow.Sent = sent
+	flow.Received = received
+	if sent < 0 && received < 0 {
+		flow.Sent = max(sent, received)
+		flow.Received = min(sent, received)
 	}
 	p.Flows = append(p.Flows, flow)
 	return t.Err()

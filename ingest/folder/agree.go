@@ -33,12 +33,14 @@ func (c *claims) zone(zone string, place rows.Place) {
 	if zone == c.lastZone {
 		return
 	}
-	if c.lastZone = zone; c.isListed == nil {
+	c.lastZone = zone
+	if c.isListed == nil {
 		c.isListed = map[string]bool{}
 	}
 	if !c.isListed[zone] && len(c.zones) < most {
 		zone = strings.Clone(zone)
-		c.isListed[zone], c.zones = true, append(c.zones, spelling{zone, place})
+		c.isListed[zone] = true
+		c.zones = append(c.zones, spelling{zone, place})
 	}
 }
 

@@ -77,9 +77,11 @@ func (in *inputs) add(path string, named bool) error {
 	file.Named = named
 	switch extension := filepath.Ext(file.Name); {
 	case file.Name == "market.toml" || named && extension == ".toml":
-		in.rules, in.seen[identity] = append(in.rules, file), true
+		in.rules = append(in.rules, file)
+		in.seen[identity] = true
 	case file.Name == "network.m" || named && extension == ".m":
-		in.networks, in.seen[identity] = append(in.networks, file), true
+		in.networks = append(in.networks, file)
+		in.seen[identity] = true
 	default:
 		in.seen[identity], err = in.addRows(file)
 	}
@@ -96,7 +98,8 @@ func (in *inputs) addRows(file input.File) (claimed bool, err error) {
 		if at := slices.IndexFunc(in.byFormat[format], func(other input.File) bool { return isCopy(file, other) }); at >= 0 {
 			return false, fmt.Errorf("%s and %s look like one table saved twice, whose rows would count twice: remove one, or name the files to read", in.byFormat[format][at].Path, file.Path)
 		}
-		in.byFormat[format], claimed = append(in.byFormat[format], file), true
+		in.byFormat[format] = append(in.byFormat[format], file)
+		claimed = true
 	}
 	switch {
 	case claimed:

@@ -95,7 +95,8 @@ func TestWhatIsRead(t *testing.T) {
 		{files{"orders.csv.gz": zipped(oneOrder)[:50]}, ".", "orders.csv.gz: the gzipped file is cut short"},
 		{nil, "nowhere", "nowhere: no such file or directory"},
 	} {
-		if c.files.enter(t); !strings.HasPrefix(counted(strings.Fields(c.paths)...), c.want) {
+		c.files.enter(t)
+		if !strings.HasPrefix(counted(strings.Fields(c.paths)...), c.want) {
 			t.Errorf(" got %s\nwant %s", counted(strings.Fields(c.paths)...), c.want)
 		}
 	}
@@ -115,7 +116,8 @@ func TestFilesMustAgreeWithTheMarket(t *testing.T) {
 		{"", headed(",A,", ",a,"), `orders.csv line 2: zone "a" is spelled "A" in links.csv line 2`},
 		{"zones=['A','B','a']", headed(",A,", ",a,"), agrees},
 	} {
-		if (files{"market.toml": c.rules, "orders.csv": c.orders, "links.csv": oneLink}).enter(t); !strings.HasPrefix(counted("."), c.want) {
+		(files{"market.toml": c.rules, "orders.csv": c.orders, "links.csv": oneLink}).enter(t)
+		if !strings.HasPrefix(counted("."), c.want) {
 			t.Errorf(" got %s\nwant %s", counted("."), c.want)
 		}
 	}
@@ -130,7 +132,8 @@ func TestALongGzippedFileIsReadWholeOrRefused(t *testing.T) {
 		packed[:len(packed)-8] + "\x00\x00\x00\x00" + packed[len(packed)-4:]: "invalid checksum",
 		packed + zipped("x,x,x,x,x,1\n") + packed:                            fmt.Sprintf(`line %d: day "x" is not a day`, count+2),
 	} {
-		if (files{"orders.csv.gz": content}).enter(t); !strings.Contains(counted("."), want) {
+		(files{"orders.csv.gz": content}).enter(t)
+		if !strings.Contains(counted("."), want) {
 			t.Errorf(" got %s\nwant %s", counted("."), want)
 		}
 	}

@@ -94,7 +94,8 @@ func (m *Market) readNetwork(files []input.File) error {
 	if err != nil {
 		return err
 	}
-	if m.setup.Network = strings.ToValidUTF8(string(text), "?"); m.setup.Network == "" {
+	m.setup.Network = strings.ToValidUTF8(string(text), "?")
+	if m.setup.Network == "" {
 		return fmt.Errorf("%s is empty", files[0].Path)
 	}
 	network, err := matpower.Parse(files[0].Path, []byte(m.setup.Network))

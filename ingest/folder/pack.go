@@ -20,7 +20,8 @@ func (p *packer) numbers(values ...int) {
 func (p *packer) texts(values ...string) {
 	packed := *p
 	for _, value := range values {
-		if packed = binary.AppendUvarint(packed, uint64(len(value))); value != "" {
+		packed = binary.AppendUvarint(packed, uint64(len(value)))
+		if value != "" {
 			packed = append(packed, value...)
 		}
 	}
@@ -37,7 +38,8 @@ func (u *unpacker) number() (value int) {
 	for shift := 0; ; shift += 7 {
 		b := u.data[u.at]
 		u.at++
-		if value |= int(b&0x7f) << shift; b < 0x80 {
+		value |= int(b&0x7f) << shift
+		if b < 0x80 {
 			return value
 		}
 	}

@@ -73,7 +73,8 @@ func (s *store) flush() error {
 		s.orders[s.key.day] += s.count
 	}
 	err := s.spool.Append(s.key.String(), s.buffer)
-	s.buffer, s.count = s.buffer[:0], 0
+	s.buffer = s.buffer[:0]
+	s.count = 0
 	return err
 }
 
@@ -128,11 +129,21 @@ func (s *store) readOrders(day *schemas.TradingDay, participant string, old []ro
 	orders := slices.Grow(old[:0], s.orders[day.Day])
 	for range s.orders[day.Day] {
 		o := &orders[:len(orders)+1][len(orders)]
-		o.Day, o.Place, o.Period = day.Day, s.place(&u), u.number()
+		o.Day = day.Day
+		o.Place = s.place(&u)
+		o.Period = u.number()
 		flags := u.number()
-		o.Participant, o.ID, o.Zone, o.Node = cmp.Or(u.text(), participant), u.text(), u.text(), u.text()
-		o.Side, o.Kind, o.Optional = schemas.Side(u.text()), schemas.Kind(u.text()), flags&isOptional != 0
-		o.Step.Price, o.Step.Quantity, o.Step.PriceTo, o.Terms = u.decimal(), u.decimal(), u.decimal(), nil
+		o.Participant = cmp.Or(u.text(), participant)
+		o.ID = u.text()
+		o.Zone = u.text()
+		o.Node = u.text()
+		o.Side = schemas.Side(u.text())
+		o.Kind = schemas.Kind(u.text())
+		o.Optional = flags&isOptional != 0
+		o.Step.Price = u.decimal()
+		o.Step.Quantity = u.decimal()
+		o.Step.PriceTo = u.decimal()
+		o.Terms = nil
 		if flags&hasTerms != 0 {
 			o.Terms = &rows.Terms{MaxMW: u.decimal(), MinRatio: u.decimal(), FixedCost: u.decimal(), MinVolume: u.decimal(), Parent: u.text(), Group: u.text()}
 		}

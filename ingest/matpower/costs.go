@@ -29,7 +29,8 @@ func ParseProblem(name string, text []byte) (*schemas.NodalProblem, error) {
 	}
 	p := &schemas.NodalProblem{Network: &c.network}
 	for _, bus := range c.network.Buses {
-		p.Load, p.ReactiveLoad = append(p.Load, bus.Load), append(p.ReactiveLoad, bus.ReactiveLoad)
+		p.Load = append(p.Load, bus.Load)
+		p.ReactiveLoad = append(p.ReactiveLoad, bus.ReactiveLoad)
 	}
 	for _, u := range c.units {
 		offers, err := c.offers(u)
@@ -45,7 +46,8 @@ func ParseProblem(name string, text []byte) (*schemas.NodalProblem, error) {
 }
 
 func (c *reader) countCosts() error {
-	units, costs := len(c.fields["gen"]), len(c.fields["gencost"])
+	units := len(c.fields["gen"])
+	costs := len(c.fields["gencost"])
 	switch lines, lineCosts := len(c.fields["dcline"]), len(c.fields["dclinecost"]); {
 	case units == 0:
 		return fmt.Errorf("%s has no mpc.gen: prices need units", c.name)
@@ -73,7 +75,8 @@ func (c *reader) offers(u unit) ([]schemas.Offer, error) {
 	r.subject = u.subject
 	offers := pieces(r, low, high)
 	for i := range offers {
-		offers[i].Bus, offers[i].ReactivePerMW = u.bus, reactivePerMW
+		offers[i].Bus = u.bus
+		offers[i].ReactivePerMW = reactivePerMW
 	}
 	return offers, cmp.Or(u.err, r.err)
 }
@@ -84,7 +87,8 @@ func (c *reader) readReactiveCost(u unit) error {
 	if index >= len(c.fields["gencost"]) || u.generator < 0 {
 		return nil
 	}
-	r, g := c.record("gencost", index), &c.network.Generators[u.generator]
+	r := c.record("gencost", index)
+	g := &c.network.Generators[u.generator]
 	r.subject = func() string { return "the reactive power of " + u.subject() }
 	g.Cost = onePiece(r, g.MinReactive, g.MaxReactive)
 	return r.err
@@ -97,7 +101,8 @@ func (c *reader) readDCLineCosts() error {
 	for i := range c.network.DCLines {
 		line := &c.network.DCLines[i]
 		r := c.record("dclinecost", line.Row-1)
-		if line.Cost = onePiece(r, line.Min, line.Max); r.err != nil {
+		line.Cost = onePiece(r, line.Min, line.Max)
+		if r.err != nil {
 			return r.err
 		}
 	}
@@ -117,7 +122,8 @@ func onePiece(r *record, low, high float64) schemas.Cost {
 // padded, or shorter than its neighbours.
 func pieces(r *record, low, high float64) []schemas.Offer {
 	const piecewise, polynomial, first = 1, 2, 5
-	model, count := r.whole(1, "its cost model"), r.whole(4, "its number of cost terms")
+	model := r.whole(1, "its cost model")
+	count := r.whole(4, "its number of cost terms")
 	if model == piecewise {
 		count *= 2
 	}
@@ -159,10 +165,13 @@ func quadratic(r *record, terms []float64) schemas.Cost {
 // their points. The offer that holds the output nearest to zero starts from there;
 // the others add to it, upward as supply or downward as demand.
 func segments(r *record, points []float64, low, high float64) (offers []schemas.Offer) {
-	origin, last := max(low, min(high, 0)), len(points)-4
-	before, anchored := math.Inf(-1), false
+	origin := max(low, min(high, 0))
+	last := len(points) - 4
+	before := math.Inf(-1)
+	anchored := false
 	for i := 0; i <= last; i += 2 {
-		from, to := points[i], points[i+2]
+		from := points[i]
+		to := points[i+2]
 		slope := (points[i+3] - points[i+1]) / (to - from)
 		if to <= from || math.Abs(slope) > maxFigure {
 			r.fail("has cost points whose outputs do not rise: %g, then %g", from, to)
@@ -179,13 +188,15 @@ func segments(r *record, points []float64, low, high float64) (offers []schemas.
 		}
 		switch {
 		case !anchored && offer.Min <= origin && origin <= offer.Max && (origin < offer.Max || origin == high):
-			offer.Fixed, anchored = points[i+1]+slope*(origin-from)-offer.Price*origin, true
+			offer.Fixed = points[i+1] + slope*(origin-from) - offer.Price*origin
+			anchored = true
 		case offer.Min >= offer.Max:
 			continue
 		case anchored:
 			offer.Min, offer.Max = 0, offer.Max-offer.Min
 		default:
-			offer.Min, offer.Max = offer.Min-offer.Max, 0
+			offer.Min = offer.Min - offer.Max
+			offer.Max = 0
 		}
 		offers = append(offers, offer)
 	}

@@ -114,7 +114,8 @@ func (f *file) readField(s *scanner, name, field string) (err error) {
 
 // readMatrix reads the rows after an opening bracket.
 func (f *file) readMatrix(s *scanner, name string) ([]row, error) {
-	rows, opened := []row{}, s.line
+	rows := []row{}
+	opened := s.line
 	var current row
 	for {
 		switch token := s.next(); token {
@@ -123,7 +124,8 @@ func (f *file) readMatrix(s *scanner, name string) ([]row, error) {
 		case ",":
 		case ";", endOfLine, "]":
 			if width := len(current.cells); width > 0 {
-				rows, current = append(rows, current), row{cells: make([]float64, 0, width)}
+				rows = append(rows, current)
+				current = row{cells: make([]float64, 0, width)}
 			}
 			if token == "]" {
 				return rows, nil

@@ -53,7 +53,8 @@ func (c *reader) read() error {
 		}
 	}
 	base := c.fields["baseMVA"][0]
-	if c.network.BaseMVA = base.cells[0]; !(base.cells[0] > 0 && base.cells[0] < maxFigure) {
+	c.network.BaseMVA = base.cells[0]
+	if !(base.cells[0] > 0 && base.cells[0] < maxFigure) {
 		return c.errorAt(base.line, "baseMVA is %g, and must be positive and finite", base.cells[0])
 	}
 	c.index = make(map[int]int, len(c.fields["bus"]))
@@ -74,14 +75,18 @@ func (c *reader) readBus(r *record) {
 		r.fail("has type %d, which is not 1, 2, 3 or 4", kind)
 	}
 	bus.Reference = kind == referenceBus
-	bus.MinVoltage, bus.MaxVoltage = 1, 1
+	bus.MinVoltage = 1
+	bus.MaxVoltage = 1
 	if kind != isolatedBus {
-		bus.Load, bus.ReactiveLoad = r.figure(3, "Pd"), r.figure(4, "Qd")
-		bus.Conductance, bus.Susceptance = r.figure(5, "Gs"), r.figure(6, "Bs")
+		bus.Load = r.figure(3, "Pd")
+		bus.ReactiveLoad = r.figure(4, "Qd")
+		bus.Conductance = r.figure(5, "Gs")
+		bus.Susceptance = r.figure(6, "Bs")
 		bus.MinVoltage, bus.MaxVoltage = r.bounds(13, "Vmin", 12, "Vmax")
 	}
 	c.index[bus.Number] = len(c.network.Buses)
-	c.network.Buses, c.isolated = append(c.network.Buses, bus), append(c.isolated, kind == isolatedBus)
+	c.network.Buses = append(c.network.Buses, bus)
+	c.isolated = append(c.isolated, kind == isolatedBus)
 }
 
 // bus returns the index of the bus that a cell names.
@@ -120,7 +125,8 @@ func (c *reader) addGenerator(r *record, bus, minColumn, maxColumn int) {
 // ends returns the buses of a branch or a DC line, and whether it is in service.
 func (c *reader) ends(r *record, kind string, statusColumn int) (from, to int, inService bool) {
 	r.subject = func() string { return fmt.Sprintf("%s %d (%.0f-%.0f)", kind, r.number, r.cells[0], r.cells[1]) }
-	from, to = c.bus(r, 1), c.bus(r, 2)
+	from = c.bus(r, 1)
+	to = c.bus(r, 2)
 	if r.figure(statusColumn, "its status") <= 0 || c.isolated[from] || c.isolated[to] {
 		c.network.Idle = append(c.network.Idle, [2]int{from, to})
 		return from, to, false
@@ -177,7 +183,8 @@ func (c *reader) readDCLine(r *record) {
 		return
 	}
 	line := schemas.DCLine{Row: r.number, From: from, To: to, FixedLoss: r.figure(16, "loss0"), LossRate: r.figure(17, "loss1")}
-	if line.Min, line.Max = r.bounds(10, "Pmin", 11, "Pmax"); math.Abs(line.LossRate) >= 1 {
+	line.Min, line.Max = r.bounds(10, "Pmin", 11, "Pmax")
+	if math.Abs(line.LossRate) >= 1 {
 		r.fail("has a loss1 of %g, which must be a share below 1", line.LossRate)
 	}
 	c.addGenerator(r, from, 12, 13)

@@ -27,7 +27,8 @@ var widths = map[string][]int{"bus": {13, 17}, "gen": {10, 21, 25}, "branch": {1
 // each calls read for the rows of a table until one has a fault. Rows may differ in
 // width only as MATPOWER's own do, since a cell too few or too many shifts the others.
 func (f *file) each(field string, read func(*record)) error {
-	rows, usual := f.fields[field], widths[field]
+	rows := f.fields[field]
+	usual := widths[field]
 	for i := range rows {
 		r := f.record(field, i)
 		switch columns, first := len(r.cells), len(rows[0].cells); {
@@ -84,7 +85,8 @@ func (r *record) figure(column int, name string) float64 {
 
 // bounds returns a lower and an upper limit.
 func (r *record) bounds(lowColumn int, lowName string, highColumn int, highName string) (low, high float64) {
-	low, high = r.limit(lowColumn, lowName), r.limit(highColumn, highName)
+	low = r.limit(lowColumn, lowName)
+	high = r.limit(highColumn, highName)
 	if low > high || math.IsInf(low, 1) || math.IsInf(high, -1) {
 		r.fail("has %s %g and %s %g, which leave no range", lowName, low, highName, high)
 	}

@@ -48,7 +48,8 @@ func (s *scanner) next() string {
 		}
 	}
 	token := s.text[:n]
-	s.text, s.glued = s.text[n:], n > 1 || !strings.Contains("[{(,;=\n", token)
+	s.text = s.text[n:]
+	s.glued = n > 1 || !strings.Contains("[{(,;=\n", token)
 	return token
 }
 

@@ -73,7 +73,8 @@ func (m *market) combine(node *schemas.ScenarioNode, groups []entry, factor floa
 		c := m.readConsumers(e, node.ID, id, factor*m.factor(e))
 		if c.volume > 0 {
 			node.Groups = append(node.Groups, schemas.ConsumerGroup{ID: id, Demand: c.Demand})
-			response, atZero = response+1/c.Slope, atZero+c.Intercept/c.Slope
+			response = response + 1/c.Slope
+			atZero = atZero + c.Intercept/c.Slope
 			volumes = append(volumes, c.volume)
 			distribution = append(distribution, e.number("distribution_tariff", node.DistributionTariff))
 			supply = append(supply, e.number("supply_tariff", node.SupplyTariff))
@@ -81,7 +82,8 @@ func (m *market) combine(node *schemas.ScenarioNode, groups []entry, factor floa
 	}
 	if len(volumes) > 0 {
 		node.Demand = &schemas.Demand{Intercept: atZero / response, Slope: 1 / response}
-		node.DistributionTariff, node.SupplyTariff = stat.Mean(distribution, volumes), stat.Mean(supply, volumes)
+		node.DistributionTariff = stat.Mean(distribution, volumes)
+		node.SupplyTariff = stat.Mean(supply, volumes)
 	}
 }
 
@@ -104,7 +106,9 @@ func (m *market) readConsumers(e entry, node, group string, factor float64) (c c
 // throughPoint returns the line that has the elasticity at the price and volume.
 func (e entry) throughPoint() consumers {
 	e.require("demand_elasticity")
-	price, volume, elasticity := e.positive("demand_price"), e.positive("demand_volume"), math.Abs(e.number("demand_elasticity", 1))
+	price := e.positive("demand_price")
+	volume := e.positive("demand_volume")
+	elasticity := math.Abs(e.number("demand_elasticity", 1))
 	if elasticity == 0 || math.IsInf(elasticity, 0) {
 		e.fail("demand_elasticity", "is %v%s, which gives no positive slope: use a number such as -0.3", elasticity, e.when())
 	}

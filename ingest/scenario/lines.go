@@ -25,7 +25,9 @@ func (r *reader) place(path, key string) string {
 type positions map[string]unstable.Range
 
 func locate(parser *unstable.Parser) positions {
-	starts, items, table := positions{}, map[string]int{}, ""
+	starts := positions{}
+	items := map[string]int{}
+	table := ""
 	for parser.NextExpression() {
 		switch node := parser.Expression(); node.Kind {
 		case unstable.KeyValue:

@@ -95,14 +95,16 @@ func (m *market) node(e entry, key string) int {
 }
 
 func (m *market) readGroups() {
-	m.groups, m.groupIDs = make([][]entry, len(m.nodes)), map[string]bool{}
+	m.groups = make([][]entry, len(m.nodes))
+	m.groupIDs = map[string]bool{}
 	for _, group := range m.list("group", groupKeys) {
 		i := m.node(group, "node")
 		if m.err != nil {
 			return
 		}
 		m.groupIDs[group.name("id", "")] = true
-		if m.groups[i] = append(m.groups[i], group); len(m.groups[i]) > maxGroups {
+		m.groups[i] = append(m.groups[i], group)
+		if len(m.groups[i]) > maxGroups {
 			group.fail("node", "has more than %d groups", maxGroups)
 		}
 	}
@@ -121,7 +123,8 @@ func (m *market) readCompanies() {
 		unit.require("company", "marginal_cost", "max_mw")
 		id := unit.name("company", "")
 		if _, known := m.companyIndex[id]; !known {
-			m.companyIndex[id], m.companies = len(m.companies), append(m.companies, id)
+			m.companyIndex[id] = len(m.companies)
+			m.companies = append(m.companies, id)
 		}
 		owners[id] = true
 	}
@@ -204,7 +207,8 @@ func (m *market) readCompany(i int) schemas.ScenarioCompany {
 // readUnit reads a unit. One without an id is named by its place among those of its
 // company, which owned counts.
 func (m *market) readUnit(e entry, owned []int) schemas.ScenarioUnit {
-	company, factor := m.companyIndex[e.name("company", "")], m.factor(e)
+	company := m.companyIndex[e.name("company", "")]
+	factor := m.factor(e)
 	owned[company]++
 	unit := schemas.ScenarioUnit{
 		ID: e.name("id", fmt.Sprintf("%s-%d", m.companies[company], owned[company])), Company: company, Node: m.node(e, "node"),

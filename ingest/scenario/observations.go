@@ -35,7 +35,8 @@ func (m *market) observations(e entry, node, group string) (prices, volumes []fl
 			break
 		}
 		if o.period == 0 || o.period == m.period+1 {
-			prices, volumes = append(prices, o.price), append(volumes, o.volume)
+			prices = append(prices, o.price)
+			volumes = append(volumes, o.volume)
 		}
 	}
 	return prices, volumes
@@ -103,7 +104,8 @@ func (m *market) inline(e entry, file, node, group string) []any {
 		}
 		items = append(items, cells)
 	}
-	if m.inlined += len(items); m.inlined > maxObservations {
+	m.inlined += len(items)
+	if m.inlined > maxObservations {
 		e.fail(observationsKey, "brings the scenario above %d observations", maxObservations)
 	}
 	return items
@@ -144,7 +146,8 @@ func (m *market) readTable(name string) (all []observation, err error) {
 		if err := m.checkObservation(o, hasPeriod); err != nil {
 			t.Fail("%v", err)
 		}
-		if all = append(all, o); len(all) > maxObservations {
+		all = append(all, o)
+		if len(all) > maxObservations {
 			t.Fail("the file has more than %d observations", maxObservations)
 		}
 	}

@@ -47,7 +47,9 @@ func Inline(name string, text []byte, files *Files, conduct schemas.Conduct) ([]
 	if _, err := top.scenario(); err != nil {
 		return nil, err
 	}
-	top.values["strategy"], top.values["trader"], top.values["split"] = conduct.Strategy, conduct.Trader, conduct.Split
+	top.values["strategy"] = conduct.Strategy
+	top.values["trader"] = conduct.Trader
+	top.values["split"] = conduct.Split
 	return toml.Marshal(top.values)
 }
 

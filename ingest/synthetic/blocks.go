@@ -50,11 +50,14 @@ type blockBidder struct {
 // each needs the last, or three alternatives.
 func (b blockBidder) orders(count int) (orders []schemas.OrderSpec) {
 	for unit := 1; len(orders) < count; unit++ {
-		side, price, mw := schemas.Sell, between(b.Rand, 25, 115), b.zone.load*between(b.Rand, 0.003, 0.03)
+		side := schemas.Sell
+		price := between(b.Rand, 25, 115)
+		mw := b.zone.load * between(b.Rand, 0.003, 0.03)
 		if b.IntN(5) == 0 {
 			side = schemas.Buy
 		}
-		style, members := b.IntN(6), 1
+		style := b.IntN(6)
+		members := 1
 		if style < 2 {
 			members = min(3, count-len(orders))
 		}

@@ -51,7 +51,8 @@ func Markets(ctx context.Context, conn *nats.Conn) ([]string, error) {
 // Backup writes some markets to w. They may be running: each stream is copied
 // before those that it refers to, so the copies agree.
 func Backup(ctx context.Context, w io.Writer, markets ...*Market) error {
-	archive, contents := zip.NewWriter(w), index{Format: Format}
+	archive := zip.NewWriter(w)
+	contents := index{Format: Format}
 	for _, m := range markets {
 		if _, err := m.stream(ctx, Log); err != nil {
 			return err
@@ -92,7 +93,8 @@ func (m *Market) snapshot(ctx context.Context, stream string, archive *zip.Write
 		var chunk *nats.Msg
 		wait, cancel := context.WithTimeout(ctx, 12*requestTimeout)
 		chunk, err = chunks.NextMsgWithContext(wait)
-		switch cancel(); {
+		cancel()
+		switch {
 		case err != nil:
 		case len(chunk.Data) > 0:
 			if _, err = entry.Write(chunk.Data); err == nil && chunk.Reply != "" {

@@ -29,7 +29,8 @@ func MakeDisposable(conn *nats.Conn, id string, inMemory bool) (release func(), 
 	if err != nil {
 		return nil, err
 	}
-	m.disposable, m.inMemory = true, inMemory
+	m.disposable = true
+	m.inMemory = inMemory
 	disposables.Store(attachment{conn, id}, m)
 	return func() { disposables.Delete(attachment{conn, id}) }, nil
 }

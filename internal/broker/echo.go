@@ -41,7 +41,8 @@ func (m *Market) FollowLog(ctx context.Context, after uint64, visit func(*Messag
 			if msg == nil {
 				break
 			}
-			after, err = msg.Sequence, visit(msg, uint64(len(e.queue)))
+			after = msg.Sequence
+			err = visit(msg, uint64(len(e.queue)))
 		}
 	}
 	return err

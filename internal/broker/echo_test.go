@@ -39,7 +39,8 @@ func followed(t *testing.T, m *broker.Market) (next func() *broker.Message) {
 func wantStored(t *testing.T, m *broker.Market, got *broker.Message, sequence uint64) {
 	t.Helper()
 	want, err := m.Next(t.Context(), broker.Log, ">", sequence-1)
-	if check(t, err); got == nil || got.Sequence != sequence || got.Subject != want.Subject || !got.Time.Equal(want.Time) || !bytes.Equal(got.Data, want.Data) {
+	check(t, err)
+	if got == nil || got.Sequence != sequence || got.Subject != want.Subject || !got.Time.Equal(want.Time) || !bytes.Equal(got.Data, want.Data) {
 		t.Fatalf(" got %.200v\nwant %.200v", got, want)
 	}
 }

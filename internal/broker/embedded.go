@@ -102,12 +102,19 @@ func (e *Embedded) configure() (*server.Options, error) {
 	if err := config.ProcessConfigString(text); err != nil {
 		return nil, fmt.Errorf("configuring the broker: %w", err)
 	}
-	config.ServerName, config.DontListen, config.NoSigs, config.NoLog = "gridclear", true, true, true
-	config.JetStream, config.SyncAlways, config.StoreDir, config.DisableJetStreamBanner = true, o.Sync, o.Dir, true
+	config.ServerName = "gridclear"
+	config.DontListen = true
+	config.NoSigs = true
+	config.NoLog = true
+	config.JetStream = true
+	config.SyncAlways = o.Sync
+	config.StoreDir = o.Dir
+	config.DisableJetStreamBanner = true
 	// The server would otherwise stop at three quarters of the space that was free
 	// when it started. The pipeline watches the disk instead.
 	config.JetStreamMaxStore = 1 << 60
-	config.TLSConfig, config.TLS = o.TLS, o.TLS != nil
+	config.TLSConfig = o.TLS
+	config.TLS = o.TLS != nil
 	if o.Listen == "" {
 		return config, nil
 	}

@@ -72,7 +72,8 @@ func (m *Market) AnswerFetch(ctx context.Context, r micro.Request) error {
 	case schemas.TopicReceipt:
 		msg, err = m.findReceipt(ctx, subject, request.Sequence)
 	case schemas.TopicFills, schemas.TopicDispatch:
-		if msg, err = m.Last(ctx, Private, subject); msg != nil && request.ChunkAfter != nil {
+		msg, err = m.Last(ctx, Private, subject)
+		if msg != nil && request.ChunkAfter != nil {
 			msg, err = m.nextChunk(ctx, msg, *request.ChunkAfter)
 		}
 	default:
@@ -105,7 +106,8 @@ func (m *Market) findReceipt(ctx context.Context, subject string, sequence uint6
 	// Receipts are stored in the order of the log, so bisect.
 	for low, high := uint64(0), msg.Sequence; low < high; {
 		middle := low + (high-low)/2
-		if msg, err = m.Next(ctx, Journal, subject, middle); msg == nil {
+		msg, err = m.Next(ctx, Journal, subject, middle)
+		if msg == nil {
 			return nil, err
 		}
 		switch answered := Answered(msg.Header); {

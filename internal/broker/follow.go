@@ -102,7 +102,8 @@ func (f *follower) drain(ctx context.Context) error {
 			return nil
 		}
 		meta, err := msg.Metadata()
-		if f.delivered++; err != nil || meta.Sequence.Consumer != f.delivered {
+		f.delivered++
+		if err != nil || meta.Sequence.Consumer != f.delivered {
 			return errLost
 		}
 		f.after = meta.Sequence.Stream

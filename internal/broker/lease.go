@@ -53,7 +53,8 @@ func (m *Market) Lead(ctx context.Context, name, holder string, waiting func(), 
 		for Pause(held, leaseTime/4) {
 			request, cancel := context.WithTimeout(context.WithoutCancel(ctx), leaseTime/2)
 			next, err := bucket.Update(request, name, []byte(holder), revision)
-			if cancel(); err != nil {
+			cancel()
+			if err != nil {
 				lose(fmt.Errorf("lost the %s lease: %w", name, err))
 				return
 			}
@@ -87,7 +88,8 @@ func acquire(ctx context.Context, bucket jetstream.KeyValue, name, holder string
 		if !errors.Is(err, jetstream.ErrKeyExists) {
 			return revision, err
 		}
-		if waiting(); !Pause(ctx, leaseTime/16) {
+		waiting()
+		if !Pause(ctx, leaseTime/16) {
 			return 0, ctx.Err()
 		}
 	}

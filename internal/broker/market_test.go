@@ -59,7 +59,8 @@ func curves(m *broker.Market, day schemas.Day, data []byte) broker.Body {
 func stored(t *testing.T, m *broker.Market, s broker.Stream, subject string) (*broker.Message, []byte) {
 	t.Helper()
 	msg, err := m.Last(t.Context(), s, subject)
-	if check(t, err); msg == nil {
+	check(t, err)
+	if msg == nil {
 		return nil, nil
 	}
 	body, err := m.Body(t.Context(), s, msg)
@@ -87,7 +88,8 @@ func TestALargeBodyIsAnOrdinaryObject(t *testing.T) {
 	store, err := js.ObjectStore(t.Context(), manifest.Bucket)
 	check(t, err)
 	object, err := store.GetBytes(t.Context(), manifest.Object)
-	if check(t, err); !bytes.Equal(data, body.Data) || !bytes.Equal(object, body.Data) {
+	check(t, err)
+	if !bytes.Equal(data, body.Data) || !bytes.Equal(object, body.Data) {
 		t.Errorf("%d bytes came back as %d, and as an object of %d", len(body.Data), len(data), len(object))
 	}
 
@@ -101,7 +103,8 @@ func TestALargeBodyIsAnOrdinaryObject(t *testing.T) {
 	_, err = m.Write(t.Context(), broker.Results, body)
 	check(t, err)
 	object, err = store.GetBytes(t.Context(), manifest.Object)
-	if _, data = stored(t, m, broker.Results, body.Subject); err != nil || !bytes.Equal(data, body.Data) || !bytes.Equal(object, large("other ")) {
+	_, data = stored(t, m, broker.Results, body.Subject)
+	if err != nil || !bytes.Equal(data, body.Data) || !bytes.Equal(object, large("other ")) {
 		t.Errorf("two bodies under one name are not both kept: %v", err)
 	}
 }
@@ -153,7 +156,8 @@ func TestPartsOfAnySizeLastUntilTheirDayIsForgotten(t *testing.T) {
 	check(t, errors.Join(m.Put(t.Context(), small, []byte("x")), m.Put(t.Context(), big, large("order "))))
 	data, err := m.Get(t.Context(), big)
 	count, err2 := m.Count(t.Context(), today, "book")
-	if check(t, errors.Join(err, err2)); !bytes.Equal(data, large("order ")) || count != 2 {
+	check(t, errors.Join(err, err2))
+	if !bytes.Equal(data, large("order ")) || count != 2 {
 		t.Errorf("got %d bytes, and %d parts", len(data), count)
 	}
 	check(t, m.Forget(t.Context(), today))
@@ -172,7 +176,8 @@ func TestFollowingPassesAMessageThatPosesAsAStatus(t *testing.T) {
 	defer cancel()
 	var seen []uint64
 	check(t, m.Follow(ctx, broker.Log, 1, nil, func(msg *broker.Message, waiting uint64) error {
-		if seen = append(seen, msg.Sequence); waiting == 0 {
+		seen = append(seen, msg.Sequence)
+		if waiting == 0 {
 			return broker.ErrStop
 		}
 		return nil

@@ -64,7 +64,8 @@ func (m *Market) putNew(ctx context.Context, store jetstream.ObjectStore, name s
 			return store.Put(ctx, jetstream.ObjectMeta{Name: name, Opts: options}, bytes.NewReader(data))
 		}
 		hash := sha256.New()
-		if hash.Write(data); err != nil || info.Digest == jetstream.GetObjectDigestValue(hash) {
+		hash.Write(data)
+		if err != nil || info.Digest == jetstream.GetObjectDigestValue(hash) {
 			return info, err
 		}
 	}
@@ -135,7 +136,8 @@ func gather(manifest schemas.Manifest, chunksAfter func(sequence uint64) ([]Mess
 			break
 		}
 		for _, chunk := range next {
-			data, after = append(data, chunk.Data...), chunk.Sequence
+			data = append(data, chunk.Data...)
+			after = chunk.Sequence
 		}
 	}
 	if sum := sha256.Sum256(data); hex.EncodeToString(sum[:]) != manifest.SHA256 {

@@ -129,7 +129,8 @@ func (m *Market) batch(ctx context.Context, stream string, request directGet) (m
 			return messages, true, nil
 		}
 		message.Time, _ = time.Parse(time.RFC3339Nano, reply.Header.Get(jetstream.TimeStampHeaer))
-		if messages = append(messages, message); request.Batch == 0 {
+		messages = append(messages, message)
+		if request.Batch == 0 {
 			return messages, false, nil
 		}
 	}

@@ -67,7 +67,8 @@ func (m *Market) config(s Stream, replicas int) jetstream.StreamConfig {
 	case Log:
 		c.Subjects = []string{m.Subjects.Join("orders.*.*"), m.Subjects.Join("control.*.*")}
 		// Message ids are shared by all senders, and cannot be turned off.
-		c.Duplicates, c.MaxMsgSize = 100*time.Millisecond, 1<<20
+		c.Duplicates = 100 * time.Millisecond
+		c.MaxMsgSize = 1 << 20
 		if replicas == 1 && !m.disposable {
 			c.RePublish = &jetstream.RePublish{Source: m.Subjects.Join(">"), Destination: m.echoSubject()}
 		}
@@ -80,19 +81,25 @@ func (m *Market) config(s Stream, replicas int) jetstream.StreamConfig {
 			c.PersistMode = jetstream.AsyncPersistMode
 		}
 	case Results:
-		c.Subjects, c.AllowDirect = []string{m.Subjects.Join("results.>")}, true
+		c.Subjects = []string{m.Subjects.Join("results.>")}
+		c.AllowDirect = true
 		c.MaxMsgsPerSubject = 1 // an indicative price replaces the one before
 		c.RePublish = &jetstream.RePublish{Source: c.Subjects[0], Destination: m.Stored(">"), HeadersOnly: true}
 	case Private:
 		c.Subjects = []string{m.Subjects.Join("private.*.*.fills"), m.Subjects.Join("private.*.*.dispatch")}
 		c.AllowDirect = true
 	case work:
-		c.Subjects, c.Retention = []string{m.Internal("work.>")}, jetstream.WorkQueuePolicy
-		c.Storage, c.DenyPurge = transient(replicas), false
+		c.Subjects = []string{m.Internal("work.>")}
+		c.Retention = jetstream.WorkQueuePolicy
+		c.Storage = transient(replicas)
+		c.DenyPurge = false
 	case scratch:
-		c.Subjects, c.AllowDirect = []string{m.Internal("scratch.>")}, true
-		c.Storage, c.DenyPurge = transient(replicas), false
-		c.MaxMsgsPerSubject, c.MaxAge = 1, 6*time.Hour
+		c.Subjects = []string{m.Internal("scratch.>")}
+		c.AllowDirect = true
+		c.Storage = transient(replicas)
+		c.DenyPurge = false
+		c.MaxMsgsPerSubject = 1
+		c.MaxAge = 6 * time.Hour
 	}
 	return c
 }

@@ -100,7 +100,9 @@ func (g *gates) catchUp(ctx context.Context) error {
 		return err
 	}
 	if g.open == nil || journal.LastSeq < g.read { // a crash can cut off the journal's end
-		g.read, g.open, g.clearing = 0, map[schemas.Day]bool{}, nil
+		g.read = 0
+		g.open = map[schemas.Day]bool{}
+		g.clearing = nil
 	}
 	checkpoint, err := g.market.Last(ctx, broker.Journal, g.market.CheckpointSubject())
 	if checkpoint != nil && checkpoint.Sequence > g.read {

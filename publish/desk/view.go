@@ -124,7 +124,8 @@ func centre(curves *tables.Curves, z *schemas.ZonePrice) schemas.Price {
 // and the fall in demand on the way, and at the point. All start from zero.
 func (v *view) curve(curve *schemas.Curve, centre schemas.Price, g grain) {
 	points := curve.Points
-	last, middle := len(points)-1, curve.Locate(centre)
+	last := len(points) - 1
+	middle := curve.Locate(centre)
 	least := (points[last].Supply - points[0].Supply + points[0].Demand - points[last].Demand) / schemas.Power(g.parts)
 	var price schemas.Price
 	var supply, demand schemas.Power
@@ -139,7 +140,9 @@ func (v *view) curve(curve *schemas.Curve, centre schemas.Price, g grain) {
 		v.Int64(int64(p.SupplyStep))
 		v.Int64(int64(demand - p.Demand))
 		v.Int64(int64(p.DemandStep))
-		price, supply, demand = p.Price, p.Supply, left
+		price = p.Price
+		supply = p.Supply
+		demand = left
 	}
 	v.ArrEnd()
 }

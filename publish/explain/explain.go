@@ -61,8 +61,11 @@ func ofZones(results *publish.Results, zone string) (found []Explanation, err er
 	p := newPeriod(results)
 	e := blank(p.Prices)
 	for i, z := range p.Zones {
-		if names = append(names, z.Zone); zone == "" || zone == z.Zone {
-			e.Zone, e.Price, e.Text = z.Zone, z.Price, p.explain(i)
+		names = append(names, z.Zone)
+		if zone == "" || zone == z.Zone {
+			e.Zone = z.Zone
+			e.Price = z.Price
+			e.Text = p.explain(i)
 			found = append(found, e)
 		}
 	}

@@ -32,7 +32,8 @@ func ofNode(results *publish.Results, node string) (Explanation, error) {
 		return e, fmt.Errorf("node %.60q %w: it is none of the network's %d nodes", node, ErrUnknown, len(nodal.Nodes))
 	}
 	n := nodal.Nodes[at]
-	if e.Price = schemas.Round(n.Price, 6); e.Price == "" {
+	e.Price = schemas.Round(n.Price, 6)
+	if e.Price == "" {
 		e.Text = fmt.Sprintf("Node %s has no price, because nothing can be traded there.", node)
 		return e, nil
 	}

@@ -81,7 +81,8 @@ func (p *period) reach(zone int, joins func(int, border) bool) []int {
 	for i := 0; i < len(found); i++ {
 		for _, b := range p.borders[found[i]] {
 			if !seen[b.other] && joins(found[i], b) {
-				seen[b.other], found = true, append(found, b.other)
+				seen[b.other] = true
+				found = append(found, b.other)
 			}
 		}
 	}
@@ -116,7 +117,8 @@ func (p *period) cause(area []int) string {
 
 // forced names a rule that sets the zone's price, whatever is offered.
 func (p *period) forced(zone int) string {
-	z, curve := &p.Zones[zone], &p.curves.Zones[zone]
+	z := &p.Zones[zone]
+	curve := &p.curves.Zones[zone]
 	switch {
 	case z.Fixed:
 		return "the price that the market's rules fix for " + z.Zone
@@ -132,7 +134,8 @@ func (p *period) forced(zone int) string {
 
 // marginal names the zone's orders that are partly accepted.
 func (p *period) marginal(zone int) string {
-	z, curve := &p.Zones[zone], &p.curves.Zones[zone]
+	z := &p.Zones[zone]
+	curve := &p.curves.Zones[zone]
 	price := p.price(z.Price)
 	at := curve.Locate(price)
 	point := curve.Points[at]
@@ -160,7 +163,8 @@ func (p *period) marginal(zone int) string {
 
 // touching names the zone's orders at exactly its price.
 func (p *period) touching(zone int) string {
-	z, curve := &p.Zones[zone], &p.curves.Zones[zone]
+	z := &p.Zones[zone]
+	curve := &p.curves.Zones[zone]
 	point := curve.Points[curve.Locate(p.price(z.Price))]
 	var sides []string
 	if point.SupplyStep > 0 {
@@ -204,7 +208,8 @@ func (p *period) coupling(area []int) string {
 
 // gap says why nothing trades among some zones.
 func (p *period) gap(zones []int) string {
-	cheapest, highest := schemas.MaxPrice+1, -schemas.MaxPrice-1
+	cheapest := schemas.MaxPrice + 1
+	highest := -schemas.MaxPrice - 1
 	for _, zone := range zones {
 		points := p.curves.Zones[zone].Points
 		for i, point := range points {

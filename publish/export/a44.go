@@ -136,7 +136,8 @@ func (d *documents) add(day *publish.Results) error {
 }
 
 func (d *documents) compose(periods []*schemas.Prices, zone, currency string, runs []run) document {
-	first, last := periods[0], periods[len(periods)-1]
+	first := periods[0]
+	last := periods[len(periods)-1]
 	party := code{schemeEIC, cmp.Or(d.o.Sender, shorten(first.Market, maxPartyRunes))}
 	area := code{schemeEIC, cmp.Or(d.o.EIC[zone], shorten(zone, maxAreaRunes))}
 	doc := document{
@@ -159,7 +160,8 @@ func (d *documents) compose(periods []*schemas.Prices, zone, currency string, ru
 func runsOf(periods []*schemas.Prices, factor *big.Rat) map[string][]run {
 	byZone := map[string][]run{}
 	for _, p := range periods {
-		start, end := minute(p.Start), minute(p.End)
+		start := minute(p.Start)
+		end := minute(p.End)
 		for _, z := range p.Zones {
 			price, ok := new(big.Rat).SetString(string(z.Price))
 			if !ok {

@@ -37,7 +37,8 @@ var (
 // prices into that currency for a MWh.
 func perMWh(priceUnit string) (currency string, factor *big.Rat, err error) {
 	currency, energy, _ := strings.Cut(priceUnit, "/")
-	if factor = big.NewRat(1, 1); energy == "kWh" {
+	factor = big.NewRat(1, 1)
+	if energy == "kWh" {
 		factor.SetInt64(1000)
 	}
 	switch {

@@ -111,7 +111,9 @@ func (w *columnWriter) ticks(tick schemas.Tick, count int64) {
 }
 
 func (w *columnWriter) end() {
-	if w.column, w.count = 0, w.count+1; w.count%batchRows == 0 {
+	w.column = 0
+	w.count = w.count + 1
+	if w.count%batchRows == 0 {
 		w.writeBatch()
 	}
 }
@@ -129,7 +131,8 @@ func (w *columnWriter) rows() int    { return w.count }
 func (w *columnWriter) flush() error { return w.err }
 
 func (w *columnWriter) close() error {
-	if w.writeBatch(); w.err == nil {
+	w.writeBatch()
+	if w.err == nil {
 		w.err = w.batches.Close()
 	}
 	w.encoded.moveTo(w.out)

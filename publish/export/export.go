@@ -86,7 +86,8 @@ func (f *Folder) start(dir string, format Format, o Options) error {
 			return err
 		}
 		if t.traits&private != 0 && !o.Private {
-			t.traits, t.write = 0, func(*publish.Results, rowWriter) {}
+			t.traits = 0
+			t.write = func(*publish.Results, rowWriter) {}
 		}
 		f.tables = append(f.tables, tableFile{&Table{table: t, format: format, out: file.Writer}, file, path})
 	}

@@ -213,11 +213,15 @@ func TestAFolderDescribesOneRun(t *testing.T) {
 
 	aborted := must(Create(dir, Options{Formats: []Format{CSV, Parquet, A44}}))
 	must(0, aborted.Add(day))
-	if aborted.Abort(); !slices.Equal(names(dir), before) || len(before) != len(allTables) {
+	aborted.Abort()
+	if !slices.Equal(names(dir), before) || len(before) != len(allTables) {
 		t.Errorf("an aborted export leaves %v", names(dir))
 	}
 
-	day.Hydro, day.Hourly, day.Nodal, day.Lines = nil, nil, nil, nil
+	day.Hydro = nil
+	day.Hourly = nil
+	day.Nodal = nil
+	day.Lines = nil
 	if got := fmt.Sprint(names(exported(t, dir, Options{}, day))); got != "[curves.csv days.csv flows.csv prices.csv]" {
 		t.Errorf("a public export leaves %s", got)
 	}
@@ -252,7 +256,8 @@ func TestMemoryDoesNotGrowWithTheDays(t *testing.T) {
 type fullDisk int
 
 func (d *fullDisk) Write(p []byte) (int, error) {
-	if *d -= fullDisk(len(p)); *d < 0 {
+	*d -= fullDisk(len(p))
+	if *d < 0 {
 		return 0, io.ErrShortWrite
 	}
 	return len(p), nil

@@ -31,7 +31,8 @@ func newJSONL(out *bufio.Writer, t table) encoder {
 // cell starts a cell, and reports whether its value is still to be written.
 func (w *jsonWriter) cell(null bool) bool {
 	w.row.RawStr(w.keys[w.column])
-	if w.column++; null {
+	w.column++
+	if null {
 		w.row.Null()
 	}
 	return !null
@@ -62,6 +63,7 @@ func (w *jsonWriter) ticks(tick schemas.Tick, count int64) {
 func (w *jsonWriter) end() {
 	w.row.RawStr("}\n")
 	_, _ = w.out.Write(w.row.Buf) // out keeps the error
-	w.row.Buf, w.column = w.row.Buf[:0], 0
+	w.row.Buf = w.row.Buf[:0]
+	w.column = 0
 	w.count++
 }

@@ -44,7 +44,8 @@ func startParquet(out io.Writer, t table) (batchWriter, error) {
 			return nil, err
 		}
 		// A dictionary pays only for values that repeat.
-		fields, options = append(fields, field), append(options, parquet.WithDictionaryFor(c.name, c.kind != number && c.name != "id"))
+		fields = append(fields, field)
+		options = append(options, parquet.WithDictionaryFor(c.name, c.kind != number && c.name != "id"))
 	}
 	root, err := schema.NewGroupNode("schema", parquet.Repetitions.Required, fields, -1)
 	if err != nil {
@@ -70,7 +71,8 @@ func (f parquetFile) Write(batch arrow.Record) error {
 func writeChunk(chunk file.ColumnChunkWriter, column arrow.Array) error {
 	switch column := column.(type) {
 	case *array.String:
-		data, ends := column.ValueBytes(), column.ValueOffsets()
+		data := column.ValueBytes()
+		ends := column.ValueOffsets()
 		return writeValues(chunk, column, func(row int) parquet.ByteArray { return data[ends[row]:ends[row+1]] })
 	case *array.Int32:
 		return writeValues(chunk, column, column.Value)
@@ -86,10 +88,12 @@ func writeChunk(chunk file.ColumnChunkWriter, column arrow.Array) error {
 
 // writeValues writes the values that are not null, and for each row whether it has one.
 func writeValues[T any](chunk file.ColumnChunkWriter, column arrow.Array, value func(row int) T) error {
-	values, defined := make([]T, 0, column.Len()), make([]int16, column.Len())
+	values := make([]T, 0, column.Len())
+	defined := make([]int16, column.Len())
 	for row := range defined {
 		if column.IsValid(row) {
-			values, defined[row] = append(values, value(row)), 1
+			values = append(values, value(row))
+			defined[row] = 1
 		}
 	}
 	_, err := chunk.(interface {

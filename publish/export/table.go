@@ -85,7 +85,8 @@ func (t *Table) Close() error {
 	w := t.start()
 	for _, s := range t.summaries {
 		w.text(string(s.Day))
-		if numbers(w, s.Welfare, s.Volume, s.PeakPrice); nodal {
+		numbers(w, s.Welfare, s.Volume, s.PeakPrice)
+		if nodal {
 			w.number(s.NodalWelfare)
 		}
 		w.end()

@@ -70,7 +70,8 @@ func numbers(w rowWriter, cells ...schemas.Decimal) {
 
 // begin writes the cells day and period. Period 0 is null.
 func begin(w rowWriter, day schemas.Day, period int) {
-	if w.text(string(day)); period == 0 {
+	w.text(string(day))
+	if period == 0 {
 		w.text("")
 	} else {
 		w.integer(period)
@@ -153,7 +154,10 @@ func writeFill(own *schemas.Fills, f *schemas.Fill, w rowWriter) {
 		steps = [][4]schemas.Decimal{{f.Limit, f.Quantity, f.Accepted, f.Amount}}
 	}
 	for _, step := range steps {
-		limit, quantity, accepted, amount := step[0], step[1], step[2], step[3]
+		limit := step[0]
+		quantity := step[1]
+		accepted := step[2]
+		amount := step[3]
 		var status schemas.FillStatus
 		if f.Status == schemas.Filled || f.Status == schemas.Partial {
 			status = schemas.FillStatusOf(accepted != "0", accepted == quantity)

@@ -12,14 +12,19 @@ import (
 func EncodeBook(orders []schemas.Order) ([]byte, error) {
 	count := schemas.StepCount(orders)
 	offsets := make([]int32, 1, len(orders)+1)
-	price, priceTo, quantity := make([]int64, 0, count), make([]int64, 0, count), make([]int64, 0, count)
-	period, pricing := make([]int8, 0, count), make([]int8, 0, count)
+	price := make([]int64, 0, count)
+	priceTo := make([]int64, 0, count)
+	quantity := make([]int64, 0, count)
+	period := make([]int8, 0, count)
+	pricing := make([]int8, 0, count)
 	hasTerms := false
 	for i := range orders {
 		for _, s := range orders[i].Steps {
-			price, priceTo = append(price, int64(s.Price)), append(priceTo, int64(s.PriceTo))
+			price = append(price, int64(s.Price))
+			priceTo = append(priceTo, int64(s.PriceTo))
 			quantity = append(quantity, int64(s.Quantity))
-			period, pricing = append(period, int8(s.Period)), append(pricing, int8(s.Pricing))
+			period = append(period, int8(s.Period))
+			pricing = append(pricing, int8(s.Pricing))
 		}
 		offsets = append(offsets, int32(len(price)))
 		hasTerms = hasTerms || orders[i].Terms != nil
@@ -45,7 +50,9 @@ func EncodeBook(orders []schemas.Order) ([]byte, error) {
 
 func termColumns(orders []schemas.Order) []column {
 	terms := make([]schemas.Terms, len(orders))
-	maxPower, minRatio, fixedCost := make([]int64, len(orders)), make([]int64, len(orders)), make([]int64, len(orders))
+	maxPower := make([]int64, len(orders))
+	minRatio := make([]int64, len(orders))
+	fixedCost := make([]int64, len(orders))
 	offsets := make([]int32, 1, len(orders)+1)
 	var minVolume []int64
 	for i := range orders {
@@ -53,7 +60,9 @@ func termColumns(orders []schemas.Order) []column {
 			terms[i] = *orders[i].Terms
 		}
 		t := &terms[i]
-		maxPower[i], minRatio[i], fixedCost[i] = int64(t.MaxPower), int64(t.MinRatio), t.FixedCost
+		maxPower[i] = int64(t.MaxPower)
+		minRatio[i] = int64(t.MinRatio)
+		fixedCost[i] = t.FixedCost
 		for _, least := range t.MinVolume {
 			minVolume = append(minVolume, int64(least))
 		}
@@ -75,9 +84,12 @@ func DecodeBook(data []byte) ([]schemas.Order, error) {
 	if err != nil {
 		return nil, err
 	}
-	participant, id := columnOf[*array.String](d, "participant"), columnOf[*array.String](d, "id")
-	zone, node := columnOf[*array.String](d, "zone"), columnOf[*array.String](d, "node")
-	side, kind := columnOf[*array.String](d, "side"), columnOf[*array.String](d, "kind")
+	participant := columnOf[*array.String](d, "participant")
+	id := columnOf[*array.String](d, "id")
+	zone := columnOf[*array.String](d, "zone")
+	node := columnOf[*array.String](d, "node")
+	side := columnOf[*array.String](d, "side")
+	kind := columnOf[*array.String](d, "kind")
 	offsets, period := listOf[*array.Int8](d, "period")
 	_, pricing := listOf[*array.Int8](d, "pricing")
 	_, price := listOf[*array.Int64](d, "price")
@@ -110,8 +122,10 @@ func DecodeBook(data []byte) ([]schemas.Order, error) {
 }
 
 func decodeTerms(d *decoded, orders []schemas.Order) error {
-	maxPower, minRatio := columnOf[*array.Int64](d, "max_power"), columnOf[*array.Int64](d, "min_ratio")
-	parent, group := columnOf[*array.String](d, "parent"), columnOf[*array.String](d, "group")
+	maxPower := columnOf[*array.Int64](d, "max_power")
+	minRatio := columnOf[*array.Int64](d, "min_ratio")
+	parent := columnOf[*array.String](d, "parent")
+	group := columnOf[*array.String](d, "group")
 	fixedCost := columnOf[*array.Int64](d, "fixed_cost")
 	offsets, minVolume := listOf[*array.Int64](d, "min_volume")
 	if d.err != nil {

@@ -36,12 +36,16 @@ func (c *Curves) Encode() ([]byte, error) {
 	row := 0
 	for z := range c.Zones {
 		zone := &c.Zones[z]
-		values[6][row], values[6][row+len(zone.Points)-1] = mw(zone.AnySupply), mw(zone.AnyDemand)
+		values[6][row] = mw(zone.AnySupply)
+		values[6][row+len(zone.Points)-1] = mw(zone.AnyDemand)
 		for _, p := range zone.Points {
 			zoneOf[row] = int32(z)
 			values[0][row] = c.Units.PriceTick.Float(int64(p.Price))
-			values[1][row], values[2][row], values[3][row] = mw(p.Supply), mw(p.Demand), mw(p.Supply-p.Demand)
-			values[4][row], values[5][row] = mw(p.SupplyStep), mw(p.DemandStep)
+			values[1][row] = mw(p.Supply)
+			values[2][row] = mw(p.Demand)
+			values[3][row] = mw(p.Supply - p.Demand)
+			values[4][row] = mw(p.SupplyStep)
+			values[5][row] = mw(p.DemandStep)
 			row++
 		}
 	}
@@ -63,10 +67,14 @@ func DecodeCurves(data []byte) (*Curves, error) {
 	if err != nil {
 		return nil, err
 	}
-	zone, interval := columnOf[*array.String](d, "zone"), columnOf[*array.Int8](d, "interval")
-	price, anyPrice := columnOf[*array.Float64](d, "price"), columnOf[*array.Float64](d, "price_independent")
-	supply, demand := columnOf[*array.Float64](d, "supply"), columnOf[*array.Float64](d, "demand")
-	supplyStep, demandStep := columnOf[*array.Float64](d, "supply_step"), columnOf[*array.Float64](d, "demand_step")
+	zone := columnOf[*array.String](d, "zone")
+	interval := columnOf[*array.Int8](d, "interval")
+	price := columnOf[*array.Float64](d, "price")
+	anyPrice := columnOf[*array.Float64](d, "price_independent")
+	supply := columnOf[*array.Float64](d, "supply")
+	demand := columnOf[*array.Float64](d, "demand")
+	supplyStep := columnOf[*array.Float64](d, "supply_step")
+	demandStep := columnOf[*array.Float64](d, "demand_step")
 	if d.err != nil {
 		return nil, d.err
 	}
@@ -78,7 +86,8 @@ func DecodeCurves(data []byte) (*Curves, error) {
 	if err != nil {
 		return nil, err
 	}
-	priceTick, volumeTick := schemas.Decimal(d.metadata("price_tick")), schemas.Decimal(d.metadata("volume_tick"))
+	priceTick := schemas.Decimal(d.metadata("price_tick"))
+	volumeTick := schemas.Decimal(d.metadata("volume_tick"))
 	if c.Units, err = schemas.NewUnits(d.metadata("price_unit"), priceTick, volumeTick, perHour); err != nil {
 		return nil, err
 	}

@@ -77,8 +77,11 @@ func DecodeNodal(data []byte) (*schemas.NodalPrices, error) {
 	if err != nil {
 		return nil, err
 	}
-	p.Model, p.Status, p.Error = schemas.NodalModel(d.metadata("model")), schemas.Status(d.metadata("status")), d.metadata("error")
-	p.Welfare, p.Losses = schemas.Decimal(d.metadata("welfare")).Float(), schemas.Decimal(d.metadata("losses")).Float()
+	p.Model = schemas.NodalModel(d.metadata("model"))
+	p.Status = schemas.Status(d.metadata("status"))
+	p.Error = d.metadata("error")
+	p.Welfare = schemas.Decimal(d.metadata("welfare")).Float()
+	p.Losses = schemas.Decimal(d.metadata("losses")).Float()
 	return p, nil
 }
 
@@ -97,7 +100,8 @@ func DecodeLines(data []byte) (*schemas.LineFlows, error) {
 }
 
 func (l layout[T]) encode(day schemas.Day, period int, rows []T, metadata map[string]string) ([]byte, error) {
-	metadata["day"], metadata["period"] = string(day), strconv.Itoa(period)
+	metadata["day"] = string(day)
+	metadata["period"] = strconv.Itoa(period)
 	columns := when(day, period, len(rows))
 	for _, f := range l.texts {
 		columns = append(columns, texts(f.name, len(rows), func(row int) string { return *f.of(&rows[row]) }))

@@ -90,10 +90,12 @@ func encode(table string, metadata map[string]string, columns ...column) ([]byte
 	for i, key := range keys {
 		values[i] = all[key]
 	}
-	fields, arrays := make([]arrow.Field, len(columns)), make([]arrow.Array, len(columns))
+	fields := make([]arrow.Field, len(columns))
+	arrays := make([]arrow.Array, len(columns))
 	size := 4096
 	for i, c := range columns {
-		fields[i], arrays[i] = arrow.Field{Name: c.name, Type: c.data.DataType(), Nullable: c.nullable}, array.MakeFromData(c.data)
+		fields[i] = arrow.Field{Name: c.name, Type: c.data.DataType(), Nullable: c.nullable}
+		arrays[i] = array.MakeFromData(c.data)
 		size += int(c.data.SizeInBytes())
 	}
 	sorted := arrow.NewMetadata(keys, values)

@@ -116,7 +116,8 @@ func (a *approach) linearise(gap float64) {
 	for i := range a.barriers {
 		b := &a.barriers[i]
 		b.weight = 1 / (b.slope + b.rent[0]/b.room[0] + b.rent[1]/b.room[1])
-		b.more, b.dearer = 0, [2]float64{}
+		b.more = 0
+		b.dearer = [2]float64{}
 		if b.from == a.ground {
 			s.diagonal[b.to] += b.weight
 		} else {

@@ -54,7 +54,8 @@ func (n *network) balance(ctx context.Context, s scale, method *schemas.Method) 
 		}
 		b.lend(width)
 		for sweep := 0; b.sweep(sweep); sweep++ {
-			if method.Sweeps++; method.Sweeps > budget {
+			method.Sweeps++
+			if method.Sweeps > budget {
 				return b.failure(method)
 			}
 			if err := ctx.Err(); err != nil {

@@ -45,7 +45,8 @@ type equilibrium struct {
 
 func solve(ctx context.Context, market graph.Market) (*equilibrium, error) {
 	e := &equilibrium{Market: market, exact: networkOf(market)}
-	e.Flows, e.Method.Name = make([]schemas.Flow, len(market.Arcs)), schemas.MethodBalancing
+	e.Flows = make([]schemas.Flow, len(market.Arcs))
+	e.Method.Name = schemas.MethodBalancing
 	scale := e.exact.scale()
 	for again := true; again; again = e.closeLoops() {
 		if err := e.exact.solve(ctx, scale, &e.Method); err != nil {

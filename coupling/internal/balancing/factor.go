@@ -59,7 +59,9 @@ type vertex struct {
 const mostDegree = 32
 
 func (f *factor) eliminate(diagonal []float64, terms []term) {
-	f.columns, f.entries, f.exact = f.columns[:0], f.entries[:0], true
+	f.columns = f.columns[:0]
+	f.entries = f.entries[:0]
+	f.exact = true
 	f.diagonal = append(f.diagonal[:0], diagonal...)
 	f.halves, f.nodes = slices.Grow(zeroed(f.halves, 1), 5*len(terms)), zeroed(f.nodes, len(diagonal))
 	f.random.Seed(1, 1)
@@ -93,7 +95,8 @@ func (f *factor) join(i, j int32, scaleI, scaleJ float64) {
 
 func (f *factor) enqueue(node int32) {
 	degree := min(f.nodes[node].degree, mostDegree)
-	f.byDegree[degree], f.least = append(f.byDegree[degree], node), min(f.least, degree)
+	f.byDegree[degree] = append(f.byDegree[degree], node)
+	f.least = min(f.least, degree)
 }
 
 // remove eliminates a node.
@@ -172,7 +175,8 @@ func (f *factor) solve(x, target []float64) {
 	}
 	for i := len(f.columns) - 1; i >= 0; i-- {
 		c := f.columns[i]
-		if start = 0; i > 0 {
+		start = 0
+		if i > 0 {
 			start = f.columns[i-1].end
 		}
 		value := x[c.node] * c.inverse

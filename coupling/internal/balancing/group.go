@@ -52,7 +52,8 @@ func (b *balancer) moveGroup(node int32, joins func(*carrier) bool) float64 {
 	g.nodes = b.gather(g.nodes[:0], node, g.place, joins)
 	distance := b.move(b.newtonStep())
 	for _, member := range g.nodes {
-		g.place[member], g.seen[member] = 0, true
+		g.place[member] = 0
+		g.seen[member] = true
 	}
 	return distance
 }
@@ -66,7 +67,8 @@ func (b *balancer) linearise() {
 	for _, node := range g.nodes {
 		here := g.place[node]
 		s.target[here] = -b.excess[node]
-		worst, dearest = max(worst, math.Abs(b.excess[node])), max(dearest, math.Abs(b.price[node]))
+		worst = max(worst, math.Abs(b.excess[node]))
+		dearest = max(dearest, math.Abs(b.price[node]))
 		for _, i := range b.at(node) {
 			c := &b.carriers[i]
 			there := g.place[c.far(node)]

@@ -22,7 +22,8 @@ type poolArc struct{ index, from, to int }
 func (e *equilibrium) routePools() {
 	n := e.exact
 	joins := func(c *carrier) bool { return c.gain == 1 && n.tied(c) }
-	poolOf, place := make([]int, n.ground), make([]int32, n.ground)
+	poolOf := make([]int, n.ground)
+	place := make([]int32, n.ground)
 	nodes := make([]int32, 0, n.ground)
 	e.pools = e.pools[:0]
 	for node := range n.ground {
@@ -87,7 +88,8 @@ func (e *equilibrium) closeLoops() bool {
 	}
 	return e.findLoops(func(*carrier) bool { return true }, func(loop []int32) {
 		i := slices.MinFunc(loop, e.compareFlows)
-		e.Flows[i], e.exact.carriers[i].most = schemas.Flow{Closed: true}, 0
+		e.Flows[i] = schemas.Flow{Closed: true}
+		e.exact.carriers[i].most = 0
 	})
 }
 
@@ -97,7 +99,8 @@ func (e *equilibrium) findLoops(among func(*carrier) bool, visit func(loop []int
 	const done = -1
 	n := e.exact
 	// A depth-first search. depth is one more than a node's index on the path.
-	depth, tried := make([]int, n.ground), make([]int, n.ground)
+	depth := make([]int, n.ground)
+	tried := make([]int, n.ground)
 	var path []int32 // the arcs from root to node
 	for root := range n.ground {
 		for node := root; depth[root] != done; {
@@ -110,17 +113,21 @@ func (e *equilibrium) findLoops(among func(*carrier) bool, visit func(loop []int
 				if c.from != node || e.Flows[i].Sent == 0 || depth[c.to] == done || !among(c) {
 					continue
 				}
-				if path, node = append(path, i), c.to; depth[node] == 0 {
+				path = append(path, i)
+				node = c.to
+				if depth[node] == 0 {
 					continue
 				}
 				loop := path[depth[node]-1:]
 				visit(loop)
-				found, back = true, depth[node]-2
+				found = true
+				back = depth[node] - 2
 				for _, i := range loop {
 					depth[n.carriers[i].to] = done
 				}
 			}
-			if depth[node] = done; back >= 0 {
+			depth[node] = done
+			if back >= 0 {
 				path, node = path[:back], n.carriers[path[back]].from
 			}
 		}

@@ -110,7 +110,8 @@ func (n *network) scale() scale {
 	var costs, sizes []float64
 	for i := range n.carriers {
 		if c := &n.carriers[i]; c.from == n.ground {
-			costs, sizes = append(costs, c.cost), append(sizes, c.most-c.least)
+			costs = append(costs, c.cost)
+			sizes = append(sizes, c.most-c.least)
 		}
 	}
 	count := len(costs)
@@ -128,7 +129,8 @@ func (n *network) at(node int32) []int32 { return n.ends[n.first[node]:n.first[n
 // margin returns what a carrier would earn on more volume at the prices, and how
 // much of that may be noise.
 func (c *carrier) margin(price []float64) (margin, noise float64) {
-	earned, paid := c.gain*price[c.to], price[c.from]
+	earned := c.gain * price[c.to]
+	paid := price[c.from]
 	return earned - paid - c.cost - c.slope*c.volume(),
 		priceNoise + relativePriceNoise*(math.Abs(earned)+math.Abs(paid)+math.Abs(c.cost))
 }
@@ -146,7 +148,8 @@ func (n *network) measure() (imbalance float64) {
 			through += math.Abs(volume)
 		}
 		n.excess[node] = excess
-		imbalance, busiest = max(imbalance, math.Abs(excess)), max(busiest, through)
+		imbalance = max(imbalance, math.Abs(excess))
+		busiest = max(busiest, through)
 	}
 	n.tolerance = volumeNoise + relativeVolumeNoise*busiest
 	return imbalance
@@ -169,7 +172,8 @@ func (n *network) snapped(volume float64) float64 {
 // gather fills nodes, which is empty, with the start and all that carriers which
 // pass the test join to it. It sets place to one more than each one's index.
 func (n *network) gather(nodes []int32, start int32, place []int32, joins func(*carrier) bool) []int32 {
-	nodes, place[start] = append(nodes, start), 1
+	nodes = append(nodes, start)
+	place[start] = 1
 	for next := 0; next < len(nodes); next++ {
 		for _, i := range n.at(nodes[next]) {
 			c := &n.carriers[i]

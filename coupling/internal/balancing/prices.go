@@ -20,23 +20,27 @@ const halfTickNoise, relativeHalfTickNoise = 1e-6, 10 * relativePriceNoise
 // only where it must, and no further.
 func (e *equilibrium) setPrices() {
 	n := e.exact
-	floors, caps := make([]float64, n.ground), make([]float64, n.ground)
+	floors := make([]float64, n.ground)
+	caps := make([]float64, n.ground)
 	noise := halfTickNoise
 	for i := range e.Curves {
 		limits := e.Curves[i].Limits()
-		floors[i], caps[i] = float64(limits.Floor), float64(limits.Cap)
+		floors[i] = float64(limits.Floor)
+		caps[i] = float64(limits.Cap)
 		noise = max(noise, relativeHalfTickNoise*max(caps[i], -floors[i]))
 	}
 	high := n.extreme(n.price, +1, caps)
 	low := n.extreme(high, -1, floors)
 	high = n.extreme(low, +1, caps)
 
-	e.Low, e.High = make([]schemas.Price, n.ground), make([]schemas.Price, n.ground)
+	e.Low = make([]schemas.Price, n.ground)
+	e.High = make([]schemas.Price, n.ground)
 	for i := range e.Low {
 		tick := func(price float64) schemas.Price {
 			return schemas.Price(max(floors[i], min(caps[i], math.Floor(price+0.5+noise))))
 		}
-		e.Low[i], e.High[i] = tick(low[i]), tick(high[i])
+		e.Low[i] = tick(low[i])
+		e.High[i] = tick(high[i])
 	}
 }
 
@@ -50,20 +54,25 @@ type bound struct {
 // extreme moves the prices of an equilibrium as far in a direction, +1 or −1, as
 // the volumes and the limits allow. It is the method of Bellman and Ford.
 func (n *network) extreme(price []float64, direction float64, limits []float64) []float64 {
-	room, tightest := make([]float64, n.ground+1), make([]bound, n.ground)
-	queue, queued := []int32{n.ground}, make([]bool, n.ground+1)
+	room := make([]float64, n.ground+1)
+	tightest := make([]bound, n.ground)
+	queue := []int32{n.ground}
+	queued := make([]bool, n.ground+1)
 	enqueue := func(node int32) {
 		if !queued[node] {
-			queue, queued[node] = append(queue, node), true
+			queue = append(queue, node)
+			queued[node] = true
 		}
 	}
 	for node := range n.ground {
-		room[node], tightest[node].by = max(0, direction*(limits[node]-price[node])), n.ground
+		room[node] = max(0, direction*(limits[node]-price[node]))
+		tightest[node].by = n.ground
 		enqueue(node)
 	}
 	for visits := int32(1); len(queue) > 0; visits++ {
 		node := queue[0]
-		queue, queued[node] = queue[1:], false
+		queue = queue[1:]
+		queued[node] = false
 		for _, i := range n.at(node) {
 			c := &n.carriers[i]
 			far := c.far(node)
@@ -72,7 +81,8 @@ func (n *network) extreme(price []float64, direction float64, limits []float64) 
 			}
 			b, binds := c.boundOn(far, price, direction)
 			if most := b.factor*room[node] + b.slack; binds && most < room[far]*(1-relativePriceNoise)-priceNoise {
-				room[far], tightest[far] = most, b
+				room[far] = most
+				tightest[far] = b
 				enqueue(far)
 			}
 		}
@@ -89,11 +99,13 @@ func (n *network) extreme(price []float64, direction float64, limits []float64) 
 
 // boundOn returns the bound that the carrier sets on one of its ends, if it sets any.
 func (c *carrier) boundOn(node int32, price []float64, direction float64) (bound, bool) {
-	volume, pull := c.volume(), math.Copysign(1, direction*c.yield(node))
+	volume := c.volume()
+	pull := math.Copysign(1, direction*c.yield(node))
 	if pull > 0 && volume == c.most || pull < 0 && volume == c.least {
 		return bound{}, false
 	}
-	own, far := math.Abs(c.yield(node)), c.far(node)
+	own := math.Abs(c.yield(node))
+	far := c.far(node)
 	b := bound{by: far, factor: math.Abs(c.yield(far)) / own}
 	if volume == c.least || volume == c.most {
 		margin, _ := c.margin(price)

@@ -16,10 +16,12 @@ import (
 // circulation can be rounded, each volume up or down, so that it still balances.
 // A volume at a bound stays there, so the prices still hold.
 func (e *equilibrium) round() error {
-	n, ground := e.exact, int(e.exact.ground)
+	n := e.exact
+	ground := int(e.exact.ground)
 	var r rounding
 	r.network.Reset(ground + 1 + len(e.Arcs))
-	sent, received := make([]int, len(e.Arcs)), make([]int, len(e.Arcs))
+	sent := make([]int, len(e.Arcs))
+	received := make([]int, len(e.Arcs))
 	for i, arc := range e.Arcs {
 		volume := n.carriers[i].volume()
 		if arc.Loss == 0 || volume == 0 {
@@ -27,8 +29,10 @@ func (e *equilibrium) round() error {
 			received[i] = sent[i]
 			continue
 		}
-		own, arrives := ground+1+i, n.snapped(volume*(1-arc.Loss))
-		sent[i], received[i] = r.add(arc.From, own, volume), r.add(own, arc.To, arrives)
+		own := ground + 1 + i
+		arrives := n.snapped(volume * (1 - arc.Loss))
+		sent[i] = r.add(arc.From, own, volume)
+		received[i] = r.add(own, arc.To, arrives)
 		r.add(own, ground, n.snapped(volume-arrives))
 	}
 	nets := make([]int, ground)
@@ -47,7 +51,8 @@ func (e *equilibrium) round() error {
 		e.Net[node] = r.result(nets[node])
 	}
 	for i := range e.Flows {
-		e.Flows[i].Sent, e.Flows[i].Received = r.result(sent[i]), r.result(received[i])
+		e.Flows[i].Sent = r.result(sent[i])
+		e.Flows[i].Received = r.result(received[i])
 	}
 	e.routePools()
 	return nil
@@ -86,7 +91,8 @@ func (r *rounding) add(from, to int, volume float64) int {
 	r.network.Supply(to, int64(nearest))
 	v := rounded{nearest: schemas.Power(nearest), arc: r.arcs}
 	if volume != nearest {
-		if v.turn = 1; volume < nearest {
+		v.turn = 1
+		if volume < nearest {
 			v.turn, from, to = -1, to, from
 		}
 		r.network.Add(from, to, 1)

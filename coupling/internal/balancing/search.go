@@ -37,7 +37,8 @@ func (s *lineSearch) add(c *carrier, pace float64) {
 // It narrows a bracket about the answer as quickselect would, in linear time. A
 // running sum of rates would be simpler, but would lose small rates to large ones.
 func (s *lineSearch) solve(need, noise float64) float64 {
-	low, high := 0.0, math.Inf(1)
+	low := 0.0
+	high := math.Inf(1)
 	var rate float64 // of the ramps that span the bracket
 	for ramps := s.ramps; len(ramps) > 0; {
 		middle := ramps[len(ramps)/2]
@@ -52,7 +53,8 @@ func (s *lineSearch) solve(need, noise float64) float64 {
 			}
 		}
 		if sum < need-noise {
-			low, need = pivot, need-sum
+			low = pivot
+			need = need - sum
 		} else {
 			high = pivot
 		}

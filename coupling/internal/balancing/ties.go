@@ -78,7 +78,8 @@ func (n *network) shareTies(ctx context.Context, lot float64, method *schemas.Me
 // openTies returns the tied and faint carriers, less those that some node's balance fixes
 // because it has no other.
 func (n *network) openTies() (open []int32) {
-	tied, count := make([]bool, len(n.carriers)), make([]int32, n.ground+1)
+	tied := make([]bool, len(n.carriers))
+	count := make([]int32, n.ground+1)
 	for i := range n.carriers {
 		if c := &n.carriers[i]; n.tied(c) || n.faint(c) {
 			tied[i] = true
@@ -90,7 +91,8 @@ func (n *network) openTies() (open []int32) {
 		for node := start; node != n.ground && count[node] == 1; {
 			for _, i := range n.at(node) {
 				if tied[i] {
-					tied[i], count[node] = false, 0
+					tied[i] = false
+					count[node] = 0
 					node = n.carriers[i].far(node)
 					count[node]--
 					break

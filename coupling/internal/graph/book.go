@@ -62,7 +62,8 @@ func SetStatus(outcome *schemas.Outcome, zones []schemas.Curve, arcs []Arc) {
 		}
 	}
 	for i := range outcome.Zones {
-		z, limits := &outcome.Zones[i], zones[i].Limits()
+		z := &outcome.Zones[i]
+		limits := zones[i].Limits()
 		mustSell, _ := merit.Volumes(&zones[i], merit.At(limits.Floor, merit.AnySupply)+1)
 		_, mustBuy := merit.Volumes(&zones[i], merit.At(limits.Cap, merit.AnyDemand))
 		switch {

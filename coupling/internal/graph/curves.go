@@ -50,12 +50,15 @@ func sound(c *schemas.Curve) bool {
 	if len(c.Points) < 2 || c.Limits().Floor < -schemas.MaxPrice || c.Limits().Cap > schemas.MaxPrice {
 		return false
 	}
-	first, last := c.Points[0], c.Points[len(c.Points)-1]
+	first := c.Points[0]
+	last := c.Points[len(c.Points)-1]
 	least := min(c.AnySupply, c.AnyDemand, first.Supply-first.SupplyStep-c.AnySupply, last.Demand-last.DemandStep-c.AnyDemand, first.SupplyStep, first.DemandStep)
 	for i, p := range c.Points[1:] {
 		below := c.Points[i]
-		rise, fall := p.Supply-p.SupplyStep-below.Supply, below.Demand-below.DemandStep-p.Demand
-		if least = min(least, rise, fall, p.SupplyStep, p.DemandStep); p.Price <= below.Price || !c.Sloped && max(rise, fall) > 0 {
+		rise := p.Supply - p.SupplyStep - below.Supply
+		fall := below.Demand - below.DemandStep - p.Demand
+		least = min(least, rise, fall, p.SupplyStep, p.DemandStep)
+		if p.Price <= below.Price || !c.Sloped && max(rise, fall) > 0 {
 			return false
 		}
 	}

@@ -66,7 +66,8 @@ func (c *coupling) fill(p *graph.Period) *merit.Fills {
 	fixed := make([]bool, len(c.Net))
 	for name, price := range p.Book.FixedPrices {
 		zone := p.Auction.Zone(name)
-		levels[zone], fixed[zone] = merit.At(price, merit.Fixed), true
+		levels[zone] = merit.At(price, merit.Fixed)
+		fixed[zone] = true
 	}
 	fills := p.Auction.Fill(levels)
 	for zone := range fixed {

@@ -12,7 +12,8 @@ import (
 // bounds its own price, and the arcs pass those bounds on.
 func (c *coupling) setPrices() {
 	curves := c.Curves
-	c.Low, c.High = make([]schemas.Price, len(curves)), make([]schemas.Price, len(curves))
+	c.Low = make([]schemas.Price, len(curves))
+	c.High = make([]schemas.Price, len(curves))
 	sloped := false
 	for i := range curves {
 		c.Low[i], c.High[i] = curves[i].RoundedPrices(c.Net[i])
@@ -30,10 +31,12 @@ func (c *coupling) spread() {
 	arcs, changed := c.Arcs, true
 	atMost := func(cheap, dear int) {
 		if c.Low[dear] < c.Low[cheap] {
-			c.Low[dear], changed = c.Low[cheap], true
+			c.Low[dear] = c.Low[cheap]
+			changed = true
 		}
 		if c.High[cheap] > c.High[dear] {
-			c.High[cheap], changed = c.High[dear], true
+			c.High[cheap] = c.High[dear]
+			changed = true
 		}
 	}
 	visit := func(a int) {
@@ -75,7 +78,8 @@ func (c *coupling) sharpen() {
 		if inside {
 			low, high = price, price
 		}
-		c.Low[i], c.High[i] = min(low, price), max(high, price)
+		c.Low[i] = min(low, price)
+		c.High[i] = max(high, price)
 	}
 	c.spread()
 }

@@ -50,10 +50,13 @@ type area struct {
 }
 
 func split(ctx context.Context, market graph.Market) (*coupling, error) {
-	curves, arcs := market.Curves, market.Arcs
+	curves := market.Curves
+	arcs := market.Arcs
 	s := splitter{cutFlow: make([]schemas.Power, len(curves)), place: make([]int, len(curves))}
-	s.Market, s.Method.Name = market, schemas.MethodSplitting
-	s.Net, s.Flows = make([]schemas.Power, len(curves)), make([]schemas.Flow, len(arcs))
+	s.Market = market
+	s.Method.Name = schemas.MethodSplitting
+	s.Net = make([]schemas.Power, len(curves))
+	s.Flows = make([]schemas.Flow, len(arcs))
 	all := set{members: make([]int, len(curves)), arcs: make([]int, 0, len(arcs))}
 	for i := range curves {
 		all.members[i] = i

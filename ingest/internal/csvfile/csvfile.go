@@ -59,7 +59,8 @@ func each(columns []table.Column, read func(*table.Reader, string, rows.Sink) er
 				return err
 			}
 			err = read(t, file.Path, sink)
-			if t.Close(); err != nil {
+			t.Close()
+			if err != nil {
 				return err
 			}
 		}
@@ -74,7 +75,8 @@ func declare(t *table.Reader, file string, sink rows.Sink, period, price, quanti
 		name, _ := t.Heading(period)
 		units.Hours = strings.Contains(name, "hour")
 		_, units.Price = t.Heading(price)
-		if name, units.Quantity = t.Heading(quantity); units.Quantity == "" && (name == "mwh" || name == "energy") {
+		name, units.Quantity = t.Heading(quantity)
+		if units.Quantity == "" && (name == "mwh" || name == "energy") {
 			units.Quantity = "MWh"
 		}
 		sink.Units(units)

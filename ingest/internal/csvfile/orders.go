@@ -61,7 +61,8 @@ func readOrders(t *table.Reader, file string, sink rows.Sink) error {
 	hasTerms := slices.ContainsFunc([]int{orderMaxMW, orderMinRatio, orderParent, orderGroup, orderFixedCost, orderMinVolume}, t.Has)
 	var row rows.Order
 	for t.Next() {
-		if readOrder(t, &row); hasTerms {
+		readOrder(t, &row)
+		if hasTerms {
 			row.Terms = readTerms(t)
 		}
 		if t.Err() != nil {
@@ -76,11 +77,17 @@ func readOrders(t *table.Reader, file string, sink rows.Sink) error {
 }
 
 func readOrder(t *table.Reader, row *rows.Order) {
-	if row.Day = t.Day(orderDay); row.Day == "" {
+	row.Day = t.Day(orderDay)
+	if row.Day == "" {
 		t.Fail("day is missing")
 	}
-	row.Period, row.Side, row.Kind = period(t, orderPeriod), side(t), kind(t)
-	row.Participant, row.ID, row.Zone, row.Node = t.Text(orderParticipant), t.Text(orderID), t.Text(orderZone), t.Text(orderNode)
+	row.Period = period(t, orderPeriod)
+	row.Side = side(t)
+	row.Kind = kind(t)
+	row.Participant = t.Text(orderParticipant)
+	row.ID = t.Text(orderID)
+	row.Zone = t.Text(orderZone)
+	row.Node = t.Text(orderNode)
 	row.Step = schemas.StepSpec{Price: t.Number(orderPrice), Quantity: t.Number(orderQuantity), PriceTo: t.Number(orderPriceTo)}
 }
 

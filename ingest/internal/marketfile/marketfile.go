@@ -41,7 +41,8 @@ func Parse(source string, text []byte) (Layer, error) {
 // plain list with commas.
 func Setting(setting string) (Layer, error) {
 	key, value, ok := strings.Cut(setting, "=")
-	key, value = strings.TrimSpace(key), strings.TrimSpace(value)
+	key = strings.TrimSpace(key)
+	value = strings.TrimSpace(value)
 	layer := Layer{Source: "--set " + setting}
 	if !ok || key == "" {
 		return layer, fmt.Errorf("%s: write it as key=value", layer.Source)

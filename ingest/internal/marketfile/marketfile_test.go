@@ -41,7 +41,10 @@ func rules(text string, settings ...string) (schemas.Rules, error) {
 
 func TestSavedFormsGiveTheSameRules(t *testing.T) {
 	want := schemas.DefaultRules()
-	want.ID, want.PriceCap, want.Zones, want.GateClosure = "m", "500.5", []string{"Malmö", "B"}, "12:00:00"
+	want.ID = "m"
+	want.PriceCap = "500.5"
+	want.Zones = []string{"Malmö", "B"}
+	want.GateClosure = "12:00:00"
 	want.FixedPrices = map[string]schemas.Decimal{"B": "40"}
 	want.PriceLimits = []schemas.LimitRule{{From: "2025-04-01", Hours: []int{17}, PriceCap: "900"}}
 	wide, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(sample)

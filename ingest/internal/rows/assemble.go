@@ -33,10 +33,12 @@ type Assembler struct {
 // Assemble turns one day's rows into orders, by participant. The orders do not
 // depend on the order of the rows.
 func (a *Assembler) Assemble(rows []Order) ([]*Portfolio, error) {
-	a.groups, a.steps = slices.Grow(a.groups[:0], cap(rows)), slices.Grow(a.steps[:0], cap(rows))
+	a.groups = slices.Grow(a.groups[:0], cap(rows))
+	a.steps = slices.Grow(a.steps[:0], cap(rows))
 	byParticipant := map[string][]*Order{}
 	for start := 0; start < len(rows); {
-		participant, end := rows[start].Participant, start+1
+		participant := rows[start].Participant
+		end := start + 1
 		for end < len(rows) && rows[end].Participant == participant {
 			end++
 		}
@@ -55,7 +57,8 @@ func (a *Assembler) Assemble(rows []Order) ([]*Portfolio, error) {
 		}
 		portfolios = append(portfolios, &Portfolio{Participant: participant, rows: a.group(own)})
 	}
-	if a.orders = a.orders[:0]; cap(a.orders) < len(a.groups) { // with room for a later day that is a little larger
+	a.orders = a.orders[:0]
+	if cap(a.orders) < len(a.groups) { // with room for a later day that is a little larger
 		a.orders = make([]schemas.OrderSpec, 0, len(a.groups)*5/4)
 	}
 	for _, p := range portfolios {
@@ -80,7 +83,8 @@ func (a *Assembler) group(rows []*Order) [][]*Order {
 		if known {
 			groups[at] = append(groups[at], row)
 		} else {
-			at, groups = len(groups), append(groups, rows[i:i+1:i+1])
+			at = len(groups)
+			groups = append(groups, rows[i:i+1:i+1])
 		}
 		if !known && row.ID != "" {
 			byID[row.ID] = at
@@ -111,7 +115,11 @@ func (a *Assembler) build(p *Portfolio) error {
 	for i, rows := range p.rows {
 		row, order := rows[0], &p.Orders[i]
 		*order = schemas.OrderSpec{}
-		order.ID, order.Kind, order.Zone, order.Node, order.Side = row.ID, row.Kind, row.Zone, row.Node, row.Side
+		order.ID = row.ID
+		order.Kind = row.Kind
+		order.Zone = row.Zone
+		order.Node = row.Node
+		order.Side = row.Side
 		if row.ID == "" {
 			order.ID = a.ids.next(row)
 		}
@@ -129,15 +137,18 @@ func (a *Assembler) build(p *Portfolio) error {
 // addSteps gives an order the steps of its sorted rows.
 func (a *Assembler) addSteps(order *schemas.OrderSpec, rows []*Order) {
 	for start := 0; start < len(rows); {
-		period, from := schemas.PeriodSpec{Period: rows[start].Period}, len(a.steps)
+		period := schemas.PeriodSpec{Period: rows[start].Period}
+		from := len(a.steps)
 		for ; start < len(rows) && rows[start].Period == period.Period; start++ {
 			a.steps = append(a.steps, rows[start].Step)
 			if t := rows[start].Terms; t != nil && t.MinVolume != "" && !(period.MinVolume.Float() >= t.MinVolume.Float()) {
 				period.MinVolume = t.MinVolume
 			}
 		}
-		if period.Steps = slices.Clip(a.steps[from:]); len(period.Steps) == len(rows) && period.MinVolume == "" {
-			order.Period, order.Steps = period.Period, period.Steps
+		period.Steps = slices.Clip(a.steps[from:])
+		if len(period.Steps) == len(rows) && period.MinVolume == "" {
+			order.Period = period.Period
+			order.Steps = period.Steps
 		} else {
 			order.Periods = append(order.Periods, period)
 		}

@@ -66,7 +66,9 @@ func TestFaultsNameTheRow(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 	fault := &schemas.RejectedError{}
-	fault.Order, fault.Step, fault.Reason = "a", 2, "too dear"
+	fault.Order = "a"
+	fault.Step = 2
+	fault.Reason = "too dear"
 	if err := assemble(t, row(2, "a", 1, "9"), row(3, "a", 1, "5")).Explain(fault); !strings.HasPrefix(err.Error(), "f line 2: ") {
 		t.Errorf("the dearer step is on line 2: %v", err)
 	}

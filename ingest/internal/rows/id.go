@@ -15,7 +15,8 @@ type occurrences struct {
 }
 
 func (o *occurrences) reset() {
-	if clear(o.counts); o.counts == nil {
+	clear(o.counts)
+	if o.counts == nil {
 		o.counts = map[uint64]uint32{}
 	}
 }
@@ -51,7 +52,8 @@ func (o *occurrences) next(row *Order) string {
 // plain spells equal numbers alike, and drops float noise.
 func plain(d schemas.Decimal) string {
 	const places = 9 // those of the finest tick
-	text, point := string(d), -1
+	text := string(d)
+	point := -1
 	for i := range len(text) {
 		if text[i] == '.' {
 			point = i

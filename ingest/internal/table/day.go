@@ -50,7 +50,9 @@ func (s *dayStyle) learn(d dates, line int, text string) bool {
 	}
 	for i, day := range d {
 		if day == "" && !s.excluded[i] {
-			s.excluded[i], s.line, s.text = true, line, text
+			s.excluded[i] = true
+			s.line = line
+			s.text = text
 		}
 	}
 	return true
@@ -65,7 +67,9 @@ func (t *Reader) Day(column int) schemas.Day {
 }
 
 func (t *Reader) day(column int) schemas.Day {
-	text, name, style := t.cells[column], t.columns[column].Name, &t.days
+	text := t.cells[column]
+	name := t.columns[column].Name
+	style := &t.days
 	switch d := readDate(text, t.late); {
 	case text == "":
 	case d == dates{} && timeOfDay.MatchString(text):
@@ -85,7 +89,9 @@ func (t *Reader) day(column int) schemas.Day {
 
 // settleOrder finds the order of a file in which a date such as 03/04/2025 came first.
 func (t *Reader) settleOrder(column int, d dates) {
-	style, text, last := &t.days, t.cells[column], ""
+	style := &t.days
+	text := t.cells[column]
+	last := ""
 	t.survey(func(other *Reader) bool {
 		if cell := other.cells[column]; cell != last {
 			last = cell

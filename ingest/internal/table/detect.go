@@ -47,7 +47,8 @@ func (t *Reader) detectText(text io.Reader) (err error) {
 	for i, separator := range []byte(",;\t|") {
 		trial := scanner{text: s.text, line: 1, separator: separator}
 		if found := t.findHeader(&trial); i == 0 || len(found.missing) < len(t.header.missing) {
-			t.header, best = found, trial
+			t.header = found
+			best = trial
 		}
 		if len(t.header.missing) == 0 {
 			break
@@ -59,8 +60,12 @@ func (t *Reader) detectText(text io.Reader) (err error) {
 	if t.header.page != nil {
 		t.decoder.page = t.header.page
 	}
-	s.text, s.line, s.separator = best.text, best.line, best.separator
-	t.source, t.commas, t.row.line = s, s.separator == ',', t.header.line
+	s.text = best.text
+	s.line = best.line
+	s.separator = best.separator
+	t.source = s
+	t.commas = s.separator == ','
+	t.row.line = t.header.line
 	return nil
 }
 
@@ -77,11 +82,13 @@ func (t *Reader) findHeader(s source) header {
 		}
 		if err != nil { // a title need not be well formed
 			if best.fault == nil && best.cells == nil {
-				best.line, best.fault = r.line, err
+				best.line = r.line
+				best.fault = err
 			}
 			continue
 		}
-		if r.trim(); r.isBlank() {
+		r.trim()
+		if r.isBlank() {
 			continue
 		}
 		for _, page := range t.decoder.candidates(r.cells) {

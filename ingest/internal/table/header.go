@@ -42,12 +42,14 @@ var (
 
 func newLabel(text string) label {
 	l := label{text: text, key: Key(text)}
-	if l.stem = l.key; len(text) > 100 || !strings.ContainsAny(text, "([（wW") {
+	l.stem = l.key
+	if len(text) > 100 || !strings.ContainsAny(text, "([（wW") {
 		return l
 	}
 	for _, pattern := range []*regexp.Regexp{bracketedUnit, bareUnit} {
 		if parts := pattern.FindStringSubmatch(norm.NFKC.String(text)); parts != nil {
-			l.stem, l.unit = Key(parts[1]), parts[2]
+			l.stem = Key(parts[1])
+			l.unit = parts[2]
 			break
 		}
 	}
@@ -94,10 +96,13 @@ func newHeader(columns []wanted, r *row, page encoding.Encoding) header {
 	for i, column := range columns {
 		at := -1
 		if found := h.find(column); len(found) > 0 {
-			at, h.present = found[0], append(h.present, i)
+			at = found[0]
+			h.present = append(h.present, i)
 		}
-		if h.place = append(h.place, at); column.Required {
-			if h.least = max(h.least, at+1); at < 0 {
+		h.place = append(h.place, at)
+		if column.Required {
+			h.least = max(h.least, at+1)
+			if at < 0 {
 				h.missing = append(h.missing, column.Name)
 			}
 		}
@@ -187,10 +192,12 @@ func isSlip(word, name string) bool {
 		return false
 	}
 	for word != "" && name != "" && word[0] == name[0] {
-		word, name = word[1:], name[1:]
+		word = word[1:]
+		name = name[1:]
 	}
 	for word != "" && name != "" && word[len(word)-1] == name[len(name)-1] {
-		word, name = word[:len(word)-1], name[:len(name)-1]
+		word = word[:len(word)-1]
+		name = name[:len(name)-1]
 	}
 	return len(word) <= 1 && len(name) <= 1
 }

@@ -51,14 +51,16 @@ func (t *Reader) Number(column int) schemas.Decimal {
 }
 
 func (t *Reader) number(column int) schemas.Decimal {
-	text, style := t.cells[column], &t.numbers
+	text := t.cells[column]
+	style := &t.numbers
 	if style.mark == point || isDigits(text) || t.isTyped(column) {
 		if number, err := schemas.ParseDecimal(text); err == nil {
 			return number
 		}
 	}
 	t.columns[column].Numeric = true
-	name, r := t.columns[column].Name, readNumber(text)
+	name := t.columns[column].Name
+	r := readNumber(text)
 	switch shown := r.shows(); {
 	case r == readings{} && strings.ContainsAny(text, "0123456789"):
 		t.Fail("%s %.40q is not a number: the cell must hold one number, with no unit or other text", name, text)
@@ -91,7 +93,8 @@ func (t *Reader) settleMark(column int, r readings) {
 		}
 		return false
 	})
-	text, given := t.cells[column], t.options.Decimal
+	text := t.cells[column]
+	given := t.options.Decimal
 	switch style := &t.numbers; {
 	case style.mark != unknown:
 		if given != "" && given != markNames[style.mark] {
@@ -142,7 +145,8 @@ func readNumber(text string) readings {
 	case text[0] == '(' && text[last] == ')':
 		text = text[1:last]
 	default:
-		sign, text = "", strings.TrimPrefix(text, "+")
+		sign = ""
+		text = strings.TrimPrefix(text, "+")
 	}
 	return readings{point: readWith(sign, text, ".", ","), comma: readWith(sign, text, ",", ".")}
 }
@@ -175,7 +179,8 @@ func readWith(sign, text, decimal, other string) schemas.Decimal {
 // of two and a last of three. It returns other text as it is.
 func ungroup(text, separator string) string {
 	groups := strings.Split(text, separator)
-	first, last := groups[0], len(groups)-1
+	first := groups[0]
+	last := len(groups) - 1
 	grouped := first != "" && len(first) <= 3 && first[0] != '0' && len(groups[last]) == 3
 	for _, group := range groups[1:last] {
 		grouped = grouped && len(group) == len(groups[1]) && (len(group) == 3 || len(group) == 2 && separator == ",")

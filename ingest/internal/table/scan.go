@@ -32,8 +32,10 @@ func (s *scanner) fill() error {
 	s.buffer.Reset()
 	s.buffer.WriteString(s.text)
 	_, err := io.CopyN(&s.buffer, s.in, chunkBytes)
-	if s.text = s.buffer.String(); errors.Is(err, io.EOF) {
-		s.in, err = nil, nil
+	s.text = s.buffer.String()
+	if errors.Is(err, io.EOF) {
+		s.in = nil
+		err = nil
 	}
 	return err
 }
@@ -66,12 +68,16 @@ func (s *scanner) pass(end, breaks int) {
 	if strings.HasPrefix(s.text[end:], "\r\n") {
 		end++
 	}
-	s.text, s.line = s.text[min(end+1, len(s.text)):], s.line+1+breaks
+	s.text = s.text[min(end+1, len(s.text)):]
+	s.line = s.line + 1 + breaks
 }
 
 // split reads the first row of the text. It returns where it stopped.
 func (s *scanner) split(r *row) (at, breaks int, err error) {
-	text, separator, cells, start := s.text, s.separator, r.cells[:0], 0
+	text := s.text
+	separator := s.separator
+	cells := r.cells[:0]
+	start := 0
 	quoted, isQuoted := "", false
 	lastQuote := -1 // only a cell's first quote can open
 	r.plain = true
@@ -87,7 +93,9 @@ func (s *scanner) split(r *row) (at, breaks int, err error) {
 				}
 				cell, isQuoted = quoted, false
 			}
-			if cells, start = append(cells, cell), at+1; c != separator {
+			cells = append(cells, cell)
+			start = at + 1
+			if c != separator {
 				r.cells = cells
 				return at, breaks, nil
 			}
@@ -99,7 +107,9 @@ func (s *scanner) split(r *row) (at, breaks int, err error) {
 			if length < 0 {
 				return len(text), breaks, errOpenQuote
 			}
-			quoted, isQuoted, r.plain = strings.ReplaceAll(text[at+1:][:length], `""`, `"`), true, false
+			quoted = strings.ReplaceAll(text[at+1:][:length], `""`, `"`)
+			isQuoted = true
+			r.plain = false
 			breaks += strings.Count(quoted, "\n") + strings.Count(quoted, "\r") - strings.Count(quoted, "\r\n")
 			at += length + 1
 			start = at + 1
@@ -129,7 +139,8 @@ func closingQuote(text string) int {
 		if next < 0 {
 			return -1
 		}
-		if at += next; !strings.HasPrefix(text[at+1:], `"`) {
+		at += next
+		if !strings.HasPrefix(text[at+1:], `"`) {
 			return at
 		}
 	}

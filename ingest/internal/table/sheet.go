@@ -74,7 +74,9 @@ func (s *sheet) readRow(r *row, start *xml.StartElement) error {
 		return err
 	}
 	s.line = max(s.line+1, content.Line)
-	r.line, r.cells, r.typed = s.line, append(r.cells[:0], ""), append(r.typed[:0], false)
+	r.line = s.line
+	r.cells = append(r.cells[:0], "")
+	r.typed = append(r.typed[:0], false)
 	at := -1
 	for _, c := range content.Cells {
 		column, _ := position(c.Reference)
@@ -87,9 +89,11 @@ func (s *sheet) readRow(r *row, start *xml.StartElement) error {
 			return errManyColumns
 		}
 		for len(r.cells) <= at {
-			r.cells, r.typed = append(r.cells, ""), append(r.typed, false)
+			r.cells = append(r.cells, "")
+			r.typed = append(r.typed, false)
 		}
-		r.cells[at], r.typed[at] = text, typed
+		r.cells[at] = text
+		r.typed[at] = typed
 	}
 	return nil
 }

@@ -96,7 +96,8 @@ func stream(name string, open input.Opener, columns []wanted, options dialect.Op
 	if err := t.start(); err != nil {
 		return nil, err
 	}
-	if t.checkHeader(); t.err != nil {
+	t.checkHeader()
+	if t.err != nil {
 		t.Close()
 		return nil, t.err
 	}
@@ -141,8 +142,10 @@ func (t *Reader) Next() bool {
 			}
 			return false
 		}
-		if t.row.trim(); !t.row.isBlank() && !t.header.repeats(&t.row) && t.fits() {
-			if t.take(); t.rows == 0 {
+		t.row.trim()
+		if !t.row.isBlank() && !t.header.repeats(&t.row) && t.fits() {
+			t.take()
+			if t.rows == 0 {
 				t.checkFirst()
 			}
 			t.rows++
@@ -170,7 +173,8 @@ func areEmpty(cells []string) bool {
 // number shifts the later cells, so with commas even an empty cell beyond the header
 // is taken only if every row has it.
 func (t *Reader) fits() bool {
-	have, want := len(t.row.cells), len(t.header.cells)
+	have := len(t.row.cells)
+	want := len(t.header.cells)
 	if t.row.typed != nil { // a sheet's cells cannot shift
 		return true
 	}

@@ -49,12 +49,14 @@ func (t *Reader) decode(column int) string {
 		return text
 	}
 	const advice = "name the file's code page with --encoding, such as windows-1250, windows-1251, shift_jis or gbk, or save it as UTF-8"
-	name, valid := t.columns[column].Name, utf8.ValidString(text)
+	name := t.columns[column].Name
+	valid := utf8.ValidString(text)
 	switch {
 	case d.page != nil && (d.foreign || !valid):
 		text = convert(d.page, text)
 	case !valid && t.options.Encoding == "" && isWestern(text):
-		if text = convert(charmap.Windows1252, text); !d.noted && strings.ContainsFunc(text, unicode.IsLetter) {
+		text = convert(charmap.Windows1252, text)
+		if !d.noted && strings.ContainsFunc(text, unicode.IsLetter) {
 			d.noted = true
 			t.note("%s %.40q is not in UTF-8, and is read as windows-1252: if that is wrong, give --encoding", name, text)
 		}
@@ -76,12 +78,14 @@ func isWestern(text string) bool {
 	for i := range len(text) {
 		r := charmap.Windows1252.DecodeByte(text[i])
 		if r < utf8.RuneSelf {
-			run, plain = 0, plain || unicode.IsLetter(r)
+			run = 0
+			plain = plain || unicode.IsLetter(r)
 			continue
 		}
 		letter := 'À' <= r && r <= 'ž' && unicode.IsLetter(r)
 		_, size := utf8.DecodeRuneInString(text[i:]) // above 1, it is UTF-8 with a stray byte elsewhere
-		if run++; run > 2 || size > 1 || !letter && !strings.ContainsRune("\u00a0€‘’“”–—°ºª·«»®", r) {
+		run++
+		if run > 2 || size > 1 || !letter && !strings.ContainsRune("\u00a0€‘’“”–—°ºª·«»®", r) {
 			return false
 		}
 		accented = accented || letter

@@ -58,7 +58,8 @@ func (t *Reader) detectSheet(content io.Reader) error {
 	if t.source == nil {
 		return errors.New("the workbook has no visible sheet")
 	}
-	t.late, t.row.line = book.late, t.header.line
+	t.late = book.late
+	t.row.line = t.header.line
 	switch chosen := t.options.Sheet; {
 	case slices.ContainsFunc(fitting, func(name string) bool { return strings.EqualFold(name, chosen) }):
 	case len(fitting) > 1:
@@ -114,7 +115,8 @@ func (b *workbook) readRelations() (map[string]string, error) {
 	if err := b.decode("xl/_rels/workbook.xml.rels", &relations); err != nil {
 		return nil, err
 	}
-	sheets, shared := map[string]string{}, ""
+	sheets := map[string]string{}
+	shared := ""
 	for _, r := range relations.List {
 		target, absolute := strings.CutPrefix(r.Target, "/")
 		if !absolute {

@@ -67,7 +67,8 @@ func (r *Roster) Config(keys ...string) string {
 			continue
 		}
 		if !slices.Contains(markets, e.Market) {
-			markets, exported = append(markets, e.Market), append(exported, exports(e.Market)...)
+			markets = append(markets, e.Market)
+			exported = append(exported, exports(e.Market)...)
 		}
 		writeAccount(&holders, e)
 	}

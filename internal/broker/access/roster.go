@@ -160,7 +160,8 @@ func (r *Roster) Revoke(h Holder) error {
 	if i < 0 {
 		return fmt.Errorf("there is no credential %s", h.File())
 	}
-	r.Entries, r.revoked = slices.Delete(r.Entries, i, i+1), append(r.revoked, h)
+	r.Entries = slices.Delete(r.Entries, i, i+1)
+	r.revoked = append(r.revoked, h)
 	return nil
 }
 
@@ -168,7 +169,8 @@ func (r *Roster) Revoke(h Holder) error {
 func (r *Roster) IssueWeb() {
 	if r.WebPassword == "" {
 		password := rand.Text()
-		r.WebPassword, r.issued = hashed(password), append(r.issued, file{webFile, 0o600, password + "\n"})
+		r.WebPassword = hashed(password)
+		r.issued = append(r.issued, file{webFile, 0o600, password + "\n"})
 	}
 }
 
@@ -211,7 +213,8 @@ func (r *Roster) Save() (made []string, err error) {
 	for _, f := range r.issued {
 		made = append(made, f.name)
 	}
-	r.issued, r.revoked = nil, nil
+	r.issued = nil
+	r.revoked = nil
 	return made, nil
 }
 

@@ -34,7 +34,8 @@ func (n *Names) Copy(text string) string {
 	}
 	name, ok := n.all[text]
 	if !ok {
-		if name = strings.Clone(text); n.all == nil {
+		name = strings.Clone(text)
+		if n.all == nil {
 			n.all = map[string]string{}
 		}
 		n.all[name] = name

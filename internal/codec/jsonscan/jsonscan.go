@@ -52,7 +52,10 @@ func (s *Scanner) next() byte {
 	return 0
 }
 
-func (s *Scanner) fail() { s.at, s.broken = len(s.text), true }
+func (s *Scanner) fail() {
+	s.at = len(s.text)
+	s.broken = true
+}
 
 // Done reports whether the text was valid, and has been read to its end.
 func (s *Scanner) Done() bool { return s.next() == 0 && s.at == len(s.text) && !s.broken }
@@ -91,7 +94,8 @@ func (s *Scanner) String() string {
 		s.fail()
 		return ""
 	}
-	rest, length := s.text[s.at+1:], 0
+	rest := s.text[s.at+1:]
+	length := 0
 	for length < len(rest) && ordinary[rest[length]] {
 		length++
 	}
@@ -103,7 +107,8 @@ func (s *Scanner) String() string {
 }
 
 func (s *Scanner) unusualString() (text string) {
-	rest, end := s.text[s.at:], 1
+	rest := s.text[s.at:]
+	end := 1
 	for ; end < len(rest) && rest[end] != '"'; end++ {
 		if rest[end] == '\\' {
 			end++
@@ -121,7 +126,8 @@ func (s *Scanner) unusualString() (text string) {
 // Number reads the text of a number. It reads null as no text.
 func (s *Scanner) Number() string {
 	first := s.next()
-	rest, start := s.text[s.at:], 0
+	rest := s.text[s.at:]
+	start := 0
 	if first == '-' {
 		start++
 	}
@@ -152,7 +158,8 @@ func (s *Scanner) unusualNumber() string {
 	}
 	rest := s.text[s.at:]
 	text := rest[:len(rest)-len(strings.TrimLeft(rest, "0123456789+-.eE"))]
-	if s.at += len(text); !json.Valid([]byte(text)) {
+	s.at += len(text)
+	if !json.Valid([]byte(text)) {
 		s.fail()
 		return ""
 	}

@@ -51,7 +51,8 @@ func (f *File) Finish() error {
 	if err := errors.Join(f.Flush(), f.aside.Sync(), f.aside.Close()); err != nil {
 		return err
 	}
-	f.Writer, f.finished = nil, true
+	f.Writer = nil
+	f.finished = true
 	return nil
 }
 

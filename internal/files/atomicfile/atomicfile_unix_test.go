@@ -32,7 +32,9 @@ func TestTheUmaskApplies(t *testing.T) {
 
 func TestOnlyRegularFilesAreReplaced(t *testing.T) {
 	dir := t.TempDir()
-	pipe, link, target := filepath.Join(dir, "pipe"), filepath.Join(dir, "link"), filepath.Join(dir, "target")
+	pipe := filepath.Join(dir, "pipe")
+	link := filepath.Join(dir, "link")
+	target := filepath.Join(dir, "target")
 	for _, err := range []error{syscall.Mkfifo(pipe, 0o600), os.WriteFile(target, []byte("old"), 0o600), os.Symlink(target, link)} {
 		if err != nil {
 			t.Fatal(err)

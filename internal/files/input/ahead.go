@@ -35,7 +35,9 @@ func (a *ahead) Read(p []byte) (int, error) {
 			a.fill(nil)
 		}
 		used := a.current.buffer
-		if a.current, a.next = <-a.next, nil; a.current.err == nil {
+		a.current = <-a.next
+		a.next = nil
+		if a.current.err == nil {
 			a.fill(used)
 		}
 	}

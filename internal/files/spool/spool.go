@@ -42,7 +42,8 @@ func (s *Spool) Append(key string, data []byte) error {
 	defer s.mu.Unlock()
 	e := s.entries[key]
 	if e == nil {
-		if e = new(entry); s.entries == nil {
+		e = new(entry)
+		if s.entries == nil {
 			s.entries = map[string]*entry{}
 		}
 		s.entries[key] = e
@@ -53,7 +54,8 @@ func (s *Spool) Append(key string, data []byte) error {
 		e.held = append(e.held, bytes.Clone(data))
 	}
 	e.size += len(data)
-	if s.held += len(data); s.held > inMemory {
+	s.held += len(data)
+	if s.held > inMemory {
 		return s.spill()
 	}
 	return nil
@@ -77,7 +79,8 @@ func (s *Spool) spill() (err error) {
 			}
 			s.size += int64(len(piece))
 		}
-		e.spilled, e.held = append(e.spilled, extent{start, s.size - start}), nil
+		e.spilled = append(e.spilled, extent{start, s.size - start})
+		e.held = nil
 	}
 	s.held = 0
 	return nil
@@ -131,7 +134,11 @@ func (s *Spool) Close() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	file := s.file
-	if s.entries, s.held, s.file, s.size = nil, 0, nil, 0; file == nil {
+	s.entries = nil
+	s.held = 0
+	s.file = nil
+	s.size = 0
+	if file == nil {
 		return nil
 	}
 	err := file.Close()

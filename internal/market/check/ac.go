@@ -51,7 +51,8 @@ type circuit struct {
 
 func (n *nodalResult) circuit(index int) circuit {
 	b := &n.Network.Branches[index]
-	from, to := n.outcome.Buses[b.From], n.outcome.Buses[b.To]
+	from := n.outcome.Buses[b.From]
+	to := n.outcome.Buses[b.To]
 	return circuit{
 		Branch: b, base: n.Network.BaseMVA,
 		voltages: [2]complex128{phasor(from.Voltage, from.Angle), phasor(to.Voltage, to.Angle)},
@@ -63,7 +64,8 @@ func phasor(size, degrees float64) complex128 { return cmplx.Rect(size, degrees*
 
 // power returns, in MVA into each end, the voltages v times the currents that the voltages w drive.
 func (c circuit) power(v, w [2]complex128) [2]complex128 {
-	ratio, charging := phasor(c.Tap, c.Shift), complex(0, c.Charging/2)
+	ratio := phasor(c.Tap, c.Shift)
+	charging := complex(0, c.Charging/2)
 	series := (w[0]/ratio - w[1]) / complex(c.Resistance, c.Reactance)
 	return [2]complex128{
 		complex(c.base, 0) * v[0] / ratio * cmplx.Conj(charging*w[0]/ratio+series),
@@ -73,7 +75,8 @@ func (c circuit) power(v, w [2]complex128) [2]complex128 {
 
 func (n *nodalResult) checkCircuits() error {
 	for i, carried := range n.outcome.Branches {
-		c, name := n.circuit(i), func() string { return n.Network.BranchName(i) }
+		c := n.circuit(i)
+		name := func() string { return n.Network.BranchName(i) }
 		if n.outcome.Buses[c.From].Dead && carried == (schemas.LineOutcome{}) {
 			continue
 		}
@@ -119,7 +122,8 @@ func (n *nodalResult) checkReactiveBalance() error {
 
 func (n *nodalResult) checkGenerators() error {
 	for i, g := range n.Network.Generators {
-		bus, output := n.outcome.Buses[g.Bus], n.outcome.Generators[i]
+		bus := n.outcome.Buses[g.Bus]
+		output := n.outcome.Generators[i]
 		gain := bus.ReactivePrice - g.Price - g.Slope*output
 		if !bus.Dead && (choice{output, g.MinReactive, g.MaxReactive}).check(gain, bus.Price) != nil {
 			return fmt.Errorf("a generator at bus %d gives %g MVAr, which is beyond its limits or does not agree with the reactive price", n.number(g.Bus), output)

@@ -20,14 +20,17 @@ type limits struct {
 func (c circuit) binding() (l limits) {
 	for end, power := range c.power(c.voltages, c.voltages) {
 		if size := cmplx.Abs(power); agree(size, c.Rating, nodalPower) {
-			l.count, l.along[end] = l.count+1, power/complex(size, 0)
+			l.count = l.count + 1
+			l.along[end] = power / complex(size, 0)
 		}
 	}
 	if c.angle.value > c.MaxAngle-acAngle {
-		l.count, l.angle = l.count+1, 1
+		l.count = l.count + 1
+		l.angle = 1
 	}
 	if c.angle.value < c.MinAngle+acAngle {
-		l.count, l.angle = l.count+1, -1
+		l.count = l.count + 1
+		l.angle = -1
 	}
 	return l
 }
@@ -40,16 +43,19 @@ type pull struct{ turn, raise, allowed float64 }
 // With the other checks, that is the first-order condition for an optimum. It passes
 // over the ends of a branch whose one shadow price stands for several limits.
 func (n *nodalResult) checkVoltagePrices() error {
-	pulls, tolls := make([]pull, len(n.Load)), n.endTolls()
+	pulls := make([]pull, len(n.Load))
+	tolls := n.endTolls()
 	for i := range n.Network.Branches {
 		n.addPulls(pulls, i, tolls[i])
 	}
 	for i, p := range pulls {
-		bus, o := n.Network.Buses[i], n.outcome.Buses[i]
+		bus := n.Network.Buses[i]
+		o := n.outcome.Buses[i]
 		squared := 2 * o.Voltage * o.Voltage
 		p.raise += squared * (bus.Conductance*o.Price - bus.Susceptance*o.ReactivePrice)
 		p.allowed += squared * math.Hypot(bus.Conductance, bus.Susceptance) * nodalPrice
-		canRise, canFall := o.Voltage < bus.MaxVoltage-acVoltage, o.Voltage > bus.MinVoltage+acVoltage
+		canRise := o.Voltage < bus.MaxVoltage-acVoltage
+		canFall := o.Voltage > bus.MinVoltage+acVoltage
 		if o.Dead || math.IsInf(p.allowed, 1) {
 			continue
 		}
@@ -80,8 +86,10 @@ func (n *nodalResult) endTolls() [][2]float64 {
 }
 
 func (n *nodalResult) addPulls(pulls []pull, index int, tolls [2]float64) {
-	c, shadowPrice := n.circuit(index), n.outcome.Branches[index].ShadowPrice
-	binding, buses := c.binding(), [2]int{c.From, c.To}
+	c := n.circuit(index)
+	shadowPrice := n.outcome.Branches[index].ShadowPrice
+	binding := c.binding()
+	buses := [2]int{c.From, c.To}
 	// worth holds the cost of a MW and of a MVAr into each end.
 	// size is that of their largest term, since the terms may cancel.
 	var worth [2]complex128
@@ -94,7 +102,8 @@ func (n *nodalResult) addPulls(pulls []pull, index int, tolls [2]float64) {
 	cost := func(end int, change complex128) (sum float64) {
 		var moved [2]complex128
 		moved[end] = change * c.voltages[end]
-		first, second := c.power(moved, c.voltages), c.power(c.voltages, moved)
+		first := c.power(moved, c.voltages)
+		second := c.power(c.voltages, moved)
 		for e := range worth {
 			sum += real(cmplx.Conj(worth[e]) * (first[e] + second[e]))
 		}

@@ -48,7 +48,8 @@ func Decisions(orders []schemas.Order, decisions []Decision, fixedCosts schemas.
 			o.steps = slices.Clone(o.Steps)
 			o.steps[0].Period = int32(o.Period)
 		}
-		if d.orders = append(d.orders, o); o.Ratio > 0 {
+		d.orders = append(d.orders, o)
+		if o.Ratio > 0 {
 			fixedCosts = fixedCosts.Sub(schemas.MoneyOf(o.Terms.FixedCost))
 		}
 	}
@@ -101,13 +102,15 @@ func (d *decidedDay) each(rule func(*decided) error) error {
 }
 
 func (d *decidedDay) relate() {
-	byID, groups := map[[2]string]*decided{}, map[[2]string]float64{}
+	byID := map[[2]string]*decided{}
+	groups := map[[2]string]float64{}
 	for _, o := range d.orders {
 		byID[[2]string{o.Participant, o.ID}] = o
 		groups[[2]string{o.Participant, o.Terms.Group}] += o.Ratio
 	}
 	for _, o := range d.orders {
-		if o.parent = byID[[2]string{o.Participant, o.Terms.Parent}]; o.parent != nil {
+		o.parent = byID[[2]string{o.Participant, o.Terms.Parent}]
+		if o.parent != nil {
 			o.parent.children = append(o.parent.children, o)
 		}
 		if o.Terms.Group != "" {
@@ -195,7 +198,8 @@ func (d *decidedDay) checkBooks() error {
 		side                  schemas.Side
 		period                int32
 	}
-	decided, cleared := map[key]schemas.Power{}, map[key]schemas.Power{}
+	decided := map[key]schemas.Power{}
+	cleared := map[key]schemas.Power{}
 	count := func(into map[key]schemas.Power, o *schemas.Order, steps []schemas.Step, accepted []schemas.Power) {
 		for i, step := range steps {
 			if accepted[i] != 0 {

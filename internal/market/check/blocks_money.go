@@ -39,7 +39,8 @@ func (d *decidedDay) earned(o *decided) (surplus schemas.Money, volume schemas.P
 	}
 	for i, step := range o.steps {
 		margin, _ := d.margin(o, step)
-		surplus, volume = surplus.Add(schemas.Value(margin, o.Accepted[i])), volume+o.Accepted[i]
+		surplus = surplus.Add(schemas.Value(margin, o.Accepted[i]))
+		volume = volume + o.Accepted[i]
 	}
 	return surplus.Sub(schemas.MoneyOf(o.Terms.FixedCost)), volume
 }
@@ -133,7 +134,8 @@ func (d *decidedDay) meetsFailure(steps []schemas.Step) bool {
 // checkMoved verifies that prices have left the price rule's choice only if some
 // order needed them to.
 func (d *decidedDay) checkMoved() error {
-	unmoved, moved := *d, false
+	unmoved := *d
+	moved := false
 	for i, outcome := range d.outcomes {
 		moved = moved || outcome != nil && PriceRule(&d.books[i], outcome) != nil
 	}

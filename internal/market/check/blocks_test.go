@@ -65,7 +65,8 @@ func (d *decidedDay) check() error {
 	outcomes := []*schemas.Outcome{{Zones: d.zones[:1]}, {Zones: d.zones[1:]}}
 	for i, o := range d.orders {
 		for j, step := range d.orders[i].Steps {
-			if step.Period += int32(d.decisions[i].Period); step.Period > 0 {
+			step.Period += int32(d.decisions[i].Period)
+			if step.Period > 0 {
 				o.Steps = []schemas.Step{step}
 				book, outcome := &books[step.Period-1], outcomes[step.Period-1]
 				book.Orders, outcome.Accepted = append(book.Orders, o), append(outcome.Accepted, d.decisions[i].Accepted[j])

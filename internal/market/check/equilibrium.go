@@ -24,7 +24,8 @@ func Equilibrium(s *schemas.Scenario, result *schemas.Equilibrium) error {
 	}
 	for i := range s.Periods {
 		g := game{in: &s.Periods[i], out: &result.Periods[i], conduct: s.Conduct}
-		if g.check(); g.err != nil {
+		g.check()
+		if g.err != nil {
 			return fmt.Errorf("period %d: %w", i+1, g.err)
 		}
 	}
@@ -58,7 +59,9 @@ func (g *game) check() {
 		g.err = errors.New("the result does not have the scenario's shape")
 		return
 	}
-	g.island, g.trading, g.losses = scenariorules.Islands(in), scenariorules.Trading(in), make([]float64, len(in.Nodes))
+	g.island = scenariorules.Islands(in)
+	g.trading = scenariorules.Trading(in)
+	g.losses = make([]float64, len(in.Nodes))
 	for i, trading := range g.trading {
 		if trading {
 			g.level = max(g.level, math.Abs(g.netPrice(i)), math.Abs(g.nodeValue(i)))
@@ -117,7 +120,8 @@ func (g *game) checkUnits() {
 		g.between("the reserve up", float64(out.ReserveUp), 0, u.MaxReserveUp)
 		g.between("the reserve down", float64(out.ReserveDown), 0, u.MaxReserveDown)
 		g.between("the output", float64(out.Output), u.Min+float64(out.ReserveDown), u.Max-float64(out.ReserveUp))
-		up, down = up+float64(out.ReserveUp), down+float64(out.ReserveDown)
+		up = up + float64(out.ReserveUp)
+		down = down + float64(out.ReserveDown)
 		generation[u.Node] += float64(out.Output)
 	}
 	g.subject = "reserves"
@@ -133,14 +137,19 @@ func (g *game) checkUnits() {
 // fees leave the transmission operator nothing to gain by turning any node's angle.
 func (g *game) checkNetwork() {
 	n := len(g.in.Nodes)
-	inflow, gain, stiffness := make([]float64, n), make([]float64, n), make([]float64, n)
+	inflow := make([]float64, n)
+	gain := make([]float64, n)
+	stiffness := make([]float64, n)
 	for k, l := range g.in.Interfaces {
 		out := g.out.Interfaces[k]
 		g.subject = "interface " + out.From + " to " + out.To
 		impedance := l.Resistance*l.Resistance + l.Reactance*l.Reactance
-		b, c := l.Voltage*l.Voltage*l.Reactance/impedance, l.Voltage*l.Voltage*l.Resistance/impedance
+		b := l.Voltage * l.Voltage * l.Reactance / impedance
+		c := l.Voltage * l.Voltage * l.Resistance / impedance
 		angle := float64(g.out.Nodes[l.From].Angle-g.out.Nodes[l.To].Angle) * math.Pi / 180
-		flow, loss, shadow := float64(out.Flow), float64(out.Loss), float64(out.ShadowPrice)
+		flow := float64(out.Flow)
+		loss := float64(out.Loss)
+		shadow := float64(out.ShadowPrice)
 		g.equal("the flow", flow, b*angle)
 		g.equal("the loss", loss, c*angle*angle)
 		g.between("the flow", flow, -l.LimitBackward, l.LimitForward)
@@ -149,7 +158,8 @@ func (g *game) checkNetwork() {
 		}
 		inflow[l.From], inflow[l.To] = inflow[l.From]-flow, inflow[l.To]+flow
 		g.losses[l.From], g.losses[l.To] = g.losses[l.From]+loss/2, g.losses[l.To]+loss/2
-		from, to := g.nodeValue(l.From), g.nodeValue(l.To)
+		from := g.nodeValue(l.From)
+		to := g.nodeValue(l.To)
 		perRadian := b*(to-from-shadow) - c*angle*(from+to)
 		gain[l.From], gain[l.To] = gain[l.From]+perRadian, gain[l.To]-perRadian
 		stiffness[l.From], stiffness[l.To] = stiffness[l.From]+b, stiffness[l.To]+b
@@ -169,7 +179,9 @@ func (g *game) checkConsumers() {
 	for i, n := range g.in.Nodes {
 		g.subject = "node " + n.ID
 		out := g.out.Nodes[i]
-		price, q, loss := float64(out.Price), float64(out.Consumption), float64(out.DistributionLoss)
+		price := float64(out.Price)
+		q := float64(out.Consumption)
+		loss := float64(out.DistributionLoss)
 		sold := float64(out.TraderSales)
 		for _, c := range g.out.Companies {
 			g.between("the sales of "+c.Company, float64(c.NodeSales[i]), 0, math.Inf(1))
@@ -208,15 +220,20 @@ type islandTotal struct {
 func (g *game) islandTotals() []islandTotal {
 	totals := make([]islandTotal, len(g.island))
 	for i, out := range g.out.Nodes {
-		t, loss := &totals[g.island[i]], g.losses[i]+float64(out.DistributionLoss)
+		t := &totals[g.island[i]]
+		loss := g.losses[i] + float64(out.DistributionLoss)
 		if g.island[i] == i {
-			t.cheapest, t.dearest = math.Inf(1), math.Inf(-1)
+			t.cheapest = math.Inf(1)
+			t.dearest = math.Inf(-1)
 		}
-		t.consumption, t.traded = t.consumption+float64(out.Consumption), t.traded+float64(out.TraderSales)
-		t.transmissionLoss, t.loss = t.transmissionLoss+g.losses[i], t.loss+loss
+		t.consumption = t.consumption + float64(out.Consumption)
+		t.traded = t.traded + float64(out.TraderSales)
+		t.transmissionLoss = t.transmissionLoss + g.losses[i]
+		t.loss = t.loss + loss
 		t.lossWorth, t.lossValue = t.lossWorth+loss*g.netPrice(i), t.lossValue+loss*g.nodeValue(i)
 		if g.in.Nodes[i].Demand != nil {
-			t.cheapest, t.dearest = min(t.cheapest, float64(out.Markup)), max(t.dearest, float64(out.Markup))
+			t.cheapest = min(t.cheapest, float64(out.Markup))
+			t.dearest = max(t.dearest, float64(out.Markup))
 		}
 	}
 	return totals
@@ -233,7 +250,8 @@ func (g *game) checkIslands() {
 		if !g.trading[i] {
 			continue
 		}
-		t, price := totals[g.island[i]], float64(out.LossPrice)
+		t := totals[g.island[i]]
+		price := float64(out.LossPrice)
 		if math.IsNaN(price) {
 			g.equal("the losses without a price", t.loss, 0)
 			price = 0

@@ -63,11 +63,13 @@ func (g *game) checkCompanies() {
 func (g *game) checkAccounts(f int, totals []islandTotal) {
 	c := g.out.Companies[f]
 	var generation, sales, revenue, cost float64
-	made, sold := make([]float64, len(g.island)), make([]float64, len(g.island))
+	made := make([]float64, len(g.island))
+	sold := make([]float64, len(g.island))
 	for k, u := range g.in.Units {
 		if out := g.out.Units[k]; u.Company == f {
 			output := float64(out.Output)
-			generation, made[g.island[u.Node]] = generation+output, made[g.island[u.Node]]+output
+			generation = generation + output
+			made[g.island[u.Node]] = made[g.island[u.Node]] + output
 			cost += u.MarginalCost*output + u.CostSlope*output*output/2
 			revenue += g.in.ReserveUp.Price*float64(out.ReserveUp) + g.in.ReserveDown.Price*float64(out.ReserveDown)
 			if g.trading[u.Node] {
@@ -76,7 +78,9 @@ func (g *game) checkAccounts(f int, totals []islandTotal) {
 		}
 	}
 	for i, s := range c.NodeSales {
-		if sales, sold[g.island[i]] = sales+float64(s), sold[g.island[i]]+float64(s); g.trading[i] {
+		sales = sales + float64(s)
+		sold[g.island[i]] = sold[g.island[i]] + float64(s)
+		if g.trading[i] {
 			revenue += (g.netPrice(i) - g.nodeValue(i)) * float64(s)
 		}
 	}
@@ -105,12 +109,19 @@ func (g *game) players(f int) (list []*player) {
 		p := on[g.island[u.Node]]
 		if p == nil {
 			p = &player{up: g.in.ReserveUp.Price + float64(g.out.ReserveUp.Multiplier), down: g.in.ReserveDown.Price + float64(g.out.ReserveDown.Multiplier)}
-			on[g.island[u.Node]], list = p, append(list, p)
+			on[g.island[u.Node]] = p
+			list = append(list, p)
 		}
-		u.Min, u.Max, u.MaxReserveUp, u.MaxReserveDown, u.CostSlope = u.Min/parts, u.Max/parts, u.MaxReserveUp/parts, u.MaxReserveDown/parts, u.CostSlope*parts
+		u.Min = u.Min / parts
+		u.Max = u.Max / parts
+		u.MaxReserveUp = u.MaxReserveUp / parts
+		u.MaxReserveDown = u.MaxReserveDown / parts
+		u.CostSlope = u.CostSlope * parts
 		unit := plant{u, g.nodeValue(u.Node)}
 		if !g.trading[u.Node] { // it can only stand by
-			unit.value, unit.Max, unit.MaxReserveDown = 0, 0, 0
+			unit.value = 0
+			unit.Max = 0
+			unit.MaxReserveDown = 0
 			p.payoff -= max(0, p.up) * min(u.Max, u.MaxReserveUp)
 		}
 		out := g.out.Units[k]
@@ -121,11 +132,14 @@ func (g *game) players(f int) (list []*player) {
 	}
 	for i, n := range g.in.Nodes {
 		if p := on[g.island[i]]; p != nil && n.Demand != nil && g.trading[i] {
-			sales, margin, slope := float64(g.out.Companies[f].NodeSales[i])/parts, g.netPrice(i)-g.nodeValue(i), 0.0
+			sales := float64(g.out.Companies[f].NodeSales[i]) / parts
+			margin := g.netPrice(i) - g.nodeValue(i)
+			slope := 0.0
 			if g.conduct.Strategy == schemas.Cournot {
 				slope = n.Demand.Slope * (1 - g.in.Companies[f].DayAheadShare)
 			}
-			p.outlets, p.payoff = append(p.outlets, outlet{margin + slope*sales, slope}), p.payoff+margin*sales
+			p.outlets = append(p.outlets, outlet{margin + slope*sales, slope})
+			p.payoff = p.payoff + margin*sales
 		}
 	}
 	return list
@@ -138,7 +152,8 @@ func (g *game) players(f int) (list []*player) {
 func (p *player) bestPayoff() float64 {
 	low, high := 0.0, 0.0 // below 0, it would sell without limit to cover losses
 	for _, o := range p.outlets {
-		if high = max(high, o.margin); o.slope == 0 {
+		high = max(high, o.margin)
+		if o.slope == 0 {
 			low = max(low, o.margin)
 		}
 	}
@@ -161,12 +176,14 @@ func (p *player) alone(theta float64) (payoff, surplus float64) {
 	for _, o := range p.outlets {
 		if o.margin > theta {
 			sales := (o.margin - theta) / (2 * o.slope)
-			payoff, surplus = payoff+(o.margin-theta)*sales/2, surplus-sales
+			payoff = payoff + (o.margin-theta)*sales/2
+			surplus = surplus - sales
 		}
 	}
 	for _, u := range p.plants {
 		best, output := u.best(theta, max(0, p.up), max(0, p.down))
-		payoff, surplus = payoff+best, surplus+output
+		payoff = payoff + best
+		surplus = surplus + output
 	}
 	return payoff, surplus
 }
@@ -178,7 +195,8 @@ func (u *plant) margin(output, theta float64) float64 {
 // best returns a plant's best payoff and output. With all its room given to reserves,
 // the payoff is a parabola in pieces: its top is at a joint, or at the top of a piece.
 func (u *plant) best(theta, up, down float64) (payoff, output float64) {
-	gain, slope := u.value+theta-u.MarginalCost, cmp.Or(u.CostSlope, 1)
+	gain := u.value + theta - u.MarginalCost
+	slope := cmp.Or(u.CostSlope, 1)
 	payoff = math.Inf(-1)
 	for _, g := range [...]float64{
 		u.Min, u.Max, u.Max - u.MaxReserveUp, u.Min + u.MaxReserveDown,

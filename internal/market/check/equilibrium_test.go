@@ -46,7 +46,10 @@ func solvedRegions(t *testing.T) (*schemas.Scenario, *schemas.Equilibrium) {
 func TestEquilibriumFindsEachWrongFigure(t *testing.T) {
 	s, result := solvedRegions(t)
 	p := &result.Periods[0]
-	n, l, c, u := &p.Nodes[0], &p.Interfaces[0], &p.Companies[0], &p.Units[0]
+	n := &p.Nodes[0]
+	l := &p.Interfaces[0]
+	c := &p.Companies[0]
+	u := &p.Units[0]
 	for i, figure := range []*schemas.Figure{
 		&p.HHI, &p.ReserveUp.Multiplier, &p.ReserveDown.Multiplier,
 		&n.Price, &n.Energy, &n.Wheeling, &n.Markup, &n.TransmissionTariff, &n.TransmissionLossTariff, &n.DistributionTariff,

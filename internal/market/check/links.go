@@ -12,7 +12,8 @@ import (
 
 func (p *period) checkLinks() error {
 	for i := range p.book.Links {
-		link, flow := &p.book.Links[i], p.outcome.Flows[i]
+		link := &p.book.Links[i]
+		flow := p.outcome.Flows[i]
 		from, err := p.zone(link.From)
 		if err != nil {
 			return err
@@ -61,7 +62,8 @@ func (p *period) checkClosed() error {
 				continue
 			}
 			if burning[z] == nil {
-				ahead, behind := reach([]*zone{z}, open, never), reach([]*zone{z}, never, open)
+				ahead := reach([]*zone{z}, open, never)
+				behind := reach([]*zone{z}, never, open)
 				maps.DeleteFunc(ahead, func(other *zone, _ bool) bool { return !behind[other] })
 				lossy := false
 				for other := range ahead {
@@ -98,7 +100,8 @@ func (p *period) checkNoLoop() error {
 	for i := 0; i < len(free); i++ {
 		for _, e := range free[i].out {
 			if e.flow.Sent > 0 {
-				if senders[e.far]--; senders[e.far] == 0 {
+				senders[e.far]--
+				if senders[e.far] == 0 {
 					free = append(free, e.far)
 				}
 			}

@@ -38,7 +38,9 @@ func TestTransportLinksAreHeldToTheirTerms(t *testing.T) {
 		{cleared: floor + "loss=0.1", checked: floor + "loss=0.1 tariff=60.02", want: "at a loss"},
 		{cleared: "B sells b 9@any; B buys d 5@9; A sells a 5@any; link A B 9 loss=0.1",
 			spoil: func(o *schemas.Outcome) {
-				o.Zones[0].Price, o.Zones[0].Low, o.Zones[0].High = -60_000, -60_000, -60_000
+				o.Zones[0].Price = -60_000
+				o.Zones[0].Low = -60_000
+				o.Zones[0].High = -60_000
 			}, want: "would pay to send more"},
 		{cleared: open + "loss=0.1", spoil: shut, want: "closed but carries"},
 		{cleared: idle + "link A B 9 loss=0.1", spoil: shut, want: "no loop with a loss"},

@@ -39,7 +39,8 @@ func (p *period) checkMargins() error {
 // would do just the same at any price beyond it. A tariff or a loss may put them
 // there: what is offered at a negative floor is worth still less after a loss.
 func (p *period) beyondLimits() (above, below map[*zone]bool) {
-	above, below = map[*zone]bool{}, map[*zone]bool{}
+	above = map[*zone]bool{}
+	below = map[*zone]bool{}
 	for i := range p.list {
 		z := &p.list[i]
 		if _, fixed := p.book.FixedPrices[z.Zone]; !fixed && z.Low == p.book.Limits.Cap {
@@ -95,10 +96,12 @@ func (m *margins) check(zones []zone) error {
 		if m.highest(e.far) <= limit+marginNoise+1e-12*math.Abs(limit) {
 			return nil
 		}
-		if budget--; budget < 0 || !m.below[e.far] && limit < float64(m.price(e.far))-marginNoise {
+		budget--
+		if budget < 0 || !m.below[e.far] && limit < float64(m.price(e.far))-marginNoise {
 			return fmt.Errorf("link %s to %s %s", e.link.From, e.link.To, fault)
 		}
-		m.lowered[e.far], queue = limit, append(queue, e.far)
+		m.lowered[e.far] = limit
+		queue = append(queue, e.far)
 		return nil
 	}
 	for ; len(queue) > 0; queue = queue[1:] {

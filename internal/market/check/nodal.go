@@ -54,7 +54,8 @@ func agree(a, b, tolerance float64) bool {
 func (n *nodalResult) number(bus int) int { return n.Network.Buses[bus].Number }
 
 func (n *nodalResult) checkBalance() error {
-	given, taken := make([]float64, len(n.Load)), make([]float64, len(n.Load))
+	given := make([]float64, len(n.Load))
+	taken := make([]float64, len(n.Load))
 	for i, output := range n.outcome.Offers {
 		given[n.Offers[i].Bus] += output
 	}
@@ -73,7 +74,8 @@ func (n *nodalResult) checkBalance() error {
 		} else if n.model == schemas.NodalAC {
 			shunt *= bus.Voltage * bus.Voltage
 		}
-		if taken[i] += n.Load[i] + shunt; !agree(given[i], taken[i], nodalPower) {
+		taken[i] += n.Load[i] + shunt
+		if !agree(given[i], taken[i], nodalPower) {
 			return fmt.Errorf("bus %d is out of balance by %g MW", n.number(i), given[i]-taken[i])
 		}
 	}
@@ -90,7 +92,8 @@ func (n *nodalResult) checkParts() error {
 		}
 	}
 	for i, b := range n.Network.Branches {
-		from, to := n.outcome.Buses[b.From], n.outcome.Buses[b.To]
+		from := n.outcome.Buses[b.From]
+		to := n.outcome.Buses[b.To]
 		if from.Dead != to.Dead || !from.Dead && from.Energy != to.Energy {
 			return fmt.Errorf("the ends of %s are priced as two islands", n.Network.BranchName(i))
 		}
@@ -104,7 +107,8 @@ type choice struct{ value, low, high float64 }
 // check verifies the bounds, and that nothing is gained by moving within them, given
 // the gain from each MW more and the size of the prices behind it.
 func (c choice) check(gain, size float64) error {
-	above, below := c.value-c.low, c.high-c.value
+	above := c.value - c.low
+	below := c.high - c.value
 	switch slack, tolerance := nodalPower+nodalShare*math.Abs(c.value), nodalPrice+nodalShare*math.Abs(size); {
 	case !(above >= -slack && below >= -slack):
 		return fmt.Errorf("is at %.9g MW, outside %g to %g", c.value, c.low, c.high)
@@ -129,7 +133,8 @@ func (c choice) pinned() bool { return c.high-c.low <= 2*nodalPower }
 // checkOffers names no figure of an offer, since in a market its error is public.
 func (n *nodalResult) checkOffers() error {
 	for i, offer := range n.Offers {
-		bus, output := n.outcome.Buses[offer.Bus], n.outcome.Offers[i]
+		bus := n.outcome.Buses[offer.Bus]
+		output := n.outcome.Offers[i]
 		gain := bus.Price - offer.Price - offer.Slope*output
 		if n.model == schemas.NodalAC && !bus.Dead {
 			gain += offer.ReactivePerMW * bus.ReactivePrice
@@ -198,7 +203,9 @@ func (n *nodalResult) tolls(count int, lines func(*schemas.SectionLimit) []schem
 func (n *nodalResult) checkDCLines() error {
 	tolls := n.tolls(len(n.Network.DCLines), func(s *schemas.SectionLimit) []schemas.SectionLine { return s.DCLines })
 	for i, line := range n.Network.DCLines {
-		from, to, carried := n.outcome.Buses[line.From], n.outcome.Buses[line.To], n.outcome.DCLines[i]
+		from := n.outcome.Buses[line.From]
+		to := n.outcome.Buses[line.To]
+		carried := n.outcome.DCLines[i]
 		if from.Dead && to.Dead && carried == (schemas.LineOutcome{}) {
 			continue
 		}

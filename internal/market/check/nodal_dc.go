@@ -23,7 +23,8 @@ func (n *nodalResult) branch(index int) dcBranch {
 		state.lossPerSquare = b.Resistance / n.Network.BaseMVA
 	}
 	at := func(angle float64) float64 { return (angle - b.Shift) * state.perDegree }
-	low, high := at(b.MinAngle), at(b.MaxAngle)
+	low := at(b.MinAngle)
+	high := at(b.MaxAngle)
 	if state.perDegree < 0 {
 		low, high = high, low
 	}
@@ -52,14 +53,18 @@ func (n *nodalResult) checkBranches() error {
 // this moves would earn between their ends is what their shadow prices charge.
 func (n *nodalResult) checkAnglePrices() error {
 	tolls := n.tolls(len(n.Network.Branches), func(s *schemas.SectionLimit) []schemas.SectionLine { return s.Branches })
-	gains, allowed := make([]float64, len(n.Load)), make([]float64, len(n.Load))
+	gains := make([]float64, len(n.Load))
+	allowed := make([]float64, len(n.Load))
 	for i, line := range n.Network.Branches {
-		b, from, to := n.branch(i), n.outcome.Buses[line.From].Price, n.outcome.Buses[line.To].Price
+		b := n.branch(i)
+		from := n.outcome.Buses[line.From].Price
+		to := n.outcome.Buses[line.To].Price
 		marginalLoss := b.lossPerSquare * b.value
 		gain := b.perDegree * (to*(1-marginalLoss) - from*(1+marginalLoss) - b.signed(n.outcome.Branches[i].ShadowPrice) - tolls[i])
 		tolerance := math.Abs(b.perDegree) * (nodalPrice + nodalShare*math.Abs(from))
 		if b.pinned() || math.IsNaN(tolls[i]) {
-			gain, tolerance = 0, math.Inf(1)
+			gain = 0
+			tolerance = math.Inf(1)
 		}
 		gains[line.From], gains[line.To] = gains[line.From]+gain, gains[line.To]-gain
 		allowed[line.From], allowed[line.To] = allowed[line.From]+tolerance, allowed[line.To]+tolerance

@@ -30,11 +30,16 @@ type tie struct {
 }
 
 func (t *tie) add(accepted, quantity schemas.Power) {
-	least, most := float64(accepted-1)/float64(quantity), float64(accepted+1)/float64(quantity)
-	if t.count++; t.count > 1 {
-		least, most = max(least, t.least), min(most, t.most)
+	least := float64(accepted-1) / float64(quantity)
+	most := float64(accepted+1) / float64(quantity)
+	t.count++
+	if t.count > 1 {
+		least = max(least, t.least)
+		most = min(most, t.most)
 	}
-	t.least, t.most, t.left = least, most, t.left || accepted < quantity
+	t.least = least
+	t.most = most
+	t.left = t.left || accepted < quantity
 }
 
 func (p *period) checkOrders() error {
@@ -97,7 +102,8 @@ func (p *period) checkStep(z *zone, of schemas.Side, step *schemas.Step, accepte
 			s.atPrice.add(accepted, step.Quantity)
 		}
 	}
-	inTheMoney, outOfIt := limit < z.High, limit > z.Low
+	inTheMoney := limit < z.High
+	outOfIt := limit > z.Low
 	if of == schemas.Buy {
 		inTheMoney, outOfIt = outOfIt, inTheMoney
 	}
@@ -116,7 +122,8 @@ func checkLinear(step *schemas.Step, price schemas.Price, accepted schemas.Power
 		along := float64(price-step.Price) / float64(step.PriceTo-step.Price)
 		return float64(step.Quantity) * max(0, min(1, along))
 	}
-	below, above := at(price-1), at(price+1)
+	below := at(price - 1)
+	above := at(price + 1)
 	if fill := float64(accepted); fill < math.Floor(min(below, above))-1 || fill > math.Ceil(max(below, above))+1 {
 		return errors.New("is off its line")
 	}

@@ -129,7 +129,8 @@ func (p *period) checkStatus() error {
 	hasCapacity := func(e edge) bool { return e.link.Capacity > 0 }
 	trades := reach(trading, hasCapacity, hasCapacity)
 	for i := range p.list {
-		z, want := &p.list[i], schemas.StatusNoTrade
+		z := &p.list[i]
+		want := schemas.StatusNoTrade
 		if z.buy.curtailed() || z.sell.curtailed() {
 			want = schemas.StatusCurtailed
 		} else if trades[z] {
@@ -169,7 +170,8 @@ func reach(from []*zone, forward, backward func(edge) bool) map[*zone]bool {
 	reached := make(map[*zone]bool, len(from))
 	for len(from) > 0 {
 		z := from[len(from)-1]
-		if from = from[:len(from)-1]; reached[z] {
+		from = from[:len(from)-1]
+		if reached[z] {
 			continue
 		}
 		reached[z] = true

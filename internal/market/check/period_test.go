@@ -27,7 +27,11 @@ func TestSpoiltOutcomesAreRefused(t *testing.T) {
 		return func(o outcome) { o.Accepted[from], o.Accepted[to] = o.Accepted[from]-amount, o.Accepted[to]+amount }
 	}
 	price := func(zone int, p schemas.Price) func(outcome) {
-		return func(o outcome) { o.Zones[zone].Price, o.Zones[zone].Low, o.Zones[zone].High = p, p, p }
+		return func(o outcome) {
+			o.Zones[zone].Price = p
+			o.Zones[zone].Low = p
+			o.Zones[zone].High = p
+		}
 	}
 	for _, c := range []struct {
 		book  string
@@ -48,7 +52,9 @@ func TestSpoiltOutcomesAreRefused(t *testing.T) {
 		{span, func(o outcome) { o.Zones[0].Price++ }, "not the midpoint"},
 		{short, move(1, 2, 1), "before a price-independent one"},
 		{"Z sells s 5@30; Z buys d 5@30", func(o outcome) {
-			o.Accepted, o.Zones[0].Sold, o.Zones[0].Bought = []schemas.Power{1, 1}, 1, 1
+			o.Accepted = []schemas.Power{1, 1}
+			o.Zones[0].Sold = 1
+			o.Zones[0].Bought = 1
 		}, "more could trade"},
 		{"Z sells f 5@firm; Z sells g 5@0; Z buys d 9@30", move(0, 1, 1), "firm but not filled"},
 		{"fixed Z 40", price(0, 4001), "not at its fixed price"},

@@ -56,7 +56,8 @@ func Open(book *schemas.Book) (*Auction, error) {
 		marks = append(marks, mark{key: key.of(zone, book.Limits.Floor)}, mark{key: key.of(zone, book.Limits.Cap)})
 	}
 	for i := range book.Orders {
-		order, at := &book.Orders[i], a.places[i]
+		order := &book.Orders[i]
+		at := a.places[i]
 		zone, sum, sign := int(at.zone), &sums[at.zone][at.side], at.sign()
 		a.steps += len(order.Steps)
 		for _, step := range order.Steps {
@@ -146,7 +147,8 @@ func (a *Auction) placeOrders() {
 	rank := make([]int32, len(a.zones))
 	for n, name := range slices.Sorted(maps.Keys(a.zones)) {
 		rank[a.zones[name]] = int32(n)
-		a.zones[name], a.Curves[n].Zone = n, name
+		a.zones[name] = n
+		a.Curves[n].Zone = name
 	}
 	for i, at := range a.places {
 		a.places[i].zone = rank[at.zone]
@@ -165,8 +167,10 @@ type sideSums struct {
 func (a *Auction) drawCurves(marks []mark, key keys, sums []zoneSums) {
 	points := make([]schemas.CurvePoint, 0, len(marks))
 	for zone := range a.Curves {
-		sum, first := &sums[zone], len(points)
-		supply, demand := sum[selling].firm+sum[selling].anyPrice, sum[buying].total
+		sum := &sums[zone]
+		first := len(points)
+		supply := sum[selling].firm + sum[selling].anyPrice
+		demand := sum[buying].total
 		for len(marks) > 0 && key.zone(marks[0].key) == zone {
 			at := marks[0].key
 			var offered, bid schemas.Power
@@ -177,13 +181,18 @@ func (a *Auction) drawCurves(marks []mark, key keys, sums []zoneSums) {
 			supply += offered
 			points = points[:len(points)+1] // and set it in place: append would build it aside, and copy it
 			p := &points[len(points)-1]
-			p.Price, p.Supply, p.Demand, p.SupplyStep, p.DemandStep = key.price(at), supply, demand, offered, bid
+			p.Price = key.price(at)
+			p.Supply = supply
+			p.Demand = demand
+			p.SupplyStep = offered
+			p.DemandStep = bid
 			demand -= bid
 		}
 
 		curve := &a.Curves[zone]
 		curve.Points = slices.Clip(points[first:])
-		curve.AnySupply, curve.AnyDemand = sum[selling].anyPrice, sum[buying].anyPrice
+		curve.AnySupply = sum[selling].anyPrice
+		curve.AnyDemand = sum[buying].anyPrice
 		curve.Sloped = len(sum[selling].linear)+len(sum[buying].linear) > 0
 		sweep(sum[selling].linear, curve.Points, func(p *schemas.CurvePoint, passed schemas.Power) { p.Supply += passed })
 		sweep(sum[buying].linear, curve.Points, func(p *schemas.CurvePoint, passed schemas.Power) { p.Demand -= passed })

@@ -86,7 +86,8 @@ func Cross(curves []Curve, total schemas.Power) (level Level, into schemas.Power
 		return net
 	}
 	limits := widest(curves)
-	low, high := At(limits.Floor, AnySupply), At(limits.Cap, Slope)
+	low := At(limits.Floor, AnySupply)
+	high := At(limits.Cap, Slope)
 	if sum(low) > total || sum(high) < total {
 		return 0, 0, false
 	}

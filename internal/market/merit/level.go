@@ -40,15 +40,18 @@ func (l Level) Phase() Phase { return Phase(l & (1<<phaseBits - 1)) }
 // Volumes returns the supply taken and the demand not yet dropped as the level
 // begins. The level ends where level+1 begins.
 func Volumes(curve *schemas.Curve, level Level) (supply, demand schemas.Power) {
-	price, phase := level.Price(), level.Phase()
+	price := level.Price()
+	phase := level.Phase()
 	if phase > Slope {
-		price, phase = price+1, AnySupply
+		price = price + 1
+		phase = AnySupply
 	}
 	points := curve.Points
 	last := len(points) - 1
 	switch {
 	case price < points[0].Price:
-		price, phase = points[0].Price, AnySupply
+		price = points[0].Price
+		phase = AnySupply
 	case price > points[last].Price:
 		price, phase = points[last].Price, Slope
 	}
@@ -60,7 +63,8 @@ func Volumes(curve *schemas.Curve, level Level) (supply, demand schemas.Power) {
 		demand -= p.DemandStep
 		if curve.Sloped {
 			next := &points[i+1]
-			along, width := price-p.Price, next.Price-p.Price
+			along := price - p.Price
+			width := next.Price - p.Price
 			supply += share.Part(next.Supply-next.SupplyStep-supply, along, width)
 			demand -= share.Part(demand-next.Demand, along, width)
 		}

@@ -65,9 +65,11 @@ func sweep(ramps []ramp, points []schemas.CurvePoint, visit func(*schemas.CurveP
 	var volume, slope fixed
 	price := points[0].Price
 	for i := range points {
-		volume, price = volume.plus(slope.times(points[i].Price-price)), points[i].Price
+		volume = volume.plus(slope.times(points[i].Price - price))
+		price = points[i].Price
 		for ; len(bends) > 0 && bends[0].price == price; bends = bends[1:] {
-			slope, volume = slope.plus(bends[0].slope), volume.plus(bends[0].jump)
+			slope = slope.plus(bends[0].slope)
+			volume = volume.plus(bends[0].jump)
 		}
 		visit(&points[i], schemas.Power(volume.whole+volume.fraction>>63))
 	}
@@ -78,9 +80,11 @@ func climb(ramps []ramp, total schemas.Power) []schemas.Power {
 	if len(ramps) == 1 {
 		return []schemas.Power{total}
 	}
-	low, high := float64(-schemas.MaxPrice), float64(schemas.MaxPrice)
+	low := float64(-schemas.MaxPrice)
+	high := float64(schemas.MaxPrice)
 	for range 80 { // halvings, from the widest limits to a float64's last place
-		middle, sum := (low+high)/2, 0.0
+		middle := (low + high) / 2
+		sum := 0.0
 		for _, r := range ramps {
 			sum += r.passed(middle)
 		}
@@ -90,7 +94,8 @@ func climb(ramps []ramp, total schemas.Power) []schemas.Power {
 			high = middle
 		}
 	}
-	parts, remainders := make([]schemas.Power, len(ramps)), make([]float64, len(ramps))
+	parts := make([]schemas.Power, len(ramps))
+	remainders := make([]float64, len(ramps))
 	for i, r := range ramps {
 		exact := r.passed(low)
 		parts[i] = min(schemas.Power(exact), total)

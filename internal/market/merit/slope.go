@@ -29,7 +29,8 @@ func NearestPrice(curves []Curve, total schemas.Power) schemas.Price {
 		whole, fraction := -total, 0.0
 		for i := range curves {
 			w, f := curves[i].belowHalfTick(p)
-			whole, fraction = whole+w, fraction+f
+			whole = whole + w
+			fraction = fraction + f
 		}
 		return float64(whole)+fraction >= 0
 	})
@@ -43,7 +44,8 @@ func (c *Curve) belowHalfTick(price schemas.Price) (schemas.Power, float64) {
 		return c.At(At(price, Slope)), 0
 	}
 	i := c.zone.Locate(price)
-	from, to := &c.zone.Points[i], &c.zone.Points[i+1]
+	from := &c.zone.Points[i]
+	to := &c.zone.Points[i+1]
 	along := (float64(price-from.Price) + almostHalf) / float64(to.Price-from.Price)
 	return c.shift + after(from), float64(float64(before(to)-after(from)) * along)
 }

@@ -47,7 +47,8 @@ func (b *buffer) sort(limit uint64) {
 		}
 		var start int32
 		for digit, count := range next {
-			next[digit], start = start, start+count
+			next[digit] = start
+			start = start + count
 		}
 		for _, m := range from {
 			digit := byte(m.key >> shift)
@@ -56,5 +57,6 @@ func (b *buffer) sort(limit uint64) {
 		}
 		from, to = to, from
 	}
-	b.marks, b.spare = from, to
+	b.marks = from
+	b.spare = to
 }

@@ -7,7 +7,8 @@ import (
 
 // Islands returns, for each node, the first node that interfaces join it to.
 func Islands(p *schemas.ScenarioPeriod) []int {
-	sets, first := disjoint.New(len(p.Nodes)), make([]int, len(p.Nodes))
+	sets := disjoint.New(len(p.Nodes))
+	first := make([]int, len(p.Nodes))
 	for _, line := range p.Interfaces {
 		sets.Join(line.From, line.To)
 	}
@@ -20,7 +21,9 @@ func Islands(p *schemas.ScenarioPeriod) []int {
 // Trading reports, for each node, whether its island has both consumers and capacity.
 func Trading(p *schemas.ScenarioPeriod) []bool {
 	islands := Islands(p)
-	demand, capacity, trading := make([]bool, len(islands)), make([]bool, len(islands)), make([]bool, len(islands))
+	demand := make([]bool, len(islands))
+	capacity := make([]bool, len(islands))
+	trading := make([]bool, len(islands))
 	for i, node := range p.Nodes {
 		demand[islands[i]] = demand[islands[i]] || node.Demand != nil
 	}

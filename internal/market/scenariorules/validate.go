@@ -80,7 +80,9 @@ type validation struct {
 }
 
 func (v *validation) at(list string, index int, name string) {
-	v.list, v.index, v.name = list, index, name
+	v.list = list
+	v.index = index
+	v.name = name
 }
 
 func (v *validation) require(ok bool, key, format string, args ...any) {

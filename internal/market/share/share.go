@@ -24,7 +24,8 @@ func ProRata[T ~int64](total T, claims []T) []T {
 	for i, claim := range claims {
 		hi, lo := bits.Mul64(uint64(total), uint64(claim))
 		quotient, remainder := bits.Div64(hi, lo, uint64(sum))
-		shares[i], remainders[i] = T(quotient), remainder
+		shares[i] = T(quotient)
+		remainders[i] = remainder
 		left -= shares[i]
 	}
 	if left > 0 {

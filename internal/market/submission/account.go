@@ -73,7 +73,9 @@ func (c *Change) Orders() []schemas.Order { return c.orders }
 // Plan checks a submission against the account, and changes only c. It reuses the
 // memory of c, except for what an account has kept.
 func (a *Account) Plan(c *Change, day *schemas.TradingDay, participant string, s schemas.Submission) *schemas.RejectedError {
-	c.removed, c.blocks, c.totals = c.removed[:0], a.blocks, a.totals
+	c.removed = c.removed[:0]
+	c.blocks = a.blocks
+	c.totals = a.totals
 	if fault := c.convert(day, participant, s.Orders); fault != nil {
 		return fault
 	}
@@ -107,7 +109,8 @@ func (a *Account) planRemovals(c *Change, cancel []string) *schemas.RejectedErro
 			return about(orderLabel(id, i), Reject("cancel", "names %.40q, which is not a standing order", id))
 		}
 		if !cancelled[old] {
-			cancelled[old], c.removed = true, append(c.removed, old)
+			cancelled[old] = true
+			c.removed = append(c.removed, old)
 		}
 	}
 	c.given.reset(len(c.orders))
@@ -145,14 +148,18 @@ func (a *Account) Apply(c *Change) {
 		a.index.add(hash, len(a.orders))
 		a.orders = append(a.orders, &c.orders[i])
 	}
-	a.blocks, a.totals = c.blocks, c.totals
-	c.orders, c.store = nil, nil
+	a.blocks = c.blocks
+	a.totals = c.totals
+	c.orders = nil
+	c.store = nil
 }
 
 // remove gives an order's place to the last order.
 func (a *Account) remove(id string) {
-	gap, last := a.slot(id, hashID(id)), len(a.orders)-1
-	place, moved := a.index.slots[gap].place, a.orders[last]
+	gap := a.slot(id, hashID(id))
+	last := len(a.orders) - 1
+	place := a.index.slots[gap].place
+	moved := a.orders[last]
 	a.index.slots[a.slot(moved.ID, hashID(moved.ID))].place = place
 	a.index.remove(gap)
 	a.orders[place] = moved

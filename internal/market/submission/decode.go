@@ -160,7 +160,8 @@ func (p *Parser) stepList() []schemas.StepSpec {
 			continue
 		}
 		p.steps = slices.Grow(p.steps, 1)[:len(p.steps)+1] // which Parse has cleared
-		step, count := &p.steps[len(p.steps)-1], 0
+		step := &p.steps[len(p.steps)-1]
+		count := 0
 		for ; p.Item(count); count++ {
 			switch count {
 			case 0:
@@ -203,7 +204,8 @@ func (p *Parser) object(field string, layout *jsonscan.Layout) cursor {
 func (p *Parser) next(c *cursor) bool {
 	for c.layout != nil {
 		m := p.Member(c.layout, c.count)
-		switch c.count++; {
+		c.count++
+		switch {
 		case m == nil:
 			return false
 		case m.Index < 0:
@@ -211,7 +213,8 @@ func (p *Parser) next(c *cursor) bool {
 		case c.seen&(1<<m.Index) != 0:
 			p.fail(c.layout.Keys[m.Index], "is given twice")
 		case p.Peek() != jsonscan.Null:
-			c.seen, c.name = c.seen|1<<m.Index, c.layout.Keys[m.Index]
+			c.seen = c.seen | 1<<m.Index
+			c.name = c.layout.Keys[m.Index]
 			return true
 		}
 		p.Skip()
@@ -248,7 +251,8 @@ func (p *Parser) integer(field string) int {
 	number := p.number(field)
 	n, err := strconv.Atoi(string(number))
 	if err != nil {
-		if n = int(int32(number.Float())); float64(n) != number.Float() {
+		n = int(int32(number.Float()))
+		if float64(n) != number.Float() {
 			p.fail(field, "%.40s is not a whole number", number)
 		}
 	}

@@ -70,7 +70,8 @@ func (x *idIndex) remove(gap int) {
 	mask := len(x.slots) - 1
 	for i := (gap + 1) & mask; x.slots[i].hash != 0; i = (i + 1) & mask {
 		if home := int(x.slots[i].hash) & mask; (i-home)&mask >= (i-gap)&mask {
-			x.slots[gap], gap = x.slots[i], i
+			x.slots[gap] = x.slots[i]
+			gap = i
 		}
 	}
 	x.slots[gap] = slot{}

@@ -101,7 +101,8 @@ func ResolveLinks(day *schemas.TradingDay, standing, dated []schemas.LinkSpec) [
 			if byDirection[d] == nil {
 				byDirection[d] = make([]schemas.Link, len(day.Periods))
 			}
-			link, periods := linkOf(day, spec), byDirection[d]
+			link := linkOf(day, spec)
+			periods := byDirection[d]
 			if specific {
 				periods = periods[spec.Period-1 : spec.Period]
 			}

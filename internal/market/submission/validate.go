@@ -40,8 +40,13 @@ func (c *Change) convert(day *schemas.TradingDay, participant string, specs []sc
 	to := converter{day: day, steps: c.store[:0]}
 	for i := range specs {
 		order, spec := &c.orders[i], &specs[i]
-		order.Participant, order.ID, order.Zone, order.Node = participant, spec.ID, spec.Zone, spec.Node
-		order.Side, order.Kind, order.Terms = spec.Side, cmp.Or(spec.Kind, schemas.KindStep), nil
+		order.Participant = participant
+		order.ID = spec.ID
+		order.Zone = spec.Zone
+		order.Node = spec.Node
+		order.Side = spec.Side
+		order.Kind = cmp.Or(spec.Kind, schemas.KindStep)
+		order.Terms = nil
 		if fault := to.order(order, spec); fault != nil {
 			return about(orderLabel(spec.ID, i), fault)
 		}
@@ -229,7 +234,8 @@ func (c *converter) step(step *schemas.Step, order *schemas.Order, spec *schemas
 	case order.Side == schemas.Buy && to > step.Price:
 		return Reject("price_to", "%s is above the price of %s: a bid grows as the price falls", spec.PriceTo, spec.Price)
 	case to != step.Price:
-		step.Pricing, step.PriceTo = schemas.Linear, to
+		step.Pricing = schemas.Linear
+		step.PriceTo = to
 	}
 	return nil
 }

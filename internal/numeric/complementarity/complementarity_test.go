@@ -37,7 +37,9 @@ func planted(r *rand.Rand, n int) *complementarity.Problem {
 	m.Mul(thin, thin.T())
 	m.Add(m, a)
 	m.Sub(m, a.T())
-	x, q, variables := make([]float64, n), make([]float64, n), make([]complementarity.Variable, n)
+	x := make([]float64, n)
+	q := make([]float64, n)
+	variables := make([]complementarity.Variable, n)
 	for i := range x {
 		x[i] = r.NormFloat64()
 		gaps := []float64{0, 0, 1, inf}

@@ -48,7 +48,9 @@ type curve struct {
 func (s *system) followCurve(ctx context.Context, pull, tolerance float64) (solved bool, err error) {
 	start := s.start(1)
 	c := &curve{system: s, pull: pull, guess: start.x, held: start.held, x: s.vector(), f: s.vector(), diagonal: s.vector(), slope: s.vector(), drift: s.vector()}
-	limit, length, goal := s.best.Iterations+curveIterations, 1.0, finishMu
+	limit := s.best.Iterations + curveIterations
+	length := 1.0
+	goal := finishMu
 	at, tangent := c.first()
 	for tangent != nil && goal >= leastMu && s.best.Iterations < limit && length > onCurve*blur(at) {
 		if err := ctx.Err(); err != nil {
@@ -60,7 +62,8 @@ func (s *system) followCurve(ctx context.Context, pull, tolerance float64) (solv
 			length /= 2
 			continue
 		}
-		if at, tangent = next, ahead; steps <= corrections/2 {
+		at, tangent = next, ahead
+		if steps <= corrections/2 {
 			length *= 2
 		}
 		if mu := muAt(at); mu < goal {
@@ -97,10 +100,13 @@ func blur(point []float64) float64 {
 // longer than reach. It returns the tangent there, or nil if the steps do not settle.
 func (c *curve) correct(at []float64, reach float64) (tangent []float64, steps int) {
 	for steps = 1; steps <= corrections && c.linearise(at); steps++ {
-		step, tangent := c.newtonStep(at), c.tangent(at)
+		step := c.newtonStep(at)
+		tangent := c.tangent(at)
 		floats.AddScaled(step, -floats.Dot(step, tangent), tangent)
-		size, settled := floats.Norm(step, 2), blur(at)
-		if floats.Add(at, step); size < settled {
+		size := floats.Norm(step, 2)
+		settled := blur(at)
+		floats.Add(at, step)
+		if size < settled {
 			return tangent, steps
 		}
 		if !(size < reach) {
@@ -140,7 +146,8 @@ func (c *curve) tangent(at []float64) []float64 {
 // change solves the linearised equations for the change in z, given that in log μ and
 // the right-hand side. It returns both changes.
 func (c *curve) change(logMu float64, side func(i int) float64) []float64 {
-	rhs, d := c.vector(), c.vector()
+	rhs := c.vector()
+	d := c.vector()
 	for i, held := range c.held {
 		if !held {
 			rhs[i] = side(i) + logMu*c.drift[i]/c.slope[i]
@@ -158,7 +165,8 @@ func (c *curve) change(logMu float64, side func(i int) float64) []float64 {
 // roundedMid returns a smooth mid(lower, z, upper), which lies strictly between the
 // bounds, and its derivatives by z and by log μ.
 func roundedMid(lower, z, upper, mu float64) (x, slope, drift float64) {
-	if x = min(max(z, lower), upper); x == z {
+	x = min(max(z, lower), upper)
+	if x == z {
 		slope = 1
 	}
 	for i, gap := range [2]float64{z - lower, upper - z} {
@@ -166,9 +174,12 @@ func roundedMid(lower, z, upper, mu float64) (x, slope, drift float64) {
 			continue
 		}
 		// This is what (gap + √(gap² + 4μ))/2 adds to max(0, gap), without cancellation.
-		root, inward := math.Sqrt(gap*gap+4*mu), float64(1-2*i)
+		root := math.Sqrt(gap*gap + 4*mu)
+		inward := float64(1 - 2*i)
 		extra := 2 * mu / (root + math.Abs(gap))
-		x, slope, drift = x+inward*extra, slope-math.Copysign(extra/root, gap), drift+inward*mu/root
+		x = x + inward*extra
+		slope = slope - math.Copysign(extra/root, gap)
+		drift = drift + inward*mu/root
 	}
 	return x, slope, drift
 }

@@ -65,7 +65,8 @@ type path struct {
 
 // follow runs until the best point is a solution, or the tactic is spent.
 func (s *system) follow(ctx context.Context, t tactic, tolerance float64) (solved bool, err error) {
-	p, setbacks := s.start(t.gap), 0
+	p := s.start(t.gap)
+	setbacks := 0
 	for range t.iterations {
 		if err := ctx.Err(); err != nil {
 			return false, err
@@ -77,7 +78,8 @@ func (s *system) follow(ctx context.Context, t tactic, tolerance float64) (solve
 			}
 			setbacks++
 		}
-		if s.evaluate(p.x, p.f); s.last.Residual >= tolerance { // only a settled point may count as a solution
+		s.evaluate(p.x, p.f)
+		if s.last.Residual >= tolerance { // only a settled point may count as a solution
 			s.keep()
 		}
 		length := p.advance(t, gap)
@@ -95,10 +97,12 @@ func (s *system) start(gap float64) *path {
 	p := &path{system: s, x: s.vector(), f: s.vector(), step: s.vector(), rhs: s.vector(), diagonal: s.vector(), held: make([]bool, len(s.scale))}
 	for i, v := range s.problem.Variables {
 		margin := min(1, (s.upper[i]-s.lower[i])/2)
-		p.x[i], p.held[i] = min(max(v.Start/s.scale[i], s.lower[i]+margin), s.upper[i]-margin), s.fixed(i)
+		p.x[i] = min(max(v.Start/s.scale[i], s.lower[i]+margin), s.upper[i]-margin)
+		p.held[i] = s.fixed(i)
 		for _, b := range []bound{{sign: 1, slack: p.x[i] - s.lower[i]}, {sign: -1, slack: s.upper[i] - p.x[i]}} {
 			if !p.held[i] && !math.IsInf(b.slack, 0) {
-				b.variable, b.slack = i, max(b.slack, margin)
+				b.variable = i
+				b.slack = max(b.slack, margin)
 				b.multiplier = gap / b.slack
 				p.bounds = append(p.bounds, b)
 			}
@@ -140,7 +144,8 @@ func (p *path) advance(t tactic, gap float64) float64 {
 	}
 	for k := range p.bounds {
 		b := &p.bounds[k]
-		b.slack, b.multiplier = b.slack+length*b.dSlack, b.multiplier+length*b.dMultiplier
+		b.slack = b.slack + length*b.dSlack
+		b.multiplier = b.multiplier + length*b.dMultiplier
 	}
 	return length
 }
@@ -149,7 +154,8 @@ func (p *path) advance(t tactic, gap float64) float64 {
 // can be taken.
 func (p *path) direction() (length float64) {
 	for i, f := range p.f {
-		if p.rhs[i] = -f; p.held[i] {
+		p.rhs[i] = -f
+		if p.held[i] {
 			p.rhs[i] = 0
 		}
 	}

@@ -19,7 +19,11 @@ const (
 // is nearly a solution, for as long as they gain. They put variables exactly on their
 // bounds, and converge fast even where both xᵢ − lᵢ and Fᵢ vanish, which the path does not.
 func (s *system) finish(from []float64, tolerance float64) (solved bool) {
-	x, f, step, diagonal, held := slices.Clone(from), s.vector(), s.vector(), s.vector(), make([]bool, len(from))
+	x := slices.Clone(from)
+	f := s.vector()
+	step := s.vector()
+	diagonal := s.vector()
+	held := make([]bool, len(from))
 	for i := range diagonal {
 		diagonal[i] = finishDamping
 	}
@@ -27,7 +31,8 @@ func (s *system) finish(from []float64, tolerance float64) (solved bool) {
 	last := math.Inf(1)
 	for range finishSteps {
 		for i := range x {
-			if held[i] = true; x[i]-f[i] <= s.lower[i] {
+			held[i] = true
+			if x[i]-f[i] <= s.lower[i] {
 				x[i] = s.lower[i]
 			} else if x[i]-f[i] >= s.upper[i] {
 				x[i] = s.upper[i]
@@ -37,7 +42,8 @@ func (s *system) finish(from []float64, tolerance float64) (solved bool) {
 		}
 		s.evaluate(x, f)
 		for i := range f {
-			if f[i] = -f[i]; held[i] {
+			f[i] = -f[i]
+			if held[i] {
 				f[i] = 0
 			}
 		}
@@ -48,7 +54,8 @@ func (s *system) finish(from []float64, tolerance float64) (solved bool) {
 		for i, dx := range step {
 			x[i] += dx
 		}
-		if s.settle(x, f); s.last.Residual < spare*tolerance || s.last.Residual >= last {
+		s.settle(x, f)
+		if s.last.Residual < spare*tolerance || s.last.Residual >= last {
 			break
 		}
 		last = s.last.Residual

@@ -31,7 +31,8 @@ func newSystem(p *Problem) *system {
 	for _, v := range p.Variables {
 		scale := powerOfTwo(v.Scale)
 		s.scale, s.fScale = append(s.scale, scale), append(s.fScale, powerOfTwo(v.FScale))
-		s.lower, s.upper = append(s.lower, v.Lower/scale), append(s.upper, v.Upper/scale)
+		s.lower = append(s.lower, v.Lower/scale)
+		s.upper = append(s.upper, v.Upper/scale)
 	}
 	return s
 }
@@ -45,14 +46,16 @@ func (s *system) fixed(i int) bool { return s.lower[i] == s.upper[i] }
 // evaluate sets f to the scaled F at the scaled x.
 func (s *system) evaluate(x, f []float64) {
 	for i := range x {
-		s.last.X[i], s.last.F[i] = min(max(x[i], s.lower[i]), s.upper[i])*s.scale[i], 0
+		s.last.X[i] = min(max(x[i], s.lower[i]), s.upper[i]) * s.scale[i]
+		s.last.F[i] = 0
 	}
 	s.problem.Evaluate(s.last.X, s.last.F, func(int, int, float64) {})
 	s.last.Residual = 0
 	for i := range f {
 		f[i] = s.last.F[i] / s.fScale[i]
 		if m := miss(&s.problem.Variables[i], s.last.X[i], s.last.F[i]); m > s.last.Residual {
-			s.last.Residual, s.last.Worst = m, i
+			s.last.Residual = m
+			s.last.Worst = i
 		}
 	}
 }
@@ -60,7 +63,8 @@ func (s *system) evaluate(x, f []float64) {
 // keep makes the last point the best, if it is better.
 func (s *system) keep() {
 	if s.last.Residual < s.best.Residual {
-		s.best.Residual, s.best.Worst = s.last.Residual, s.last.Worst
+		s.best.Residual = s.last.Residual
+		s.best.Worst = s.last.Worst
 		copy(s.best.X, s.last.X)
 		copy(s.best.F, s.last.F)
 	}

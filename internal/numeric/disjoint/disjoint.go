@@ -24,6 +24,7 @@ func (s Sets) First(i int) int {
 
 // Join merges the sets that hold i and j.
 func (s Sets) Join(i, j int) {
-	i, j = s.First(i), s.First(j)
+	i = s.First(i)
+	j = s.First(j)
 	s[max(i, j)] = min(i, j)
 }

@@ -30,7 +30,8 @@ type elastic struct {
 func (e *elastic) Evaluate(x, c []float64) float64 {
 	f := e.Functions.Evaluate(x[:e.variables], c)
 	for i := range c {
-		down, up := x[e.variables+2*i], x[e.variables+2*i+1]
+		down := x[e.variables+2*i]
+		up := x[e.variables+2*i+1]
 		c[i] += up - down
 		f += e.penalty * (up + down)
 	}
@@ -52,7 +53,8 @@ func (e *elastic) Hessian(x, y []float64, hessian *sparse.Builder) {
 // solveElastic solves the program with care, after some iterations that led nowhere.
 func solveElastic(ctx context.Context, p *Program, iterations int) (*Solution, error) {
 	n := len(p.Variables)
-	e, relaxed := &elastic{Functions: p.Functions, variables: n}, *p
+	e := &elastic{Functions: p.Functions, variables: n}
+	relaxed := *p
 	relaxed.Functions = e
 	relaxed.Variables = slices.Concat(p.Variables, slices.Repeat([]Range{{0, math.Inf(1)}}, 2*len(p.Rows)))
 	steepest := max(1, floats.Norm(newSolver(p).gradient, math.Inf(1)))
@@ -73,7 +75,8 @@ func solveElastic(ctx context.Context, p *Program, iterations int) (*Solution, e
 		if err == nil && worst.Row < 0 {
 			return &Solution{X: s.v[:n], Y: s.y, Jacobian: s.jacobian, Iterations: iterations}, nil
 		}
-		if worst.Infeasible = err == nil; worst.Infeasible || failure == nil {
+		worst.Infeasible = err == nil
+		if worst.Infeasible || failure == nil {
 			failure = worst
 		}
 	}
@@ -82,11 +85,13 @@ func solveElastic(ctx context.Context, p *Program, iterations int) (*Solution, e
 
 // worstRow finds the row that is furthest outside its range.
 func worstRow(p *Program, x []float64) *Failure {
-	c, worst := make([]float64, len(p.Rows)), &Failure{Row: -1}
+	c := make([]float64, len(p.Rows))
+	worst := &Failure{Row: -1}
 	p.Evaluate(x, c)
 	for i, r := range p.Rows {
 		if excess := c[i] - r.Clamp(c[i]); math.Abs(excess) > max(kept, math.Abs(worst.Excess)) {
-			worst.Row, worst.Excess = i, excess
+			worst.Row = i
+			worst.Excess = excess
 		}
 	}
 	return worst

@@ -126,7 +126,8 @@ func (s *newton) equilibrate() {
 		diagonal := len(rows) - 1
 		size := math.Sqrt(math.Abs(values[diagonal]))
 		for k, i := range rows[:diagonal] {
-			if values[k] *= s.scale[i]; math.Abs(values[k]) > size {
+			values[k] *= s.scale[i]
+			if math.Abs(values[k]) > size {
 				size = math.Abs(values[k])
 			}
 		}
@@ -153,7 +154,8 @@ func (s *newton) solve(d *direction, targets []float64) {
 		if s.fixed[j] {
 			force[j] = 0
 		}
-		if s.right[j] = force[j]; j >= s.n {
+		s.right[j] = force[j]
+		if j >= s.n {
 			s.right[j] = force[j]/s.stiffness[j] - s.residual[j-s.n]
 		}
 	}
@@ -163,7 +165,8 @@ func (s *newton) solve(d *direction, targets []float64) {
 	copy(d.v, s.solution[:s.n])
 	copy(d.y, s.solution[s.n:])
 	for j := s.n; j < len(s.v); j++ {
-		if d.v[j] = 0; !s.fixed[j] {
+		d.v[j] = 0
+		if !s.fixed[j] {
 			d.v[j] = (force[j] + s.solution[j]) / s.stiffness[j]
 		}
 	}

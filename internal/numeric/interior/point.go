@@ -46,7 +46,8 @@ type bound struct {
 }
 
 func newPoint(program *Program) *point {
-	n, m := len(program.Variables), len(program.Rows)
+	n := len(program.Variables)
+	m := len(program.Rows)
 	p := &point{
 		Program: program, n: n, m: m, v: make([]float64, n+m), y: make([]float64, m), fixed: make([]bool, n+m),
 		residual: make([]float64, m), gradient: make([]float64, n), slope: make([]float64, n+m),
@@ -65,7 +66,8 @@ func newPoint(program *Program) *point {
 	// Each bound starts by bearing whatever pushes against it, and a little more.
 	for k := range p.bounds {
 		b := &p.bounds[k]
-		if b.price = min(1, far/b.gap) + max(0, b.sign*p.slope[b.index]); b.index >= n {
+		b.price = min(1, far/b.gap) + max(0, b.sign*p.slope[b.index])
+		if b.index >= n {
 			p.y[b.index-n] -= b.sign * b.price
 		}
 	}
@@ -75,7 +77,8 @@ func newPoint(program *Program) *point {
 
 // place moves an entry of v inside its range, and adds its bounds.
 func (p *point) place(j int, r Range) {
-	if p.fixed[j] = r.Max-r.Min <= leeway; p.fixed[j] {
+	p.fixed[j] = r.Max-r.Min <= leeway
+	if p.fixed[j] {
 		p.v[j] = r.Min
 		return
 	}

@@ -77,20 +77,25 @@ func newSolver(program *Program) *solver {
 
 // run iterates until it reaches the goal. The error is errStalled, or the context's.
 func (s *solver) run(ctx context.Context, pace pace, g goal) error {
-	best, bestAt, near, least := math.Inf(1), s.iterations, 0, leastStiffness
+	best := math.Inf(1)
+	bestAt := s.iterations
+	near := 0
+	least := leastStiffness
 	for ; ; s.iterations++ {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		d := s.distance()
 		if g.reached(d, nearly) {
-			if near++; near > lingering || g.reached(d, 1) {
+			near++
+			if near > lingering || g.reached(d, 1) {
 				return nil
 			}
 		}
 		total := d.primal + d.dual + d.mean
 		if total < 0.9*best || d.primal < closeBy {
-			best, bestAt = min(best, total), s.iterations
+			best = min(best, total)
+			bestAt = s.iterations
 		}
 		if !(total < math.Inf(1)) || s.iterations >= min(pace.iterations, bestAt+pace.patience) {
 			return errStalled

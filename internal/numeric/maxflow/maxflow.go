@@ -38,7 +38,8 @@ const (
 func (n *Network) Reset(nodes int) {
 	n.excess = filled(n.excess, nodes, 0)
 	n.first = filled(n.first, nodes, none)
-	n.arcs, n.cost = n.arcs[:0], n.cost[:0]
+	n.arcs = n.arcs[:0]
+	n.cost = n.cost[:0]
 }
 
 func filled[T any](s []T, length int, value T) []T {
@@ -55,7 +56,8 @@ func (n *Network) Supply(node int, amount int64) { n.excess[node] += amount }
 // Add adds an arc. Arcs are numbered from 0 in the order of their adding.
 func (n *Network) Add(from, to int, capacity int64) {
 	n.arcs = append(n.arcs, arc{int32(to), n.first[from], capacity}, arc{int32(from), n.first[to], 0})
-	n.first[from], n.first[to] = int32(len(n.arcs)-2), int32(len(n.arcs)-1)
+	n.first[from] = int32(len(n.arcs) - 2)
+	n.first[to] = int32(len(n.arcs) - 1)
 }
 
 // Flow returns what an arc carries.

@@ -25,13 +25,15 @@ type basis struct {
 
 // extendBasis makes the last row's activity basic.
 func (p *Program) extendBasis() {
-	entries, added := p.rows[len(p.rows)-1], make([]float64, len(p.tight))
+	entries := p.rows[len(p.rows)-1]
+	added := make([]float64, len(p.tight))
 	for place, index := range p.basic {
 		if index < p.columns {
 			floats.AddScaled(added, entries[index], p.inverse[place])
 		}
 	}
-	p.basic, p.inverse = append(p.basic, len(p.variables)-1), append(p.inverse, added)
+	p.basic = append(p.basic, len(p.variables)-1)
+	p.inverse = append(p.inverse, added)
 }
 
 // edgeLength returns the norm of a row of the whole inverse.
@@ -73,7 +75,8 @@ func (p *Program) addColumn(sum []float64, index int, times float64) []float64 {
 // solve returns the inverse times a column, by place in the basis.
 func (p *Program) solve(column []float64) []float64 {
 	space := make([]float64, len(p.basic)+len(p.tight))
-	solution, atTight := space[:len(p.basic)], space[len(p.basic):]
+	solution := space[:len(p.basic)]
+	atTight := space[len(p.basic):]
 	for t, row := range p.tight {
 		atTight[t] = column[row]
 	}
@@ -137,11 +140,14 @@ func (p *Program) reinvert() {
 	open := p.tight
 	p.tight = nil
 	for row := range p.rows {
-		p.basic[row], p.inverse[row], p.variables[p.columns+row].basic = p.columns+row, p.inverse[row][:0], true
+		p.basic[row] = p.columns + row
+		p.inverse[row] = p.inverse[row][:0]
+		p.variables[p.columns+row].basic = true
 	}
 	for _, column := range columns {
 		p.variables[column].basic = false
-		solved, best := p.solveFor(column), 0
+		solved := p.solveFor(column)
+		best := 0
 		for i, row := range open {
 			if math.Abs(solved[row]) > math.Abs(solved[open[best]]) {
 				best = i

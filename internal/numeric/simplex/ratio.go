@@ -79,7 +79,8 @@ func (p *Program) breakpointFrom(index int, value, rate float64) (breakpoint, bo
 // further pieces, from the target on, count like any others.
 func (p *Program) passBreakpoints(rates []float64, zero float64, leaving int, target, excess float64) []breakpoint {
 	r := &p.ratio
-	r.ahead, r.passed = r.ahead[:0], r.passed[:0]
+	r.ahead = r.ahead[:0]
+	r.passed = r.passed[:0]
 	for index, rate := range rates {
 		value := p.variables[index].value
 		if index == leaving {
@@ -96,7 +97,8 @@ func (p *Program) passBreakpoints(rates []float64, zero float64, leaving int, ta
 		before := len(r.passed)
 		tied := r.takeTied(p.dualTolerance)
 		for i, b := range tied {
-			if excess -= b.relief; excess <= p.primalTolerance {
+			excess -= b.relief
+			if excess <= p.primalTolerance {
 				tied = endOnPivot(tied[:i+1], tiedPivot)
 				return endOnPivot(r.passed[:before+len(tied)], safePivot)
 			}

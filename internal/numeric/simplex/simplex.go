@@ -85,7 +85,9 @@ func New(columns int) *Program {
 // at least one cost. The program keeps the slices.
 func (p *Program) SetCost(column int, points, costs []float64) {
 	v := &p.variables[column]
-	v.points, v.costs, v.piece = points, costs, 0
+	v.points = points
+	v.costs = costs
+	v.piece = 0
 	for v.piece+1 < len(costs) && math.Abs(costs[v.piece+1]-v.price) <= math.Abs(costs[v.piece]-v.price) {
 		v.piece++
 	}
@@ -105,7 +107,8 @@ func (p *Program) AddRow(entries []float64, low, high float64) {
 // SetBounds changes a row's bounds.
 func (p *Program) SetBounds(row int, low, high float64) {
 	points := p.variables[p.columns+row].points
-	points[0], points[1] = low, high
+	points[0] = low
+	points[1] = high
 }
 
 // Value returns a column's value.
@@ -136,7 +139,8 @@ func (p *Program) Solve(ctx context.Context) error {
 		case err != nil && !infeasible, p.steps == before:
 			return err
 		default:
-			if verdicts++; verdicts > 1 {
+			verdicts++
+			if verdicts > 1 {
 				p.dualTolerance = min(loosestDual, 10*p.dualTolerance)
 			}
 		}
@@ -185,7 +189,8 @@ func (v *variable) excess() float64 {
 // those prices put them, and computes the basic values.
 func (p *Program) refresh() {
 	p.refreshPrices()
-	x, size := make([]float64, p.columns), 0.0
+	x := make([]float64, p.columns)
+	size := 0.0
 	for i := range p.variables {
 		if v := &p.variables[i]; !v.basic {
 			v.settle(p.dualTolerance)

@@ -37,7 +37,9 @@ func TestSolveObeysItsContext(t *testing.T) {
 // Small whole numbers make ties, repeated rows and degenerate vertices common. Each
 // verdict is proven by its certificate, also after changes to a solved program.
 func TestRandomProgramsProveTheirVerdicts(t *testing.T) {
-	programs, optimal, infeasible := 600, 0, 0
+	programs := 600
+	optimal := 0
+	infeasible := 0
 	if testing.Short() {
 		programs = 40
 	}

@@ -24,7 +24,8 @@ var errDrift = errors.New("the inverse has drifted")
 func (p *Program) step(place int) error {
 	leaving := p.basic[place]
 	excess := p.variables[leaving].excess()
-	direction, zero := math.Copysign(1, excess), noise*p.edgeLength(place)
+	direction := math.Copysign(1, excess)
+	zero := noise * p.edgeLength(place)
 	rates := p.pivotRow(place, direction)
 	for _, index := range p.basic {
 		if index != leaving && math.Abs(rates[index]) > zero && p.updates > 0 {
@@ -76,7 +77,8 @@ func (p *Program) flip(passed []breakpoint, leaving int, target float64) float64
 	moved := make([]float64, len(p.rows))
 	for _, b := range passed {
 		v := &p.variables[b.index]
-		if v.piece = b.piece; b.index == leaving {
+		v.piece = b.piece
+		if b.index == leaving {
 			target = b.end
 			continue
 		}
@@ -90,7 +92,8 @@ func (p *Program) flip(passed []breakpoint, leaving int, target float64) float64
 // watchForStall breaks the ties among prices when steps have stopped moving them,
 // since the method could otherwise cycle.
 func (p *Program) watchForStall(moved bool) {
-	if p.stalled++; moved {
+	p.stalled++
+	if moved {
 		p.stalled = 0
 	}
 	if p.stalled < stallSteps {
@@ -102,7 +105,8 @@ func (p *Program) watchForStall(moved bool) {
 		if v.basic {
 			continue
 		}
-		low, high := math.Inf(-1), math.Inf(1)
+		low := math.Inf(-1)
+		high := math.Inf(1)
 		if piece, found := v.pieceFrom(v.value, -1); found {
 			low = v.costs[piece]
 		}

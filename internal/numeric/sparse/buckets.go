@@ -25,14 +25,19 @@ func nones(n int) []int32 {
 func (b *buckets) file(item, key int32) {
 	b.remove(item)
 	first := b.head[key]
-	b.head[key], b.key[item], b.prev[item], b.next[item] = item, key, none, first
+	b.head[key] = item
+	b.key[item] = key
+	b.prev[item] = none
+	b.next[item] = first
 	if first != none {
 		b.prev[first] = item
 	}
 }
 
 func (b *buckets) remove(item int32) {
-	key, prev, next := b.key[item], b.prev[item], b.next[item]
+	key := b.key[item]
+	prev := b.prev[item]
+	next := b.next[item]
 	if key == none {
 		return
 	}

@@ -82,7 +82,8 @@ func (b *Builder) compress() {
 			a.Row = append(a.Row, int(e.row))
 			a.Start[e.col+1]++
 		}
-		b.slots[k], last = int32(len(a.Row)-1), e
+		b.slots[k] = int32(len(a.Row) - 1)
+		last = e
 	}
 	offsets(a.Start)
 	a.Value = make([]float64, len(a.Row))

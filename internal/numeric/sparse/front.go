@@ -35,7 +35,8 @@ func (f *front) choose(threshold float64, noise []float64) (c, r int) {
 		}
 		e := math.Abs(*f.at(r, r))
 		det := math.Abs(*f.at(c, c)**f.at(r, r) - off*off)
-		restC, restR := f.largest(c, r), f.largest(r, c)
+		restC := f.largest(c, r)
+		restR := f.largest(r, c)
 		if det > off*off/2 && det >= threshold*max(e*restC+off*restR, off*restC+d*restR) {
 			return min(c, r), max(c, r)
 		}
@@ -51,7 +52,8 @@ func (f *front) largest(c, skip int) (size float64) {
 		}
 	}
 	for i, v := range f.column(c)[c+1:] {
-		if v = math.Abs(v); v > size && c+1+i != skip {
+		v = math.Abs(v)
+		if v > size && c+1+i != skip {
 			size = v
 		}
 	}
@@ -67,7 +69,8 @@ func (f *front) swap(a, b int) {
 	*f.at(a, a), *f.at(b, b) = *f.at(b, b), *f.at(a, a)
 	for i := range f.size {
 		if i != a && i != b {
-			x, y := f.at(i, a), f.at(i, b)
+			x := f.at(i, a)
+			y := f.at(i, b)
 			*x, *y = *y, *x
 		}
 	}
@@ -90,12 +93,16 @@ func (f *front) eliminateOne() float64 {
 // eliminateTwo takes the next two columns as a pivot, and returns its inverse [a b; b c].
 func (f *front) eliminateTwo() (a, b, c float64) {
 	k := f.done
-	l, m := f.column(k), f.column(k+1)
+	l := f.column(k)
+	m := f.column(k + 1)
 	det := l[k]*m[k+1] - l[k+1]*l[k+1]
-	a, b, c = m[k+1]/det, -l[k+1]/det, l[k]/det
+	a = m[k+1] / det
+	b = -l[k+1] / det
+	c = l[k] / det
 	l[k+1] = 0
 	for i := k + 2; i < len(l); i++ {
-		f.value[i*f.size+k], f.value[i*f.size+k+1] = l[i], m[i]
+		f.value[i*f.size+k] = l[i]
+		f.value[i*f.size+k+1] = m[i]
 		l[i], m[i] = a*l[i]+b*m[i], b*l[i]+c*m[i]
 	}
 	f.done += 2
@@ -109,17 +116,25 @@ func (f *front) update(first, from, to int) {
 	n := f.size
 	for j := from; j < to; j++ {
 		w := f.column(j)
-		y, k := w[j:], first
+		y := w[j:]
+		k := first
 		for ; k+4 <= f.done; k += 4 {
 			l := f.value[k*n+j:]
-			l0, l1, l2, l3 := l[:len(y)], l[n:][:len(y)], l[2*n:][:len(y)], l[3*n:][:len(y)]
-			w0, w1, w2, w3 := w[k], w[k+1], w[k+2], w[k+3]
+			l0 := l[:len(y)]
+			l1 := l[n:][:len(y)]
+			l2 := l[2*n:][:len(y)]
+			l3 := l[3*n:][:len(y)]
+			w0 := w[k]
+			w1 := w[k+1]
+			w2 := w[k+2]
+			w3 := w[k+3]
 			for i := range y {
 				y[i] -= l0[i]*w0 + l1[i]*w1 + (l2[i]*w2 + l3[i]*w3)
 			}
 		}
 		for ; k < f.done; k++ {
-			l, wk := f.value[k*n+j:][:len(y)], w[k]
+			l := f.value[k*n+j:][:len(y)]
+			wk := w[k]
 			for i := range y {
 				y[i] -= l[i] * wk
 			}

@@ -58,15 +58,22 @@ type remainder struct {
 // arithmetic is repeated. The error is a *SingularError.
 func (f *LDL) Factor(a *Matrix) error {
 	if n := a.Cols; !f.pattern.matches(a) {
-		f.pattern, f.tree = patternOf(a), newTree(a, minimumDegree(a))
-		f.local, f.noise, f.residual = make([]int32, n), make([]float64, n), make([]float64, n)
+		f.pattern = patternOf(a)
+		f.tree = newTree(a, minimumDegree(a))
+		f.local = make([]int32, n)
+		f.noise = make([]float64, n)
+		f.residual = make([]float64, n)
 		f.reserve()
 	}
 	if err := f.inspect(a); err != nil {
 		return err
 	}
-	f.steps, f.index, f.l, f.negative = f.steps[:0], f.index[:0], f.l[:0], 0
-	f.waiting, f.stack = f.waiting[:0], f.stack[:0]
+	f.steps = f.steps[:0]
+	f.index = f.index[:0]
+	f.l = f.l[:0]
+	f.negative = 0
+	f.waiting = f.waiting[:0]
+	f.stack = f.stack[:0]
 	entries := f.tree.entries
 	for s, plan := range f.tree.fronts {
 		f.assemble(s, entries[:plan.entries], a.Value)
@@ -88,7 +95,8 @@ func (f *LDL) reserve() {
 		pivots := int(plan.pivots)
 		entries += pivots*len(f.tree.indices.at(s)) - pivots*(pivots+1)/2
 	}
-	f.l, f.index = make([]float64, 0, entries), make([]int32, 0, len(f.tree.indices.index))
+	f.l = make([]float64, 0, entries)
+	f.index = make([]int32, 0, len(f.tree.indices.index))
 	f.steps = make([]step, 0, len(f.local))
 }
 
@@ -111,8 +119,10 @@ func (f *LDL) inspect(a *Matrix) error {
 // assemble sums front s from its entries of A and its children's remainders.
 // The columns that they put off come first, so that every lower triangle stays lower.
 func (f *LDL) assemble(s int, entries []placed, values []float64) {
-	plan, front := f.tree.fronts[s], &f.front
-	others, first := len(f.waiting)-int(plan.children), len(f.index)
+	plan := f.tree.fronts[s]
+	front := &f.front
+	others := len(f.waiting) - int(plan.children)
+	first := len(f.index)
 	children := f.waiting[others:]
 	for _, child := range children {
 		f.index = append(f.index, f.index[child.from:child.from+child.putOff]...)
@@ -120,7 +130,10 @@ func (f *LDL) assemble(s int, entries []placed, values []float64) {
 	putOff := len(f.index) - first
 	f.index = append(f.index, f.tree.indices.at(s)...)
 	n := len(f.index) - first
-	front.index, front.size, front.ready, front.done = f.index[first:], n, putOff+int(plan.pivots), 0
+	front.index = f.index[first:]
+	front.size = n
+	front.ready = putOff + int(plan.pivots)
+	front.done = 0
 	front.value = slices.Grow(front.value[:0], n*n)[:n*n]
 	clear(front.value)
 	own := front.value[putOff*n+putOff:]
@@ -136,7 +149,8 @@ func (f *LDL) assemble(s int, entries []placed, values []float64) {
 	for _, child := range children {
 		f.addRemainder(child)
 	}
-	f.waiting, f.stack = f.waiting[:others], f.stack[:children[0].values]
+	f.waiting = f.waiting[:others]
+	f.stack = f.stack[:children[0].values]
 }
 
 func (f *LDL) addRemainder(r remainder) {
@@ -154,7 +168,8 @@ func (f *LDL) addRemainder(r remainder) {
 
 // eliminate takes all the stable pivots of the front, and keeps their columns.
 func (f *LDL) eliminate() {
-	front, end := &f.front, int32(len(f.index))
+	front := &f.front
+	end := int32(len(f.index))
 	for front.done < front.ready {
 		c, r := front.choose(cmp.Or(f.Threshold, symmetricThreshold), f.noise)
 		if c == none {
@@ -198,15 +213,19 @@ func (f *LDL) keepRemainder() {
 
 // Solve overwrites x with A⁻¹·x.
 func (f *LDL) Solve(x []float64) {
-	index, l, p := f.index, f.l, 0
+	index := f.index
+	l := f.l
+	p := 0
 	carried := 0.0 // from the first column of a pair to the second
 	for _, s := range f.steps {
-		i, rows := index[s.at], index[s.at+1:s.end]
+		i := index[s.at]
+		rows := index[s.at+1 : s.end]
 		v := x[i]
 		if v != 0 {
 			scatter(x, rows, l[p:], v)
 		}
-		x[i], carried = s.inverse*v+carried, s.next*v
+		x[i] = s.inverse*v + carried
+		carried = s.next * v
 		if s.next != 0 {
 			x[i] += s.next * x[rows[0]]
 		}

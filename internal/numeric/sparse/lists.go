@@ -8,7 +8,10 @@ type lists struct{ start, index []int32 }
 func (s *lists) at(k int) []int32 { return s.index[s.start[k]:s.start[k+1]] }
 
 // reset leaves no list.
-func (s *lists) reset() { s.start, s.index = append(s.start[:0], 0), s.index[:0] }
+func (s *lists) reset() {
+	s.start = append(s.start[:0], 0)
+	s.index = s.index[:0]
+}
 
 // end closes the list that has been appended to index.
 func (s *lists) end() { s.start = append(s.start, int32(len(s.index))) }

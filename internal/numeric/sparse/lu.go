@@ -82,18 +82,23 @@ func (f *LU) eliminate(a *Matrix, threshold float64) int {
 		for p, i := range rows {
 			y[f.rowPlace[i]] = values[p] * f.scale[i]
 		}
-		size, u := math.Abs(y[k]), f.u[f.upper.start[k]:]
+		size := math.Abs(y[k])
+		u := f.u[f.upper.start[k]:]
 		for p, j := range f.upper.at(k) {
-			u[p], y[j] = y[j], 0
+			u[p] = y[j]
+			y[j] = 0
 			if u[p] != 0 {
 				scatter(y, f.lower.at(int(j)), f.l[f.lower.start[j]:], u[p])
 				size = max(size, math.Abs(y[k]))
 			}
 		}
-		pivot, l := y[k], f.l[f.lower.start[k]:f.lower.start[k+1]]
-		f.d[k], y[k] = pivot, 0
+		pivot := y[k]
+		l := f.l[f.lower.start[k]:f.lower.start[k+1]]
+		f.d[k] = pivot
+		y[k] = 0
 		for p, i := range f.lower.at(k) {
-			l[p], y[i] = y[i]/pivot, 0
+			l[p] = y[i] / pivot
+			y[i] = 0
 		}
 		if !(math.Abs(pivot) > cancelled*size && threshold*largest(l) <= 1) {
 			return k
@@ -139,10 +144,13 @@ func (f *LU) Sign() float64 {
 
 // parity returns 1 for an even permutation, and −1 for an odd one.
 func parity(order []int32) float64 {
-	sign, order := 1.0, slices.Clone(order)
+	sign := 1.0
+	order = slices.Clone(order)
 	for k := range order {
 		for at := order[k]; int(at) != k; at = order[k] {
-			order[k], order[at], sign = order[at], at, -sign
+			order[k] = order[at]
+			order[at] = at
+			sign = -sign
 		}
 	}
 	return sign

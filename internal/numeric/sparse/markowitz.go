@@ -39,7 +39,9 @@ const (
 func (f *LU) choosePivots(a *Matrix) error {
 	n := a.Cols
 	m := newActive(a, f.scale)
-	f.rowOrder, f.colOrder, f.rowPlace = f.rowOrder[:0], f.colOrder[:0], nil
+	f.rowOrder = f.rowOrder[:0]
+	f.colOrder = f.colOrder[:0]
+	f.rowPlace = nil
 	f.lower.reset()
 	var upperRows lists
 	upperRows.reset()
@@ -48,14 +50,16 @@ func (f *LU) choosePivots(a *Matrix) error {
 		if best.row == none {
 			return &SingularError{Column: slices.IndexFunc(m.byColLen.key, func(k int32) bool { return k != none })}
 		}
-		f.rowOrder, f.colOrder = append(f.rowOrder, best.row), append(f.colOrder, best.col)
+		f.rowOrder = append(f.rowOrder, best.row)
+		f.colOrder = append(f.colOrder, best.col)
 		m.eliminate(best, &f.lower, &upperRows)
 	}
 	f.rowPlace = inverse(f.rowOrder)
 	f.lower.rename(f.rowPlace)
 	upperRows.rename(inverse(f.colOrder))
 	f.upper = upperRows.transposed()
-	f.l, f.u = make([]float64, len(f.lower.index)), make([]float64, len(f.upper.index))
+	f.l = make([]float64, len(f.lower.index))
+	f.u = make([]float64, len(f.upper.index))
 	return nil
 }
 
@@ -68,13 +72,16 @@ func newActive(a *Matrix, scale []float64) *active {
 	for _, i := range a.Row {
 		m.rowCount[i]++
 	}
-	cells, columns := make([]cell, len(a.Row)), make([]int32, len(a.Row))
+	cells := make([]cell, len(a.Row))
+	columns := make([]int32, len(a.Row))
 	for i, count := range m.rowCount {
-		m.rows[i], columns = columns[:0:count], columns[count:]
+		m.rows[i] = columns[:0:count]
+		columns = columns[count:]
 		m.byRowLen.file(int32(i), count)
 	}
 	for j := range n {
-		from, to := a.Start[j], a.Start[j+1]
+		from := a.Start[j]
+		to := a.Start[j+1]
 		for p := from; p < to; p++ {
 			i := a.Row[p]
 			cells[p] = cell{int32(i), a.Value[p] * scale[i]}
@@ -97,7 +104,8 @@ type pivot struct {
 
 // search looks through the columns and rows from the shortest up.
 func (m *active) search() pivot {
-	best, tried := pivot{row: none, fill: math.MaxInt}, 0
+	best := pivot{row: none, fill: math.MaxInt}
+	tried := 0
 	enough := func(length int) bool {
 		if best.row != none {
 			tried++
@@ -159,7 +167,8 @@ func (m *active) eliminate(p pivot, lower, upper *lists) {
 		m.rowCount[c.row]--
 		if c.row != p.row {
 			lower.index = append(lower.index, c.row)
-			m.multiplier[c.row], m.state[c.row] = c.value/p.value, pending
+			m.multiplier[c.row] = c.value / p.value
+			m.state[c.row] = pending
 		}
 	}
 	below := lower.index[first:]
@@ -177,7 +186,8 @@ func (m *active) eliminate(p pivot, lower, upper *lists) {
 
 // update subtracts multiples of the pivot's row from the rows below it, in column j.
 func (m *active) update(j, pivotRow int32, below []int32) {
-	col, at := m.cols[j], m.find(pivotRow, j)
+	col := m.cols[j]
+	at := m.find(pivotRow, j)
 	top := col[at].value
 	col[at] = col[len(col)-1]
 	col = col[:len(col)-1]
@@ -187,7 +197,8 @@ func (m *active) update(j, pivotRow int32, below []int32) {
 		if m.state[c.row] == pending {
 			m.state[c.row] = updated
 			old := c.value
-			if c.value -= m.multiplier[c.row] * top; math.Abs(c.value) <= cancelled*math.Abs(old) {
+			c.value -= m.multiplier[c.row] * top
+			if math.Abs(c.value) <= cancelled*math.Abs(old) {
 				c.value = 0
 			}
 		}
@@ -198,12 +209,14 @@ func (m *active) update(j, pivotRow int32, below []int32) {
 	for _, i := range below {
 		if m.state[i] == pending {
 			value := -m.multiplier[i] * top
-			col, size = append(col, cell{i, value}), max(size, math.Abs(value))
+			col = append(col, cell{i, value})
+			size = max(size, math.Abs(value))
 			m.rows[i] = append(m.rows[i], j)
 			m.rowCount[i]++
 		}
 		m.state[i] = pending
 	}
-	m.cols[j], m.colSize[j] = col, size
+	m.cols[j] = col
+	m.colSize[j] = size
 	m.byColLen.file(j, int32(len(col)))
 }

@@ -33,7 +33,8 @@ type Matrix struct {
 
 // Column returns the rows and the values of column j, without copying.
 func (a *Matrix) Column(j int) (rows []int, values []float64) {
-	from, to := a.Start[j], a.Start[j+1]
+	from := a.Start[j]
+	to := a.Start[j+1]
 	return a.Row[from:to], a.Value[from:to]
 }
 

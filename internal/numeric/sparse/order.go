@@ -69,7 +69,8 @@ func newQuotient(a *Matrix) (g *quotient, dense []int32) {
 	start := make([]int, n+1)
 	edges(func(i, _ int) { start[i+1]++ })
 	offsets(start)
-	lists, limit := make([]int32, start[n]), denseDegree(n)
+	lists := make([]int32, start[n])
+	limit := denseDegree(n)
 	for i := range g.nodes {
 		if start[i+1]-start[i] > limit {
 			dense = append(dense, int32(i))
@@ -107,7 +108,8 @@ func (g *quotient) eliminate(p int32) {
 	for _, i := range clique {
 		weight += g.nodes[i].weight
 	}
-	g.nodes[p].list, g.nodes[p].degree = clique, weight
+	g.nodes[p].list = clique
+	g.nodes[p].degree = weight
 	for _, i := range clique {
 		v := &g.nodes[i]
 		v.degree = min(v.degree+weight, g.left) - v.weight
@@ -159,7 +161,8 @@ func (g *quotient) measureOutside(clique []int32) {
 		for _, k := range v.list[:v.elements] {
 			e := &g.nodes[k]
 			if e.seen != g.clock {
-				e.seen, e.outside = g.clock, e.degree
+				e.seen = g.clock
+				e.outside = e.degree
 			}
 			e.outside -= v.weight
 		}
@@ -171,16 +174,22 @@ func (g *quotient) measureOutside(clique []int32) {
 // be eliminated at once without fill.
 func (g *quotient) prune(i, p int32) {
 	v := &g.nodes[i]
-	kept, degree, hash := v.list[:0], 0, 0
+	kept := v.list[:0]
+	degree := 0
+	hash := 0
 	for _, k := range v.list[:v.elements] {
 		if e := &g.nodes[k]; e.outside > 0 {
-			kept, degree, hash = append(kept, k), degree+int(e.outside), hash+int(k)
+			kept = append(kept, k)
+			degree = degree + int(e.outside)
+			hash = hash + int(k)
 		}
 	}
 	elements := len(kept)
 	for _, k := range v.list[v.elements:] {
 		if u := &g.nodes[k]; u.weight > 0 && u.seen != g.clock {
-			kept, degree, hash = append(kept, k), degree+int(u.weight), hash+int(k)
+			kept = append(kept, k)
+			degree = degree + int(u.weight)
+			hash = hash + int(k)
 		}
 	}
 	if degree == 0 {
@@ -188,10 +197,12 @@ func (g *quotient) prune(i, p int32) {
 		return
 	}
 	// The list has lost p as a variable, or an element that p absorbed, so there is room.
-	v.list, v.elements = slices.Insert(kept, elements, p), int32(elements+1)
+	v.list = slices.Insert(kept, elements, p)
+	v.elements = int32(elements + 1)
 	v.degree = int32(min(int(v.degree), degree))
 	v.hash = int32(hash % len(g.nodes))
-	v.sameHash, g.byHash[v.hash] = g.byHash[v.hash], i
+	v.sameHash = g.byHash[v.hash]
+	g.byHash[v.hash] = i
 }
 
 // mergeAlike merges the variables of the clique that have the same neighbours.

@@ -23,7 +23,8 @@ func newTree(a *Matrix, order []int32) tree {
 
 	var t tree
 	t.indices.reset()
-	frontOf, children := make([]int32, n), make([]int32, n)
+	frontOf := make([]int32, n)
+	children := make([]int32, n)
 	last := int32(none)
 	for _, k := range postorder(parent) {
 		if last != none && parent[last] == k && len(cols.at(int(last))) == len(cols.at(int(k)))+1 {
@@ -33,7 +34,8 @@ func newTree(a *Matrix, order []int32) tree {
 			t.indices.index = append(append(t.indices.index, k), cols.at(int(k))...)
 			t.indices.end()
 		}
-		frontOf[k], last = int32(len(t.fronts)-1), k
+		frontOf[k] = int32(len(t.fronts) - 1)
+		last = k
 		t.fronts[frontOf[k]].pivots++
 		t.fronts[frontOf[k]].children += children[k]
 		if parent[k] != none {
@@ -59,9 +61,11 @@ func permute(a *Matrix, place []int32) (upper lists, source []int32) {
 	start := make([]int32, a.Cols+2)
 	entries(func(_ int, _, col int32) { start[col+2]++ })
 	offsets(start)
-	index, source := make([]int32, start[a.Cols+1]), make([]int32, start[a.Cols+1])
+	index := make([]int32, start[a.Cols+1])
+	source = make([]int32, start[a.Cols+1])
 	entries(func(p int, row, col int32) {
-		index[start[col+1]], source[start[col+1]] = row, int32(p)
+		index[start[col+1]] = row
+		source[start[col+1]] = int32(p)
 		start[col+1]++
 	})
 	return lists{start[:a.Cols+1], index}, source
@@ -71,7 +75,8 @@ func permute(a *Matrix, place []int32) (upper lists, source []int32) {
 // paths up that tree from the entries of column k of the upper triangle.
 func factorRows(upper lists) (rows lists, parent []int32) {
 	n := len(upper.start) - 1
-	parent, seen := nones(n), nones(n)
+	parent = nones(n)
+	seen := nones(n)
 	rows.reset()
 	for k := range int32(n) {
 		seen[k] = k
@@ -80,7 +85,8 @@ func factorRows(upper lists) (rows lists, parent []int32) {
 				if parent[i] == none {
 					parent[i] = k
 				}
-				seen[i], rows.index = k, append(rows.index, i)
+				seen[i] = k
+				rows.index = append(rows.index, i)
 			}
 		}
 		rows.end()
@@ -94,12 +100,14 @@ func postorder(parent []int32) []int32 {
 	n := len(parent)
 	size := make([]int32, n)
 	for k, p := range parent {
-		if size[k]++; p != none {
+		size[k]++
+		if p != none {
 			size[p] += size[k]
 		}
 	}
 	// free[p+1] is the end of the room that is left for the subtrees under p.
-	order, free := make([]int32, n), make([]int32, n+1)
+	order := make([]int32, n)
+	free := make([]int32, n+1)
 	free[none+1] = int32(n)
 	for k := n - 1; k >= 0; k-- {
 		room := &free[parent[k]+1]
@@ -126,13 +134,15 @@ func (t *tree) place(upper lists, source, frontOf []int32) {
 			t.fronts[frontOf[i]].entries++
 		}
 	}
-	local, rest := make([]int32, len(frontOf)), t.entries
+	local := make([]int32, len(frontOf))
+	rest := t.entries
 	for s, front := range t.fronts {
 		for at, i := range t.indices.at(s) {
 			local[i] = int32(at)
 		}
 		for p, e := range rest[:front.entries] {
-			rest[p].row, rest[p].col = local[e.row], local[e.col]
+			rest[p].row = local[e.row]
+			rest[p].col = local[e.col]
 		}
 		rest = rest[front.entries:]
 	}

@@ -38,7 +38,9 @@ func (b *bench) ingest() ([]row, error) {
 		if err != nil {
 			return nil, err
 		}
-		ours, bare, share := float64(c.submissions)/figures[0], float64(c.submissions)/figures[1], figures[2]
+		ours := float64(c.submissions) / figures[0]
+		bare := float64(c.submissions) / figures[1]
+		share := figures[2]
 		rows = append(rows, row{
 			"Durable ingest until the receipts, " + c.work,
 			fmt.Sprintf("%.0f messages and %.0f steps a second, %.0f%%", ours, ours*float64(c.orders*c.steps), 100*share),
@@ -70,7 +72,8 @@ func (b *bench) race(m *market, submissions []ingest.Encoded) ([]float64, error)
 		if err := m.submit(synthetic.FirstDay, part); err != nil {
 			return nil, err
 		}
-		bare, ours = bare+between.Sub(began), ours+time.Since(between)
+		bare = bare + between.Sub(began)
+		ours = ours + time.Since(between)
 	}
 	return []float64{ours.Seconds(), bare.Seconds(), bare.Seconds() / ours.Seconds()}, nil
 }
@@ -83,7 +86,8 @@ func invent(count, orders, steps int) (submissions []ingest.Encoded, err error) 
 			n := s*orders + o
 			specs[o] = schemas.OrderSpec{ID: fmt.Sprint("unit-", n), Period: 1 + n%24, Zone: "NORTH", Side: schemas.Sell}
 			for i := range steps {
-				price, quantity := float64((n*7919+i*1013)%30000)/100, float64(1+(n*31+i*17)%5000)/10
+				price := float64((n*7919+i*1013)%30000) / 100
+				quantity := float64(1+(n*31+i*17)%5000) / 10
 				specs[o].Steps = append(specs[o].Steps, schemas.StepSpec{Price: schemas.Round(price, 2), Quantity: schemas.Round(quantity, 1)})
 			}
 		}

@@ -113,7 +113,8 @@ func (b *bench) subscribers() ([]row, error) {
 	err := b.italy(nil, func(m *market, source pipeline.Source) (err error) {
 		var mu sync.Mutex
 		var arrivals sync.WaitGroup
-		first, last := map[string]time.Time{}, map[string]time.Time{}
+		first := map[string]time.Time{}
+		last := map[string]time.Time{}
 		note := func(key string, at time.Time) {
 			mu.Lock()
 			defer mu.Unlock()

@@ -30,7 +30,8 @@ type execution struct {
 func (b *bench) execute(program string, args ...string) (execution, error) {
 	var stdout, stderr bytes.Buffer
 	cmd := exec.CommandContext(b.ctx, program, args...)
-	cmd.Stdout, cmd.Stderr = &stdout, &stderr
+	cmd.Stdout = &stdout
+	cmd.Stderr = &stderr
 	cmd.Env = append(os.Environ(), "GRIDCLEAR_DATA="+b.data)
 	began := time.Now()
 	if err := cmd.Start(); err != nil {
@@ -45,7 +46,8 @@ func (b *bench) execute(program string, args ...string) (execution, error) {
 		case <-time.After(50 * time.Millisecond):
 			e.peak = max(e.peak, peakMemory(cmd.Process.Pid))
 		case err := <-ended:
-			e.output, e.seconds = stdout.Bytes(), time.Since(began).Seconds()
+			e.output = stdout.Bytes()
+			e.seconds = time.Since(began).Seconds()
 			if err != nil {
 				err = fmt.Errorf("%s %v: %w\n%s%.2000s", program, args, err, &stderr, &stdout)
 			}
@@ -100,7 +102,8 @@ func (b *bench) serve(folder string, settings []string, use func(*market) error)
 		}
 		var entry struct{ Msg, Nats, Market string }
 		if json.Unmarshal(lines.Bytes(), &entry) == nil && entry.Msg == "serving" {
-			m.url, m.subjects = entry.Nats, schemas.Subjects(entry.Market)
+			m.url = entry.Nats
+			m.subjects = schemas.Subjects(entry.Market)
 		}
 	}
 	go func() { _, _ = io.Copy(io.Discard, stderr) }()

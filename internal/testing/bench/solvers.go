@@ -89,7 +89,8 @@ func (c *contest) time(pkg, name string, cores, runs int, judge func(figures ...
 		return
 	}
 	var figures []float64
-	if figures, c.err = c.benchmark(pkg, name, cores, runs, metrics...); c.err == nil {
+	figures, c.err = c.benchmark(pkg, name, cores, runs, metrics...)
+	if c.err == nil {
 		c.rows = append(c.rows, judge(figures...))
 	}
 }

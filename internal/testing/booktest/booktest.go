@@ -110,7 +110,8 @@ func Describe(book *schemas.Book, outcome *schemas.Outcome) string {
 	for _, z := range outcome.Zones {
 		part := z.Zone
 		if z.Status != schemas.StatusNoTrade {
-			if part += " " + string(u.Price(z.Price)); z.Low != z.High {
+			part += " " + string(u.Price(z.Price))
+			if z.Low != z.High {
 				part += fmt.Sprintf(" (%s..%s)", u.Price(z.Low), u.Price(z.High))
 			}
 		}
@@ -125,7 +126,8 @@ func Describe(book *schemas.Book, outcome *schemas.Outcome) string {
 		for i := range order.Steps {
 			part += " " + string(u.Power(accepted[i]))
 		}
-		parts, accepted = append(parts, part), accepted[len(order.Steps):]
+		parts = append(parts, part)
+		accepted = accepted[len(order.Steps):]
 	}
 	for i, flow := range outcome.Flows {
 		if flow.Sent != 0 {

@@ -46,9 +46,12 @@ func Random(r *rand.Rand, shape Shape) *schemas.Book {
 			step := schemas.Step{Period: 1, Price: price(), Quantity: schemas.Power(r.IntN(shape.Quantity + 1))}
 			switch other := price(); {
 			case r.IntN(8) == 0:
-				step.Pricing, step.Price = schemas.AnyPrice, 0
+				step.Pricing = schemas.AnyPrice
+				step.Price = 0
 			case shape.Linear && other != step.Price && r.IntN(2) == 0:
-				order.Kind, step.Pricing, step.PriceTo = schemas.KindLinear, schemas.Linear, other
+				order.Kind = schemas.KindLinear
+				step.Pricing = schemas.Linear
+				step.PriceTo = other
 				if (order.Side == schemas.Sell) != (step.Price < other) {
 					step.Price, step.PriceTo = other, step.Price
 				}

@@ -5,7 +5,9 @@ import "github.com/gridclear/gridclear/schemas"
 // PriceRanges returns each zone's lowest and highest equilibrium price, by trying
 // all prices. The book must be tiny, with steps only and no slope or loss.
 func PriceRanges(book *schemas.Book) (low, high map[string]schemas.Price) {
-	prices, low, high := map[string]schemas.Price{}, map[string]schemas.Price{}, map[string]schemas.Price{}
+	prices := map[string]schemas.Price{}
+	low = map[string]schemas.Price{}
+	high = map[string]schemas.Price{}
 	least := int64(-1)
 	var try func(zones []string)
 	try = func(zones []string) {
@@ -19,9 +21,11 @@ func PriceRanges(book *schemas.Book) (low, high map[string]schemas.Price) {
 		s := surplus(book, prices)
 		for zone, p := range prices {
 			if least < 0 || s < least {
-				low[zone], high[zone] = p, p
+				low[zone] = p
+				high[zone] = p
 			} else if s == least {
-				low[zone], high[zone] = min(low[zone], p), max(high[zone], p)
+				low[zone] = min(low[zone], p)
+				high[zone] = max(high[zone], p)
 			}
 		}
 		if least < 0 || s < least {

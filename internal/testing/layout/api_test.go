@@ -38,7 +38,8 @@ func TestExportsAreListedAndKept(t *testing.T) {
 			t.Errorf("this is exported but not listed; hide it, or run this test with -promise to keep it for good: %s", line)
 		}
 	}
-	if slices.Sort(promised); *promise {
+	slices.Sort(promised)
+	if *promise {
 		if err := os.WriteFile("api.txt", []byte(strings.Join(promised, "\n")+"\n"), 0o644); err != nil {
 			t.Fatal(err)
 		}

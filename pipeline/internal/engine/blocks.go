@@ -54,7 +54,8 @@ func (d *Day) reportDecided(o *blocks.Result, result *optimised) error {
 		search.ParadoxicallyRejected += decision.Missed.Sign()
 		result.fills = append(result.fills, decidedLots(orders[i], decision, outcomes)...)
 	}
-	result.fixedCosts, result.search = o.FixedCosts, search
+	result.fixedCosts = o.FixedCosts
+	result.search = search
 	return nil
 }
 
@@ -74,7 +75,8 @@ func decidedLots(order schemas.Order, decision blocks.Decision, outcomes []*sche
 		} else if decision.Missed.Sign() > 0 {
 			l.status = schemas.ParadoxicallyRejected
 		}
-		all, accepted = append(all, l), accepted[len(part.Steps):]
+		all = append(all, l)
+		accepted = accepted[len(part.Steps):]
 	}
 	return all
 }

@@ -66,7 +66,9 @@ func (d *Day) finish(ctx context.Context, emit Emit, optimise func(context.Conte
 			return nil, err
 		}
 	}
-	d.Books, d.Cleared, summary.Search = result.books, result.cleared, result.search
+	d.Books = result.books
+	d.Cleared = result.cleared
+	summary.Search = result.search
 	d.total(summary, result.fixedCosts)
 	return summary, d.emitFills(ctx, emit, append(lots(own, d.Cleared), result.fills...))
 }
@@ -75,7 +77,8 @@ func (d *Day) failed(cause string) *optimised {
 	result := &optimised{books: d.Books}
 	for i := range d.Books {
 		cleared, events := Fail(d.Trading, &d.Books[i], schemas.StageFinal, cause)
-		result.cleared, result.events = append(result.cleared, cleared), append(result.events, events...)
+		result.cleared = append(result.cleared, cleared)
+		result.events = append(result.events, events...)
 	}
 	for _, order := range d.DayWide {
 		for _, part := range byPeriod(order) {
@@ -93,7 +96,8 @@ func byPeriod(order schemas.Order) []schemas.Order {
 	for len(order.Steps) > 0 {
 		part := order
 		part.Steps = order.StepsIn(int(order.Steps[0].Period))
-		parts, order.Steps = append(parts, part), order.Steps[len(part.Steps):]
+		parts = append(parts, part)
+		order.Steps = order.Steps[len(part.Steps):]
 	}
 	return parts
 }
@@ -115,11 +119,14 @@ func (d *Day) total(s *schemas.Summary, fixedCosts schemas.Money) {
 	t := sum(d.Cleared)
 	for i, cleared := range d.Cleared {
 		if cleared.Outcome == nil {
-			s.Status, s.FailedPeriods = schemas.StatusFailed, append(s.FailedPeriods, i+1)
+			s.Status = schemas.StatusFailed
+			s.FailedPeriods = append(s.FailedPeriods, i+1)
 		}
 	}
 	u := d.Trading.Units
-	s.Welfare, s.Volume, s.PeakPrice = u.Money(t.welfare.Sub(fixedCosts)), u.Energy(t.sold), t.peakPrice(u)
+	s.Welfare = u.Money(t.welfare.Sub(fixedCosts))
+	s.Volume = u.Energy(t.sold)
+	s.PeakPrice = t.peakPrice(u)
 }
 
 // totals are a day's figures, over the periods that have a result.
@@ -139,7 +146,8 @@ func sum(periods []Cleared) (t totals) {
 		for _, zone := range cleared.Outcome.Zones {
 			t.sold += zone.Sold + max(0, zone.External)
 			if zone.Status != schemas.StatusNoTrade && (!t.priced || zone.Price > t.peak) {
-				t.peak, t.priced = zone.Price, true
+				t.peak = zone.Price
+				t.priced = true
 			}
 		}
 	}

@@ -33,7 +33,8 @@ func Equilibrium(ctx context.Context, market string, sequence uint64, text []byt
 	if err != nil {
 		result = &schemas.Equilibrium{Version: schemas.Version, Status: schemas.StatusFailed, Error: err.Error()}
 	}
-	result.Market, result.Sequence = market, sequence
+	result.Market = market
+	result.Sequence = sequence
 	return publish.Event{
 		Day: schemas.AllDays, Stage: schemas.StageFinal, Topic: schemas.TopicEquilibrium, Period: int(sequence),
 		Body: encode(result), Rows: len(result.Periods),

@@ -32,7 +32,8 @@ func lots(books []schemas.Book, cleared []Cleared) []lot {
 		if outcome := cleared[i].Outcome; outcome != nil {
 			accepted = outcome.Accepted
 		} else {
-			accepted, status = make([]schemas.Power, schemas.StepCount(orders)), schemas.FillFailed
+			accepted = make([]schemas.Power, schemas.StepCount(orders))
+			status = schemas.FillFailed
 		}
 		for len(orders) > 0 {
 			count := 1
@@ -41,7 +42,8 @@ func lots(books []schemas.Book, cleared []Cleared) []lot {
 			}
 			steps := schemas.StepCount(orders[:count])
 			all = append(all, lot{orders: orders[:count], accepted: accepted[:steps], status: status})
-			orders, accepted = orders[count:], accepted[steps:]
+			orders = orders[count:]
+			accepted = accepted[steps:]
 		}
 	}
 	return all

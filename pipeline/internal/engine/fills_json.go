@@ -37,12 +37,14 @@ func linesOf(lots []lot) []line {
 	for _, l := range lots {
 		count += len(l.orders)
 	}
-	lines, dayWide := make([]line, 0, count), false
+	lines := make([]line, 0, count)
+	dayWide := false
 	for i := range lots {
 		accepted := lots[i].accepted
 		for j := range lots[i].orders {
 			order := &lots[i].orders[j]
-			lines, accepted = append(lines, line{order, accepted[:len(order.Steps)], &lots[i]}), accepted[len(order.Steps):]
+			lines = append(lines, line{order, accepted[:len(order.Steps)], &lots[i]})
+			accepted = accepted[len(order.Steps):]
 			dayWide = dayWide || order.Kind.DayWide()
 		}
 	}
@@ -90,11 +92,13 @@ func (w *fillWriter) fills(b []byte, lines []line, cores int) []byte {
 		}
 		return b
 	}
-	other, half := fillWriter{units: w.units, prices: w.prices}, len(lines)/2
+	other := fillWriter{units: w.units, prices: w.prices}
+	half := len(lines) / 2
 	rest := make(chan []byte, 1)
 	go func() { rest <- other.fills(bufferFor(lines[half:]), lines[half:], cores/2) }()
 	b = append(append(w.fills(b, lines[:half], cores-cores/2), ','), <-rest...)
-	w.bought, w.sold = w.bought+other.bought, w.sold+other.sold
+	w.bought = w.bought + other.bought
+	w.sold = w.sold + other.sold
 	w.paid, w.received = w.paid.Add(other.paid), w.received.Add(other.received)
 	return b
 }
@@ -103,7 +107,8 @@ func (w *fillWriter) fill(b []byte, l line) []byte {
 	order, period := l.order, l.order.Steps[0].Period
 	var quantity, accepted schemas.Power
 	for i, step := range order.Steps {
-		quantity, accepted = quantity+step.Quantity, accepted+l.accepted[i]
+		quantity = quantity + step.Quantity
+		accepted = accepted + l.accepted[i]
 	}
 	q := w.prices[period][order.Zone]
 	amount := schemas.Value(q.price, accepted)
@@ -113,7 +118,8 @@ func (w *fillWriter) fill(b []byte, l line) []byte {
 		w.sold, w.received = w.sold+accepted, w.received.Add(amount)
 	}
 
-	if b = append(b, '{'); period != 0 {
+	b = append(b, '{')
+	if period != 0 {
 		b = append(jsonout.Int(b, `"period":`, int(period)), ',')
 	}
 	b = jsonout.Text(b, `"id":`, order.ID)
@@ -144,7 +150,8 @@ func (w *fillWriter) steps(b []byte, l line, price schemas.Price) []byte {
 		b = w.limit(b, lead, l.order.Steps[i:i+1])
 		b = jsonout.Ticks(b, ",", w.units.VolumeTick, step.Quantity)
 		b = jsonout.Ticks(b, ",", w.units.VolumeTick, l.accepted[i])
-		b, lead = w.money(b, ",", schemas.Value(price, l.accepted[i])), "],["
+		b = w.money(b, ",", schemas.Value(price, l.accepted[i]))
+		lead = "],["
 	}
 	return append(b, "]]"...)
 }

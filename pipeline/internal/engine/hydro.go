@@ -21,14 +21,16 @@ func (d *Day) spreadHydro(ctx context.Context, books []schemas.Book) (*plan, err
 		if err != nil {
 			return nil, err
 		}
-		p.curves[i], p.outcomes[i] = curves, d.Cleared[books[i].Period-1].Outcome
+		p.curves[i] = curves
+		p.outcomes[i] = d.Cleared[books[i].Period-1].Outcome
 		day.Periods[i] = hydro.Period{Book: &books[i], Curves: curves, Outcome: p.outcomes[i]}
 	}
 	spread, err := hydro.Spread(ctx, day)
 	if err != nil {
 		return nil, fmt.Errorf("spreading the hydro volume: %w", err)
 	}
-	p.books, p.plants = spread.Books, spread.Plants
+	p.books = spread.Books
+	p.plants = spread.Plants
 	for i := range books {
 		if len(p.books[i].Orders) == len(books[i].Orders) {
 			continue
@@ -54,9 +56,11 @@ func (d *Day) reportHydro(ctx context.Context, plan *plan, result *optimised) er
 }
 
 func (p *plan) checkHydro() error {
-	offered, unplaced := make([]schemas.Order, len(p.plants)), make([]schemas.Power, len(p.plants))
+	offered := make([]schemas.Order, len(p.plants))
+	unplaced := make([]schemas.Power, len(p.plants))
 	for i, plant := range p.plants {
-		offered[i], unplaced[i] = *plant.Order, plant.Unplaced
+		offered[i] = *plant.Order
+		unplaced[i] = plant.Unplaced
 	}
 	return check.Hydro(offered, unplaced, p.books, p.outcomes)
 }

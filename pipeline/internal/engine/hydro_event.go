@@ -21,7 +21,8 @@ func (d *Day) hydroEvent(ctx context.Context, plan *plan, result *optimised) (pu
 	if err != nil {
 		return publish.Event{}, err
 	}
-	rules, u := &d.Trading.Rules, d.Trading.Units
+	rules := &d.Trading.Rules
+	u := d.Trading.Units
 	h := schemas.Hydro{
 		Version: schemas.Version, Market: rules.ID, Day: d.Trading.Day, PriceUnit: rules.PriceUnit, Rule: rules.HydroRule,
 		Before: dayFigures(u, before, result.fixedCosts), After: dayFigures(u, result.cleared, result.fixedCosts),
@@ -30,13 +31,15 @@ func (d *Day) hydroEvent(ctx context.Context, plan *plan, result *optimised) (pu
 		h.Plants = append(h.Plants, describePlant(u, &plan.plants[i]))
 	}
 	for i, book := range plan.books {
-		from, to := before[book.Period-1].Outcome, result.cleared[book.Period-1].Outcome
+		from := before[book.Period-1].Outcome
+		to := result.cleared[book.Period-1].Outcome
 		served, err := plan.newDemand(ctx, i, from, to)
 		if err != nil {
 			return publish.Event{}, fmt.Errorf("period %d: %w", book.Period, err)
 		}
 		for p, plant := range plan.plants {
-			volume, zone := plant.Volumes[i], plant.Order.Zone
+			volume := plant.Volumes[i]
+			zone := plant.Order.Zone
 			h.Plants[p].Periods = append(h.Plants[p].Periods, schemas.HydroPeriod{
 				Period: book.Period, Allocated: u.Power(volume), PriceBefore: zonePrice(u, from, zone), PriceAfter: zonePrice(u, to, zone),
 				NewDemand: u.Power(served[p]), Displaced: u.Power(volume - served[p]),
@@ -81,16 +84,19 @@ func (p *plan) bookWith(i, plants int) *schemas.Book {
 // that were rejected. That is the rise in the volume bought, in all zones, as the
 // plants are added one by one. Plants that meet firm demand only together share it.
 func (p *plan) newDemand(ctx context.Context, i int, before, after *schemas.Outcome) ([]schemas.Power, error) {
-	served, pending := make([]schemas.Power, len(p.plants)), make([]schemas.Power, len(p.plants))
+	served := make([]schemas.Power, len(p.plants))
+	pending := make([]schemas.Power, len(p.plants))
 	var toCome, added schemas.Power
 	for _, plant := range p.plants {
 		toCome += plant.Volumes[i]
 	}
 	for k, plant := range p.plants {
-		if pending[k] = plant.Volumes[i]; pending[k] == 0 {
+		pending[k] = plant.Volumes[i]
+		if pending[k] == 0 {
 			continue
 		}
-		toCome, added = toCome-pending[k], added+pending[k]
+		toCome = toCome - pending[k]
+		added = added + pending[k]
 		outcome := after
 		if toCome > 0 {
 			var err error
@@ -155,9 +161,13 @@ func describePlant(u schemas.Units, a *hydro.Allocation) schemas.HydroPlant {
 	}
 	for i, step := range a.Steps {
 		s := &plant.Steps[i]
-		s.Periods, s.Volume, s.Rest, s.Forced = step.Periods, u.Energy(step.Volume), step.Kind == hydro.Rest, step.Kind == hydro.Forced
+		s.Periods = step.Periods
+		s.Volume = u.Energy(step.Volume)
+		s.Rest = step.Kind == hydro.Rest
+		s.Forced = step.Kind == hydro.Forced
 		if !s.Forced {
-			s.PriceFrom, s.PriceTo = u.Price(step.From), u.Price(step.To)
+			s.PriceFrom = u.Price(step.From)
+			s.PriceTo = u.Price(step.To)
 		}
 	}
 	return plant

@@ -23,7 +23,8 @@ const warmRun, coldRun = 12, 4
 // NodalRuns returns the day's periods in fixed runs, a job each. A result may depend
 // on the periods before it in its run, and so never on the worker.
 func NodalRuns(day *schemas.TradingDay) [][]int {
-	periods, length := make([]int, len(day.Periods)), coldRun
+	periods := make([]int, len(day.Periods))
+	length := coldRun
 	for i := range periods {
 		periods[i] = i + 1
 	}
@@ -78,12 +79,14 @@ func NodalRun(ctx context.Context, day *schemas.TradingDay, network string, book
 			return NodalCleared{}, nil, ctx.Err()
 		}
 		if err != nil {
-			period, solver = failedNodal(day, &books[i], err), nodal.NewSolver(day.Rules.NodalModel)
+			period = failedNodal(day, &books[i], err)
+			solver = nodal.NewSolver(day.Rules.NodalModel)
 			run.Failed = append(run.Failed, books[i].Period)
 		} else {
 			run.Welfare += period.Prices.Welfare
 		}
-		run.Orders, events = append(run.Orders, period.orders...), append(events, period.events(day.Day, books[i].Period)...)
+		run.Orders = append(run.Orders, period.orders...)
+		events = append(events, period.events(day.Day, books[i].Period)...)
 	}
 	return run, events, nil
 }
@@ -144,7 +147,8 @@ func (p *nodalPeriod) events(day schemas.Day, period int) []publish.Event {
 		}
 		return publish.Event{Day: day, Stage: schemas.StageFinal, Topic: topic, Period: period, Body: body, Rows: rows}
 	}
-	p.Prices.Day, p.Prices.Period = day, period
+	p.Prices.Day = day
+	p.Prices.Period = period
 	prices, pricesErr := tables.EncodeNodal(&p.Prices)
 	lines, linesErr := tables.EncodeLines(&schemas.LineFlows{Day: day, Period: period, Lines: p.Lines})
 	return []publish.Event{
@@ -155,7 +159,8 @@ func (p *nodalPeriod) events(day schemas.Day, period int) []publish.Event {
 // FinishNodal emits each participant's dispatch, and completes the summary. The runs
 // are in the order of [NodalRuns].
 func FinishNodal(day *schemas.TradingDay, runs []NodalCleared, summary *schemas.Summary, emit Emit) error {
-	welfare, charged := 0.0, map[[2]string]bool{}
+	welfare := 0.0
+	charged := map[[2]string]bool{}
 	byParticipant := map[string][]schemas.OrderDispatch{}
 	summary.FailedNodalPeriods = nil
 	for _, run := range runs {
@@ -164,7 +169,8 @@ func FinishNodal(day *schemas.TradingDay, runs []NodalCleared, summary *schemas.
 		for _, order := range run.Orders {
 			byParticipant[order.Participant] = append(byParticipant[order.Participant], order.OrderDispatch)
 			if key := [2]string{order.Participant, order.ID}; order.FixedCost != 0 && !charged[key] {
-				welfare, charged[key] = welfare-day.Units.MoneyTick().Float(order.FixedCost), true
+				welfare = welfare - day.Units.MoneyTick().Float(order.FixedCost)
+				charged[key] = true
 			}
 		}
 	}

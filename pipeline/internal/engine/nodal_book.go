@@ -61,7 +61,8 @@ type pool []claim
 func (p pool) quantities() (each []schemas.Power, total schemas.Power) {
 	each = make([]schemas.Power, len(p))
 	for i := range p {
-		each[i], total = p[i].Quantity, total+p[i].Quantity
+		each[i] = p[i].Quantity
+		total = total + p[i].Quantity
 	}
 	return each, total
 }
@@ -80,10 +81,12 @@ func (g *marketGrid) pools(book *schemas.Book) ([]pool, error) {
 			case !known: // the error is public, so it does not name the order
 				return nil, fmt.Errorf("an order in zone %s names no node of the network", order.Zone)
 			case step.Pricing == schemas.AnyPrice:
-				c.rank, c.limit = rankAnyPrice, book.Limits.Of(order.Side)
+				c.rank = rankAnyPrice
+				c.limit = book.Limits.Of(order.Side)
 				c.Price = c.limit
 			case step.Pricing == schemas.Firm:
-				c.rank, c.limit = rankFirm, book.Limits.Of(order.Side)
+				c.rank = rankFirm
+				c.limit = book.Limits.Of(order.Side)
 			}
 			claims = append(claims, c)
 		}
@@ -95,7 +98,8 @@ func (g *marketGrid) pools(book *schemas.Book) ([]pool, error) {
 		for count < len(claims) && claims[count].comparePlace(&claims[0]) == 0 && claims[count].rank == claims[0].rank {
 			count++
 		}
-		pools, claims = append(pools, claims[:count]), claims[count:]
+		pools = append(pools, claims[:count])
+		claims = claims[count:]
 	}
 	return pools, nil
 }
@@ -191,7 +195,8 @@ func (g *marketGrid) markCurtailed(pools []pool, prices *schemas.NodalPrices) {
 			if c.rank == rankPriced || missing < negligible {
 				continue
 			}
-			if prices.Status = schemas.StatusCurtailed; c.side == schemas.Buy {
+			prices.Status = schemas.StatusCurtailed
+			if c.side == schemas.Buy {
 				prices.Nodes[c.bus].Curtailed += missing
 			}
 		}

@@ -73,7 +73,8 @@ func (s *solvedNodal) describe(moneyPerMW float64, takesPrice func(offer int) bo
 			AveragePrice: round(traced.Prices[i]), ReactivePrice: round(bus.ReactivePrice), Voltage: bus.Voltage, Angle: bus.Angle,
 		}
 		// The parts add up as they are printed, and rounding is never shown as congestion.
-		if node.Congestion = round(node.Price - node.Energy - node.Loss); node.Loss != 0 {
+		node.Congestion = round(node.Price - node.Energy - node.Loss)
+		if node.Loss != 0 {
 			node.Congestion = round(bus.Price - bus.Energy - bus.Loss)
 			node.Loss = round(node.Price - node.Energy - node.Congestion)
 		}
@@ -102,12 +103,14 @@ func (s *solvedNodal) tracedNodes(takesPrice func(offer int) bool) []tracing.Nod
 	}
 	for i, output := range s.outcome.Offers {
 		offer := &s.Offers[i]
-		node, cost := &nodes[offer.Bus], offer.At(output)
+		node := &nodes[offer.Bus]
+		cost := offer.At(output)
 		if takesPrice(i) {
 			cost = output * s.outcome.Buses[offer.Bus].Price
 		}
 		if output >= negligible {
-			node.Generation, node.Cost = node.Generation+output, node.Cost+cost
+			node.Generation = node.Generation + output
+			node.Cost = node.Cost + cost
 		} else if output <= -negligible {
 			node.Load -= output
 		}
@@ -140,7 +143,8 @@ func (s *solvedNodal) lines(nodes []schemas.NodePrice) []schemas.LineFlow {
 		flow := (carried.Sent + carried.Received) / 2
 		loading := math.Abs(flow)
 		if s.model == schemas.NodalAC {
-			flow, loading = carried.Sent, max(math.Hypot(carried.Sent, carried.ReactiveSent), math.Hypot(carried.Received, carried.ReactiveReceived))
+			flow = carried.Sent
+			loading = max(math.Hypot(carried.Sent, carried.ReactiveSent), math.Hypot(carried.Received, carried.ReactiveReceived))
 		}
 		lines = append(lines, schemas.LineFlow{
 			Kind: schemas.LineBranch, Name: strconv.Itoa(b.Row), From: nodes[b.From].Node, To: nodes[b.To].Node,
@@ -150,13 +154,18 @@ func (s *solvedNodal) lines(nodes []schemas.NodePrice) []schemas.LineFlow {
 	for i, carried := range s.outcome.DCLines {
 		dc := &s.Network.DCLines[i]
 		line := limited(carried.Sent, dc.Min, dc.Max, carried.ShadowPrice)
-		line.Kind, line.Name, line.From, line.To = schemas.LineDC, strconv.Itoa(dc.Row), nodes[dc.From].Node, nodes[dc.To].Node
+		line.Kind = schemas.LineDC
+		line.Name = strconv.Itoa(dc.Row)
+		line.From = nodes[dc.From].Node
+		line.To = nodes[dc.To].Node
 		line.Loss = carried.Sent - carried.Received
 		lines = append(lines, line)
 	}
 	for i, section := range s.Sections {
 		line := limited(s.outcome.Sections[i].Flow, section.Min, section.Max, s.outcome.Sections[i].ShadowPrice)
-		line.Kind, line.Name, line.Loss = schemas.LineSection, section.Name, math.NaN()
+		line.Kind = schemas.LineSection
+		line.Name = section.Name
+		line.Loss = math.NaN()
 		lines = append(lines, line)
 	}
 	return lines

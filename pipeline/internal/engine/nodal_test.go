@@ -72,7 +72,8 @@ func describeNodal(r *publish.Results) string {
 	p := r.Nodal[0]
 	parts := []string{strings.TrimSpace(string(p.Status) + " " + p.Error)}
 	for _, n := range p.Nodes {
-		if parts[0] += " " + string(schemas.Round(n.Price, 3)); n.Curtailed > 0 {
+		parts[0] += " " + string(schemas.Round(n.Price, 3))
+		if n.Curtailed > 0 {
 			parts[0] += fmt.Sprintf("(%g short)", n.Curtailed)
 		}
 	}

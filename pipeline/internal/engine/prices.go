@@ -57,7 +57,8 @@ func newPrices(day *schemas.TradingDay, period int, stage schemas.Stage) *schema
 
 // Prices returns an outcome as it is published.
 func Prices(day *schemas.TradingDay, book *schemas.Book, stage schemas.Stage, outcome *schemas.Outcome) *schemas.Prices {
-	p, u := newPrices(day, book.Period, stage), day.Units
+	p := newPrices(day, book.Period, stage)
+	u := day.Units
 	p.Method, p.Sweeps = outcome.Method.Name, outcome.Method.Sweeps
 	if p.Method == schemas.MethodBalancing {
 		p.Imbalance = schemas.Round(outcome.Method.Imbalance*u.VolumeTick.Float(1), 9)
@@ -73,7 +74,8 @@ func Prices(day *schemas.TradingDay, book *schemas.Book, stage schemas.Stage, ou
 			row.Price = u.Price(z.Price)
 		}
 		_, row.Fixed = book.FixedPrices[z.Zone]
-		p.Zones, prices[z.Zone] = append(p.Zones, row), z.Price
+		p.Zones = append(p.Zones, row)
+		prices[z.Zone] = z.Price
 	}
 	for i, link := range book.Links {
 		flow := outcome.Flows[i]
@@ -84,7 +86,8 @@ func Prices(day *schemas.TradingDay, book *schemas.Book, stage schemas.Stage, ou
 			Flow: u.Power(flow.Sent), Capacity: u.Power(link.Capacity), CongestionRent: u.Money(rent), Closed: flow.Closed,
 		}
 		if !link.Plain() {
-			row.Tariff, row.Received = u.Price(link.Tariff), u.Power(flow.Received)
+			row.Tariff = u.Price(link.Tariff)
+			row.Received = u.Power(flow.Received)
 			row.Slope = schemas.Round(link.Slope*u.PriceTick.Float(1)/u.VolumeTick.Float(1), 12)
 			row.Loss = schemas.Round(link.Loss, -1)
 		}
@@ -95,7 +98,8 @@ func Prices(day *schemas.TradingDay, book *schemas.Book, stage schemas.Stage, ou
 
 func failedPrices(day *schemas.TradingDay, book *schemas.Book, stage schemas.Stage, cause string) *schemas.Prices {
 	p := newPrices(day, book.Period, stage)
-	p.Status, p.Error = schemas.StatusFailed, cause
+	p.Status = schemas.StatusFailed
+	p.Error = cause
 	for _, zone := range book.AllZones() {
 		p.Zones = append(p.Zones, schemas.ZonePrice{Day: day.Day, Period: p.Period, Start: p.Start, Zone: zone, Status: schemas.StatusFailed})
 	}

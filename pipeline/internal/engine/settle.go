@@ -36,8 +36,10 @@ func (d *Day) settle(p *plan) (*optimised, error) {
 		if err != nil {
 			return nil, err
 		}
-		result.books[book.Period-1], result.events = *book, append(result.events, events...)
-		result.cleared[book.Period-1].Outcome, result.cleared[book.Period-1].Welfare = outcome, outcome.Welfare(book)
+		result.books[book.Period-1] = *book
+		result.events = append(result.events, events...)
+		result.cleared[book.Period-1].Outcome = outcome
+		result.cleared[book.Period-1].Welfare = outcome.Welfare(book)
 	}
 	for i, cleared := range d.Cleared {
 		if cleared.Outcome == nil {

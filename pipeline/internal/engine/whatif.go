@@ -80,13 +80,15 @@ func (q *question) add(spec schemas.OrderSpec) error {
 }
 
 func (q *question) period(n int) (p *Published, err error) {
-	if p = q.published[n]; p != nil {
+	p = q.published[n]
+	if p != nil {
 		return p, nil
 	}
 	if p, err = q.load(n); err != nil {
 		return nil, err
 	}
-	q.published[n], q.day.Units = p, p.units
+	q.published[n] = p
+	q.day.Units = p.units
 	q.day.Periods[n-1] = schemas.Period{Number: n, Start: p.prices.Start, Limits: p.book.Limits}
 	return p, nil
 }
@@ -99,7 +101,8 @@ func (p *Published) with(ctx context.Context, day *schemas.TradingDay, orders []
 		return schemas.WhatIfPeriod{}, err
 	}
 	p.keepPrices(outcome)
-	after, u := Prices(day, &book, schemas.StageFinal, outcome), p.units
+	after := Prices(day, &book, schemas.StageFinal, outcome)
+	u := p.units
 	answer := schemas.WhatIfPeriod{Period: book.Period, Start: after.Start, Flows: after.Flows}
 	for i, z := range after.Zones {
 		zone := schemas.WhatIfZone{ZonePrice: z, PriceBefore: p.prices.Zones[i].Price}
@@ -112,7 +115,8 @@ func (p *Published) with(ctx context.Context, day *schemas.TradingDay, orders []
 	for _, order := range book.Orders[len(p.book.Orders):] {
 		var quantity, accepted schemas.Power
 		for i, step := range order.Steps {
-			quantity, accepted = quantity+step.Quantity, accepted+fills[i]
+			quantity = quantity + step.Quantity
+			accepted = accepted + fills[i]
 		}
 		fills = fills[len(order.Steps):]
 		price := outcome.Zones[slices.Index(book.Zones, order.Zone)].Price

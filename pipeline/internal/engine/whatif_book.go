@@ -39,7 +39,8 @@ func Rebuild(prices *schemas.Prices, curves *tables.Curves) (*Published, error) 
 
 	for i, z := range prices.Zones {
 		curve := &curves.Zones[i]
-		p.book.Limits, p.book.Zones = curve.Limits(), append(p.book.Zones, z.Zone)
+		p.book.Limits = curve.Limits()
+		p.book.Zones = append(p.book.Zones, z.Zone)
 		p.book.Orders = append(p.book.Orders, ordersOf(curve, int32(prices.Period))...)
 		p.before = append(p.before, schemas.ZoneOutcome{Price: price(z.Price), Low: price(z.PriceLow), High: price(z.PriceHigh), Status: z.Status})
 		if z.Fixed {
@@ -71,7 +72,8 @@ func ordersOf(curve *schemas.Curve, period int32) []schemas.Order {
 			order.Steps = append(order.Steps, schemas.Step{Price: from, PriceTo: to, Quantity: quantity, Period: period, Pricing: pricing})
 		}
 	}
-	first, last := curve.Points[0], curve.Points[len(curve.Points)-1]
+	first := curve.Points[0]
+	last := curve.Points[len(curve.Points)-1]
 	add(&offer, schemas.AnyPrice, curve.AnySupply, 0, 0)
 	add(&bid, schemas.AnyPrice, curve.AnyDemand, 0, 0)
 	add(&offer, schemas.Firm, first.Supply-first.SupplyStep-curve.AnySupply, first.Price, 0)

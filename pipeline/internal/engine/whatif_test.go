@@ -68,7 +68,9 @@ func TestWhatIfEqualsClearingTheWholeBook(t *testing.T) {
 		"linear":       {shape: booktest.Shape{Zones: 4, Orders: 25, Prices: 10_000, Quantity: 500_000, Linear: true}, within: 0.011},
 	} {
 		t.Run(name, func(t *testing.T) {
-			r, moved, rounds := rand.New(rand.NewPCG(1, 2)), 0, 400
+			r := rand.New(rand.NewPCG(1, 2))
+			moved := 0
+			rounds := 400
 			if testing.Short() {
 				rounds = 40
 			}
@@ -77,7 +79,9 @@ func TestWhatIfEqualsClearingTheWholeBook(t *testing.T) {
 				whole.Zones = whole.AllZones()
 				for i := 0; c.terms && i < len(whole.Links); i++ {
 					link := &whole.Links[i]
-					link.Tariff, link.Slope, link.Loss = schemas.Price(r.IntN(300)), float64(r.IntN(3))/100, float64(r.IntN(3))/50
+					link.Tariff = schemas.Price(r.IntN(300))
+					link.Slope = float64(r.IntN(3)) / 100
+					link.Loss = float64(r.IntN(3)) / 50
 				}
 				if len(whole.Orders) < 3 {
 					continue

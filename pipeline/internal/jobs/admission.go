@@ -44,7 +44,9 @@ func (p *Pipeline) refuse(reason string) (err error) {
 	if a.admit != nil {
 		a.admit()
 	}
-	if a.admit, a.refusal = nil, ""; reason == "" {
+	a.admit = nil
+	a.refusal = ""
+	if reason == "" {
 		p.metrics.admitting.Set(1)
 		p.log.Info("taking orders again: the disk has room")
 		return nil
@@ -52,7 +54,8 @@ func (p *Pipeline) refuse(reason string) (err error) {
 	if a.admit, err = p.config.Embedded.Refuse(p.market, reason); err != nil {
 		return err
 	}
-	if p.metrics.admitting.Set(0); reason == diskFull {
+	p.metrics.admitting.Set(0)
+	if reason == diskFull {
 		p.log.Error("refusing orders: the disk is full")
 	}
 	a.refusal = reason

@@ -43,9 +43,11 @@ func (in *intake) due(since, now time.Time) (map[schemas.Day]bool, bool) {
 	if !in.current {
 		return nil, false
 	}
-	due, open := map[schemas.Day]bool{}, map[schemas.Day]bool{}
+	due := map[schemas.Day]bool{}
+	open := map[schemas.Day]bool{}
 	for _, day := range in.ledger.Open() {
-		if open[day.Day] = true; day.Late(now) {
+		open[day.Day] = true
+		if day.Late(now) {
 			due[day.Day] = true
 		}
 	}

@@ -109,7 +109,8 @@ func shown(v reflect.Value) string {
 
 func near(a, b any) bool {
 	if number, ok := a.(json.Number); ok {
-		a, b = schemas.Decimal(number).Float(), schemas.Decimal(b.(json.Number)).Float()
+		a = schemas.Decimal(number).Float()
+		b = schemas.Decimal(b.(json.Number)).Float()
 	}
 	x, ok := a.(float64)
 	y, _ := b.(float64)

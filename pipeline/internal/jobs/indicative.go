@@ -118,7 +118,8 @@ func (ind *indicator) show(ctx context.Context, r round) error {
 		if err != nil {
 			return err
 		}
-		events, empty[period] = append(events, prices...), len(book.Orders) == 0
+		events = append(events, prices...)
+		empty[period] = len(book.Orders) == 0
 	}
 
 	ind.publishing.Lock()

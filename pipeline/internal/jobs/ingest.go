@@ -110,7 +110,8 @@ func (in *intake) take(ctx context.Context, msg *broker.Message, last bool) erro
 	if err != nil {
 		return err
 	}
-	in.position, in.current = e.Sequence, last
+	in.position = e.Sequence
+	in.current = last
 	in.metrics.openDays.Set(float64(in.ledger.OpenCount()))
 	fresh := e.Sequence > in.journal.answered
 	if err := in.journal.answer(e.Sequence, &effect); err != nil {
@@ -137,7 +138,8 @@ func (in *intake) take(ctx context.Context, msg *broker.Message, last bool) erro
 
 func (in *intake) saveCheckpoint() error {
 	c := broker.Checkpoint{Version: schemas.Version, Position: in.position, Last: in.ledger.Last()}
-	c.Clearing, c.Scenarios = in.dispatcher.unfinished(), in.dispatcher.unsolved()
+	c.Clearing = in.dispatcher.unfinished()
+	c.Scenarios = in.dispatcher.unsolved()
 	for _, day := range in.ledger.Open() {
 		c.Open = append(c.Open, day.Day)
 	}

@@ -20,7 +20,8 @@ func entry(ctx context.Context, market *broker.Market, msg *broker.Message) (led
 	}
 	var err error
 	if e.Body, err = market.Body(ctx, broker.Log, msg); errors.Is(err, broker.ErrCorrupt) {
-		e.Body, err = []byte("damaged"), nil // which the ledger rejects
+		e.Body = []byte("damaged")
+		err = nil // which the ledger rejects
 	}
 	return e, err
 }

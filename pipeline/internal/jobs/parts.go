@@ -89,7 +89,8 @@ func (p parts) dayWide(ctx context.Context) ([]schemas.Order, error) {
 
 // putDay stores what does not belong to one period.
 func (p parts) putDay(ctx context.Context, books *ledger.Books) error {
-	dayWide, network := books.DayWide(), books.Network()
+	dayWide := books.DayWide()
+	network := books.Network()
 	if len(dayWide) > 0 {
 		table, err := tables.EncodeBook(dayWide)
 		if err != nil {

@@ -107,7 +107,8 @@ func New(conn *nats.Conn, config Config) (*Pipeline, error) {
 		config.Roles = Roles
 	}
 	p := &Pipeline{config: config, market: market, publisher: &publisher{market}, name: rand.Text(), log: config.Log.With(zap.String("market", config.Market))}
-	p.metrics, p.led = newMetrics(config.Metrics, config.Market), make(chan struct{})
+	p.metrics = newMetrics(config.Metrics, config.Market)
+	p.led = make(chan struct{})
 	return p, nil
 }
 

@@ -292,7 +292,8 @@ func TestAHundredDaysLeaveNothingBehind(t *testing.T) {
 		var goroutines int
 		for i := range 100 {
 			x.sendDay(market, day.Add(i))
-			if x.clear(day.Add(i)); i == 19 {
+			x.clear(day.Add(i))
+			if i == 19 {
 				early, goroutines = live(), runtime.NumGoroutine()
 			}
 		}

@@ -47,7 +47,9 @@ func closeObjects(schema any) {
 func TestRealEventsMatchTheirSchemas(t *testing.T) {
 	market := synthetic.Market{Zones: 3, Steps: 700, Hydro: true, Network: true}
 	setup := market.Setup()
-	setup.Links[0].Tariff, setup.Links[0].Loss, setup.Links[1].Slope = "1", "0.02", "0.001"
+	setup.Links[0].Tariff = "1"
+	setup.Links[0].Loss = "0.02"
+	setup.Links[1].Slope = "0.001"
 	setup.Rules.Indicative, setup.Rules.PriceLimits = true, []schemas.LimitRule{{From: day, Hours: []int{3}, PriceCap: "3000"}}
 	x := newExchange(t, setup)
 	x.sendDay(market, day)

@@ -122,7 +122,8 @@ func recompute(ctx context.Context, books *ledger.Books, emit engine.Emit) error
 		if err := emit(events...); err != nil {
 			return err
 		}
-		day.Books, day.Cleared = append(day.Books, book), append(day.Cleared, cleared)
+		day.Books = append(day.Books, book)
+		day.Cleared = append(day.Cleared, cleared)
 	}
 	summary, err := day.Finish(ctx, emit)
 	if err != nil {

@@ -71,7 +71,8 @@ func parseWhatIf(body []byte) (request schemas.WhatIfRequest, err error) {
 
 func (f *finishedDays) day(ctx context.Context, name schemas.Day) (*finishedDay, error) {
 	if f.days == nil || f.size > keptSize {
-		f.days, f.size = map[schemas.Day]*finishedDay{}, 0
+		f.days = map[schemas.Day]*finishedDay{}
+		f.size = 0
 	}
 	if day := f.days[name]; day != nil {
 		return day, nil
@@ -89,10 +90,12 @@ func (f *finishedDays) day(ctx context.Context, name schemas.Day) (*finishedDay,
 		return nil, err
 	}
 	_, err = f.reader.Get(ctx, name, schemas.StageHourly, schemas.TopicPrices, 1)
-	if day.dayWide = err == nil; err != nil && !errors.Is(err, publish.ErrNotPublished) {
+	day.dayWide = err == nil
+	if err != nil && !errors.Is(err, publish.ErrNotPublished) {
 		return nil, err
 	}
-	f.days[name], f.size = day, f.size+day.summary.Periods
+	f.days[name] = day
+	f.size = f.size + day.summary.Periods
 	return day, nil
 }
 
@@ -111,6 +114,7 @@ func (f *finishedDays) period(ctx context.Context, day *finishedDay, n int) (*en
 	if err != nil {
 		return nil, err
 	}
-	day.periods[n], f.size = p, f.size+p.Size()
+	day.periods[n] = p
+	f.size = f.size + p.Size()
 	return p, nil
 }

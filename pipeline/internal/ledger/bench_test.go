@@ -17,7 +17,10 @@ func BenchmarkSubmission(b *testing.B) {
 			specs := make([]schemas.OrderSpec, count)
 			for i := range 1000 {
 				spec := &specs[i%count]
-				spec.ID, spec.Period, spec.Zone, spec.Side = fmt.Sprint("unit-", i), 1+i%24, "NORTH", schemas.Sell
+				spec.ID = fmt.Sprint("unit-", i)
+				spec.Period = 1 + i%24
+				spec.Zone = "NORTH"
+				spec.Side = schemas.Sell
 				spec.Steps = append(spec.Steps, schemas.StepSpec{Price: schemas.Round(float64(i)*0.37, 2), Quantity: schemas.Round(float64(i)*0.7, 1)})
 			}
 			batches, err := ingest.Batch("a", specs, ingest.MaxSubmissionBytes)

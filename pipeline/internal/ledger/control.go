@@ -121,10 +121,12 @@ func (l *Ledger) setNetwork(e Entry, effect *Effect) error {
 		}
 		nodes = network.Nodes()
 	}
-	l.network, l.nodes = event.Matpower, nodes
+	l.network = event.Matpower
+	l.nodes = nodes
 	l.update(e, effect, func(d *day) bool {
 		trading := *d.trading
-		if trading.Nodes = nodes; d.adopt(&trading, effect) {
+		trading.Nodes = nodes
+		if d.adopt(&trading, effect) {
 			d.setup.network = event.Matpower
 		}
 		return false // no book has changed
@@ -176,7 +178,8 @@ func (l *Ledger) setDatedLinks(e Entry, effect *Effect) error {
 	if err != nil {
 		return err
 	}
-	d.links, effect.Changed = links, []Change{{Day: d.trading}}
+	d.links = links
+	effect.Changed = []Change{{Day: d.trading}}
 	return nil
 }
 

@@ -43,7 +43,8 @@ func (d *day) submit(participant string, s schemas.Submission, c *submission.Cha
 	}
 	changed := []Change{{d.trading, c.Periods()}}
 	a.Apply(c)
-	d.accounts[participant], d.power = a, power
+	d.accounts[participant] = a
+	d.power = power
 	return changed, nil
 }
 

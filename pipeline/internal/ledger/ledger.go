@@ -87,7 +87,8 @@ func (l *Ledger) Apply(e Entry) (Effect, error) {
 	}}
 	// A publisher can put anything in a token, and still gets its receipt.
 	tokens := append(l.subjects.Split(e.Subject), "", "", "")
-	day, last := safeToken(tokens[1]), safeToken(tokens[2])
+	day := safeToken(tokens[1])
+	last := safeToken(tokens[2])
 	effect.Receipt.Day = schemas.Day(day)
 
 	var err error
@@ -95,7 +96,8 @@ func (l *Ledger) Apply(e Entry) (Effect, error) {
 		effect.Subject = l.subjects.Join("private", last, day, string(schemas.TopicReceipt))
 		err = l.submit(e, tokens[2], &effect)
 	} else {
-		effect.Subject, effect.Control = l.subjects.Operator(schemas.Day(day), schemas.Topic(last)), true
+		effect.Subject = l.subjects.Operator(schemas.Day(day), schemas.Topic(last))
+		effect.Control = true
 		err = l.control(e, schemas.Topic(last), &effect)
 	}
 	return effect, settle(&effect.Receipt, err)
@@ -104,7 +106,8 @@ func (l *Ledger) Apply(e Entry) (Effect, error) {
 // settle writes a rejection into the receipt, and returns any other error.
 func settle(receipt *schemas.Receipt, err error) error {
 	if fault := (*schemas.RejectedError)(nil); errors.As(err, &fault) {
-		receipt.Status, receipt.Rejection = schemas.Rejected, &fault.Rejection
+		receipt.Status = schemas.Rejected
+		receipt.Rejection = &fault.Rejection
 		return nil
 	}
 	return err

@@ -138,6 +138,7 @@ func (r *run) prepare(ctx context.Context, conn *nats.Conn) (err error) {
 	}
 	// The days are past, so the clock has no say.
 	setup := r.source.Setup()
-	setup.Rules.GateClosure, setup.Rules.MaxDaysAhead = "", 0
+	setup.Rules.GateClosure = ""
+	setup.Rules.MaxDaysAhead = 0
 	return r.pipeline.Configure(ctx, setup)
 }

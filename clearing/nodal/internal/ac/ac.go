@@ -49,7 +49,8 @@ func (m *model) reportControls(s *interior.Solution, o *schemas.NodalOutcome) {
 	}
 	for i, line := range m.network.DCLines {
 		k := m.dcLine(i)
-		sent, gain := m.setting(s, k), -line.Marginal(m.setting(s, k))
+		sent := m.setting(s, k)
+		gain := -line.Marginal(m.setting(s, k))
 		for _, t := range m.controls[k].terms {
 			gain -= t.weight * s.Y[t.row] * m.price
 		}
@@ -79,8 +80,10 @@ func (m *model) reportNetwork(s *interior.Solution, o *schemas.NodalOutcome) {
 		}
 	}
 	for i := range m.branches {
-		b, given := &m.branches[i], &m.network.Branches[i]
-		flows, price := b.values(b.state(s.X)), 0.0
+		b := &m.branches[i]
+		given := &m.network.Branches[i]
+		flows := b.values(b.state(s.X))
+		price := 0.0
 		if b.limitRow != none {
 			price = s.Y[b.limitRow] + s.Y[b.limitRow+1]
 		}

@@ -41,7 +41,9 @@ type share struct{ row, flow int }
 
 func newBranch(b *schemas.Branch, base float64) branch {
 	y := 1 / complex(b.Resistance, b.Reactance)
-	g, s, t := real(y), imag(y), b.Tap
+	g := real(y)
+	s := imag(y)
+	t := b.Tap
 	own := -s - b.Charging/2
 	return branch{
 		ends: [2]int{b.From, b.To}, shift: b.Shift * radiansPerDegree, rating: b.Rating / base, limitRow: none, angleRow: none,
@@ -121,7 +123,8 @@ func (b *branch) addSlope(jacobian *sparse.Builder, row int, g slope) {
 func (b *branch) addCurvature(hessian *sparse.Builder, h *curvature) {
 	from, to := b.ends[0], b.ends[1]
 	variables := [4]int{angle(from), angle(to), voltage(from), voltage(to)}
-	by, sign := [4]int{0, 0, 1, 2}, [4]float64{1, -1, 1, 1}
+	by := [4]int{0, 0, 1, 2}
+	sign := [4]float64{1, -1, 1, 1}
 	for i, vi := range variables {
 		for j := i; j < len(variables); j++ {
 			vj := variables[j]

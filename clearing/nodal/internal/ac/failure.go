@@ -44,7 +44,8 @@ func (m *model) violation(row int, excess float64) string {
 		return fmt.Sprintf("section %s is %.4g MW beyond its limit", m.problem.Sections[row-m.firstSection].Name, math.Abs(excess)*base)
 	}
 	i := slices.IndexFunc(m.branches, func(b branch) bool { return row == b.angleRow || b.limitRow != none && row <= b.limitRow+1 })
-	b, name := &m.branches[i], m.network.BranchName(i)
+	b := &m.branches[i]
+	name := m.network.BranchName(i)
 	if row == b.angleRow {
 		return fmt.Sprintf("%s is %.4g degrees beyond its angle limit", name, math.Abs(excess)/radiansPerDegree)
 	}

@@ -10,7 +10,8 @@ func (m *model) Evaluate(x, c []float64) (cost float64) {
 	clear(c)
 	for i, n := range m.shunts {
 		square := x[voltage(i)] * x[voltage(i)]
-		c[active(i)], c[reactive(i)] = n.conductance*square, -n.susceptance*square
+		c[active(i)] = n.conductance * square
+		c[reactive(i)] = -n.susceptance * square
 	}
 	for k := range m.controls {
 		control, v := &m.controls[k], x[m.control(k)]

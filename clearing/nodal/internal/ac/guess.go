@@ -31,7 +31,8 @@ func middle(r interior.Range, usual, reach float64) float64 {
 // phase shift then drives a flow of many times its rating. The case's own state is
 // not used, because it is often flat, or belongs to other loads.
 func (m *model) guess() error {
-	m.X, m.Y = make([]float64, len(m.Variables)), make([]float64, len(m.Rows))
+	m.X = make([]float64, len(m.Variables))
+	m.Y = make([]float64, len(m.Rows))
 	for j := m.control(0); j < len(m.X); j++ {
 		m.X[j] = middle(m.Variables[j], 0, largeOutput)
 	}

@@ -83,11 +83,13 @@ func priceUnit(offers []schemas.Offer) float64 {
 		if o.Min == o.Max || price < negligible {
 			continue
 		}
-		if unit = max(unit, leastShare*price); o.Max > 0 {
+		unit = max(unit, leastShare*price)
+		if o.Max > 0 {
 			prices = append(prices, price)
 		}
 	}
-	if slices.Sort(prices); len(prices) == 0 {
+	slices.Sort(prices)
+	if len(prices) == 0 {
 		prices = []float64{1}
 	}
 	return min(most, max(unit, prices[len(prices)/2]))
@@ -103,7 +105,8 @@ func (m *model) addRow(r interior.Range) int {
 }
 
 func (m *model) addBuses() {
-	load, reactiveLoad := slices.Clone(m.problem.Load), m.problem.ReactiveLoad
+	load := slices.Clone(m.problem.Load)
+	reactiveLoad := m.problem.ReactiveLoad
 	for _, line := range m.network.DCLines {
 		load[line.To] += line.FixedLoss
 	}
@@ -121,7 +124,8 @@ func (m *model) addBuses() {
 func (m *model) addBranches() {
 	m.branches = make([]branch, len(m.network.Branches))
 	for i := range m.branches {
-		given, b := &m.network.Branches[i], &m.branches[i]
+		given := &m.network.Branches[i]
+		b := &m.branches[i]
 		*b = newBranch(given, m.network.BaseMVA)
 		if !math.IsInf(b.rating, 1) {
 			b.limitRow = m.addRow(interior.Range{Min: math.Inf(-1)})
@@ -169,7 +173,8 @@ func (m *model) addOffers() {
 		} else {
 			k = m.addControl(o.Min, o.Max, o.Cost, term{active(o.Bus), -1}, term{reactive(o.Bus), -o.ReactivePerMW})
 		}
-		if m.offers = append(m.offers, k); divisible(&o) {
+		m.offers = append(m.offers, k)
+		if divisible(&o) {
 			steps[key] = k
 		}
 	}
@@ -180,14 +185,16 @@ func (m *model) addSections() {
 	for _, section := range m.problem.Sections {
 		row := m.addRow(m.perUnit(section.Min, section.Max))
 		for _, line := range section.Branches {
-			b, flow := &m.branches[line.Index], activeFrom
+			b := &m.branches[line.Index]
+			flow := activeFrom
 			if line.Reversed {
 				flow = activeTo
 			}
 			b.sections = append(b.sections, share{row, flow})
 		}
 		for _, line := range section.DCLines {
-			c, weight := &m.controls[m.dcLine(line.Index)], 1.0
+			c := &m.controls[m.dcLine(line.Index)]
+			weight := 1.0
 			if line.Reversed {
 				weight = -1
 			}

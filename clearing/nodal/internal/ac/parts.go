@@ -35,7 +35,8 @@ func (m *model) splitPrices(s *interior.Solution, o *schemas.NodalOutcome) error
 func (m *model) held(outputs []float64) []bool {
 	held := make([]bool, 2*len(m.reference))
 	for _, bus := range m.reference {
-		held[angle(bus)], held[voltage(bus)] = true, true
+		held[angle(bus)] = true
+		held[voltage(bus)] = true
 	}
 	for i, g := range m.network.Generators {
 		if g.MinReactive+spare < outputs[i] && outputs[i] < g.MaxReactive-spare {
@@ -50,7 +51,8 @@ func (m *model) held(outputs []float64) []bool {
 // each free variable, while a held angle sets its a to 1 and a held voltage to 0.
 func (m *model) deliveryFactors(jacobian *sparse.Matrix, held []bool) ([]float64, error) {
 	n := len(held)
-	system, factors := sparse.NewBuilder(n, n), make([]float64, n)
+	system := sparse.NewBuilder(n, n)
+	factors := make([]float64, n)
 	for j := range n {
 		if held[j] {
 			system.Add(j, j, 1)

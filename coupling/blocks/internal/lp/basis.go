@@ -64,17 +64,21 @@ func (b *basis) keep(row int, pivot float64, entries []Entry) eta {
 func (p *Problem) factorise() {
 	order, counts := p.pivotOrder()
 	head, weights := slices.Repeat([]int{-1}, len(p.head)), make([]float64, len(p.head))
-	p.etas, p.store, p.updates = p.etas[:0], p.store[:0], 0
+	p.etas = p.etas[:0]
+	p.store = p.store[:0]
+	p.updates = 0
 	var upper []eta
 	var column, above, below []Entry
 	for _, place := range order {
 		v := &p.variables[p.head[place]]
 		column = p.eliminate(v.entries, column[:0])
 		pivot, ok := choosePivot(column, head, counts, negligible*v.norm)
-		if v.basic = ok; !ok {
+		v.basic = ok
+		if !ok {
 			continue
 		}
-		above, below = above[:0], below[:0]
+		above = above[:0]
+		below = below[:0]
 		for _, e := range column {
 			if head[e.Index] >= 0 {
 				above = append(above, e)
@@ -82,7 +86,8 @@ func (p *Problem) factorise() {
 				below = append(below, Entry{e.Index, e.Value / pivot.Value})
 			}
 		}
-		head[pivot.Index], weights[pivot.Index] = p.head[place], p.weights[place]
+		head[pivot.Index] = p.head[place]
+		weights[pivot.Index] = p.weights[place]
 		if len(below) > 0 {
 			p.etas = append(p.etas, p.keep(pivot.Index, 1, below))
 		}
@@ -91,11 +96,16 @@ func (p *Problem) factorise() {
 		}
 	}
 	slices.Reverse(upper)
-	p.etas, p.head, p.weights = append(p.etas, upper...), head, weights
+	p.etas = append(p.etas, upper...)
+	p.head = head
+	p.weights = weights
 	for row, j := range head {
 		if j < 0 {
 			v := &p.variables[p.own[row]]
-			head[row], weights[row], v.basic, v.at = p.own[row], 1, true, min(v.at, len(v.Slopes)-1)
+			head[row] = p.own[row]
+			weights[row] = 1
+			v.basic = true
+			v.at = min(v.at, len(v.Slopes)-1)
 		}
 	}
 	p.Work += int64(4 * visit * (len(head) + len(p.store)))
@@ -117,7 +127,8 @@ func (p *Problem) eliminate(entries, dst []Entry) []Entry {
 func drain(dense []float64, dst []Entry) []Entry {
 	for i, value := range dense {
 		if value != 0 {
-			dst, dense[i] = append(dst, Entry{i, value}), 0
+			dst = append(dst, Entry{i, value})
+			dense[i] = 0
 		}
 	}
 	return dst
@@ -143,20 +154,24 @@ func choosePivot(column []Entry, head, counts []int, noise float64) (pivot Entry
 // triangular, then the rest from the shortest. It also counts each row's entries.
 func (p *Problem) pivotOrder() (order, counts []int) {
 	m := len(p.head)
-	counts, open, starts := make([]int, m), make([]int, m), make([]int, m+1)
+	counts = make([]int, m)
+	open := make([]int, m)
+	starts := make([]int, m+1)
 	for place, j := range p.head {
 		entries := p.variables[j].entries
 		for _, e := range entries {
 			counts[e.Index]++
 		}
-		if open[place] = len(entries); open[place] == 1 {
+		open[place] = len(entries)
+		if open[place] == 1 {
 			order = append(order, place)
 		}
 	}
 	for row, count := range counts {
 		starts[row+1] = starts[row] + count
 	}
-	places, next := make([]int, starts[m]), slices.Clone(starts)
+	places := make([]int, starts[m])
+	next := slices.Clone(starts)
 	for place, j := range p.head {
 		for _, e := range p.variables[j].entries {
 			places[next[e.Index]] = place
@@ -171,7 +186,8 @@ func (p *Problem) pivotOrder() (order, counts []int) {
 			}
 			taken[e.Index] = true
 			for _, place := range places[starts[e.Index]:starts[e.Index+1]] {
-				if open[place]--; open[place] == 1 {
+				open[place]--
+				if open[place] == 1 {
 					order = append(order, place)
 				}
 			}

@@ -52,7 +52,8 @@ func (p *Problem) Solve(ctx context.Context, cutoff float64, limit int64) Status
 			return Stopped
 		}
 		gain, ok := p.pivot(row, excess)
-		if cost += gain; !ok && p.updates == 0 {
+		cost += gain
+		if !ok && p.updates == 0 {
 			return Infeasible
 		}
 		if !ok || p.updates >= maxUpdates { // infeasibility is believed of fresh factors only
@@ -66,7 +67,8 @@ func (p *Problem) Solve(ctx context.Context, cutoff float64, limit int64) Status
 func (p *Problem) setDuals(perturbed bool) {
 	for row, j := range p.head {
 		v := &p.variables[j]
-		if p.duals[row] = v.Slopes[v.at]; perturbed {
+		p.duals[row] = v.Slopes[v.at]
+		if perturbed {
 			p.duals[row] += v.perturbation
 		}
 	}
@@ -80,9 +82,11 @@ func (p *Problem) refresh() (cost float64) {
 	for j := range p.variables {
 		v := &p.variables[j]
 		price := dot(v.entries, p.duals)
-		if v.price = price - v.perturbation; !v.basic {
+		v.price = price - v.perturbation
+		if !v.basic {
 			v.at = v.best(v.price, dualSlack*v.norm)
-			if v.value = v.Breaks[v.at]; v.value != 0 {
+			v.value = v.Breaks[v.at]
+			if v.value != 0 {
 				addTo(values, v.entries, -v.value)
 				largest = max(largest, math.Abs(v.value)*v.norm)
 			}
@@ -93,7 +97,8 @@ func (p *Problem) refresh() (cost float64) {
 	p.tolerance = max(leastTolerance, relativeTolerance*largest)
 	p.forward(values)
 	for row, j := range p.head {
-		p.variables[j].value, values[row] = values[row], 0
+		p.variables[j].value = values[row]
+		values[row] = 0
 		p.measure(row)
 	}
 	return cost
@@ -117,7 +122,9 @@ func (p *Problem) leaving() (row int, excess float64) {
 	row, steepest := -1, 0.0
 	for i, e := range p.step.excess {
 		if e != 0 && (row < 0 || e*e > steepest*p.weights[i]) {
-			row, excess, steepest = i, e, e*e/p.weights[i]
+			row = i
+			excess = e
+			steepest = e * e / p.weights[i]
 		}
 	}
 	return row, excess
@@ -156,12 +163,14 @@ func (p *Problem) pivot(row int, excess float64) (gain float64, ok bool) {
 	entering, length, gain := p.longStep(math.Abs(excess), p.tolerance/p.variables[leaving].norm, math.Sqrt(weight))
 	for _, j := range s.moving {
 		p.variables[j].price += length * s.rates[j]
-		s.rates[j], s.listed[j] = 0, false
+		s.rates[j] = 0
+		s.listed[j] = false
 	}
 	p.Work += int64(4*len(p.rows) + 2*(len(p.etas)+len(p.store)) + 3*visit*len(s.moving))
 	if entering < 0 {
 		v := &p.variables[leaving]
-		v.basic, v.at = true, min(v.at, len(v.Slopes)-1)
+		v.basic = true
+		v.at = min(v.at, len(v.Slopes)-1)
 		clear(s.inverse)
 		return 0, false
 	}
@@ -185,8 +194,10 @@ func (p *Problem) setRates() (weight float64) {
 		}
 		weight += value * value
 		for _, e := range p.rows[row] {
-			if s.rates[e.Index] += e.Value * value; !s.listed[e.Index] {
-				s.moving, s.listed[e.Index] = append(s.moving, e.Index), true
+			s.rates[e.Index] += e.Value * value
+			if !s.listed[e.Index] {
+				s.moving = append(s.moving, e.Index)
+				s.listed[e.Index] = true
 			}
 		}
 		p.Work += int64(2 * len(p.rows[row]))
@@ -222,7 +233,9 @@ func (p *Problem) moveBasics(direction []Entry, length float64) {
 // exchange gives a row to the entering variable, and updates the weights as
 // Forrest and Goldfarb (1992) do.
 func (p *Problem) exchange(row, entering int, weight, excess float64) {
-	s, in, out := &p.step, &p.variables[entering], &p.variables[p.head[row]]
+	s := &p.step
+	in := &p.variables[entering]
+	out := &p.variables[p.head[row]]
 	addTo(s.column, in.entries, 1)
 	p.forward(s.column)
 	pivot := s.column[row]
@@ -242,7 +255,8 @@ func (p *Problem) exchange(row, entering int, weight, excess float64) {
 		v := &p.variables[p.head[e.Index]]
 		p.weights[e.Index] = max(updated, 1/(v.norm*v.norm*float64(len(v.entries))))
 	}
-	p.head[row], p.weights[row] = entering, weight/(pivot*pivot)
+	p.head[row] = entering
+	p.weights[row] = weight / (pivot * pivot)
 	p.etas = append(p.etas, p.keep(row, pivot, s.sparse))
 	p.updates++
 }

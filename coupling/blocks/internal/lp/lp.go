@@ -73,7 +73,9 @@ func (p *Problem) Row(own Cost) int {
 	v := &p.variables[j]
 	v.basic = true
 	v.at, _ = slices.BinarySearch(v.Breaks[1:len(v.Slopes)], 0)
-	p.own, p.head, p.weights = append(p.own, j), append(p.head, j), append(p.weights, 1)
+	p.own = append(p.own, j)
+	p.head = append(p.head, j)
+	p.weights = append(p.weights, 1)
 	return row
 }
 
@@ -99,8 +101,10 @@ func (p *Problem) Variable(cost Cost, entries ...Entry) int {
 // SetRange changes the range of a variable whose cost is [Linear].
 func (p *Problem) SetRange(j int, low, high float64) {
 	v := &p.variables[j]
-	v.Breaks[0], v.Breaks[1] = low, high
-	v.costs[0], v.costs[1] = v.Slopes[0]*low, v.Slopes[0]*high
+	v.Breaks[0] = low
+	v.Breaks[1] = high
+	v.costs[0] = v.Slopes[0] * low
+	v.costs[1] = v.Slopes[0] * high
 }
 
 // Value returns a variable's value.
@@ -127,7 +131,8 @@ func (p *Problem) Rise(j int, low, high float64) float64 {
 // least cost whatever the duals are, and equal to it at the optimum.
 func (p *Problem) Bound() (bound float64) {
 	for j := range p.variables {
-		v, price := &p.variables[j], p.Price(j)
+		v := &p.variables[j]
+		price := p.Price(j)
 		at := v.best(price, 0)
 		bound += v.costs[at] - price*v.Breaks[at]
 		p.Work += int64(visit + len(v.entries))

@@ -52,7 +52,8 @@ func TestSolutionsMeetTheirBounds(t *testing.T) {
 			for j := range p.variables {
 				v := &p.variables[j]
 				own, within := cost(v)
-				if total += own; !within {
+				total += own
+				if !within {
 					t.Fatalf("seed %d: %v lies beyond %v", seed, v.value, v.Breaks)
 				}
 				addTo(balances, v.entries, v.value)

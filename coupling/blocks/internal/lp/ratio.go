@@ -51,17 +51,21 @@ func (p *Problem) longStep(excess, tolerance, size float64) (entering int, lengt
 	for i := len(heap)/2 - 1; i >= 0; i-- {
 		heap.sink(i)
 	}
-	s.crossings, s.passed = heap, s.passed[:0]
+	s.crossings = heap
+	s.passed = s.passed[:0]
 	for len(heap) > 0 {
-		j, next := heap[0].variable, max(length, heap[0].length)
+		j := heap[0].variable
+		next := max(length, heap[0].length)
 		v, rate := &p.variables[j], s.rates[j]
 		length, gain = next, gain+excess*(next-length)
 		piece, _ := v.ahead(rate)
-		if excess -= math.Abs(rate) * (v.Breaks[piece+1] - v.Breaks[piece]); excess <= tolerance {
+		excess -= math.Abs(rate) * (v.Breaks[piece+1] - v.Breaks[piece])
+		if excess <= tolerance {
 			v.at = piece
 			return j, length, gain
 		}
-		if v.at = piece; rate > 0 {
+		v.at = piece
+		if rate > 0 {
 			v.at++
 		}
 		s.passed = append(s.passed, j)

@@ -104,7 +104,8 @@ func (c *curveReader) emit(row *rows.Order, at point, quantity int64) error {
 	if quantity == 0 {
 		return nil
 	}
-	row.Line, row.Step = at.line, schemas.StepSpec{Quantity: exact.VolumeTick.Decimal(quantity)}
+	row.Line = at.line
+	row.Step = schemas.StepSpec{Quantity: exact.VolumeTick.Decimal(quantity)}
 	if at.price != 0 { // 0.00 means any price
 		row.Step.Price = exact.PriceTick.Decimal(at.price)
 	}

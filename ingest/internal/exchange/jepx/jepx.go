@@ -148,7 +148,8 @@ func (l *curveList) readAreas(t *table.Reader) error {
 	}
 	names := strings.Split(strings.ReplaceAll(t.Text(columnAreas), "･", "・"), "・")
 	for i, name := range names {
-		if names[i] = areas[strings.TrimSpace(name)]; names[i] == "" {
+		names[i] = areas[strings.TrimSpace(name)]
+		if names[i] == "" {
 			t.Fail("%.40q is not one of the exchange's nine areas", name)
 		}
 	}

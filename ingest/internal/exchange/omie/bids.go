@@ -46,7 +46,8 @@ type bid struct {
 func detailStyle(s source) (style, error) {
 	last := 0
 	err := eachLine(s, func(l *line) {
-		if last = max(last, l.count(fieldPeriod)); last > mostHours {
+		last = max(last, l.count(fieldPeriod))
+		if last > mostHours {
 			l.err = cmp.Or(l.err, errSettled)
 		}
 	})
@@ -59,7 +60,8 @@ func readHeaders(s source) (map[string]*bid, error) {
 	return bids, eachLine(s, func(l *line) {
 		b := &bid{id: strconv.Itoa(l.count(fieldBid)), unit: strings.ToValidUTF8(l.word(fieldUnit), "?"), zone: "ES", fixedCost: l.amount(fieldFixedCost)}
 		var known bool
-		if b.side, known = side(l.word(fieldSide)); !known {
+		b.side, known = side(l.word(fieldSide))
+		if !known {
 			l.fail("the side %q is neither C nor V", l.word(fieldSide))
 		}
 		if l.count(fieldZone) == portugal {
@@ -101,7 +103,8 @@ func readBids(headers, details source, sink rows.Sink) error {
 		row := bidOf(l).row(l)
 		// Standing bids have steps for hours that a day may lack. Any other period that
 		// the market lacks means that its periods are not the file's.
-		row.Day, row.Optional = details.day, fewestHours*perHour < row.Period && row.Period <= mostHours*perHour
+		row.Day = details.day
+		row.Optional = fewestHours*perHour < row.Period && row.Period <= mostHours*perHour
 		if l.err == nil {
 			l.err = sink.Order(&row)
 		}
@@ -114,12 +117,15 @@ func (b *bid) row(l *line) rows.Order {
 		Step: schemas.StepSpec{Price: l.number(fieldPrice), Quantity: l.number(fieldPower)},
 	}
 	if block := l.count(fieldBlock); block != 0 {
-		row.Kind, row.ID, row.Terms = schemas.KindBlock, b.id+"-"+strconv.Itoa(block), &rows.Terms{MinRatio: l.number(fieldMinRatio)}
+		row.Kind = schemas.KindBlock
+		row.ID = b.id + "-" + strconv.Itoa(block)
+		row.Terms = &rows.Terms{MinRatio: l.number(fieldMinRatio)}
 		if group := l.count(fieldGroup); group != 0 {
 			row.Terms.Group = b.id + "-g" + strconv.Itoa(group)
 		}
 	} else if b.complex {
-		row.Kind, row.Terms = schemas.KindComplex, &rows.Terms{FixedCost: b.fixedCost, MinVolume: l.amount(fieldMinVolume)}
+		row.Kind = schemas.KindComplex
+		row.Terms = &rows.Terms{FixedCost: b.fixedCost, MinVolume: l.amount(fieldMinVolume)}
 	}
 	return row
 }

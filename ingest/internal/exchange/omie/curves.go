@@ -60,7 +60,8 @@ func period(t *table.Reader) (number int, quarter bool) {
 		number, _ = t.Int(columnPeriod)
 	} else if parts := hourLabel.FindStringSubmatch(text); parts != nil {
 		number, _ = strconv.Atoi(parts[1]) // they are digits
-		if quarter = parts[2] != ""; quarter {
+		quarter = parts[2] != ""
+		if quarter {
 			number = 4*(number-1) + int(parts[2][0]-'0')
 		}
 	}
@@ -76,11 +77,13 @@ func curveStyle(file input.File) (s style, err error) {
 		if s.day == "" {
 			s.day = t.Day(columnDay)
 			heading, _ := t.Heading(columnPeriod)
-			s.hours, s.cents = heading == "hora", s.day < euroDay
+			s.hours = heading == "hora"
+			s.cents = s.day < euroDay
 		}
 		number, quarter := period(t)
 		if quarter || number > mostHours {
-			s.quarters, s.hours = true, false
+			s.quarters = true
+			s.hours = false
 		}
 		s.cents = s.cents && !(t.Number(columnPrice).Float() > centCap)
 		if t.Err() == nil && !s.cents && (s.quarters || s.day < quarterDay) {
@@ -111,7 +114,8 @@ func (c *curveReader) read(file input.File) error {
 	want := cmp.Or(c.options.Curves, offered)
 	found, err := c.readRows(file, want)
 	if err == nil && !found && c.options.Curves == "" {
-		if found, err = c.readRows(file, matched); found && c.options.Note != nil {
+		found, err = c.readRows(file, matched)
+		if found && c.options.Note != nil {
 			c.options.Note(file.Path + " has no offered curves, so its matched ones are read")
 		}
 	}
@@ -136,7 +140,8 @@ func (c *curveReader) readRows(file input.File, want string) (bool, error) {
 			if earlier := cmp.Or(c.bids[at.day], c.seen[at], file.Path); earlier != file.Path {
 				t.Fail("%s has period %d of %s too, whose orders would count twice: name the files to read", earlier, at.period, at.day)
 			}
-			last, c.seen[at] = at, file.Path
+			last = at
+			c.seen[at] = file.Path
 		}
 		if t.Err() != nil {
 			return t.Err()
@@ -158,7 +163,8 @@ func curveRow(t *table.Reader, file input.File) rows.Order {
 	}
 	row.Period, _ = period(t)
 	var known bool
-	if row.Side, known = side(t.Text(columnSide)); !known {
+	row.Side, known = side(t.Text(columnSide))
+	if !known {
 		t.Fail("the side %.40q is neither C nor V", t.Text(columnSide))
 	}
 	if row.Day == "" || row.Step.Price == "" {

@@ -68,7 +68,8 @@ func (l *line) amount(f field) schemas.Decimal {
 // after it. Only names, which are not read, have letters beyond ASCII: in Latin-1 as
 // OMIE writes them, or in UTF-8 once an editor has saved them.
 func narrow(text []byte, width int) string {
-	if text = bytes.TrimRight(text, " \t\r\x1a"); len(text) == width {
+	text = bytes.TrimRight(text, " \t\r\x1a")
+	if len(text) == width {
 		return string(text)
 	}
 	narrowed := make([]byte, 0, len(text))
@@ -97,12 +98,14 @@ func eachLine(s source, read func(*line)) error {
 		return err
 	}
 	defer func() { _ = content.Close() }() // it was only read
-	l, scanner := line{Place: rows.Place{File: s.Path}}, bufio.NewScanner(input.Unicode(content))
+	l := line{Place: rows.Place{File: s.Path}}
+	scanner := bufio.NewScanner(input.Unicode(content))
 	scanner.Split(splitLines)
 	width, first := widths[s.kind], true
 	for l.err == nil && scanner.Scan() {
 		l.Line++
-		switch l.text = narrow(scanner.Bytes(), width.now); {
+		l.text = narrow(scanner.Bytes(), width.now)
+		switch {
 		case l.text == "" || l.text == "*":
 			continue
 		case len(l.text) == width.now:

@@ -145,7 +145,10 @@ func rules(files []input.File) (map[string]any, error) {
 			values["period"] = "15m"
 		}
 		if s.cents {
-			values["price_unit"], values["price_tick"], values["price_floor"], values["price_cap"] = "cent/kWh", 0.001, 0, centCap
+			values["price_unit"] = "cent/kWh"
+			values["price_tick"] = 0.001
+			values["price_floor"] = 0
+			values["price_cap"] = centCap
 		}
 	}
 	return values, nil

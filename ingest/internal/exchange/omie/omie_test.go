@@ -102,7 +102,8 @@ func describe(p *folder.Portfolio) (text string) {
 		}
 	}
 	for _, o := range p.Orders {
-		if text += "\n"; p.Participant != "anonymous" {
+		text += "\n"
+		if p.Participant != "anonymous" {
 			text += fmt.Sprint(p.Participant, " ", o.ID, " ", o.Kind, " ")
 		}
 		text += o.Zone + " " + string(o.Side)
