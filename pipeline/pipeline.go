@@ -2,7 +2,6 @@
 package pipeline
 
 import (
-	"github.com/gridclear/gridclear/pipeline/internal/engine"
 	"github.com/gridclear/gridclear/pipeline/internal/jobs"
 	"github.com/gridclear/gridclear/pipeline/internal/replay"
 )
@@ -15,24 +14,18 @@ type (
 	Verdict       = jobs.Verdict
 	Source        = replay.Source
 	ReplayOptions = replay.Options
-	NodalResult   = engine.NodalResult
 )
 
 // The constants that the command line uses.
 const (
-	RoleIngest  = jobs.RoleIngest
-	NodalPlaces = engine.NodalPlaces
+	RoleIngest = jobs.RoleIngest
 )
 
 // The functions and values that the command line uses.
 var (
-	New           = jobs.New
-	Roles         = jobs.Roles
-	ErrRestart    = jobs.ErrRestart
-	Verify        = jobs.Verify
-	Replay        = replay.Run
-	NodalCase     = engine.NodalCase
-	SolveScenario = engine.SolveScenario
-	Period        = engine.Period
-	NodalRun      = engine.NodalRun
+	New        = jobs.New
+	Roles      = jobs.Roles
+	ErrRestart = jobs.ErrRestart
+	Verify     = jobs.Verify
+	Replay     = replay.Run
 )

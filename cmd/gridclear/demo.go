@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gridclear/gridclear/ingest/synthetic"
-	"github.com/gridclear/gridclear/internal/heap"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -28,7 +27,6 @@ func newDemo() *cobra.Command {
 			if err := market.Setup().Rules.Validate(); err != nil {
 				return badInput(err)
 			}
-			heap.Prepare()
 			market.BatchBytes = stream.batchBytes()
 			fmt.Fprintf(cmd.OutOrStdout(), "This market is generated from seed %d. None of it is real data.\n\n", market.Seed)
 			if stream.serve && stream.speed > 0 {

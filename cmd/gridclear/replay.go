@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gridclear/gridclear/ingest/folder"
-	"github.com/gridclear/gridclear/internal/heap"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -32,7 +31,6 @@ func newReplay() *cobra.Command {
 			"  gridclear replay days --out results --format parquet,a44 --compare official-prices.csv",
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) error {
-			heap.Prepare()
 			market, err := openOrders(cmd, paths, folder.Options{Defaults: replayDefaults, Set: set, Day: schemas.Day(day), Table: tables.options})
 			if err != nil {
 				return err

@@ -18,7 +18,6 @@ import (
 
 	"github.com/gridclear/gridclear/ingest/folder"
 	"github.com/gridclear/gridclear/internal/broker"
-	"github.com/gridclear/gridclear/internal/heap"
 	"github.com/gridclear/gridclear/pipeline"
 	"github.com/gridclear/gridclear/publish/desk"
 )
@@ -44,7 +43,6 @@ func newServe() *cobra.Command {
 			"  gridclear serve --market examples/two-zones --nats nats://127.0.0.1:4222 --replicas 3 --role clearing,daily",
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			heap.PrepareServer()
 			err := f.serve(cmd)
 			for errors.Is(err, pipeline.ErrRestart) && broker.Pause(cmd.Context(), time.Second) {
 				err = f.serve(cmd)

@@ -5,13 +5,11 @@ import (
 	"testing"
 
 	"github.com/gridclear/gridclear/ingest"
-	"github.com/gridclear/gridclear/internal/heap"
 	"github.com/gridclear/gridclear/schemas"
 )
 
 // BenchmarkSubmission applies submissions of 1,000 steps, in which every order is new.
 func BenchmarkSubmission(b *testing.B) {
-	heap.Prepare()
 	for _, count := range []int{100, 1000} {
 		b.Run(fmt.Sprint(count, " orders"), func(b *testing.B) {
 			specs := make([]schemas.OrderSpec, count)
