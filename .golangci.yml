@@ -5,11 +5,25 @@ linters:
   enable:
     - bodyclose
     - errorlint
+    - gocritic
+    - lll
     - misspell
     - nilerr
+    - predeclared
     - revive
     - unconvert
+    - wastedassign
+  exclusions:
+    rules:
+      # Tests hold whole events and files as single strings.
+      - path: _test\.go
+        linters: [lll]
   settings:
+    gocritic:
+      disable-all: true
+      enabled-checks: [assignOp, badCond, dupBranchBody, dupCase, dupSubExpr, elseif, initClause, offBy1, singleCaseSwitch, unslice]
+    lll:
+      line-length: 140
     staticcheck:
       checks: [all, -QF1008]
     errcheck:

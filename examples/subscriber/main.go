@@ -33,7 +33,8 @@ func follow(ctx context.Context, market string, day schemas.Day) error {
 	}
 	defer conn.Close()
 	// To resume after a restart, store each event's Sequence and pass the last as After.
-	results, err := publish.Subscribe(ctx, conn, market, publish.Filter{Day: day, Topics: []schemas.Topic{schemas.TopicPrices, schemas.TopicDay}})
+	filter := publish.Filter{Day: day, Topics: []schemas.Topic{schemas.TopicPrices, schemas.TopicDay}}
+	results, err := publish.Subscribe(ctx, conn, market, filter)
 	if err != nil {
 		return err
 	}

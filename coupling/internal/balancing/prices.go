@@ -44,9 +44,9 @@ func (e *equilibrium) setPrices() {
 	}
 }
 
-// A bound says that a node's price can move by at most factor times the move of
+// A differenceConstraint says that a node's price can move by at most factor times the move of
 // the price at another, plus slack.
-type bound struct {
+type differenceConstraint struct {
 	by            int32
 	factor, slack float64
 }
@@ -55,7 +55,7 @@ type bound struct {
 // the volumes and the limits allow. It is the method of Bellman and Ford.
 func (n *network) extreme(price []float64, direction float64, limits []float64) []float64 {
 	room := make([]float64, n.ground+1)
-	tightest := make([]bound, n.ground)
+	tightest := make([]differenceConstraint, n.ground)
 	queue := []int32{n.ground}
 	queued := make([]bool, n.ground+1)
 	enqueue := func(node int32) {
@@ -98,15 +98,15 @@ func (n *network) extreme(price []float64, direction float64, limits []float64) 
 }
 
 // boundOn returns the bound that the carrier sets on one of its ends, if it sets any.
-func (c *carrier) boundOn(node int32, price []float64, direction float64) (bound, bool) {
+func (c *carrier) boundOn(node int32, price []float64, direction float64) (differenceConstraint, bool) {
 	volume := c.volume()
 	pull := math.Copysign(1, direction*c.yield(node))
 	if pull > 0 && volume == c.most || pull < 0 && volume == c.least {
-		return bound{}, false
+		return differenceConstraint{}, false
 	}
 	own := math.Abs(c.yield(node))
 	far := c.far(node)
-	b := bound{by: far, factor: math.Abs(c.yield(far)) / own}
+	b := differenceConstraint{by: far, factor: math.Abs(c.yield(far)) / own}
 	if volume == c.least || volume == c.most {
 		margin, _ := c.margin(price)
 		b.slack = max(0, -pull*margin) / own
@@ -116,7 +116,7 @@ func (c *carrier) boundOn(node int32, price []float64, direction float64) (bound
 
 // shortenCycles finds where the tightest bounds run in a cycle. With losses, each
 // turn of it would take a little more room. This goes straight to the limit.
-func shortenCycles(room []float64, tightest []bound, changed func(int32)) {
+func shortenCycles(room []float64, tightest []differenceConstraint, changed func(int32)) {
 	ground := int32(len(tightest))
 	walk := make([]int32, ground) // one more than the start of the walk that came by
 	for start := range ground {
@@ -130,7 +130,7 @@ func shortenCycles(room []float64, tightest []bound, changed func(int32)) {
 		turn := tightest[node]
 		for turn.by != node {
 			next := tightest[turn.by]
-			turn = bound{next.by, turn.factor * next.factor, turn.slack + turn.factor*next.slack}
+			turn = differenceConstraint{next.by, turn.factor * next.factor, turn.slack + turn.factor*next.slack}
 		}
 		if limit := turn.slack / (1 - turn.factor); turn.factor < 1 && limit < room[node] {
 			room[node] = limit

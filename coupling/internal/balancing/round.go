@@ -93,7 +93,8 @@ func (r *rounding) add(from, to int, volume float64) int {
 	if volume != nearest {
 		v.turn = 1
 		if volume < nearest {
-			v.turn, from, to = -1, to, from
+			v.turn = -1
+			from, to = to, from
 		}
 		r.network.Add(from, to, 1)
 		r.arcs++

@@ -5,12 +5,12 @@ import "math"
 // A lineSearch finds how far to move prices in a given direction. Along it the
 // dual's derivative is piecewise linear and never falls: each carrier adds to it
 // over the stretch in which it is free.
-type lineSearch struct{ ramps []ramp }
+type lineSearch struct{ segments []segment }
 
-// A ramp rises at a rate from one distance to another.
-type ramp struct{ from, to, rate float64 }
+// A segment is one carrier's part of the derivative. It rises at a rate from one distance to another.
+type segment struct{ from, to, rate float64 }
 
-func (s *lineSearch) reset() { s.ramps = s.ramps[:0] }
+func (s *lineSearch) reset() { s.segments = s.segments[:0] }
 
 // add adds a carrier whose margin changes by pace for each unit of distance.
 func (s *lineSearch) add(c *carrier, pace float64) {
@@ -24,14 +24,14 @@ func (s *lineSearch) add(c *carrier, pace float64) {
 	default:
 		return
 	}
-	r := ramp{(enters - c.wish) / speed, (leaves - c.wish) / speed, speed * pace}
-	if r.from < 0 {
-		r.from = 0
+	part := segment{(enters - c.wish) / speed, (leaves - c.wish) / speed, speed * pace}
+	if part.from < 0 {
+		part.from = 0
 	}
-	s.ramps = append(s.ramps, r)
+	s.segments = append(s.segments, part)
 }
 
-// solve returns the distance at which the ramps add up to need. It crosses no flat
+// solve returns the distance at which the segments add up to need. It crosses no flat
 // stretch for the sake of less than noise.
 //
 // It narrows a bracket about the answer as quickselect would, in linear time. A
@@ -39,39 +39,39 @@ func (s *lineSearch) add(c *carrier, pace float64) {
 func (s *lineSearch) solve(need, noise float64) float64 {
 	low := 0.0
 	high := math.Inf(1)
-	var rate float64 // of the ramps that span the bracket
-	for ramps := s.ramps; len(ramps) > 0; {
-		middle := ramps[len(ramps)/2]
+	var rate float64 // of the segments that span the bracket
+	for segments := s.segments; len(segments) > 0; {
+		middle := segments[len(segments)/2]
 		pivot := middle.from
 		if pivot <= low {
 			pivot = middle.to
 		}
 		sum := rate * (pivot - low)
-		for _, r := range ramps {
-			if r.from < pivot {
-				sum += r.rate * (lesser(pivot, r.to) - r.from)
+		for _, part := range segments {
+			if part.from < pivot {
+				sum += part.rate * (lesser(pivot, part.to) - part.from)
 			}
 		}
 		if sum < need-noise {
 			low = pivot
-			need = need - sum
+			need -= sum
 		} else {
 			high = pivot
 		}
-		open := ramps[:0]
-		for _, r := range ramps {
-			if r.from < low {
-				r.from = low
+		open := segments[:0]
+		for _, part := range segments {
+			if part.from < low {
+				part.from = low
 			}
 			switch {
-			case r.to <= low || r.from >= high:
-			case r.from == low && r.to >= high:
-				rate += r.rate
+			case part.to <= low || part.from >= high:
+			case part.from == low && part.to >= high:
+				rate += part.rate
 			default:
-				open = append(open, r)
+				open = append(open, part)
 			}
 		}
-		ramps = open
+		segments = open
 	}
 	if rate == 0 {
 		return low

@@ -15,8 +15,11 @@ type Period struct {
 	Auction *merit.Auction
 }
 
+// A ClearFunc is a method that finds a period's outcome.
+type ClearFunc func(context.Context, *Period) (*schemas.Outcome, error)
+
 // Clear sums a book, and returns the outcome that a method finds, and the zones' curves.
-func Clear(ctx context.Context, book *schemas.Book, method func(context.Context, *Period) (*schemas.Outcome, error)) (*schemas.Outcome, []schemas.Curve, error) {
+func Clear(ctx context.Context, book *schemas.Book, method ClearFunc) (*schemas.Outcome, []schemas.Curve, error) {
 	a, err := merit.Open(book)
 	if err != nil {
 		return nil, nil, err

@@ -8,8 +8,11 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
+// A CoupleFunc is a method that finds a market's equilibrium.
+type CoupleFunc func(context.Context, Market) (*Equilibrium, error)
+
 // Couple checks a caller's market, and returns the equilibrium that a method finds.
-func Couple(ctx context.Context, market netexport.Market, method func(context.Context, Market) (*Equilibrium, error)) (*netexport.Equilibrium, error) {
+func Couple(ctx context.Context, market netexport.Market, method CoupleFunc) (*netexport.Equilibrium, error) {
 	if err := checkCurves(market.Curves); err != nil {
 		return nil, err
 	}
@@ -52,7 +55,9 @@ func sound(c *schemas.Curve) bool {
 	}
 	first := c.Points[0]
 	last := c.Points[len(c.Points)-1]
-	least := min(c.AnySupply, c.AnyDemand, first.Supply-first.SupplyStep-c.AnySupply, last.Demand-last.DemandStep-c.AnyDemand, first.SupplyStep, first.DemandStep)
+	supplyBelowFloor := first.Supply - first.SupplyStep - c.AnySupply
+	demandAboveCap := last.Demand - last.DemandStep - c.AnyDemand
+	least := min(c.AnySupply, c.AnyDemand, supplyBelowFloor, demandAboveCap, first.SupplyStep, first.DemandStep)
 	for i, p := range c.Points[1:] {
 		below := c.Points[i]
 		rise := p.Supply - p.SupplyStep - below.Supply

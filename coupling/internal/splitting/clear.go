@@ -34,7 +34,7 @@ func Route(ctx context.Context, market graph.Market) (*graph.Equilibrium, error)
 	return &c.Equilibrium, c.route()
 }
 
-func (c *coupling) route() error {
+func (c *solution) route() error {
 	if !c.load().Route() {
 		return errors.New("the links cannot carry the net positions")
 	}
@@ -45,7 +45,7 @@ func (c *coupling) route() error {
 }
 
 // load returns the network with the net positions still to be carried.
-func (c *coupling) load() *maxflow.Network {
+func (c *solution) load() *maxflow.Network {
 	c.network.Reset(len(c.Net))
 	for zone, net := range c.Net {
 		c.network.Supply(zone, int64(net))
@@ -56,7 +56,7 @@ func (c *coupling) load() *maxflow.Network {
 	return &c.network
 }
 
-func (c *coupling) fill(p *graph.Period) *merit.Fills {
+func (c *solution) fill(p *graph.Period) *merit.Fills {
 	levels := make([]merit.Level, len(c.Net))
 	for _, area := range c.areas {
 		for _, zone := range area.members {
@@ -87,7 +87,7 @@ func (c *coupling) fill(p *graph.Period) *merit.Fills {
 // settle shares out an area's level. Coupling rounded the zones' shares, but
 // leftover ticks belong to orders, whatever their zone. They go there unless a
 // link cannot take the tick that this moves.
-func (c *coupling) settle(fills *merit.Fills, zones []int) {
+func (c *solution) settle(fills *merit.Fills, zones []int) {
 	rounded := make([]schemas.Power, len(zones))
 	var total schemas.Power
 	for i, zone := range zones {

@@ -10,7 +10,7 @@ import (
 // setPrices finds each curve's lowest and highest price. Every equilibrium price
 // supports every result of greatest welfare, so one result is enough: each curve
 // bounds its own price, and the arcs pass those bounds on.
-func (c *coupling) setPrices() {
+func (c *solution) setPrices() {
 	curves := c.Curves
 	c.Low = make([]schemas.Price, len(curves))
 	c.High = make([]schemas.Price, len(curves))
@@ -27,7 +27,7 @@ func (c *coupling) setPrices() {
 
 // spread tightens the bounds until they agree with the flows: where more could
 // be sent, the receiver's price is no higher than the sender's.
-func (c *coupling) spread() {
+func (c *solution) spread() {
 	arcs, changed := c.Arcs, true
 	atMost := func(cheap, dear int) {
 		if c.Low[dear] < c.Low[cheap] {
@@ -59,7 +59,7 @@ func (c *coupling) spread() {
 // sharpen removes the width that the bounds owe to rounded volumes. It takes the
 // equilibrium nearest to where each area's unrounded curves cross, and holds every
 // curve that stands on a linear piece to it.
-func (c *coupling) sharpen() {
+func (c *solution) sharpen() {
 	for _, area := range c.areas {
 		members := make([]merit.Curve, len(area.members))
 		var total schemas.Power

@@ -31,15 +31,15 @@ func Couple(ctx context.Context, market graph.Market) (*graph.Equilibrium, error
 	return &c.Equilibrium, nil
 }
 
-// A coupling is a market and its equilibrium.
-type coupling struct {
+// A solution is a market and its equilibrium.
+type solution struct {
 	graph.Market
 	graph.Equilibrium
 	areas   []area
 	network maxflow.Network
 }
 
-func (c *coupling) send(arc int, flow schemas.Power) {
+func (c *solution) send(arc int, flow schemas.Power) {
 	c.Flows[arc] = schemas.Flow{Sent: flow, Received: flow}
 }
 
@@ -49,7 +49,7 @@ type area struct {
 	level   merit.Level
 }
 
-func split(ctx context.Context, market graph.Market) (*coupling, error) {
+func split(ctx context.Context, market graph.Market) (*solution, error) {
 	curves := market.Curves
 	arcs := market.Arcs
 	s := splitter{cutFlow: make([]schemas.Power, len(curves)), place: make([]int, len(curves))}
@@ -78,14 +78,14 @@ func split(ctx context.Context, market graph.Market) (*coupling, error) {
 		pending = append(pending[:last], parts...)
 	}
 	s.setPrices()
-	return &s.coupling, nil
+	return &s.solution, nil
 }
 
 // A set is some curves and the arcs between them that are still free.
 type set struct{ members, arcs []int }
 
 type splitter struct {
-	coupling
+	solution
 	cutFlow []schemas.Power // what each curve exports through arcs found full
 	place   []int           // each curve's index within the set at hand
 	chosen  []merit.Curve
@@ -136,10 +136,12 @@ func (s *splitter) cut(whole set) set {
 	free := whole.arcs[:0]
 	for _, a := range whole.arcs {
 		arc := s.Arcs[a]
-		switch from, to := s.network.Stuck(s.place[arc.From]), s.network.Stuck(s.place[arc.To]); {
-		case from == to:
+		fromExporter := s.network.Stuck(s.place[arc.From])
+		toExporter := s.network.Stuck(s.place[arc.To])
+		switch {
+		case fromExporter == toExporter:
 			free = append(free, a)
-		case from:
+		case fromExporter:
 			s.send(a, arc.Capacity)
 			s.cutFlow[arc.From] += arc.Capacity
 			s.cutFlow[arc.To] -= arc.Capacity

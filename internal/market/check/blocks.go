@@ -29,7 +29,9 @@ type Decision struct {
 // Decisions returns the first rule that the decisions on some block, complex and
 // flexible orders break. Period n has its final book and outcome at n-1, and no
 // outcome if it failed. As with [Period], the errors name no order.
-func Decisions(orders []schemas.Order, decisions []Decision, fixedCosts schemas.Money, books []schemas.Book, outcomes []*schemas.Outcome) error {
+func Decisions(
+	orders []schemas.Order, decisions []Decision, fixedCosts schemas.Money, books []schemas.Book, outcomes []*schemas.Outcome,
+) error {
 	if len(decisions) != len(orders) {
 		return errors.New("the orders do not each have a decision")
 	}

@@ -40,7 +40,7 @@ func (d *decidedDay) earned(o *decided) (surplus schemas.Money, volume schemas.P
 	for i, step := range o.steps {
 		margin, _ := d.margin(o, step)
 		surplus = surplus.Add(schemas.Value(margin, o.Accepted[i]))
-		volume = volume + o.Accepted[i]
+		volume += o.Accepted[i]
 	}
 	return surplus.Sub(schemas.MoneyOf(o.Terms.FixedCost)), volume
 }

@@ -108,7 +108,9 @@ func (g *game) nodeValue(i int) float64 {
 // netPrice returns a node's price less its tariffs.
 func (g *game) netPrice(i int) float64 {
 	n := g.out.Nodes[i]
-	return float64(n.Price - n.TransmissionTariff - n.TransmissionLossTariff - n.DistributionTariff - n.DistributionLossTariff - n.SupplyTariff)
+	transmission := n.TransmissionTariff + n.TransmissionLossTariff
+	distribution := n.DistributionTariff + n.DistributionLossTariff
+	return float64(n.Price - transmission - distribution - n.SupplyTariff)
 }
 
 func (g *game) checkUnits() {
@@ -120,8 +122,8 @@ func (g *game) checkUnits() {
 		g.between("the reserve up", float64(out.ReserveUp), 0, u.MaxReserveUp)
 		g.between("the reserve down", float64(out.ReserveDown), 0, u.MaxReserveDown)
 		g.between("the output", float64(out.Output), u.Min+float64(out.ReserveDown), u.Max-float64(out.ReserveUp))
-		up = up + float64(out.ReserveUp)
-		down = down + float64(out.ReserveDown)
+		up += float64(out.ReserveUp)
+		down += float64(out.ReserveDown)
 		generation[u.Node] += float64(out.Output)
 	}
 	g.subject = "reserves"
@@ -156,13 +158,17 @@ func (g *game) checkNetwork() {
 		if shadow > 0 && !notAbove(l.LimitForward, flow) || shadow < 0 && !notAbove(l.LimitBackward, -flow) {
 			g.fail("it has a shadow price of %.10g, but is not full", shadow)
 		}
-		inflow[l.From], inflow[l.To] = inflow[l.From]-flow, inflow[l.To]+flow
-		g.losses[l.From], g.losses[l.To] = g.losses[l.From]+loss/2, g.losses[l.To]+loss/2
+		inflow[l.From] -= flow
+		inflow[l.To] += flow
+		g.losses[l.From] += loss / 2
+		g.losses[l.To] += loss / 2
 		from := g.nodeValue(l.From)
 		to := g.nodeValue(l.To)
 		perRadian := b*(to-from-shadow) - c*angle*(from+to)
-		gain[l.From], gain[l.To] = gain[l.From]+perRadian, gain[l.To]-perRadian
-		stiffness[l.From], stiffness[l.To] = stiffness[l.From]+b, stiffness[l.To]+b
+		gain[l.From] += perRadian
+		gain[l.To] -= perRadian
+		stiffness[l.From] += b
+		stiffness[l.To] += b
 	}
 	for i, out := range g.out.Nodes {
 		g.subject = "node " + out.Node
@@ -226,11 +232,12 @@ func (g *game) islandTotals() []islandTotal {
 			t.cheapest = math.Inf(1)
 			t.dearest = math.Inf(-1)
 		}
-		t.consumption = t.consumption + float64(out.Consumption)
-		t.traded = t.traded + float64(out.TraderSales)
-		t.transmissionLoss = t.transmissionLoss + g.losses[i]
-		t.loss = t.loss + loss
-		t.lossWorth, t.lossValue = t.lossWorth+loss*g.netPrice(i), t.lossValue+loss*g.nodeValue(i)
+		t.consumption += float64(out.Consumption)
+		t.traded += float64(out.TraderSales)
+		t.transmissionLoss += g.losses[i]
+		t.loss += loss
+		t.lossWorth += loss * g.netPrice(i)
+		t.lossValue += loss * g.nodeValue(i)
 		if g.in.Nodes[i].Demand != nil {
 			t.cheapest = min(t.cheapest, float64(out.Markup))
 			t.dearest = max(t.dearest, float64(out.Markup))
@@ -258,7 +265,8 @@ func (g *game) checkIslands() {
 		}
 		g.near("the cost of losses", price*t.loss, t.lossWorth, g.level)
 		g.near("the yield of the transmission loss tariff", float64(out.TransmissionLossTariff)*t.consumption, price*t.transmissionLoss, g.level)
-		g.near("the yield of the distribution loss tariff", float64(out.DistributionLossTariff*out.Consumption), price*float64(out.DistributionLoss), g.level)
+		yield := float64(out.DistributionLossTariff * out.Consumption)
+		g.near("the yield of the distribution loss tariff", yield, price*float64(out.DistributionLoss), g.level)
 		g.near("the sum of the trader's volumes", t.traded, 0, t.consumption)
 		if g.conduct.Trader {
 			g.near("what the trader could still gain per MW", t.dearest-t.cheapest, 0, g.level)

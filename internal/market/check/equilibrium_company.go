@@ -66,10 +66,11 @@ func (g *game) checkAccounts(f int, totals []islandTotal) {
 	made := make([]float64, len(g.island))
 	sold := make([]float64, len(g.island))
 	for k, u := range g.in.Units {
-		if out := g.out.Units[k]; u.Company == f {
+		if u.Company == f {
+			out := g.out.Units[k]
 			output := float64(out.Output)
-			generation = generation + output
-			made[g.island[u.Node]] = made[g.island[u.Node]] + output
+			generation += output
+			made[g.island[u.Node]] += output
 			cost += u.MarginalCost*output + u.CostSlope*output*output/2
 			revenue += g.in.ReserveUp.Price*float64(out.ReserveUp) + g.in.ReserveDown.Price*float64(out.ReserveDown)
 			if g.trading[u.Node] {
@@ -78,8 +79,8 @@ func (g *game) checkAccounts(f int, totals []islandTotal) {
 		}
 	}
 	for i, s := range c.NodeSales {
-		sales = sales + float64(s)
-		sold[g.island[i]] = sold[g.island[i]] + float64(s)
+		sales += float64(s)
+		sold[g.island[i]] += float64(s)
 		if g.trading[i] {
 			revenue += (g.netPrice(i) - g.nodeValue(i)) * float64(s)
 		}
@@ -108,15 +109,18 @@ func (g *game) players(f int) (list []*player) {
 		}
 		p := on[g.island[u.Node]]
 		if p == nil {
-			p = &player{up: g.in.ReserveUp.Price + float64(g.out.ReserveUp.Multiplier), down: g.in.ReserveDown.Price + float64(g.out.ReserveDown.Multiplier)}
+			p = &player{
+				up:   g.in.ReserveUp.Price + float64(g.out.ReserveUp.Multiplier),
+				down: g.in.ReserveDown.Price + float64(g.out.ReserveDown.Multiplier),
+			}
 			on[g.island[u.Node]] = p
 			list = append(list, p)
 		}
-		u.Min = u.Min / parts
-		u.Max = u.Max / parts
-		u.MaxReserveUp = u.MaxReserveUp / parts
-		u.MaxReserveDown = u.MaxReserveDown / parts
-		u.CostSlope = u.CostSlope * parts
+		u.Min /= parts
+		u.Max /= parts
+		u.MaxReserveUp /= parts
+		u.MaxReserveDown /= parts
+		u.CostSlope *= parts
 		unit := plant{u, g.nodeValue(u.Node)}
 		if !g.trading[u.Node] { // it can only stand by
 			unit.value = 0
@@ -139,7 +143,7 @@ func (g *game) players(f int) (list []*player) {
 				slope = n.Demand.Slope * (1 - g.in.Companies[f].DayAheadShare)
 			}
 			p.outlets = append(p.outlets, outlet{margin + slope*sales, slope})
-			p.payoff = p.payoff + margin*sales
+			p.payoff += margin * sales
 		}
 	}
 	return list
@@ -176,14 +180,14 @@ func (p *player) alone(theta float64) (payoff, surplus float64) {
 	for _, o := range p.outlets {
 		if o.margin > theta {
 			sales := (o.margin - theta) / (2 * o.slope)
-			payoff = payoff + (o.margin-theta)*sales/2
-			surplus = surplus - sales
+			payoff += (o.margin - theta) * sales / 2
+			surplus -= sales
 		}
 	}
 	for _, u := range p.plants {
 		best, output := u.best(theta, max(0, p.up), max(0, p.down))
-		payoff = payoff + best
-		surplus = surplus + output
+		payoff += best
+		surplus += output
 	}
 	return payoff, surplus
 }

@@ -65,7 +65,7 @@ func (p *period) checkHydro(plants []reservoir, byName map[[2]string]*reservoir)
 		case plant.unplaced > 0 && plant.volume < plant.Terms.MaxPower && exact && z != nil && z.Low > p.book.Limits.Floor:
 			return fmt.Errorf("hydro order %s has energy unplaced that zone %s would take", plant.ID, z.Zone)
 		}
-		plant.placed = plant.placed + plant.volume
+		plant.placed += plant.volume
 		plant.volume = 0
 	}
 	return nil

@@ -107,14 +107,16 @@ func (m *margins) check(zones []zone) error {
 	for ; len(queue) > 0; queue = queue[1:] {
 		price := m.highest(queue[0])
 		for _, e := range queue[0].out {
-			if cost, slack := m.cost(e); !e.flow.Closed && e.flow.Sent < e.link.Capacity {
+			if !e.flow.Closed && e.flow.Sent < e.link.Capacity {
+				cost, slack := m.cost(e)
 				if err := hold(e, (price+cost+slack)/(1-e.link.Loss), "has room, though it would pay to send more"); err != nil {
 					return err
 				}
 			}
 		}
 		for _, e := range queue[0].in {
-			if cost, slack := m.cost(e); e.flow.Sent > 0 {
+			if e.flow.Sent > 0 {
+				cost, slack := m.cost(e)
 				if err := hold(e, price*(1-e.link.Loss)-cost+slack, "carries a flow at a loss"); err != nil {
 					return err
 				}

@@ -58,7 +58,9 @@ func Open(book *schemas.Book) (*Auction, error) {
 	for i := range book.Orders {
 		order := &book.Orders[i]
 		at := a.places[i]
-		zone, sum, sign := int(at.zone), &sums[at.zone][at.side], at.sign()
+		zone := int(at.zone)
+		sum := &sums[at.zone][at.side]
+		sign := at.sign()
 		a.steps += len(order.Steps)
 		for _, step := range order.Steps {
 			sum.total += step.Quantity
@@ -68,7 +70,7 @@ func Open(book *schemas.Book) (*Auction, error) {
 				marks = append(marks, mark{key.of(zone, step.Price), sign * step.Quantity})
 			case step.Pricing == schemas.Linear && key.holds(step.Price) && key.holds(step.PriceTo) && step.Price != step.PriceTo:
 				marks = append(marks, mark{key: key.of(zone, step.Price)}, mark{key: key.of(zone, step.PriceTo)})
-				sum.linear = append(sum.linear, rampOf(step))
+				sum.linear = append(sum.linear, linearStepOf(step))
 			case step.Pricing == schemas.AnyPrice:
 				sum.anyPrice += step.Quantity
 			case step.Pricing == schemas.Firm:
@@ -160,7 +162,7 @@ type zoneSums [2]sideSums
 
 type sideSums struct {
 	total, anyPrice, firm schemas.Power
-	linear                []ramp
+	linear                []linearStep
 }
 
 // drawCurves turns the sorted marks into each zone's points.

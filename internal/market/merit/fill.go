@@ -21,8 +21,8 @@ type zoneFills struct {
 	level Level
 	// traded is by side.
 	traded [2]schemas.Power
-	// marginal steps lie at the level itself, and ramps pass through it.
-	marginal, ramps []claim
+	// marginal steps lie at the level itself, and linear ones pass through it.
+	marginal, linear []claim
 }
 
 // A claim is a step whose fill the level alone does not decide.
@@ -61,7 +61,7 @@ func (a *Auction) Fill(levels []Level) *Fills {
 				f.Accepted[index] = accepted
 				z.traded[at.side&1] += accepted
 			case step.Pricing == schemas.Linear:
-				z.ramps = append(z.ramps, claim{order, step, index, int(at.zone)})
+				z.linear = append(z.linear, claim{order, step, index, int(at.zone)})
 			default:
 				z.marginal = append(z.marginal, claim{order, step, index, int(at.zone)})
 			}
@@ -87,7 +87,7 @@ func (a *Auction) FillEach(levels []Level, nets []schemas.Power) *Fills {
 func (a *Auction) span(step *schemas.Step, sells bool) (first, last Level) {
 	switch {
 	case step.Pricing == schemas.Linear:
-		r := rampOf(*step)
+		r := linearStepOf(*step)
 		return At(r.low, Slope), At(r.high-1, Slope)
 	case step.Pricing == schemas.AnyPrice && sells:
 		first = At(a.book.Limits.Floor, AnySupply)
@@ -132,8 +132,8 @@ func (f *Fills) Settle(zones []int, net schemas.Power) {
 		for _, c := range z.marginal {
 			f.pass(c, 0)
 		}
-		f.settleRamps(z.ramps, schemas.Sell, starts[i][0]-z.traded[selling])
-		f.settleRamps(z.ramps, schemas.Buy, starts[i][1]-z.traded[buying])
+		f.settleLinear(z.linear, schemas.Sell, starts[i][0]-z.traded[selling])
+		f.settleLinear(z.linear, schemas.Buy, starts[i][1]-z.traded[buying])
 	}
 	if len(marginal) > 0 {
 		f.settleSteps(marginal, net)
@@ -163,8 +163,8 @@ func (f *Fills) settleSteps(claims []claim, passed schemas.Power) {
 	}
 }
 
-// settleRamps changes what one side's ramps in a zone have accepted, by more.
-func (f *Fills) settleRamps(all []claim, side schemas.Side, more schemas.Power) {
+// settleLinear changes what one side's linear steps in a zone have accepted, by more.
+func (f *Fills) settleLinear(all []claim, side schemas.Side, more schemas.Power) {
 	var claims []claim
 	accepted := more
 	var total schemas.Power
@@ -179,15 +179,15 @@ func (f *Fills) settleRamps(all []claim, side schemas.Side, more schemas.Power) 
 		return
 	}
 	slices.SortFunc(claims, claim.compare)
-	ramps := make([]ramp, len(claims))
+	linear := make([]linearStep, len(claims))
 	for i, c := range claims {
-		ramps[i] = rampOf(*c.step)
+		linear[i] = linearStepOf(*c.step)
 	}
 	passed := accepted
 	if side == schemas.Buy {
 		passed = total - accepted
 	}
-	for i, part := range climb(ramps, passed) {
+	for i, part := range climb(linear, passed) {
 		f.pass(claims[i], part)
 	}
 }

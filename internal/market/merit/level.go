@@ -8,7 +8,7 @@ import (
 // A Level is a place in the merit order: a price, and a [Phase] within it.
 //
 // As the level rises, supply is taken and demand is dropped, so a step becomes a
-// ramp within its price. All that lies at one level shares pro rata.
+// slope within its price. All that lies at one level shares pro rata.
 type Level int64
 
 // A Phase orders what happens at one price. Supply rises before demand falls,
@@ -43,7 +43,7 @@ func Volumes(curve *schemas.Curve, level Level) (supply, demand schemas.Power) {
 	price := level.Price()
 	phase := level.Phase()
 	if phase > Slope {
-		price = price + 1
+		price += 1
 		phase = AnySupply
 	}
 	points := curve.Points

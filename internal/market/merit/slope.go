@@ -29,8 +29,8 @@ func NearestPrice(curves []Curve, total schemas.Power) schemas.Price {
 		whole, fraction := -total, 0.0
 		for i := range curves {
 			w, f := curves[i].belowHalfTick(p)
-			whole = whole + w
-			fraction = fraction + f
+			whole += w
+			fraction += f
 		}
 		return float64(whole)+fraction >= 0
 	})

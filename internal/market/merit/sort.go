@@ -48,7 +48,7 @@ func (b *buffer) sort(limit uint64) {
 		var start int32
 		for digit, count := range next {
 			next[digit] = start
-			start = start + count
+			start += count
 		}
 		for _, m := range from {
 			digit := byte(m.key >> shift)

@@ -114,7 +114,9 @@ func (n *Network) measure() {
 	for head := 0; head < len(n.queue); head++ {
 		node := n.queue[head]
 		for a := n.first[node]; a != none; a = n.arcs[a].next {
-			if to, cost := n.arcs[a].to, n.cost[node]+length(a); n.arcs[a].room > 0 && cost < n.cost[to] {
+			to := n.arcs[a].to
+			cost := n.cost[node] + length(a)
+			if n.arcs[a].room > 0 && cost < n.cost[to] {
 				n.cost[to] = cost
 				n.queue = append(n.queue, to)
 			}
