@@ -6,11 +6,11 @@
 package publish
 
 import (
-	"encoding/json"
 	"fmt"
 	"strconv"
 
 	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/internal/catalog"
 	"github.com/gridclear/gridclear/schemas"
 	"github.com/gridclear/gridclear/schemas/tables"
 )
@@ -34,9 +34,10 @@ type Event struct {
 	Engine   string
 }
 
-// Subject returns the event's subject in a market.
+// Subject returns the event's subject in a market. That of a private topic is never
+// among the public ones.
 func (e *Event) Subject(market string) string {
-	if e.Participant != "" {
+	if e.Participant != "" || catalog.Of(e.Topic).Private() {
 		return schemas.Subjects(market).Private(e.Participant, e.Day, e.Topic)
 	}
 	return schemas.Subjects(market).Result(e.Day, e.Stage, e.Topic, e.Period)
@@ -44,76 +45,80 @@ func (e *Event) Subject(market string) string {
 
 // IsArrow reports whether the body is an Arrow IPC stream. If not, it is JSON.
 func (e *Event) IsArrow() bool {
-	return e.Topic == schemas.TopicCurves || e.Topic == schemas.TopicNodal || e.Topic == schemas.TopicLines
+	return catalog.Of(e.Topic).Body.Arrow
 }
 
 // Prices decodes an event of [schemas.TopicPrices].
 func (e *Event) Prices() (*schemas.Prices, error) {
-	return decodeJSON[schemas.Prices](e, schemas.TopicPrices)
+	return decodeAs[schemas.Prices](e, schemas.TopicPrices)
 }
 
 // Summary decodes an event of [schemas.TopicDay].
 func (e *Event) Summary() (*schemas.Summary, error) {
-	return decodeJSON[schemas.Summary](e, schemas.TopicDay)
+	return decodeAs[schemas.Summary](e, schemas.TopicDay)
 }
 
 // Curves decodes an event of [schemas.TopicCurves].
 func (e *Event) Curves() (*tables.Curves, error) {
-	return decode(e, schemas.TopicCurves, tables.DecodeCurves)
+	return decodeAs[tables.Curves](e, schemas.TopicCurves)
 }
 
 // Hydro decodes an event of [schemas.TopicHydro].
 func (e *Event) Hydro() (*schemas.Hydro, error) {
-	return decodeJSON[schemas.Hydro](e, schemas.TopicHydro)
+	return decodeAs[schemas.Hydro](e, schemas.TopicHydro)
 }
 
 // Nodal decodes an event of [schemas.TopicNodal].
 func (e *Event) Nodal() (*schemas.NodalPrices, error) {
-	return decode(e, schemas.TopicNodal, tables.DecodeNodal)
+	return decodeAs[schemas.NodalPrices](e, schemas.TopicNodal)
 }
 
 // Lines decodes an event of [schemas.TopicLines].
 func (e *Event) Lines() (*schemas.LineFlows, error) {
-	return decode(e, schemas.TopicLines, tables.DecodeLines)
+	return decodeAs[schemas.LineFlows](e, schemas.TopicLines)
 }
 
 // Dispatch decodes an event of [schemas.TopicDispatch].
 func (e *Event) Dispatch() (*schemas.Dispatch, error) {
-	return decodeJSON[schemas.Dispatch](e, schemas.TopicDispatch)
+	return decodeAs[schemas.Dispatch](e, schemas.TopicDispatch)
 }
 
 // Equilibrium decodes an event of [schemas.TopicEquilibrium].
 func (e *Event) Equilibrium() (*schemas.Equilibrium, error) {
-	return decodeJSON[schemas.Equilibrium](e, schemas.TopicEquilibrium)
+	return decodeAs[schemas.Equilibrium](e, schemas.TopicEquilibrium)
 }
 
 // Fills decodes an event of [schemas.TopicFills].
 func (e *Event) Fills() (*schemas.Fills, error) {
-	return decode(e, schemas.TopicFills, func(body []byte) (*schemas.Fills, error) { return decodeFills(body, e.Rows) })
+	return decodeAs[schemas.Fills](e, schemas.TopicFills)
 }
 
-func decode[T any](e *Event, topic schemas.Topic, read func([]byte) (*T, error)) (*T, error) {
+// decodeAs decodes an event that must be of a topic, whose declared body is a T.
+func decodeAs[T any](e *Event, topic schemas.Topic) (*T, error) {
 	if e.Topic != topic {
 		return nil, fmt.Errorf("the event holds %s, not %s", e.Topic, topic)
 	}
-	value, err := read(e.Body)
+	body, err := e.decode()
 	if err != nil {
-		return nil, fmt.Errorf("%s of %s: %w", topic, e.Day, err)
+		return nil, err
 	}
-	return value, nil
+	return body.(*T), nil
 }
 
-func decodeJSON[T any](e *Event, topic schemas.Topic) (*T, error) {
-	return decode(e, topic, func(body []byte) (*T, error) {
-		value := new(T)
-		return value, json.Unmarshal(body, value)
-	})
+// decode decodes an event of a declared topic.
+func (e *Event) decode() (any, error) {
+	body, err := catalog.Of(e.Topic).Body.Decode(e.Body, e.Rows)
+	if err != nil {
+		return nil, fmt.Errorf("%s of %s: %w", e.Topic, e.Day, err)
+	}
+	return body, nil
 }
 
 // describe returns the event that a message is, without its body.
 func describe(subjects schemas.Subjects, msg *broker.Message) Event {
 	e := Event{Sequence: msg.Sequence, Engine: msg.Header.Get(schemas.HeaderEngine)}
 	e.Rows, _ = strconv.Atoi(msg.Header.Get(schemas.HeaderRows)) // a hint only
+	// The subject is private.<participant>.<day>.<topic>, or results.<day>.<stage>.<topic>[.<period>].
 	tokens := append(subjects.Split(msg.Subject), "", "", "", "", "")
 	e.Topic = schemas.Topic(tokens[3])
 	if tokens[0] == "private" {

@@ -11,6 +11,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/internal/catalog"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -47,7 +48,10 @@ func (r *Reader) Days(ctx context.Context) ([]*schemas.Summary, error) {
 // Get returns one public result.
 func (r *Reader) Get(ctx context.Context, day schemas.Day, stage schemas.Stage, topic schemas.Topic, period int) (Event, error) {
 	token := func(text string) string { return schemas.Token(cmp.Or(text, "_")) }
-	subject := r.market.Subjects.Result(schemas.Day(token(string(day))), schemas.Stage(token(string(stage))), schemas.Topic(token(string(topic))), period)
+	day = schemas.Day(token(string(day)))
+	stage = schemas.Stage(token(string(stage)))
+	topic = schemas.Topic(token(string(topic)))
+	subject := r.market.Subjects.Result(day, stage, topic, period)
 	events, err := r.scan(ctx, broker.Results, subject)
 	if err != nil {
 		return Event{}, err
@@ -83,8 +87,8 @@ func (r *Reader) AllPrivate(ctx context.Context, day schemas.Day) ([]Event, erro
 	return r.scan(ctx, broker.Private, r.market.Subjects.Join("private", "*", string(day), "*"))
 }
 
-// Private returns a participant's own fills or dispatch for a day. It asks the
-// pipeline, which must be running.
+// Private returns one of a participant's own results for a day, such as its fills.
+// It asks the pipeline, which must be running.
 func (r *Reader) Private(ctx context.Context, participant string, day schemas.Day, topic schemas.Topic) (Event, error) {
 	request := schemas.FetchRequest{Day: day, Topic: topic}
 	msg, err := r.market.Fetch(ctx, participant, request)
@@ -99,15 +103,21 @@ func (r *Reader) Private(ctx context.Context, participant string, day schemas.Da
 	return e, err
 }
 
+// scan returns the events on some subjects. From the public stream it gives none of a
+// private topic, however that came to be there.
 func (r *Reader) scan(ctx context.Context, stream broker.Stream, subjects ...string) ([]Event, error) {
 	var events []Event
+	collect := func(msg *broker.Message) (err error) {
+		e := describe(r.market.Subjects, msg)
+		if stream == broker.Results && catalog.Of(e.Topic).Private() {
+			return nil
+		}
+		e.Body, err = r.market.Body(ctx, stream, msg)
+		events = append(events, e)
+		return err
+	}
 	for _, subject := range subjects {
-		if err := r.market.Scan(ctx, stream, subject, func(msg *broker.Message) (err error) {
-			e := describe(r.market.Subjects, msg)
-			e.Body, err = r.market.Body(ctx, stream, msg)
-			events = append(events, e)
-			return err
-		}); err != nil {
+		if err := r.market.Scan(ctx, stream, subject, collect); err != nil {
 			return nil, err
 		}
 	}

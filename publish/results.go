@@ -1,6 +1,7 @@
 package publish
 
 import (
+	"github.com/gridclear/gridclear/internal/catalog"
 	"github.com/gridclear/gridclear/schemas"
 	"github.com/gridclear/gridclear/schemas/tables"
 )
@@ -35,35 +36,15 @@ func Decode(events []Event) (*Results, error) {
 	return r, nil
 }
 
-func (r *Results) add(e *Event) (err error) {
-	switch {
-	case e.Topic == schemas.TopicPrices && e.Stage == schemas.StageIndicative:
-		return collect(&r.Indicative, e.Prices)
-	case e.Topic == schemas.TopicPrices && e.Stage == schemas.StageHourly:
-		return collect(&r.Hourly, e.Prices)
-	case e.Stage != schemas.StageFinal:
-	case e.Topic == schemas.TopicPrices:
-		return collect(&r.Prices, e.Prices)
-	case e.Topic == schemas.TopicCurves:
-		return collect(&r.Curves, e.Curves)
-	case e.Topic == schemas.TopicFills:
-		return collect(&r.Fills, e.Fills)
-	case e.Topic == schemas.TopicNodal:
-		return collect(&r.Nodal, e.Nodal)
-	case e.Topic == schemas.TopicLines:
-		return collect(&r.Lines, e.Lines)
-	case e.Topic == schemas.TopicDispatch:
-		return collect(&r.Dispatch, e.Dispatch)
-	case e.Topic == schemas.TopicHydro:
-		r.Hydro, err = e.Hydro()
-	case e.Topic == schemas.TopicDay:
-		r.Summary, err = e.Summary()
+func (r *Results) add(e *Event) error {
+	declared := catalog.Of(e.Topic)
+	if _, kept := declared.Fields[e.Stage]; !kept {
+		return nil
 	}
-	return err
-}
-
-func collect[T any](list *[]T, decode func() (T, error)) error {
-	item, err := decode()
-	*list = append(*list, item)
-	return err
+	body, err := e.decode()
+	if err != nil {
+		return err
+	}
+	declared.Store(r, e.Stage, body)
+	return nil
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/internal/catalog"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -82,7 +83,7 @@ func (s *Subscriber) pattern() string {
 
 // pattern matches what follows "results" in the subjects of one topic.
 func pattern(day string, topic schemas.Topic) string {
-	if topic == schemas.TopicDay || topic == schemas.TopicHydro {
+	if catalog.Of(topic).Scope == catalog.PerDay {
 		return day + ".*." + string(topic)
 	}
 	return day + ".*." + schemas.Token(string(topic)) + ".*"
@@ -123,7 +124,11 @@ func (s *Subscriber) Next(ctx context.Context) (Event, error) {
 func (s *Subscriber) Behind() bool { return s.more || slices.ContainsFunc(s.ready, s.wanted) }
 
 func (s *Subscriber) wanted(msg broker.Message) bool {
-	return len(s.filter.Topics) == 0 || slices.Contains(s.filter.Topics, describe(s.market.Subjects, &msg).Topic)
+	topic := describe(s.market.Subjects, &msg).Topic
+	if catalog.Of(topic).Private() {
+		return false
+	}
+	return len(s.filter.Topics) == 0 || slices.Contains(s.filter.Topics, topic)
 }
 
 func (s *Subscriber) take(ctx context.Context) (e Event, found bool, err error) {

@@ -12,6 +12,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/spf13/cobra"
 
+	"github.com/gridclear/gridclear/internal/catalog"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/publish/export"
 	"github.com/gridclear/gridclear/schemas"
@@ -170,22 +171,31 @@ func (f *exportFlags) read(ctx context.Context, reader *publish.Reader, day sche
 	return publish.Decode(append(events, private...))
 }
 
-func (f *exportFlags) readPrivate(ctx context.Context, reader *publish.Reader, day schemas.Day) (events []publish.Event, err error) {
+func (f *exportFlags) readPrivate(ctx context.Context, reader *publish.Reader, day schemas.Day) ([]publish.Event, error) {
 	switch {
 	case f.private:
 		return reader.AllPrivate(ctx, day)
 	case f.participant == "":
+		return nil, nil
 	case f.store.data != "": // no pipeline runs that could be asked
-		events, err = reader.AllPrivate(ctx, day)
-		events = slices.DeleteFunc(events, func(e publish.Event) bool { return e.Participant != f.participant })
-	default:
-		for _, topic := range []schemas.Topic{schemas.TopicFills, schemas.TopicDispatch} {
-			if event, err := reader.Private(ctx, f.participant, day, topic); err == nil {
-				events = append(events, event)
-			} else if !errors.Is(err, publish.ErrNotPublished) {
-				return nil, fmt.Errorf("reading the %s of %s: %w", topic, f.participant, err)
-			}
-		}
+		events, err := reader.AllPrivate(ctx, day)
+		return slices.DeleteFunc(events, func(e publish.Event) bool { return e.Participant != f.participant }), err
 	}
-	return events, err
+	return fetchPrivate(ctx, reader, f.participant, day)
+}
+
+// fetchPrivate asks the pipeline for each of a participant's results of a day.
+func fetchPrivate(ctx context.Context, reader *publish.Reader, participant string, day schemas.Day) ([]publish.Event, error) {
+	var events []publish.Event
+	for _, topic := range catalog.Topics(catalog.Result.Private) {
+		event, err := reader.Private(ctx, participant, day, topic)
+		if errors.Is(err, publish.ErrNotPublished) {
+			continue
+		}
+		if err != nil {
+			return nil, fmt.Errorf("reading the %s of %s: %w", topic, participant, err)
+		}
+		events = append(events, event)
+	}
+	return events, nil
 }

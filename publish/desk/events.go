@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/internal/catalog"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -57,7 +58,7 @@ func (d *desk) getEvents(w http.ResponseWriter, r *http.Request) error {
 // filter says where a stream starts: after the event that the client names, else
 // at the first of the day that it names, and else now.
 func (d *desk) filter(r *http.Request) (f publish.Filter, err error) {
-	f.Topics = []schemas.Topic{schemas.TopicPrices, schemas.TopicHydro, schemas.TopicDay}
+	f.Topics = catalog.Topics(func(declared catalog.Result) bool { return declared.Live })
 	query := r.URL.Query()
 	if query.Has("day") {
 		if f.Day, err = schemas.ParseDay(query.Get("day")); err != nil {

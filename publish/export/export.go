@@ -11,6 +11,8 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/gridclear/gridclear/internal/catalog"
+	"github.com/gridclear/gridclear/internal/codec/tablefile"
 	"github.com/gridclear/gridclear/internal/files/atomicfile"
 	"github.com/gridclear/gridclear/publish"
 )
@@ -52,6 +54,8 @@ type tableFile struct {
 	*Table
 	file *atomicfile.File
 	path string
+	// withheld marks a private table in a public export. It gets no rows, and no file.
+	withheld bool
 }
 
 // Create starts an export in a folder, which it makes if need be.
@@ -76,20 +80,21 @@ func (f *Folder) start(dir string, format Format, o Options) error {
 	if format == A44 {
 		return checkCodes(o)
 	}
-	if encoders[format] == nil {
-		return fmt.Errorf("%.40q is not a format", format)
+	if err := tablefile.CheckFormat(string(format)); err != nil {
+		return err
 	}
-	for _, t := range allTables {
-		path := filepath.Join(dir, t.name+"."+string(format))
+	for _, t := range catalog.Tables() {
+		path := filepath.Join(dir, t.Name+"."+string(format))
 		file, err := atomicfile.Create(path, 0o644)
 		if err != nil {
 			return err
 		}
-		if t.traits&private != 0 && !o.Private {
-			t.traits = 0
-			t.write = func(*publish.Results, rowWriter) {}
-		}
-		f.tables = append(f.tables, tableFile{&Table{table: t, format: format, out: file.Writer}, file, path})
+		f.tables = append(f.tables, tableFile{
+			Table:    startTable(file, t, format),
+			file:     file,
+			path:     path,
+			withheld: t.Private() && !o.Private,
+		})
 	}
 	return nil
 }
@@ -102,11 +107,15 @@ func (f *Folder) Add(day *publish.Results) error {
 	return f.documents.add(day)
 }
 
-// each works on all tables at once, and returns the error of the first that has one.
+// each works at once on all tables that are not withheld, and returns the error of the
+// first that has one.
 func (f *Folder) each(work func(tableFile) error) error {
 	faults := make([]error, len(f.tables))
 	var group sync.WaitGroup
 	for i, t := range f.tables {
+		if t.withheld {
+			continue
+		}
 		group.Go(func() {
 			if err := work(t); err != nil {
 				faults[i] = fmt.Errorf("writing %s: %w", t.path, err)
@@ -121,22 +130,11 @@ func (f *Folder) each(work func(tableFile) error) error {
 // export's table for which this one has no rows, so that the tables describe one run.
 func (f *Folder) Commit() error {
 	defer f.Abort()
-	err := f.each(func(t tableFile) error {
-		if err := t.Close(); err != nil || !t.isKept() {
-			return err
-		}
-		return t.file.Finish()
-	})
-	if err != nil {
+	if err := f.each(tableFile.finish); err != nil {
 		return err
 	}
 	for _, t := range f.tables {
-		if t.isKept() {
-			err = t.file.Commit()
-		} else if err = os.Remove(t.path); errors.Is(err, os.ErrNotExist) {
-			err = nil
-		}
-		if err != nil {
+		if err := t.commit(); err != nil {
 			return err
 		}
 	}
@@ -148,7 +146,29 @@ func (f *Folder) Commit() error {
 	return nil
 }
 
-func (t tableFile) isKept() bool { return t.traits&always != 0 || t.encoder.rows() > 0 }
+func (t tableFile) isKept() bool { return !t.withheld && (t.declared.Always || t.writer.Rows() > 0) }
+
+// finish ends the table, and has it on disk if it is kept.
+func (t tableFile) finish() error {
+	if err := t.Close(); err != nil {
+		return err
+	}
+	if !t.isKept() {
+		return nil
+	}
+	return t.file.Finish()
+}
+
+// commit puts the file in place, or removes that of an earlier export.
+func (t tableFile) commit() error {
+	if t.isKept() {
+		return t.file.Commit()
+	}
+	if err := os.Remove(t.path); !errors.Is(err, os.ErrNotExist) {
+		return err
+	}
+	return nil
+}
 
 // Abort drops what has not been committed.
 func (f *Folder) Abort() {

@@ -22,6 +22,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/memory"
 	"github.com/apache/arrow/go/v17/parquet/pqarrow"
 
+	"github.com/gridclear/gridclear/internal/codec/tablefile"
 	"github.com/gridclear/gridclear/internal/testing/datatest"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
@@ -178,7 +179,7 @@ func TestAllFormatsHoldTheSameRows(t *testing.T) {
 }
 
 func TestBatchesJoinUp(t *testing.T) {
-	for _, rows := range []int{0, batchRows, batchRows + 1} {
+	for _, rows := range []int{0, tablefile.BatchRows, tablefile.BatchRows + 1} {
 		if rows > 0 && testing.Short() {
 			continue
 		}
@@ -214,7 +215,7 @@ func TestAFolderDescribesOneRun(t *testing.T) {
 	aborted := must(Create(dir, Options{Formats: []Format{CSV, Parquet, A44}}))
 	must(0, aborted.Add(day))
 	aborted.Abort()
-	if !slices.Equal(names(dir), before) || len(before) != len(allTables) {
+	if !slices.Equal(names(dir), before) || len(before) != len(Tables()) {
 		t.Errorf("an aborted export leaves %v", names(dir))
 	}
 
@@ -231,7 +232,7 @@ func TestMemoryDoesNotGrowWithTheDays(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it writes half a million rows in each format")
 	}
-	day := sample("2025-04-01", batchRows-1) // with its one unplaced fill, a whole batch
+	day := sample("2025-04-01", tablefile.BatchRows-1) // with its one unplaced fill, a whole batch
 	for _, format := range tableFormats {
 		table := must(NewTable(io.Discard, "fills", format))
 		heapAfter := func(days int) int64 {

@@ -54,6 +54,7 @@ var layers = [][]string{
 	{"coupling"},
 	{"clearing"},
 	{"internal/broker"},
+	{"internal/catalog"},
 	{"internal/market"},
 	{"internal/numeric"},
 	{"internal/codec", "internal/files"},

@@ -1,4 +1,4 @@
-package export
+package tablefile
 
 import (
 	"bufio"
@@ -11,41 +11,43 @@ import (
 	"github.com/apache/arrow/go/v17/parquet/compress"
 	"github.com/apache/arrow/go/v17/parquet/file"
 	"github.com/apache/arrow/go/v17/parquet/schema"
+
+	"github.com/gridclear/gridclear/internal/codec/tabular"
 )
 
 var parquetTypes = [...]struct {
 	logical  schema.LogicalType
 	physical parquet.Type
 }{
-	text:    {schema.StringLogicalType{}, parquet.Types.ByteArray},
-	integer: {schema.NoLogicalType{}, parquet.Types.Int32},
-	number:  {schema.NoLogicalType{}, parquet.Types.Double},
-	date:    {schema.DateLogicalType{}, parquet.Types.Int32},
-	instant: {schema.NewTimestampLogicalType(true, schema.TimeUnitMillis), parquet.Types.Int64},
+	tabular.TypeText:    {schema.StringLogicalType{}, parquet.Types.ByteArray},
+	tabular.TypeInteger: {schema.NoLogicalType{}, parquet.Types.Int32},
+	tabular.TypeNumber:  {schema.NoLogicalType{}, parquet.Types.Double},
+	tabular.TypeDate:    {schema.DateLogicalType{}, parquet.Types.Int32},
+	tabular.TypeInstant: {schema.NewTimestampLogicalType(true, schema.TimeUnitMillis), parquet.Types.Int64},
 }
 
 // A parquetFile writes each batch as a row group. Package pqarrow would do that too,
 // but it links gRPC and Arrow's compute kernels, which slow the start of every command.
 type parquetFile struct{ *file.Writer }
 
-func newParquet(out *bufio.Writer, t table) encoder {
-	w := newColumnWriter(out, t)
-	w.batches, w.err = startParquet(&w.encoded, t)
+func newParquet(out *bufio.Writer, table string, headings []tabular.Heading) tabular.Encoder {
+	w := newColumnWriter(out, table, headings)
+	w.batches, w.err = startParquet(&w.encoded, headings)
 	return w
 }
 
-func startParquet(out io.Writer, t table) (batchWriter, error) {
+func startParquet(out io.Writer, headings []tabular.Heading) (batchWriter, error) {
 	var fields schema.FieldList
 	options := []parquet.WriterProperty{parquet.WithCompression(compress.Codecs.Snappy)}
-	for _, c := range t.columns {
-		types := parquetTypes[c.kind]
-		field, err := schema.NewPrimitiveNodeLogical(c.name, parquet.Repetitions.Optional, types.logical, types.physical, -1, -1)
+	for _, h := range headings {
+		types := parquetTypes[h.Type]
+		field, err := schema.NewPrimitiveNodeLogical(h.Name, parquet.Repetitions.Optional, types.logical, types.physical, -1, -1)
 		if err != nil {
 			return nil, err
 		}
-		// A dictionary pays only for values that repeat.
 		fields = append(fields, field)
-		options = append(options, parquet.WithDictionaryFor(c.name, c.kind != number && c.name != "id"))
+		// A dictionary pays only for values that repeat.
+		options = append(options, parquet.WithDictionaryFor(h.Name, h.Type != tabular.TypeNumber && h.Name != "id"))
 	}
 	root, err := schema.NewGroupNode("schema", parquet.Repetitions.Required, fields, -1)
 	if err != nil {
@@ -58,10 +60,10 @@ func (f parquetFile) Write(batch arrow.Record) error {
 	group := f.AppendRowGroup()
 	for _, column := range batch.Columns() {
 		chunk, err := group.NextColumn()
-		if err == nil {
-			err = writeChunk(chunk, column)
-		}
 		if err != nil {
+			return err
+		}
+		if err := writeChunk(chunk, column); err != nil {
 			return err
 		}
 	}
@@ -86,6 +88,11 @@ func writeChunk(chunk file.ColumnChunkWriter, column arrow.Array) error {
 	return errors.ErrUnsupported
 }
 
+// A valueWriter is the library's writer of a column chunk that holds values of type T.
+type valueWriter[T any] interface {
+	WriteBatch(values []T, definitions, repetitions []int16) (int64, error)
+}
+
 // writeValues writes the values that are not null, and for each row whether it has one.
 func writeValues[T any](chunk file.ColumnChunkWriter, column arrow.Array, value func(row int) T) error {
 	values := make([]T, 0, column.Len())
@@ -96,9 +103,7 @@ func writeValues[T any](chunk file.ColumnChunkWriter, column arrow.Array, value 
 			defined[row] = 1
 		}
 	}
-	_, err := chunk.(interface {
-		WriteBatch(values []T, definitions, repetitions []int16) (int64, error)
-	}).WriteBatch(values, defined, nil)
+	_, err := chunk.(valueWriter[T]).WriteBatch(values, defined, nil)
 	return err
 }
 

@@ -1,4 +1,4 @@
-package export
+package tablefile
 
 import (
 	"bufio"
@@ -13,18 +13,19 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
+	"github.com/gridclear/gridclear/internal/codec/tabular"
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// batchRows is the size of a record batch or a row group, which bounds the memory.
-const batchRows = 64 << 10
+// BatchRows is the size of a record batch or a row group, which bounds the memory.
+const BatchRows = 64 << 10
 
 var arrowTypes = [...]arrow.DataType{
-	text:    arrow.BinaryTypes.String,
-	integer: arrow.PrimitiveTypes.Int32,
-	number:  arrow.PrimitiveTypes.Float64,
-	date:    arrow.FixedWidthTypes.Date32,
-	instant: arrow.FixedWidthTypes.Timestamp_ms,
+	tabular.TypeText:    arrow.BinaryTypes.String,
+	tabular.TypeInteger: arrow.PrimitiveTypes.Int32,
+	tabular.TypeNumber:  arrow.PrimitiveTypes.Float64,
+	tabular.TypeDate:    arrow.FixedWidthTypes.Date32,
+	tabular.TypeInstant: arrow.FixedWidthTypes.Timestamp_ms,
 }
 
 type batchWriter interface {
@@ -50,18 +51,18 @@ type columnWriter struct {
 }
 
 // newArrow writes the file format, and not the stream: its footer shows that it is whole.
-func newArrow(out *bufio.Writer, t table) encoder {
-	w := newColumnWriter(out, t)
+func newArrow(out *bufio.Writer, table string, headings []tabular.Heading) tabular.Encoder {
+	w := newColumnWriter(out, table, headings)
 	w.batches, w.err = ipc.NewFileWriter(&w.encoded, ipc.WithSchema(w.builder.Schema()))
 	return w
 }
 
-func newColumnWriter(out *bufio.Writer, t table) *columnWriter {
-	fields := make([]arrow.Field, len(t.columns))
-	for i, c := range t.columns {
-		fields[i] = arrow.Field{Name: c.name, Type: arrowTypes[c.kind], Nullable: true}
+func newColumnWriter(out *bufio.Writer, table string, headings []tabular.Heading) *columnWriter {
+	fields := make([]arrow.Field, len(headings))
+	for i, h := range headings {
+		fields[i] = arrow.Field{Name: h.Name, Type: arrowTypes[h.Type], Nullable: true}
 	}
-	metadata := arrow.NewMetadata([]string{"gridclear.table", "gridclear.version"}, []string{t.name, strconv.Itoa(schemas.Version)})
+	metadata := arrow.NewMetadata([]string{"gridclear.table", "gridclear.version"}, []string{table, strconv.Itoa(schemas.Version)})
 	return &columnWriter{out: out, builder: array.NewRecordBuilder(memory.DefaultAllocator, arrow.NewSchema(fields, &metadata))}
 }
 
@@ -70,7 +71,7 @@ func (w *columnWriter) next() array.Builder {
 	return w.builder.Field(w.column - 1)
 }
 
-func (w *columnWriter) text(cell string) {
+func (w *columnWriter) Text(cell string) {
 	if cell == "" {
 		w.next().AppendNull()
 		return
@@ -78,7 +79,8 @@ func (w *columnWriter) text(cell string) {
 	switch column := w.next().(type) {
 	case *array.Date32Builder:
 		if cell != w.lastDay {
-			w.lastDay, w.lastDate = cell, arrow.Date32FromTime(w.parse(time.DateOnly, cell))
+			w.lastDay = cell
+			w.lastDate = arrow.Date32FromTime(w.parse(time.DateOnly, cell))
 		}
 		column.Append(w.lastDate)
 	case *array.TimestampBuilder:
@@ -96,7 +98,7 @@ func (w *columnWriter) parse(layout, cell string) time.Time {
 	return t
 }
 
-func (w *columnWriter) number(cell schemas.Decimal) {
+func (w *columnWriter) Number(cell schemas.Decimal) {
 	if cell == "" {
 		w.next().AppendNull()
 	} else {
@@ -104,16 +106,16 @@ func (w *columnWriter) number(cell schemas.Decimal) {
 	}
 }
 
-func (w *columnWriter) integer(cell int) { w.next().(*array.Int32Builder).Append(int32(cell)) }
+func (w *columnWriter) Integer(cell int) { w.next().(*array.Int32Builder).Append(int32(cell)) }
 
-func (w *columnWriter) ticks(tick schemas.Tick, count int64) {
+func (w *columnWriter) Ticks(tick schemas.Tick, count int64) {
 	w.next().(*array.Float64Builder).Append(tick.Float(count))
 }
 
-func (w *columnWriter) end() {
+func (w *columnWriter) EndRow() {
 	w.column = 0
-	w.count = w.count + 1
-	if w.count%batchRows == 0 {
+	w.count++
+	if w.count%BatchRows == 0 {
 		w.writeBatch()
 	}
 }
@@ -127,16 +129,20 @@ func (w *columnWriter) writeBatch() {
 	w.encoded.moveTo(w.out)
 }
 
-func (w *columnWriter) rows() int    { return w.count }
-func (w *columnWriter) flush() error { return w.err }
+func (w *columnWriter) Flush() error {
+	if w.err != nil {
+		return w.err
+	}
+	return w.out.Flush()
+}
 
-func (w *columnWriter) close() error {
+func (w *columnWriter) Close() error {
 	w.writeBatch()
 	if w.err == nil {
 		w.err = w.batches.Close()
 	}
 	w.encoded.moveTo(w.out)
-	return w.err
+	return w.Flush()
 }
 
 // staging holds the bytes of a file that have not gone to its output yet.
