@@ -4,6 +4,8 @@ package schemas
 type Setup struct {
 	Rules Rules
 	Links []LinkSpec
+	// Domain holds the rows of the flow-based domain.
+	Domain []ConstraintSpec
 	// Network is the text of a MATPOWER case, or empty.
 	Network string
 }
@@ -19,6 +21,13 @@ type RulesEvent struct {
 type LinksEvent struct {
 	Version int        `json:"version"`
 	Links   []LinkSpec `json:"links"`
+}
+
+// DomainEvent is the body of control.all.domain and control.<day>.domain. It
+// replaces the earlier event on its subject.
+type DomainEvent struct {
+	Version int              `json:"version"`
+	Domain  []ConstraintSpec `json:"domain"`
 }
 
 // NetworkEvent is the body of control.all.network.

@@ -1,8 +1,6 @@
 package schemas
 
 import (
-	"maps"
-	"slices"
 	"sort"
 	"strings"
 )
@@ -27,11 +25,19 @@ const (
 	KindFlexible Kind = "flexible" // all or nothing, in a period the optimiser picks
 	KindBlock    Kind = "block"    // a profile that stands or falls together
 	KindComplex  Kind = "complex"  // steps that run only if they earn a fixed cost
+	KindStorage  Kind = "storage"  // a store that buys in some periods to sell in later ones
+	// KindLong is a step order whose duration is longer than a period. A desk
+	// gives it as a step order.
+	KindLong Kind = "long"
 )
 
 // DayWide reports whether the daily optimiser decides orders of this kind.
 func (k Kind) DayWide() bool {
-	return k == KindHydro || k == KindFlexible || k == KindBlock || k == KindComplex
+	switch k {
+	case KindHydro, KindFlexible, KindBlock, KindComplex, KindStorage, KindLong:
+		return true
+	}
+	return false
 }
 
 // An Order is a valid order, in ticks. Its wire form is an [OrderSpec].
@@ -70,14 +76,19 @@ func (o *Order) StepsIn(period int) []Step {
 
 // A Step is a quantity on offer in one period.
 type Step struct {
+	// Price is, for a store, its cost for what it sells.
 	Price   Price
 	PriceTo Price // where a Linear step is complete
 	// Quantity is not cumulative. For a hydro order it is the day's energy: the
-	// sum of its power over the periods.
+	// sum of its power over the periods. For a store it is the size, in the same unit.
 	Quantity Power
-	// Period counts from 1. It is 0 in hydro and flexible orders.
+	// Period counts from 1. It is 0 in hydro, flexible and storage orders. In a
+	// long order it is the first period that the step covers.
 	Period  int32
 	Pricing Pricing
+	// ScheduledStop marks a step of a complex order that clears as a plain step
+	// even if the order is rejected.
+	ScheduledStop bool
 }
 
 // Pricing says how a step answers to the price.
@@ -107,80 +118,4 @@ func (s Step) Worth(accepted Power, side Side, limits Limits) Money {
 		return Value(s.Price, accepted).Add(rise)
 	}
 	return Value(s.Price, accepted)
-}
-
-// A Ratio is a share in millionths.
-type Ratio int64
-
-// Whole is the ratio 1.
-const Whole Ratio = 1_000_000
-
-// Terms are the conditions of a day-wide order.
-type Terms struct {
-	// MaxPower is the most that a hydro order gives in one period.
-	MaxPower Power
-
-	// MinRatio is the least share at which a block may be accepted.
-	MinRatio Ratio
-	// Parent is the id of the participant's block that this one needs.
-	Parent string
-	// Group names the participant's exclusive group.
-	Group string
-
-	// FixedCost is what a complex order must earn beyond its steps' prices, in
-	// the unit of [Money].
-	FixedCost int64
-	// MinVolume is the least that a running complex order trades in each
-	// period; period n is MinVolume[n-1]. It is nil if there is none.
-	MinVolume []Power
-}
-
-// A Book is everything that one period's result depends on.
-type Book struct {
-	Period int
-	Limits Limits
-	// Orders hold this period's steps only.
-	Orders []Order
-	Links  []Link
-	// Zones get a result even if no order or link names them.
-	Zones []string
-	// FixedPrices names zones that take or give any volume at their price.
-	FixedPrices map[string]Price
-	PriceRule   PriceRule
-	// Balance asks for balancing even if all links are plain.
-	Balance bool
-}
-
-// AllZones returns every zone that the book names, in order.
-func (b *Book) AllZones() []string {
-	zones := map[string]bool{}
-	for i := range b.Orders {
-		zones[b.Orders[i].Zone] = true
-	}
-	for _, link := range b.Links {
-		zones[link.From] = true
-		zones[link.To] = true
-	}
-	for _, zone := range slices.AppendSeq(slices.Clone(b.Zones), maps.Keys(b.FixedPrices)) {
-		zones[zone] = true
-	}
-	return slices.Sorted(maps.Keys(zones))
-}
-
-// StepCount returns the number of steps in the orders.
-func StepCount(orders []Order) int {
-	n := 0
-	for i := range orders {
-		n += len(orders[i].Steps)
-	}
-	return n
-}
-
-// Book returns a period's book under the day's rules.
-func (t *TradingDay) Book(period int, orders []Order, links []Link) Book {
-	return Book{
-		Period: period, Limits: t.Periods[period-1].Limits, Orders: orders, Links: links,
-		Zones: t.Rules.Zones, FixedPrices: t.FixedPrices, PriceRule: t.Rules.PriceRule,
-		Balance: t.Rules.Coupling == CouplingBalancing,
-	}
 }

@@ -36,6 +36,7 @@ const (
 	TopicClose    Topic = "close"
 	TopicRules    Topic = "rules"
 	TopicLinks    Topic = "links"
+	TopicDomain   Topic = "domain"
 	TopicNetwork  Topic = "network"
 	TopicScenario Topic = "scenario"
 
