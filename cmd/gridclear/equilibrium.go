@@ -12,11 +12,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gridclear/gridclear/clearing/equilibrium"
 	"github.com/gridclear/gridclear/ingest/scenario"
 	"github.com/gridclear/gridclear/internal/files/input"
 	"github.com/gridclear/gridclear/internal/market/national"
 	"github.com/gridclear/gridclear/internal/market/scenariorules"
-	"github.com/gridclear/gridclear/pipeline"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -190,5 +190,5 @@ func (c *equilibriumCommand) solve(cmd *cobra.Command, source *scenarioSource, c
 func (s *scenarioSource) solve(ctx context.Context, conduct schemas.Conduct) (*schemas.Equilibrium, error) {
 	variant := *s.scenario
 	variant.Conduct = conduct
-	return pipeline.SolveScenario(ctx, &variant)
+	return equilibrium.SolveChecked(ctx, &variant)
 }

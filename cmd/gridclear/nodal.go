@@ -12,13 +12,13 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gridclear/gridclear/clearing/locational"
 	"github.com/gridclear/gridclear/clearing/nodal"
 	"github.com/gridclear/gridclear/ingest/folder"
 	"github.com/gridclear/gridclear/ingest/matpower"
 	"github.com/gridclear/gridclear/internal/codec/csvout"
 	"github.com/gridclear/gridclear/internal/files/atomicfile"
 	"github.com/gridclear/gridclear/internal/files/input"
-	"github.com/gridclear/gridclear/pipeline"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -53,7 +53,7 @@ func (f *nodalFlags) run(cmd *cobra.Command, path string) error {
 	if err := makeOutFolder(f.out); err != nil {
 		return err
 	}
-	result, err := pipeline.NodalCase(cmd.Context(), model, problem)
+	result, err := locational.Case(cmd.Context(), model, problem)
 	if cmd.Context().Err() != nil {
 		return cmd.Context().Err()
 	}
@@ -141,7 +141,7 @@ func (f *nodalFlags) writeFailure(model schemas.NodalModel, cause error) error {
 }
 
 // write writes the summary last, and only if both tables are there.
-func (f *nodalFlags) write(result *pipeline.NodalResult) error {
+func (f *nodalFlags) write(result *locational.Result) error {
 	if f.out == "" {
 		return nil
 	}
@@ -150,14 +150,14 @@ func (f *nodalFlags) write(result *pipeline.NodalResult) error {
 		csvout.File(filepath.Join(f.out, nodalPricesFile), nodeHeader(model), func(w *csvout.Writer) {
 			for _, node := range result.Prices.Nodes {
 				w.Text(node.Node)
-				w.Floats(pipeline.NodalPlaces, nodeFigures(model, node)...)
+				w.Floats(locational.Places, nodeFigures(model, node)...)
 				w.End()
 			}
 		}),
 		csvout.File(filepath.Join(f.out, nodalLinesFile), lineHeader, func(w *csvout.Writer) {
 			for _, line := range result.Lines {
 				w.Text(line.Kind, line.Name, line.From, line.To)
-				w.Floats(pipeline.NodalPlaces, lineFigures(line)...)
+				w.Floats(locational.Places, lineFigures(line)...)
 				w.End()
 			}
 		}),
@@ -167,6 +167,6 @@ func (f *nodalFlags) write(result *pipeline.NodalResult) error {
 	}
 	return f.writeSummary(caseSummary{
 		Status: schemas.StatusOK, Model: model,
-		Cost: schemas.Round(result.Cost, pipeline.NodalPlaces), Losses: schemas.Round(result.Prices.Losses, pipeline.NodalPlaces),
+		Cost: schemas.Round(result.Cost, locational.Places), Losses: schemas.Round(result.Prices.Losses, locational.Places),
 	})
 }

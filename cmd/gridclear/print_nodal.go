@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gridclear/gridclear/pipeline"
+	"github.com/gridclear/gridclear/clearing/locational"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -49,7 +49,7 @@ func withFigures(row []string, places int, figures ...float64) []string {
 }
 
 // printCase prints a case's buses, the limits that bind, and its totals.
-func printCase(out io.Writer, result *pipeline.NodalResult) error {
+func printCase(out io.Writer, result *locational.Result) error {
 	w := bufio.NewWriter(out)
 	model := result.Prices.Model
 	table := newTable(w)

@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gridclear/gridclear/clearing/locational"
 	"github.com/gridclear/gridclear/clearing/tracing"
 	"github.com/gridclear/gridclear/ingest/flowfile"
 	"github.com/gridclear/gridclear/internal/codec/csvout"
-	"github.com/gridclear/gridclear/pipeline"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -96,7 +96,7 @@ func writeTrace(out string, flow *flowfile.PowerFlow, result *tracing.Result) er
 	return csvout.File(filepath.Join(out, nodalPricesFile), []string{"node", "average_price"}, func(w *csvout.Writer) {
 		for i, name := range flow.Names {
 			w.Text(name)
-			w.Floats(pipeline.NodalPlaces, result.Prices[i])
+			w.Floats(locational.Places, result.Prices[i])
 			w.End()
 		}
 	})

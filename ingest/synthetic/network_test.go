@@ -4,10 +4,10 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/gridclear/gridclear/clearing/locational"
+	"github.com/gridclear/gridclear/ingest/matpower"
 	"github.com/gridclear/gridclear/ingest/synthetic"
 	"github.com/gridclear/gridclear/internal/testing/daytest"
-	"github.com/gridclear/gridclear/pipeline"
-	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -19,25 +19,29 @@ func TestTheGridServesItsLoadWithSomeCongestion(t *testing.T) {
 	for _, market := range markets {
 		market.Network = true
 		day := daytest.Fold(t, market)[0]
-		books := []schemas.Book{day.Books[2], day.Books[12], day.Books[19]}
+		network, err := matpower.Parse("the network", []byte(market.Setup().Network))
+		if err != nil {
+			t.Fatal(err)
+		}
 		for _, model := range []schemas.NodalModel{schemas.NodalDC, schemas.NodalLossy, schemas.NodalAC} {
 			day.Trading.Rules.NodalModel = model
-			_, events, err := pipeline.NodalRun(t.Context(), day.Trading, market.Setup().Network, books, "")
+			grid, err := locational.NewMarket(day.Trading, network)
 			if err != nil {
 				t.Fatal(err)
 			}
-			results, err := publish.Decode(events)
-			if err != nil {
-				t.Fatal(err)
-			}
-			for _, p := range results.Nodal {
-				if p.Status != schemas.StatusOK {
-					t.Errorf("%+v, %s: period %d is %s %s", market, model, p.Period, p.Status, p.Error)
+			const night, noon, evening = 2, 12, 19
+			for _, hour := range []int{night, noon, evening} {
+				period, err := grid.Clear(t.Context(), &day.Books[hour])
+				if err != nil {
+					t.Fatalf("%+v, %s, hour %d: %v", market, model, hour, err)
 				}
-			}
-			congested := slices.ContainsFunc(results.Lines[1].Lines, func(l schemas.LineFlow) bool { return l.ShadowPrice > 1 })
-			if !congested && market.Zones != 1 {
-				t.Errorf("%+v, %s: no line is full at noon", market, model)
+				if period.Prices.Status != schemas.StatusOK {
+					t.Errorf("%+v, %s: hour %d is %s", market, model, hour, period.Prices.Status)
+				}
+				congested := slices.ContainsFunc(period.Lines, func(l schemas.LineFlow) bool { return l.ShadowPrice > 1 })
+				if hour == noon && !congested && market.Zones != 1 {
+					t.Errorf("%+v, %s: no line is full at noon", market, model)
+				}
 			}
 		}
 	}

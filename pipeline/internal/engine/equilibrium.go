@@ -3,11 +3,9 @@ package engine
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/gridclear/gridclear/clearing/equilibrium"
 	"github.com/gridclear/gridclear/ingest/scenario"
-	"github.com/gridclear/gridclear/internal/market/check"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -22,9 +20,10 @@ func Equilibrium(ctx context.Context, market string, sequence uint64, text []byt
 			return errors.New(giveUp)
 		}
 		s, err := scenario.Parse("scenario", text, nil)
-		if err == nil {
-			result, err = SolveScenario(ctx, s)
+		if err != nil {
+			return err
 		}
+		result, err = equilibrium.SolveChecked(ctx, s)
 		return err
 	})
 	if ctx.Err() != nil {
@@ -39,16 +38,4 @@ func Equilibrium(ctx context.Context, market string, sequence uint64, text []byt
 		Day: schemas.AllDays, Stage: schemas.StageFinal, Topic: schemas.TopicEquilibrium, Period: int(sequence),
 		Body: encode(result), Rows: len(result.Periods),
 	}, nil
-}
-
-// SolveScenario returns a scenario's equilibrium, once the checker has passed it.
-func SolveScenario(ctx context.Context, s *schemas.Scenario) (*schemas.Equilibrium, error) {
-	result, err := equilibrium.Solve(ctx, s)
-	if err != nil {
-		return nil, err
-	}
-	if err := check.Equilibrium(s, result); err != nil {
-		return nil, fmt.Errorf("the result failed its check: %w", err)
-	}
-	return result, nil
 }

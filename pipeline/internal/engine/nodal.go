@@ -5,11 +5,10 @@ import (
 	"context"
 	"errors"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 
-	"github.com/gridclear/gridclear/clearing/nodal"
+	"github.com/gridclear/gridclear/clearing/locational"
 	"github.com/gridclear/gridclear/ingest/matpower"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
@@ -24,10 +23,10 @@ const warmRun, coldRun = 12, 4
 // on the periods before it in its run, and so never on the worker.
 func NodalRuns(day *schemas.TradingDay) [][]int {
 	periods := make([]int, len(day.Periods))
-	length := coldRun
 	for i := range periods {
 		periods[i] = i + 1
 	}
+	length := coldRun
 	if day.Rules.NodalModel == schemas.NodalDC {
 		length = warmRun
 	}
@@ -54,105 +53,97 @@ type NodalOrder struct {
 // NodalRun prices the final books of one run on a network, given as the text of a
 // MATPOWER case, and returns their events. A period that cannot be priced is published
 // as failed, and so are all if giveUp names a cause. The only error is the context's.
-func NodalRun(ctx context.Context, day *schemas.TradingDay, network string, books []schemas.Book, giveUp string) (NodalCleared, []publish.Event, error) {
-	var grid *marketGrid
-	noGrid := guard(func() (err error) {
+func NodalRun(
+	ctx context.Context, day *schemas.TradingDay, network string, books []schemas.Book, giveUp string,
+) (NodalCleared, []publish.Event, error) {
+	periods, err := clearNodal(ctx, day, network, books, giveUp)
+	if err != nil {
+		return NodalCleared{}, nil, err
+	}
+	run, events := reportNodal(day, books, periods)
+	return run, events, nil
+}
+
+// clearNodal returns a period for each book, failed if need be.
+func clearNodal(
+	ctx context.Context, day *schemas.TradingDay, network string, books []schemas.Book, giveUp string,
+) ([]*locational.Period, error) {
+	var market *locational.Market
+	noMarket := guard(func() (err error) {
 		if giveUp != "" {
 			return errors.New(giveUp)
 		}
-		grid, err = newMarketGrid(day, network)
+		market, err = nodalMarket(day, network)
 		return err
 	})
-	var run NodalCleared
-	var events []publish.Event
-	solver := nodal.NewSolver(day.Rules.NodalModel)
+	periods := make([]*locational.Period, len(books))
 	for i := range books {
-		var period *nodalPeriod
-		err := noGrid
+		err := noMarket
 		if err == nil {
 			err = guard(func() (err error) {
-				period, err = grid.clear(ctx, solver, &books[i])
+				periods[i], err = market.Clear(ctx, &books[i])
 				return err
 			})
 		}
 		if ctx.Err() != nil {
-			return NodalCleared{}, nil, ctx.Err()
+			return nil, ctx.Err()
 		}
 		if err != nil {
-			period = failedNodal(day, &books[i], err)
-			solver = nodal.NewSolver(day.Rules.NodalModel)
-			run.Failed = append(run.Failed, books[i].Period)
-		} else {
-			run.Welfare += period.Prices.Welfare
+			periods[i] = locational.Failed(day, &books[i], err)
 		}
-		run.Orders = append(run.Orders, period.orders...)
-		events = append(events, period.events(day.Day, books[i].Period)...)
 	}
-	return run, events, nil
+	return periods, nil
 }
 
-// A marketGrid is a network with a day's rules.
-type marketGrid struct {
-	day      *schemas.TradingDay
-	network  *schemas.Network
-	sections []schemas.SectionLimit
-	nodes    map[string]int
-}
-
-func newMarketGrid(day *schemas.TradingDay, text string) (*marketGrid, error) {
+func nodalMarket(day *schemas.TradingDay, text string) (*locational.Market, error) {
 	network, err := matpower.Parse("the network", []byte(text))
 	if err != nil {
 		return nil, err
 	}
-	if day.Rules.NodalModel != schemas.NodalAC {
-		// In these models a shunt is one of the case's own loads, which a market ignores.
-		for i := range network.Buses {
-			network.Buses[i].Conductance = 0
+	return locational.NewMarket(day, network)
+}
+
+// reportNodal adds up the periods of a run, and returns their events.
+func reportNodal(day *schemas.TradingDay, books []schemas.Book, periods []*locational.Period) (run NodalCleared, events []publish.Event) {
+	for i, period := range periods {
+		book := &books[i]
+		if period.Prices.Status == schemas.StatusFailed {
+			run.Failed = append(run.Failed, book.Period)
+		} else {
+			run.Welfare += period.Prices.Welfare
+		}
+		run.Orders = append(run.Orders, nodalOrders(book, period)...)
+		events = append(events, nodalEvents(day.Day, book.Period, period.Result)...)
+	}
+	return run, events
+}
+
+func nodalOrders(book *schemas.Book, period *locational.Period) []NodalOrder {
+	orders := make([]NodalOrder, len(book.Orders))
+	for i := range book.Orders {
+		order := &book.Orders[i]
+		orders[i] = NodalOrder{Participant: order.Participant, OrderDispatch: period.Orders[i]}
+		if order.Terms != nil && period.Prices.Status != schemas.StatusFailed {
+			orders[i].FixedCost = order.Terms.FixedCost
 		}
 	}
-	sections, err := network.Limit(day.Rules.Sections)
-	return &marketGrid{day, network, sections, network.Nodes()}, err
+	return orders
 }
 
-// A nodalPeriod is a period's public result, and its orders' private ones.
-type nodalPeriod struct {
-	*NodalResult
-	orders []NodalOrder
-}
-
-func failedNodal(day *schemas.TradingDay, book *schemas.Book, cause error) *nodalPeriod {
-	period := &nodalPeriod{NodalResult: &NodalResult{Prices: schemas.NodalPrices{
-		Model: day.Rules.NodalModel, Status: schemas.StatusFailed, Error: cause.Error(), Welfare: math.NaN(), Losses: math.NaN(),
-	}}}
-	for i := range book.Orders {
-		period.orders = append(period.orders, undispatched(day.Units, book.Period, &book.Orders[i]))
-	}
-	return period
-}
-
-func undispatched(units schemas.Units, period int, order *schemas.Order) NodalOrder {
-	var quantity schemas.Power
-	for _, step := range order.Steps {
-		quantity += step.Quantity
-	}
-	return NodalOrder{Participant: order.Participant, OrderDispatch: schemas.OrderDispatch{
-		Period: period, ID: order.ID, Node: order.Node, Side: order.Side, Quantity: units.Power(quantity),
-	}}
-}
-
-func (p *nodalPeriod) events(day schemas.Day, period int) []publish.Event {
+func nodalEvents(day schemas.Day, period int, result locational.Result) []publish.Event {
 	event := func(topic schemas.Topic, rows int, body []byte, err error) publish.Event {
 		if err != nil {
 			panic("encoding a table in memory: " + err.Error())
 		}
 		return publish.Event{Day: day, Stage: schemas.StageFinal, Topic: topic, Period: period, Body: body, Rows: rows}
 	}
-	p.Prices.Day = day
-	p.Prices.Period = period
-	prices, pricesErr := tables.EncodeNodal(&p.Prices)
-	lines, linesErr := tables.EncodeLines(&schemas.LineFlows{Day: day, Period: period, Lines: p.Lines})
+	result.Prices.Day = day
+	result.Prices.Period = period
+	prices, pricesErr := tables.EncodeNodal(&result.Prices)
+	lines, linesErr := tables.EncodeLines(&schemas.LineFlows{Day: day, Period: period, Lines: result.Lines})
 	return []publish.Event{
-		event(schemas.TopicNodal, len(p.Prices.Nodes), prices, pricesErr), event(schemas.TopicLines, len(p.Lines), lines, linesErr),
+		event(schemas.TopicNodal, len(result.Prices.Nodes), prices, pricesErr),
+		event(schemas.TopicLines, len(result.Lines), lines, linesErr),
 	}
 }
 
@@ -168,8 +159,9 @@ func FinishNodal(day *schemas.TradingDay, runs []NodalCleared, summary *schemas.
 		summary.FailedNodalPeriods = append(summary.FailedNodalPeriods, run.Failed...)
 		for _, order := range run.Orders {
 			byParticipant[order.Participant] = append(byParticipant[order.Participant], order.OrderDispatch)
-			if key := [2]string{order.Participant, order.ID}; order.FixedCost != 0 && !charged[key] {
-				welfare = welfare - day.Units.MoneyTick().Float(order.FixedCost)
+			key := [2]string{order.Participant, order.ID}
+			if order.FixedCost != 0 && !charged[key] {
+				welfare -= day.Units.MoneyTick().Float(order.FixedCost)
 				charged[key] = true
 			}
 		}

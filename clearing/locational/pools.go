@@ -1,13 +1,11 @@
-package engine
+package locational
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"math"
 	"slices"
 
-	"github.com/gridclear/gridclear/clearing/nodal"
 	"github.com/gridclear/gridclear/internal/market/share"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -48,6 +46,7 @@ func (c *claim) rise() schemas.Price {
 	return max(c.PriceTo-c.Price, c.Price-c.PriceTo)
 }
 
+// sign is that of the claim's output: demand is negative output.
 func (c *claim) sign() float64 {
 	if c.side == schemas.Buy {
 		return -1
@@ -62,17 +61,17 @@ func (p pool) quantities() (each []schemas.Power, total schemas.Power) {
 	each = make([]schemas.Power, len(p))
 	for i := range p {
 		each[i] = p[i].Quantity
-		total = total + p[i].Quantity
+		total += p[i].Quantity
 	}
 	return each, total
 }
 
 // pools returns a book's steps, with ties next to each other from the highest rank down.
-func (g *marketGrid) pools(book *schemas.Book) ([]pool, error) {
+func (m *Market) pools(book *schemas.Book) ([]pool, error) {
 	claims := make([]claim, 0, schemas.StepCount(book.Orders))
 	for i := range book.Orders {
 		order := &book.Orders[i]
-		bus, known := g.nodes[order.Node]
+		bus, known := m.buses[order.Node]
 		for _, step := range order.Steps {
 			c := claim{Step: step, order: i, bus: bus, rank: rankPriced, side: order.Side, limit: step.Price}
 			switch {
@@ -104,61 +103,28 @@ func (g *marketGrid) pools(book *schemas.Book) ([]pool, error) {
 	return pools, nil
 }
 
-func (g *marketGrid) offer(p pool) schemas.Offer {
-	c, units := &p[0], g.day.Units
+// offer returns a pool as the solver sees it. A buyer draws reactive power in the same
+// proportion as the case's own load at its bus.
+func (m *Market) offer(p pool) schemas.Offer {
+	c := &p[0]
+	units := m.day.Units
 	_, total := p.quantities()
 	mw := units.VolumeTick.Float(int64(total))
 	offer := schemas.Offer{Bus: c.bus, Min: min(0, c.sign()*mw), Max: max(0, c.sign()*mw), Cost: schemas.Cost{
 		Price: units.PriceTick.Float(int64(c.limit)) - c.sign()*premium*float64(c.rank),
 		Slope: units.PriceTick.Float(int64(c.rise())) / mw,
 	}}
-	if bus := &g.network.Buses[c.bus]; c.side == schemas.Buy && bus.Load > 0 {
+	bus := &m.network.Buses[c.bus]
+	if c.side == schemas.Buy && bus.Load > 0 {
 		offer.ReactivePerMW = bus.ReactiveLoad / bus.Load
 	}
 	return offer
 }
 
-// clear prices one book.
-func (g *marketGrid) clear(ctx context.Context, solver *nodal.Solver, book *schemas.Book) (*nodalPeriod, error) {
-	pools, err := g.pools(book)
-	if err != nil {
-		return nil, err
-	}
-	noLoad := make([]float64, len(g.network.Buses))
-	problem := &schemas.NodalProblem{Network: g.network, Sections: g.sections, Load: noLoad, ReactiveLoad: noLoad}
-	for _, p := range pools {
-		problem.Offers = append(problem.Offers, g.offer(p))
-	}
-	outcome, err := solver.Solve(ctx, problem)
-	if err != nil {
-		return nil, err
-	}
-	solved, err := checkNodal(g.day.Rules.NodalModel, problem, outcome)
-	if err != nil {
-		return nil, err
-	}
-	// Volume that takes any price has no cost of its own to trace.
-	result, err := solved.describe(g.moneyPerMW(), func(offer int) bool { return pools[offer][0].rank > rankPriced })
-	if err != nil {
-		return nil, err
-	}
-	for i, p := range pools {
-		result.Prices.Welfare += g.welfare(p, math.Abs(outcome.Offers[i]))
-	}
-	g.accept(pools, outcome.Offers)
-	g.markCurtailed(pools, &result.Prices)
-	return &nodalPeriod{result, g.dispatch(book, pools, result.Prices.Nodes)}, nil
-}
-
-// moneyPerMW returns what a MW costs for one period, at a price of 1.
-func (g *marketGrid) moneyPerMW() float64 {
-	units := g.day.Units
-	return units.MoneyTick().Float(1) / units.PriceTick.Float(1) / units.VolumeTick.Float(1)
-}
-
 // welfare returns what a pool adds to the welfare when so many MW of it are accepted.
-func (g *marketGrid) welfare(p pool, mw float64) float64 {
-	units, ticks := g.day.Units, 0.0
+func (m *Market) welfare(p pool, mw float64) float64 {
+	units := m.day.Units
+	ticks := 0.0
 	_, total := p.quantities()
 	part := units.VolumeTick.Ticks(mw) / float64(total)
 	for i := range p {
@@ -170,7 +136,7 @@ func (g *marketGrid) welfare(p pool, mw float64) float64 {
 
 // accept gives each claim its ticks. Pools that tie at a bus are filled by rank, even
 // if the solver could not tell them apart, and a pool's claims share pro rata.
-func (g *marketGrid) accept(pools []pool, outputs []float64) {
+func (m *Market) accept(pools []pool, outputs []float64) {
 	var left schemas.Power
 	for i, p := range pools {
 		if i == 0 || p[0].comparePlace(&pools[i-1][0]) != 0 {
@@ -178,20 +144,22 @@ func (g *marketGrid) accept(pools []pool, outputs []float64) {
 			for j := i; j < len(pools) && p[0].comparePlace(&pools[j][0]) == 0; j++ {
 				mw += p[0].sign() * outputs[j]
 			}
-			left = max(0, schemas.Power(math.Round(g.day.Units.VolumeTick.Ticks(mw))))
+			left = max(0, schemas.Power(math.Round(m.day.Units.VolumeTick.Ticks(mw))))
 		}
 		each, total := p.quantities()
 		for j, accepted := range share.ProRata(min(left, total), each) {
-			p[j].accepted, left = accepted, left-accepted
+			p[j].accepted = accepted
+			left -= accepted
 		}
 	}
 }
 
-func (g *marketGrid) markCurtailed(pools []pool, prices *schemas.NodalPrices) {
+// markCurtailed notes the price-independent volume that the grid could not take.
+func (m *Market) markCurtailed(pools []pool, prices *schemas.NodalPrices) {
 	for _, p := range pools {
 		for i := range p {
 			c := &p[i]
-			missing := g.day.Units.VolumeTick.Float(int64(c.Quantity - c.accepted))
+			missing := m.day.Units.VolumeTick.Float(int64(c.Quantity - c.accepted))
 			if c.rank == rankPriced || missing < negligible {
 				continue
 			}
@@ -201,26 +169,4 @@ func (g *marketGrid) markCurtailed(pools []pool, prices *schemas.NodalPrices) {
 			}
 		}
 	}
-}
-
-func (g *marketGrid) dispatch(book *schemas.Book, pools []pool, nodes []schemas.NodePrice) []NodalOrder {
-	accepted := make([]schemas.Power, len(book.Orders))
-	for _, p := range pools {
-		for i := range p {
-			accepted[p[i].order] += p[i].accepted
-		}
-	}
-	orders := make([]NodalOrder, len(book.Orders))
-	for i := range orders {
-		order := &book.Orders[i]
-		orders[i] = undispatched(g.day.Units, book.Period, order)
-		orders[i].Dispatched = g.day.Units.Power(accepted[i])
-		if bus, known := g.nodes[order.Node]; known {
-			orders[i].Price = schemas.Round(nodes[bus].Price, NodalPlaces)
-		}
-		if order.Terms != nil {
-			orders[i].FixedCost = order.Terms.FixedCost
-		}
-	}
-	return orders
 }

@@ -1,70 +1,40 @@
-package engine
+package locational
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"strconv"
 
-	"github.com/gridclear/gridclear/clearing/nodal"
 	"github.com/gridclear/gridclear/clearing/tracing"
 	"github.com/gridclear/gridclear/internal/market/check"
 	"github.com/gridclear/gridclear/schemas"
 )
 
-const (
-	// NodalPlaces is the number of decimals of a published nodal price.
-	NodalPlaces = 6
-	// negligible is the power, in MW, below which a solver's figure may be noise.
-	negligible = 1e-4
-)
-
-// A NodalResult is a checked nodal outcome, as it is published.
-type NodalResult struct {
-	Prices schemas.NodalPrices
-	Lines  []schemas.LineFlow
-	// Cost is that of the problem, for an hour.
-	Cost float64
-}
-
-// NodalCase prices one problem, for an hour.
-func NodalCase(ctx context.Context, model schemas.NodalModel, problem *schemas.NodalProblem) (*NodalResult, error) {
-	outcome, err := nodal.Solve(ctx, model, problem)
-	if err != nil {
-		return nil, err
-	}
-	solved, err := checkNodal(model, problem, outcome)
-	if err != nil {
-		return nil, err
-	}
-	return solved.describe(1, func(int) bool { return false })
-}
-
-// A solvedNodal is a problem with an outcome that the checker has passed.
-type solvedNodal struct {
+// A solution is a problem with an outcome that the checker has passed.
+type solution struct {
 	model schemas.NodalModel
 	*schemas.NodalProblem
 	outcome *schemas.NodalOutcome
 }
 
-func checkNodal(model schemas.NodalModel, problem *schemas.NodalProblem, outcome *schemas.NodalOutcome) (*solvedNodal, error) {
+func checkOutcome(model schemas.NodalModel, problem *schemas.NodalProblem, outcome *schemas.NodalOutcome) (*solution, error) {
 	if err := check.Nodal(model, problem, outcome); err != nil {
 		return nil, fmt.Errorf("the result failed its check: %w", err)
 	}
-	return &solvedNodal{model, problem, outcome}, nil
+	return &solution{model, problem, outcome}, nil
 }
 
 // describe returns the result, given what a MW at a price of 1 is in money. The offers
 // that are price takers are traced at their bus's price.
-func (s *solvedNodal) describe(moneyPerMW float64, takesPrice func(offer int) bool) (*NodalResult, error) {
+func (s *solution) describe(moneyPerMW float64, takesPrice func(offer int) bool) (*Result, error) {
 	traced, err := tracing.Trace(s.tracedNodes(takesPrice), s.tracedFlows())
 	if err != nil {
 		return nil, err
 	}
-	result := &NodalResult{Cost: s.outcome.Cost, Prices: schemas.NodalPrices{
+	result := &Result{Cost: s.outcome.Cost, Prices: schemas.NodalPrices{
 		Model: s.model, Status: schemas.StatusOK, Losses: s.outcome.Losses, Nodes: make([]schemas.NodePrice, len(s.Load)),
 	}}
-	scale := math.Pow10(NodalPlaces)
+	scale := math.Pow10(Places)
 	round := func(price float64) float64 { return math.Round(price*scale)/scale + 0 } // and never -0
 	for i, bus := range s.outcome.Buses {
 		node := &result.Prices.Nodes[i]
@@ -90,7 +60,7 @@ func (s *solvedNodal) describe(moneyPerMW float64, takesPrice func(offer int) bo
 }
 
 // tracedNodes counts a shunt as load, and a negative load as generation at no cost.
-func (s *solvedNodal) tracedNodes(takesPrice func(offer int) bool) []tracing.Node {
+func (s *solution) tracedNodes(takesPrice func(offer int) bool) []tracing.Node {
 	nodes := make([]tracing.Node, len(s.Load))
 	for i, bus := range s.outcome.Buses {
 		shunt := s.Network.Buses[i].Conductance
@@ -109,8 +79,8 @@ func (s *solvedNodal) tracedNodes(takesPrice func(offer int) bool) []tracing.Nod
 			cost = output * s.outcome.Buses[offer.Bus].Price
 		}
 		if output >= negligible {
-			node.Generation = node.Generation + output
-			node.Cost = node.Cost + cost
+			node.Generation += output
+			node.Cost += cost
 		} else if output <= -negligible {
 			node.Load -= output
 		}
@@ -118,7 +88,7 @@ func (s *solvedNodal) tracedNodes(takesPrice func(offer int) bool) []tracing.Nod
 	return nodes
 }
 
-func (s *solvedNodal) tracedFlows() []tracing.Flow {
+func (s *solution) tracedFlows() []tracing.Flow {
 	flows := make([]tracing.Flow, 0, len(s.outcome.Branches)+len(s.outcome.DCLines))
 	add := func(from, to int, line schemas.LineOutcome) {
 		if min(math.Abs(line.Sent), math.Abs(line.Received)) >= negligible {
@@ -136,7 +106,7 @@ func (s *solvedNodal) tracedFlows() []tracing.Flow {
 
 // lines returns the branches, DC lines and sections. A rent is the shadow price times
 // the flow that the limit holds back, for an hour.
-func (s *solvedNodal) lines(nodes []schemas.NodePrice) []schemas.LineFlow {
+func (s *solution) lines(nodes []schemas.NodePrice) []schemas.LineFlow {
 	lines := make([]schemas.LineFlow, 0, len(s.outcome.Branches)+len(s.outcome.DCLines)+len(s.Sections))
 	for i, carried := range s.outcome.Branches {
 		b := &s.Network.Branches[i]
@@ -148,7 +118,8 @@ func (s *solvedNodal) lines(nodes []schemas.NodePrice) []schemas.LineFlow {
 		}
 		lines = append(lines, schemas.LineFlow{
 			Kind: schemas.LineBranch, Name: strconv.Itoa(b.Row), From: nodes[b.From].Node, To: nodes[b.To].Node,
-			Flow: flow, Limit: b.Rating, Loss: carried.Sent - carried.Received, ShadowPrice: carried.ShadowPrice, Rent: carried.ShadowPrice * loading,
+			Flow: flow, Limit: b.Rating, Loss: carried.Sent - carried.Received,
+			ShadowPrice: carried.ShadowPrice, Rent: carried.ShadowPrice * loading,
 		})
 	}
 	for i, carried := range s.outcome.DCLines {
