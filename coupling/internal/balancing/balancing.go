@@ -48,7 +48,7 @@ func solve(ctx context.Context, market graph.Market) (*equilibrium, error) {
 	e.Flows = make([]schemas.Flow, len(market.Arcs))
 	e.Method.Name = schemas.MethodBalancing
 	scale := e.exact.scale()
-	for again := true; again; again = e.closeLoops() {
+	for {
 		if err := e.exact.solve(ctx, scale, &e.Method); err != nil {
 			return nil, err
 		}
@@ -60,7 +60,13 @@ func solve(ctx context.Context, market graph.Market) (*equilibrium, error) {
 		if err := e.round(); err != nil {
 			return nil, err
 		}
+		closed, err := e.closeLoops(ctx, scale)
+		if err != nil {
+			return nil, err
+		}
+		if !closed {
+			e.setPrices()
+			return e, nil
+		}
 	}
-	e.setPrices()
-	return e, nil
 }

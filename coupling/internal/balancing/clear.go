@@ -120,7 +120,7 @@ func (f *filler) reroute(p pool, more []schemas.Power) bool {
 	for i, a := range p.arcs {
 		opened = opened || before[i].Sent == 0 && f.Flows[a.index].Sent > 0
 	}
-	if !opened || !f.findLoops(func(*carrier) bool { return true }, func([]int32) {}) {
+	if !opened || !f.circulates() {
 		return true
 	}
 	for i, a := range p.arcs {

@@ -1,81 +1,10 @@
 package balancing
 
-import (
-	"cmp"
-	"slices"
+import "slices"
 
-	"github.com/gridclear/gridclear/internal/numeric/maxflow"
-	"github.com/gridclear/gridclear/schemas"
-)
-
-// A pool is a set of nodes joined by tied arcs that lose nothing. Power may take
-// any way through it at no cost in welfare.
-type pool struct {
-	nodes []int32
-	arcs  []poolArc
-}
-
-// A poolArc is an arc's index, and those of its ends within the pool.
-type poolArc struct{ index, from, to int }
-
-// routePools finds the pools, and gives each its flows of least sum.
-func (e *equilibrium) routePools() {
-	n := e.exact
-	joins := func(c *carrier) bool { return c.gain == 1 && n.tied(c) }
-	poolOf := make([]int, n.ground)
-	place := make([]int32, n.ground)
-	nodes := make([]int32, 0, n.ground)
-	e.pools = e.pools[:0]
-	for node := range n.ground {
-		if place[node] != 0 {
-			continue
-		}
-		nodes = n.gather(nodes[len(nodes):], node, place, joins)
-		for _, member := range nodes {
-			poolOf[member] = len(e.pools)
-		}
-		e.pools = append(e.pools, pool{nodes: nodes})
-	}
-	for i, arc := range e.Arcs {
-		if joins(&n.carriers[i]) {
-			p := &e.pools[poolOf[arc.From]]
-			p.arcs = append(p.arcs, poolArc{i, int(place[arc.From] - 1), int(place[arc.To] - 1)})
-		}
-	}
-	var network maxflow.Network
-	for _, p := range e.pools {
-		if len(p.arcs) >= len(p.nodes) { // or else it is a tree, with one way only
-			e.route(&network, p, nil)
-		}
-	}
-}
-
-// route gives a pool the flows of least sum, which run in no loop, after adding
-// more to its nodes' exports. If there are none, it reports so and changes nothing.
-func (e *equilibrium) route(network *maxflow.Network, p pool, more []schemas.Power) bool {
-	network.Reset(len(p.nodes))
-	for i, volume := range more {
-		network.Supply(i, int64(volume))
-	}
-	for _, a := range p.arcs {
-		network.Supply(a.from, int64(e.Flows[a.index].Sent))
-		network.Supply(a.to, -int64(e.Flows[a.index].Sent))
-		network.Add(a.from, a.to, int64(e.Arcs[a.index].Capacity))
-	}
-	if !network.Route() {
-		return false
-	}
-	for i, a := range p.arcs {
-		flow := schemas.Power(network.Flow(i))
-		e.Flows[a.index] = schemas.Flow{Sent: flow, Received: flow}
-	}
-	return true
-}
-
-// closeLoops closes the arc with the smallest flow in loops that burn power, as
-// pays at negative prices, and reports whether there were any.
-func (e *equilibrium) closeLoops() bool {
-	// A loop with no loss can only be one of slopes too small to tell from none.
+// cancelLosslessLoops takes the circulating flow out of loops that lose nothing.
+// Such a loop can only be one of slopes too small to tell from none.
+func (e *equilibrium) cancelLosslessLoops() {
 	cancel := func(loop []int32) {
 		least := e.Flows[slices.MinFunc(loop, e.compareFlows)].Sent
 		for _, i := range loop {
@@ -86,11 +15,11 @@ func (e *equilibrium) closeLoops() bool {
 	for again := true; again; {
 		again = e.findLoops(func(c *carrier) bool { return c.gain == 1 }, cancel)
 	}
-	return e.findLoops(func(*carrier) bool { return true }, func(loop []int32) {
-		i := slices.MinFunc(loop, e.compareFlows)
-		e.Flows[i] = schemas.Flow{Closed: true}
-		e.exact.carriers[i].most = 0
-	})
+}
+
+// circulates reports whether flow runs in any loop.
+func (e *equilibrium) circulates() bool {
+	return e.findLoops(func(*carrier) bool { return true }, func([]int32) {})
 }
 
 // findLoops visits loops of flow among the chosen arcs, no two with a node in
@@ -136,8 +65,47 @@ func (e *equilibrium) findLoops(among func(*carrier) bool, visit func(loop []int
 	return found
 }
 
-// compareFlows orders arcs by what they send, and then by their ends.
-func (e *equilibrium) compareFlows(i, j int32) int {
-	a, b := &e.Arcs[i], &e.Arcs[j]
-	return cmp.Or(cmp.Compare(e.Flows[i].Sent, e.Flows[j].Sent), a.From-b.From, a.To-b.To)
+// shortestLoops returns the nodes of all the shortest loops of flow in which an arc's
+// flow is the smallest, and which avoid some nodes. It returns nil if there is no such loop.
+func (e *equilibrium) shortestLoops(arc int32, avoid []bool) []int32 {
+	n := e.exact
+	start := n.carriers[arc].to
+	end := n.carriers[arc].from
+	if avoid[start] || avoid[end] {
+		return nil
+	}
+	wideEnough := func(i int32) bool { return int(i) < len(e.Flows) && e.Flows[i].Sent >= e.Flows[arc].Sent }
+
+	// A breadth-first search from the arc's receiver, until it comes round to the sender.
+	distance := map[int32]int{start: 0}
+	for queue := []int32{start}; distance[end] == 0; queue = queue[1:] {
+		if len(queue) == 0 {
+			return nil
+		}
+		node := queue[0]
+		for _, i := range n.at(node) {
+			c := &n.carriers[i]
+			if c.from != node || !wideEnough(i) || avoid[c.to] {
+				continue
+			}
+			if _, seen := distance[c.to]; !seen {
+				distance[c.to] = distance[node] + 1
+				queue = append(queue, c.to)
+			}
+		}
+	}
+
+	// Then back from the sender, along every arc that leads one step nearer to the receiver.
+	nodes := []int32{end}
+	for next := 0; next < len(nodes); next++ {
+		node := nodes[next]
+		for _, i := range n.at(node) {
+			c := &n.carriers[i]
+			steps, seen := distance[c.from]
+			if c.to == node && wideEnough(i) && seen && steps == distance[node]-1 && !slices.Contains(nodes, c.from) {
+				nodes = append(nodes, c.from)
+			}
+		}
+	}
+	return nodes
 }
