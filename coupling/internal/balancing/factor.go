@@ -13,7 +13,7 @@ import (
 //
 // Eliminating a node joins each pair of its neighbours. Beyond two neighbours, one
 // term for each is drawn from those pairs, such that the sum is right on average:
-// the approximate elimination of Kyng and Sachdeva. So the terms never grow in
+// the approximate elimination of Kyng and Sachdeva (2016). So the terms never grow in
 // number, on any graph, and trees and chains are exact. Nothing is subtracted, so
 // no weight is lost beside a larger one.
 type factor struct {
@@ -55,15 +55,20 @@ type vertex struct {
 	gone          bool
 }
 
-// Degrees above mostDegree are not told apart.
-const mostDegree = 32
+const (
+	// Degrees above mostDegree are not told apart.
+	mostDegree = 32
+	// halvesPerTerm is the room set aside for a term's two halves, and for those that elimination adds.
+	halvesPerTerm = 5
+)
 
 func (f *factor) eliminate(diagonal []float64, terms []term) {
 	f.columns = f.columns[:0]
 	f.entries = f.entries[:0]
 	f.exact = true
 	f.diagonal = append(f.diagonal[:0], diagonal...)
-	f.halves, f.nodes = slices.Grow(zeroed(f.halves, 1), 5*len(terms)), zeroed(f.nodes, len(diagonal))
+	f.halves = slices.Grow(zeroed(f.halves, 1), halvesPerTerm*len(terms))
+	f.nodes = zeroed(f.nodes, len(diagonal))
 	f.random.Seed(1, 1)
 	for _, t := range terms {
 		f.join(t.node[0], t.node[1], t.scale[0], t.scale[1])
@@ -79,7 +84,8 @@ func (f *factor) eliminate(diagonal []float64, terms []term) {
 		}
 		node := queue[len(queue)-1]
 		f.byDegree[f.least] = queue[:len(queue)-1]
-		if v := &f.nodes[node]; !v.gone && min(v.degree, mostDegree) == f.least {
+		v := &f.nodes[node]
+		if !v.gone && min(v.degree, mostDegree) == f.least {
 			f.remove(node)
 		}
 	}
@@ -88,7 +94,8 @@ func (f *factor) eliminate(diagonal []float64, terms []term) {
 func (f *factor) join(i, j int32, scaleI, scaleJ float64) {
 	a, b := &f.nodes[i], &f.nodes[j]
 	f.halves = append(f.halves, half{j, a.first, scaleI, scaleJ}, half{i, b.first, scaleJ, scaleI})
-	a.first, b.first = int32(len(f.halves)-2), int32(len(f.halves)-1)
+	a.first = int32(len(f.halves) - 2)
+	b.first = int32(len(f.halves) - 1)
 	a.degree++
 	b.degree++
 }
@@ -115,7 +122,8 @@ func (f *factor) remove(node int32) {
 	for k, h := range star {
 		f.entries = append(f.entries, entry{h.far, h.own * h.other * inverse})
 		f.diagonal[h.far] += f.diagonal[node] * inverse * h.other * h.other
-		if rest := star[k+1:]; len(rest) > 0 {
+		rest := star[k+1:]
+		if len(rest) > 0 {
 			drawn := tails[k+1] * float64(f.random.Uint64()>>11) / (1 << 53)
 			partner := rest[sort.Search(len(rest)-1, func(l int) bool { return tails[k+2+l] <= drawn })]
 			scale := math.Sqrt(tails[k+1] * inverse)
@@ -152,7 +160,8 @@ func (f *factor) takeStar(node int32) []half {
 			own := math.Sqrt(g.own*g.own + h.own*h.own)
 			remainder := (float64(g.own*h.other) - float64(h.own*g.other)) / own
 			f.diagonal[h.far] += remainder * remainder
-			g.own, g.other = own, (g.own*g.other+h.own*h.other)/own
+			g.other = (g.own*g.other + h.own*h.other) / own
+			g.own = own
 		}
 	}
 	for _, h := range star {

@@ -90,10 +90,10 @@ func (s *system) multiply(image, x []float64) (energy float64) {
 	energy = floats.Dot(image, x)
 	for i := range s.terms {
 		t := &s.terms[i]
-		gap := t.scale[0]*x[t.node[0]] - t.scale[1]*x[t.node[1]]
-		image[t.node[0]] += t.scale[0] * gap
-		image[t.node[1]] -= t.scale[1] * gap
-		energy += gap * gap
+		difference := t.scale[0]*x[t.node[0]] - t.scale[1]*x[t.node[1]]
+		image[t.node[0]] += t.scale[0] * difference
+		image[t.node[1]] -= t.scale[1] * difference
+		energy += difference * difference
 	}
 	return energy
 }

@@ -7,6 +7,10 @@
 // Newton steps finish it. Solutions need be neither unique nor strictly
 // complementary. That method is made for F that are monotone, or nearly so. Where it
 // fails, a homotopy takes its place; where that fails too, the error says so.
+//
+// Throughout, mid(l, z, u) is z clamped to the range from l to u, so the problem is also
+// x = mid(l, x − F(x), u). See Facchinei and Pang, Finite-Dimensional Variational
+// Inequalities and Complementarity Problems (2003).
 package complementarity
 
 import (
@@ -60,20 +64,22 @@ func (e *ConvergenceError) Error() string {
 func Solve(ctx context.Context, p *Problem, tolerance float64) (Solution, error) {
 	s := newSystem(p)
 	for _, tactic := range tactics {
-		if solved, err := s.follow(ctx, tactic, tolerance); solved || err != nil {
+		solved, err := s.follow(ctx, tactic, tolerance)
+		if solved || err != nil {
 			return s.best, err
 		}
 	}
 	for _, pull := range pulls {
-		if solved, err := s.followCurve(ctx, pull, tolerance); solved || err != nil {
+		solved, err := s.followCurve(ctx, pull, tolerance)
+		if solved || err != nil {
 			return s.best, err
 		}
 	}
 	return Solution{}, &ConvergenceError{s.best}
 }
 
-// miss returns |x − mid(l, x − f, u)|, without the rounding of those differences.
-func miss(v *Variable, x, f float64) float64 {
+// naturalResidual returns |x − mid(l, x − f, u)|, without the rounding of those differences.
+func naturalResidual(v *Variable, x, f float64) float64 {
 	if math.IsNaN(x + f) {
 		return math.Inf(1)
 	}

@@ -47,18 +47,28 @@ type curve struct {
 // followCurve runs until the best point is a solution, or the way is lost.
 func (s *system) followCurve(ctx context.Context, pull, tolerance float64) (solved bool, err error) {
 	start := s.start(1)
-	c := &curve{system: s, pull: pull, guess: start.x, held: start.held, x: s.vector(), f: s.vector(), diagonal: s.vector(), slope: s.vector(), drift: s.vector()}
+	c := &curve{
+		system:   s,
+		pull:     pull,
+		guess:    start.x,
+		held:     start.held,
+		x:        s.vector(),
+		f:        s.vector(),
+		diagonal: s.vector(),
+		slope:    s.vector(),
+		drift:    s.vector(),
+	}
 	limit := s.best.Iterations + curveIterations
 	length := 1.0
 	goal := finishMu
 	at, tangent := c.first()
-	for tangent != nil && goal >= leastMu && s.best.Iterations < limit && length > onCurve*blur(at) {
+	for tangent != nil && goal >= leastMu && s.best.Iterations < limit && length > onCurve*curveTolerance(at) {
 		if err := ctx.Err(); err != nil {
 			return false, err
 		}
 		next := floats.AddScaledTo(make([]float64, len(at)), at, length, tangent)
 		ahead, steps := c.correct(next, length/2)
-		if ahead == nil || floats.Dot(ahead, tangent) < straight && length > blur(at) {
+		if ahead == nil || floats.Dot(ahead, tangent) < straight && length > curveTolerance(at) {
 			length /= 2
 			continue
 		}
@@ -66,7 +76,8 @@ func (s *system) followCurve(ctx context.Context, pull, tolerance float64) (solv
 		if steps <= corrections/2 {
 			length *= 2
 		}
-		if mu := muAt(at); mu < goal {
+		mu := muAt(at)
+		if mu < goal {
 			if s.finish(c.x, tolerance) {
 				return true, nil
 			}
@@ -81,7 +92,7 @@ func (c *curve) first() (at, tangent []float64) {
 	at = append(slices.Clone(c.guess), 0)
 	for steps := 0; steps < firstCorrections && c.linearise(at); steps++ {
 		step := c.newtonStep(at)
-		if floats.Norm(step, 2) < blur(at) {
+		if floats.Norm(step, 2) < curveTolerance(at) {
 			return at, c.tangent(at)
 		}
 		floats.Add(at, step)
@@ -91,8 +102,8 @@ func (c *curve) first() (at, tangent []float64) {
 
 func muAt(point []float64) float64 { return math.Exp(point[len(point)-1]) }
 
-// blur returns how far a point may be from the curve.
-func blur(point []float64) float64 {
+// curveTolerance returns how far a point may be from the curve.
+func curveTolerance(point []float64) float64 {
 	return onCurve*math.Sqrt(muAt(point)) + noise*floats.Norm(point, 2)
 }
 
@@ -104,7 +115,7 @@ func (c *curve) correct(at []float64, reach float64) (tangent []float64, steps i
 		tangent := c.tangent(at)
 		floats.AddScaled(step, -floats.Dot(step, tangent), tangent)
 		size := floats.Norm(step, 2)
-		settled := blur(at)
+		settled := curveTolerance(at)
 		floats.Add(at, step)
 		if size < settled {
 			return tangent, steps
@@ -177,9 +188,9 @@ func roundedMid(lower, z, upper, mu float64) (x, slope, drift float64) {
 		root := math.Sqrt(gap*gap + 4*mu)
 		inward := float64(1 - 2*i)
 		extra := 2 * mu / (root + math.Abs(gap))
-		x = x + inward*extra
-		slope = slope - math.Copysign(extra/root, gap)
-		drift = drift + inward*mu/root
+		x += inward * extra
+		slope -= math.Copysign(extra/root, gap)
+		drift += inward * mu / root
 	}
 	return x, slope, drift
 }

@@ -30,7 +30,8 @@ func newSystem(p *Problem) *system {
 	s.best = Solution{X: make([]float64, n), F: make([]float64, n), Residual: math.Inf(1)}
 	for _, v := range p.Variables {
 		scale := powerOfTwo(v.Scale)
-		s.scale, s.fScale = append(s.scale, scale), append(s.fScale, powerOfTwo(v.FScale))
+		s.scale = append(s.scale, scale)
+		s.fScale = append(s.fScale, powerOfTwo(v.FScale))
 		s.lower = append(s.lower, v.Lower/scale)
 		s.upper = append(s.upper, v.Upper/scale)
 	}
@@ -53,8 +54,9 @@ func (s *system) evaluate(x, f []float64) {
 	s.last.Residual = 0
 	for i := range f {
 		f[i] = s.last.F[i] / s.fScale[i]
-		if m := miss(&s.problem.Variables[i], s.last.X[i], s.last.F[i]); m > s.last.Residual {
-			s.last.Residual = m
+		residual := naturalResidual(&s.problem.Variables[i], s.last.X[i], s.last.F[i])
+		if residual > s.last.Residual {
+			s.last.Residual = residual
 			s.last.Worst = i
 		}
 	}

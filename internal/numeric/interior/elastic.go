@@ -16,11 +16,13 @@ import (
 // where it is; a much higher one only makes it harder to reach.
 var penalties = [...]float64{1e2, 1e5}
 
-// kept is the violation of a row that a rough solve cannot tell from none.
-const kept = 1e-6
+// rowTolerance is the violation of a row that a rough solve cannot tell from none.
+const rowTolerance = 1e-6
 
 // elastic lets each row of a program leave its range, at a penalty. It adds a pair
-// of variables to each row, which lower and raise it.
+// of variables to each row, which lower and raise it:
+//
+//	minimise f(x) + penalty·Σ(up + down)   with c(x) + up − down in its range, and up, down ≥ 0.
 type elastic struct {
 	Functions
 	variables int // of the program itself
@@ -89,7 +91,8 @@ func worstRow(p *Program, x []float64) *Failure {
 	worst := &Failure{Row: -1}
 	p.Evaluate(x, c)
 	for i, r := range p.Rows {
-		if excess := c[i] - r.Clamp(c[i]); math.Abs(excess) > max(kept, math.Abs(worst.Excess)) {
+		excess := c[i] - r.Clamp(c[i])
+		if math.Abs(excess) > max(rowTolerance, math.Abs(worst.Excess)) {
 			worst.Row = i
 			worst.Excess = excess
 		}

@@ -1,8 +1,14 @@
 // Package interior solves smooth nonlinear programs, convex or not, by a sparse
 // primal-dual interior-point method.
 //
-// Each row gets a slack variable, and each bound a logarithmic barrier of weight μ.
-// Newton's method then follows the barrier problem's optimum as μ falls to zero.
+// Each row cᵢ gets a slack variable sᵢ, which takes over the row's range, and each bound
+// gets a logarithmic barrier of weight μ:
+//
+//	minimise f(x) − μ·Σ log(distance to each bound of x and s)   subject to c(x) = s.
+//
+// The multipliers of c(x) = s are y. Newton's method follows this problem's optimum, which
+// is the central path of package barrier, as μ falls to zero. See Nocedal and Wright, Numerical
+// Optimization (2006), chapter 19, and Wächter and Biegler, Mathematical Programming 106 (2006).
 //
 // A solve first goes fast, and lets Mehrotra's predictor set μ at every step. If that
 // stalls, it starts again with care: rows may leave their ranges at a high price, so
@@ -79,7 +85,8 @@ func (f *Failure) Error() string {
 // Solve returns a local minimum of the program. The error is a *Failure, or the context's.
 func Solve(ctx context.Context, p *Program) (*Solution, error) {
 	s := newSolver(p)
-	switch err := s.run(ctx, fast, fine); {
+	err := s.run(ctx, fast, fine)
+	switch {
 	case errors.Is(err, errStalled):
 		return solveElastic(ctx, p, s.iterations)
 	case err != nil:

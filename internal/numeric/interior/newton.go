@@ -13,39 +13,51 @@ const (
 	// Refinement wins back what that loses.
 	pivotThreshold = 1e-6
 
-	// Every equality gives a little, so that the matrix stays regular when some of
-	// them say the same. This damps the step in y and does not move the optimum.
-	leastGive, mostGive = 1e-12, 1e-8
+	// Every equality is regularised by this δ, so that the matrix stays regular when some
+	// of them say the same. That damps the step in y and does not move the optimum.
+	leastRegularisation, mostRegularisation = 1e-12, 1e-8
 
 	// The first shift that is tried, and the range beyond which a shift does nothing
 	// or allows no step.
 	firstShift, leastShift, mostShift = 1e-4, 1e-12, 1e20
 )
 
-// newton finds Newton directions. With the prices and the slacks eliminated, these solve
+// newton finds Newton directions. With the bounds' multipliers and the slacks eliminated, these solve
 //
-//	[ H + Σx   Jᵀ    ] [dx]
-//	[ J       −1/Σs  ] [dy]
+//	[ H + Σx   Jᵀ    ] [dx]   [ gx            ]
+//	[ J       −1/Σs  ] [dy] = [ gs/Σs − c + s ],   ds = (gs + dy)/Σs.
 //
-// where H is the Hessian, J the Jacobian, and the stiffness Σ is the sum of price/gap
-// over the bounds of a variable or a slack. For an equality, 1/Σs is all but zero.
+// H is the Hessian of the Lagrangian, and J the Jacobian of c. For a variable x or a slack s,
+// Σ is the stiffness of its bounds, and g is their force less the slope of the Lagrangian.
+// An equality has a small δ in place of 1/Σs.
 type newton struct {
 	*point
 	hessians, matrices *sparse.Builder
 	matrix             *sparse.Matrix
 	factors            sparse.LDL
 
-	stiffness, scale, right, solution []float64
+	// direction is the one last found.
+	direction direction
+
+	stiffness, scale, rhs, solution []float64
 	// shift is added to every stiffness where the program is not convex.
-	shift, lastShift, give float64
+	shift, lastShift float64
+	regularisation   float64
 }
 
 func newNewton(p *point) *newton {
 	size := len(p.v)
 	return &newton{
-		point: p, hessians: sparse.NewBuilder(p.n, p.n), matrices: sparse.NewBuilder(size, size),
-		factors: sparse.LDL{Threshold: pivotThreshold}, give: leastGive,
-		stiffness: make([]float64, size), scale: make([]float64, size), right: make([]float64, size), solution: make([]float64, size),
+		point:          p,
+		hessians:       sparse.NewBuilder(p.n, p.n),
+		matrices:       sparse.NewBuilder(size, size),
+		factors:        sparse.LDL{Threshold: pivotThreshold},
+		direction:      direction{v: make([]float64, size), y: make([]float64, p.m)},
+		stiffness:      make([]float64, size),
+		scale:          make([]float64, size),
+		rhs:            make([]float64, size),
+		solution:       make([]float64, size),
+		regularisation: leastRegularisation,
 	}
 }
 
@@ -58,9 +70,10 @@ func (s *newton) factor(least float64) error {
 	hessian := s.hessians.Matrix()
 	for s.shift = 0; s.shift < mostShift; s.shift = s.nextShift() {
 		s.assemble(hessian, least+s.shift)
-		switch err := s.factors.Factor(s.matrix); {
+		err := s.factors.Factor(s.matrix)
+		switch {
 		case err != nil || s.factors.Negative() < s.m:
-			s.give = min(mostGive, 100*s.give)
+			s.regularisation = min(mostRegularisation, 100*s.regularisation)
 		case s.factors.Negative() == s.m:
 			if s.shift > 0 {
 				s.lastShift = s.shift
@@ -85,9 +98,7 @@ func (s *newton) assemble(hessian *sparse.Matrix, added float64) {
 	for j := range s.stiffness {
 		s.stiffness[j] = added
 	}
-	for _, b := range s.bounds {
-		s.stiffness[b.index] += b.price / b.gap
-	}
+	s.bounds.AddStiffness(s.stiffness)
 	s.matrices.Reset()
 	for j := range s.n {
 		if s.fixed[j] {
@@ -108,7 +119,7 @@ func (s *newton) assemble(hessian *sparse.Matrix, added float64) {
 	}
 	for j := s.n; j < len(s.v); j++ {
 		if s.fixed[j] {
-			s.matrices.Add(j, j, -s.give)
+			s.matrices.Add(j, j, -s.regularisation)
 		} else {
 			s.matrices.Add(j, j, -1/s.stiffness[j])
 		}
@@ -140,27 +151,26 @@ func (s *newton) equilibrate() {
 	}
 }
 
-// solve finds the direction that, to first order, removes the residuals and the
-// forces and brings each bound's gap times price to its target.
-func (s *newton) solve(d *direction, targets []float64) {
+// solve is the program's [barrier.Newton]. It finds the direction that, to first order,
+// removes the residuals and the forces.
+func (s *newton) solve() []float64 {
+	d := &s.direction
 	force := s.scratch
 	for j, slope := range s.slope {
 		force[j] = -slope
 	}
-	for k, b := range s.bounds {
-		force[b.index] += b.sign * targets[k] / b.gap
-	}
+	s.bounds.AddForces(force)
 	for j := range force {
 		if s.fixed[j] {
 			force[j] = 0
 		}
-		s.right[j] = force[j]
+		s.rhs[j] = force[j]
 		if j >= s.n {
-			s.right[j] = force[j]/s.stiffness[j] - s.residual[j-s.n]
+			s.rhs[j] = force[j]/s.stiffness[j] - s.residual[j-s.n]
 		}
 	}
-	floats.Mul(s.right, s.scale)
-	s.factors.SolveRefined(s.matrix, s.solution, s.right)
+	floats.Mul(s.rhs, s.scale)
+	s.factors.SolveRefined(s.matrix, s.solution, s.rhs)
 	floats.Mul(s.solution, s.scale)
 	copy(d.v, s.solution[:s.n])
 	copy(d.y, s.solution[s.n:])
@@ -170,7 +180,5 @@ func (s *newton) solve(d *direction, targets []float64) {
 			d.v[j] = (force[j] + s.solution[j]) / s.stiffness[j]
 		}
 	}
-	for k, b := range s.bounds {
-		d.prices[k] = (targets[k]-b.price*b.sign*d.v[b.index])/b.gap - b.price
-	}
+	return d.v
 }

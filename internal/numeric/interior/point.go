@@ -2,8 +2,8 @@ package interior
 
 import (
 	"math"
-	"slices"
 
+	"github.com/gridclear/gridclear/internal/numeric/barrier"
 	"github.com/gridclear/gridclear/internal/numeric/sparse"
 )
 
@@ -11,11 +11,11 @@ const (
 	// margin is how far the first point keeps from a bound, as a share of the bound's
 	// size or of the range's width, whichever is less.
 	margin = 0.01
-	// far is the gap beyond which a bound starts with a lower price, lest it dominate μ.
+	// far is the distance beyond which a bound starts with a lower multiplier, lest it dominate μ.
 	far = 100
-	// leeway widens every range, so that a program whose constraints pin a variable
+	// relaxation widens every range, so that a program whose constraints pin a variable
 	// to its bound still has an interior, and finite multipliers.
-	leeway = 1e-10
+	relaxation = 1e-10
 )
 
 // A point is the solver's guess at a program's optimum, with the derivatives there.
@@ -26,7 +26,7 @@ type point struct {
 	// v holds the variables and then a slack for each row, which is to equal the row.
 	v, y   []float64
 	fixed  []bool // by index of v
-	bounds []bound
+	bounds barrier.Bounds
 
 	residual  []float64 // each row less its slack
 	gradient  []float64 // of f
@@ -36,22 +36,21 @@ type point struct {
 	scratch   []float64
 }
 
-// A bound is one finite end of the range of a variable or a slack.
-type bound struct {
-	index int
-	sign  float64 // 1 for a lower bound, −1 for an upper one
-	// gap is the distance to the bound. It is kept apart from v, whose rounding would swamp it.
-	gap   float64
-	price float64 // the bound's multiplier
-}
-
 func newPoint(program *Program) *point {
 	n := len(program.Variables)
 	m := len(program.Rows)
 	p := &point{
-		Program: program, n: n, m: m, v: make([]float64, n+m), y: make([]float64, m), fixed: make([]bool, n+m),
-		residual: make([]float64, m), gradient: make([]float64, n), slope: make([]float64, n+m),
-		jacobians: sparse.NewBuilder(m, n), scratch: make([]float64, n+m),
+		Program:   program,
+		n:         n,
+		m:         m,
+		v:         make([]float64, n+m),
+		y:         make([]float64, m),
+		fixed:     make([]bool, n+m),
+		residual:  make([]float64, m),
+		gradient:  make([]float64, n),
+		slope:     make([]float64, n+m),
+		jacobians: sparse.NewBuilder(m, n),
+		scratch:   make([]float64, n+m),
 	}
 	copy(p.v, p.X)
 	copy(p.y, p.Y)
@@ -66,9 +65,9 @@ func newPoint(program *Program) *point {
 	// Each bound starts by bearing whatever pushes against it, and a little more.
 	for k := range p.bounds {
 		b := &p.bounds[k]
-		b.price = min(1, far/b.gap) + max(0, b.sign*p.slope[b.index])
-		if b.index >= n {
-			p.y[b.index-n] -= b.sign * b.price
+		b.Multiplier = min(1, far/b.Distance) + max(0, b.Sign*p.slope[b.Variable])
+		if b.Variable >= n {
+			p.y[b.Variable-n] -= b.Sign * b.Multiplier
 		}
 	}
 	p.evaluate()
@@ -77,7 +76,7 @@ func newPoint(program *Program) *point {
 
 // place moves an entry of v inside its range, and adds its bounds.
 func (p *point) place(j int, r Range) {
-	p.fixed[j] = r.Max-r.Min <= leeway
+	p.fixed[j] = r.Max-r.Min <= relaxation
 	if p.fixed[j] {
 		p.v[j] = r.Min
 		return
@@ -88,9 +87,13 @@ func (p *point) place(j int, r Range) {
 		}
 		return end + sign*margin*min(max(1, math.Abs(end)), r.Max-r.Min)
 	}
-	p.v[j] = Range{inside(r.Min, 1), inside(r.Max, -1)}.Clamp(p.v[j])
-	for _, b := range [2]bound{{index: j, sign: 1, gap: p.v[j] - r.Min + leeway}, {index: j, sign: -1, gap: r.Max - p.v[j] + leeway}} {
-		if !math.IsInf(b.gap, 1) {
+	p.v[j] = Range{inside(r.Min, barrier.Lower), inside(r.Max, barrier.Upper)}.Clamp(p.v[j])
+	ends := [2]barrier.Bound{
+		{Variable: j, Sign: barrier.Lower, Distance: p.v[j] - r.Min + relaxation},
+		{Variable: j, Sign: barrier.Upper, Distance: r.Max - p.v[j] + relaxation},
+	}
+	for _, b := range ends {
+		if !math.IsInf(b.Distance, 1) {
 			p.bounds = append(p.bounds, b)
 		}
 	}
@@ -113,31 +116,31 @@ func (p *point) evaluate() {
 	}
 }
 
-// distance says how far a point is from the conditions for an optimum.
-type distance struct {
+// A kktError says how far a point is from the Karush-Kuhn-Tucker conditions for an optimum.
+type kktError struct {
 	// primal is the greatest residual. dual is the greatest force that is left on a
 	// variable, relative to 1 plus the forces that act on it.
 	primal, dual float64
-	// mean and most are of gap times price, over the bounds.
+	// mean and most are of distance times multiplier, over the bounds.
 	mean, most float64
 }
 
-func (p *point) distance() (d distance) {
+func (p *point) kktError() kktError {
+	e := kktError{mean: p.bounds.Mu()}
 	for _, r := range p.residual {
-		d.primal = max(d.primal, math.Abs(r))
+		e.primal = max(e.primal, math.Abs(r))
 	}
 	force := append(p.scratch[:0], p.slope...)
 	for _, b := range p.bounds {
-		force[b.index] -= b.sign * b.price
-		d.mean += b.gap * b.price / float64(len(p.bounds))
-		d.most = max(d.most, b.gap*b.price)
+		force[b.Variable] -= b.Sign * b.Multiplier
+		e.most = max(e.most, b.Distance*b.Multiplier)
 	}
 	for j := range force {
-		if !p.fixed[j] && !(math.Abs(force[j]) <= d.dual) {
-			d.dual = max(d.dual, math.Abs(force[j])/(1+p.forces(j)))
+		if !p.fixed[j] && !(math.Abs(force[j]) <= e.dual) {
+			e.dual = max(e.dual, math.Abs(force[j])/(1+p.forces(j)))
 		}
 	}
-	return d
+	return e
 }
 
 // forces returns the sum of the magnitudes of the terms in an entry of slope.
@@ -153,40 +156,17 @@ func (p *point) forces(j int) float64 {
 	return sum
 }
 
-// A direction is a change of a point's v and y, and of its bounds' prices.
-type direction struct{ v, y, prices []float64 }
+// A direction is a change of a point's v and y. The bounds keep their own part of it.
+type direction struct{ v, y []float64 }
 
-func (p *point) newDirection() direction {
-	return direction{slices.Clone(p.v), slices.Clone(p.y), make([]float64, len(p.bounds))}
-}
-
-// reach returns the longest steps, up to 1, that use up no more than a share of any
-// gap, and of any price.
-func (p *point) reach(d *direction, share float64) (primal, dual float64) {
-	primal, dual = 1, 1
-	for k, b := range p.bounds {
-		if closing := -b.sign * d.v[b.index]; primal*closing > share*b.gap {
-			primal = share * b.gap / closing
-		}
-		if falling := -d.prices[k]; dual*falling > share*b.price {
-			dual = share * b.price / falling
-		}
-	}
-	return primal, dual
-}
-
-// move takes one step in v and y, and another in the prices.
-func (p *point) move(d *direction, primal, dual float64) {
+// move takes a step along a direction. The rows' multipliers go with the primal length.
+func (p *point) move(d *direction, step barrier.Step) {
 	for j := range p.v {
-		p.v[j] += primal * d.v[j]
+		p.v[j] += step.Primal * d.v[j]
 	}
 	for i := range p.y {
-		p.y[i] += primal * d.y[i]
+		p.y[i] += step.Primal * d.y[i]
 	}
-	for k := range p.bounds {
-		b := &p.bounds[k]
-		b.gap += primal * b.sign * d.v[b.index]
-		b.price += dual * d.prices[k]
-	}
+	p.bounds.Move(step)
 	p.evaluate()
 }
