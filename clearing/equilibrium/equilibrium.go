@@ -47,7 +47,8 @@ func Solve(ctx context.Context, s *schemas.Scenario) (*schemas.Equilibrium, erro
 
 func solvePeriod(ctx context.Context, p *schemas.ScenarioPeriod, conduct schemas.Conduct) (schemas.EquilibriumPeriod, error) {
 	m := newModel(p, conduct)
-	solution, err := complementarity.Solve(ctx, &complementarity.Problem{Variables: m.variables, Evaluate: m.evaluate, Settle: m.settle}, tolerance)
+	problem := &complementarity.Problem{Variables: m.variables, Evaluate: m.evaluate, Settle: m.settle}
+	solution, err := complementarity.Solve(ctx, problem, tolerance)
 	if failure, failed := errors.AsType[*complementarity.ConvergenceError](err); failed {
 		err = fmt.Errorf("%w, in %s%s", err, m.labels[failure.Worst], m.suspect(failure.X))
 	}
@@ -66,7 +67,7 @@ func (m *model) suspect(x []float64) string {
 	for i, at := range m.nodes {
 		if x[at.value] < 0 {
 			return fmt.Sprintf("; power has a negative value at node %s: check that the interfaces can carry "+
-				"the units' minimum output and reserve down, and that losses do not pay", m.market.Nodes[i].ID)
+				"the units' minimum output and reserve down, and that losses do not pay", m.period.Nodes[i].ID)
 		}
 	}
 	return ""

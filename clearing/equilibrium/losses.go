@@ -8,9 +8,9 @@ import (
 )
 
 const (
-	// trace, in MW, is added to the volumes that means are weighted by or divided by,
+	// tinyVolume, in MW, is added to the volumes that means are weighted by or divided by,
 	// so that they stay defined when nothing is lost or consumed.
-	trace = 1e-9
+	tinyVolume = 1e-9
 	// mostLoading is the part of a distribution network's greatest delivery up to which
 	// its formula is used. At the greatest, the losses have an infinite slope.
 	mostLoading = 0.99
@@ -41,7 +41,7 @@ func (e *evaluation) transmission() {
 	x, f := e.x, e.f
 	for _, k := range e.lines {
 		l := e.interfaces[k]
-		ends := e.market.Interfaces[k]
+		ends := e.period.Interfaces[k]
 		if l.lossFactor == 0 {
 			continue
 		}
@@ -62,8 +62,10 @@ func (e *evaluation) transmission() {
 // As the last consumer leaves, that tariff would grow without bound, and the solver would
 // lose its way. So it stops at the prohibitive one, which checkLossTariffs refuses.
 func (e *evaluation) chargeLosses() {
-	x, row := e.x, e.lossTariff
-	consumed, lost := trace, 0.0
+	x := e.x
+	row := e.lossTariff
+	consumed := tinyVolume
+	lost := 0.0
 	for _, i := range e.members {
 		consumed += x[e.nodes[i].consumption]
 	}
@@ -94,7 +96,8 @@ func (l line) loss(x []float64) float64 { return l.lossFactor * x[l.flow] * x[l.
 func (e *evaluation) distribution() {
 	x, f := e.x, e.f
 	for _, i := range e.members {
-		at, n := e.nodes[i], &e.market.Nodes[i]
+		at := e.nodes[i]
+		n := &e.period.Nodes[i]
 		if at.consumption == none || n.ObservedLoss == 0 {
 			continue
 		}
@@ -111,11 +114,12 @@ func (e *evaluation) distribution() {
 // priceLosses makes the price of losses the mean of the nodes' prices net of tariffs,
 // weighted by the losses drawn at each.
 func (e *evaluation) priceLosses() {
-	x, row := e.x, e.lossPrice
-	mean, weight := e.meanAtLosses(e.island, x, func(at node) float64 { return at.netPrice(x) })
+	x := e.x
+	row := e.lossPrice
+	mean, weight := e.meanAtLosses(e.island, x, func(at nodeVariables) float64 { return at.netPrice(x) })
 	e.f[row] += x[row] - mean
 	e.derivative(row, row, 1)
-	e.eachLoss(e.island, x, func(at node, loss float64, cause int, slope float64) {
+	e.eachLoss(e.island, x, func(at nodeVariables, loss float64, cause int, slope float64) {
 		e.derivative(row, cause, -slope*(at.netPrice(x)-mean)/weight)
 		e.derivative(row, at.value, -loss/weight)
 		if x[at.markup] <= 0 {
@@ -127,26 +131,28 @@ func (e *evaluation) priceLosses() {
 
 // meanAtLosses returns the mean of a price, weighted by the losses at each node, and
 // the sum of the weights.
-func (m *model) meanAtLosses(is *island, x []float64, price func(node) float64) (mean, weight float64) {
-	m.eachLoss(is, x, func(at node, loss float64, _ int, _ float64) {
-		mean = mean + loss*price(at)
-		weight = weight + loss
+func (m *model) meanAtLosses(is *island, x []float64, price func(nodeVariables) float64) (mean, weight float64) {
+	m.eachLoss(is, x, func(at nodeVariables, loss float64, _ int, _ float64) {
+		mean += loss * price(at)
+		weight += loss
 	})
 	return mean / weight, weight
 }
 
 // eachLoss visits the losses drawn at nodes, each with the variable that causes it and
 // its slope in that variable.
-func (m *model) eachLoss(is *island, x []float64, visit func(at node, loss float64, cause int, slope float64)) {
+func (m *model) eachLoss(is *island, x []float64, visit func(at nodeVariables, loss float64, cause int, slope float64)) {
 	for _, i := range is.members {
 		if at := m.nodes[i]; at.consumption != none {
 			q := x[at.consumption]
-			rate, slope := lossRate(&m.market.Nodes[i], q)
-			visit(at, rate*q+trace/float64(len(is.members)), at.consumption, rate+slope*q)
+			rate, slope := lossRate(&m.period.Nodes[i], q)
+			visit(at, rate*q+tinyVolume/float64(len(is.members)), at.consumption, rate+slope*q)
 		}
 	}
 	for _, k := range is.lines {
-		if l, ends := m.interfaces[k], m.market.Interfaces[k]; l.lossFactor > 0 {
+		l := m.interfaces[k]
+		ends := m.period.Interfaces[k]
+		if l.lossFactor > 0 {
 			visit(m.nodes[ends.From], l.loss(x)/2, l.flow, l.lossFactor*x[l.flow])
 			visit(m.nodes[ends.To], l.loss(x)/2, l.flow, l.lossFactor*x[l.flow])
 		}
@@ -155,7 +161,7 @@ func (m *model) eachLoss(is *island, x []float64, visit func(at node, loss float
 
 // netPrice returns a node's price net of tariffs. The markup can be negative only
 // where nothing is sold. The price there is what a first MW would cost.
-func (at node) netPrice(x []float64) float64 { return x[at.value] + max(0, x[at.markup]) }
+func (at nodeVariables) netPrice(x []float64) float64 { return x[at.value] + max(0, x[at.markup]) }
 
 // greatestDelivery returns the most that a distribution network can deliver: above
 // it, L = L₀·((L + q)/(S₀ + L₀))² has no root.
@@ -180,8 +186,10 @@ func lossRate(n *schemas.ScenarioNode, q float64) (rate, slope float64) {
 // checkDistribution refuses a solution that is past the range of the loss formula.
 func (m *model) checkDistribution(x []float64) error {
 	for i, at := range m.nodes {
-		if n := &m.market.Nodes[i]; n.ObservedLoss > 0 && x[at.consumption] > mostLoading*greatestDelivery(n) {
-			return fmt.Errorf("no equilibrium: node %s would consume more than the %.6g MW that a distribution network with its observed_loss can deliver",
+		n := &m.period.Nodes[i]
+		if n.ObservedLoss > 0 && x[at.consumption] > mostLoading*greatestDelivery(n) {
+			return fmt.Errorf("no equilibrium: node %s would consume more than the %.6g MW "+
+				"that a distribution network with its observed_loss can deliver",
 				n.ID, mostLoading*greatestDelivery(n))
 		}
 	}
@@ -195,7 +203,7 @@ func (m *model) checkLossTariffs(x []float64) error {
 	for _, is := range m.islands {
 		if x[is.lossTariff] > m.prohibitive-negligible {
 			return fmt.Errorf("no equilibrium was found: around node %s the transmission losses cost more than consumers would pay for them; "+
-				"limit the interfaces that burn power from units of negative cost, or from minimum output", m.market.Nodes[is.members[0]].ID)
+				"limit the interfaces that burn power from units of negative cost, or from minimum output", m.period.Nodes[is.members[0]].ID)
 		}
 	}
 	return nil
@@ -223,6 +231,6 @@ func (m *model) settle(x []float64) {
 			}
 		}
 		x[none] = 0
-		x[is.lossPrice], _ = m.meanAtLosses(is, x, func(at node) float64 { return at.netPrice(x) })
+		x[is.lossPrice], _ = m.meanAtLosses(is, x, func(at nodeVariables) float64 { return at.netPrice(x) })
 	}
 }

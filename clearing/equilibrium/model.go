@@ -26,11 +26,11 @@ import (
 // Whole numbers here, and in the types below, are indices of variables.
 type model struct {
 	conditions
-	market  *schemas.ScenarioPeriod
+	period  *schemas.ScenarioPeriod
 	conduct schemas.Conduct
 
 	islands    []*island
-	nodes      []node
+	nodes      []nodeVariables
 	interfaces []line
 	units      []unit
 	// reserveUp and reserveDown are what the last MW of each requirement costs.
@@ -52,7 +52,8 @@ type island struct {
 	markup, lossPrice, lossTariff int
 }
 
-type node struct {
+// nodeVariables are those of one node of the scenario.
+type nodeVariables struct {
 	// island is nil where nothing can be traded.
 	island                            *island
 	value, angle, consumption, markup int
@@ -70,12 +71,13 @@ type line struct {
 type unit struct{ output, up, down int }
 
 func newModel(p *schemas.ScenarioPeriod, conduct schemas.Conduct) *model {
-	m := &model{market: p, conduct: conduct, nodes: make([]node, len(p.Nodes))}
+	m := &model{period: p, conduct: conduct, nodes: make([]nodeVariables, len(p.Nodes))}
 	m.chooseScales()
 	m.add(label{}, complementarity.Variable{}) // none
 	m.addIslands()
 	m.addInterfaces()
-	m.reserveUp, m.reserveDown = m.addReserve("up", p.ReserveUp), m.addReserve("down", p.ReserveDown)
+	m.reserveUp = m.addReserve("up", p.ReserveUp)
+	m.reserveDown = m.addReserve("down", p.ReserveDown)
 	for _, u := range p.Units {
 		m.units = append(m.units, m.addUnit(u))
 	}
@@ -90,26 +92,26 @@ func newModel(p *schemas.ScenarioPeriod, conduct schemas.Conduct) *model {
 func (m *model) chooseScales() {
 	const far = 100 // times the largest price of the scenario
 	var demand, worth, capacity, largest float64
-	for _, n := range m.market.Nodes {
+	for _, n := range m.period.Nodes {
 		if d := n.Demand; d != nil {
-			demand = demand + d.Intercept/d.Slope
-			worth = worth + d.Intercept*d.Intercept/d.Slope
-			largest = max(largest, d.Intercept+math.Abs(m.market.TransmissionTariff+n.DistributionTariff+n.SupplyTariff))
+			demand += d.Intercept / d.Slope
+			worth += d.Intercept * d.Intercept / d.Slope
+			largest = max(largest, d.Intercept+math.Abs(m.period.TransmissionTariff+n.DistributionTariff+n.SupplyTariff))
 		}
 	}
-	for _, u := range m.market.Units {
-		capacity = capacity + u.Max
+	for _, u := range m.period.Units {
+		capacity += u.Max
 		largest = max(largest, math.Abs(u.MarginalCost))
 	}
-	m.volumeScale = min(demand, capacity) / float64(len(m.market.Nodes))
+	m.volumeScale = min(demand, capacity) / float64(len(m.period.Nodes))
 	m.priceScale = worth / cmp.Or(demand, 1)
 	m.prohibitive = far * largest
 }
 
 func (m *model) addIslands() {
-	first := scenariorules.Islands(m.market)
-	trading := scenariorules.Trading(m.market)
-	for i, n := range m.market.Nodes {
+	first := scenariorules.Islands(m.period)
+	trading := scenariorules.Trading(m.period)
+	for i, n := range m.period.Nodes {
 		at := &m.nodes[i]
 		switch {
 		case !trading[i]:
@@ -129,7 +131,7 @@ func (m *model) addIslands() {
 
 func (m *model) addIsland(name string) *island {
 	is := &island{
-		premium:    make([]int, len(m.market.Companies)),
+		premium:    make([]int, len(m.period.Companies)),
 		lossPrice:  m.rate(label{"the price of losses around node ", name}),
 		lossTariff: m.rate(label{"the transmission tariff around node ", name}),
 	}
@@ -145,21 +147,21 @@ func (m *model) addIsland(name string) *island {
 // the most wheeling fees.
 func (m *model) addInterfaces() {
 	var logMean float64
-	for _, l := range m.market.Interfaces {
+	for _, l := range m.period.Interfaces {
 		admittance := l.Voltage * l.Voltage / (l.Resistance*l.Resistance + l.Reactance*l.Reactance)
 		b := admittance * l.Reactance
 		m.interfaces = append(m.interfaces, line{susceptance: b, lossFactor: admittance * l.Resistance / (b * b)})
-		logMean += math.Log(b) / float64(len(m.market.Interfaces))
+		logMean += math.Log(b) / float64(len(m.period.Interfaces))
 	}
 	m.usualSusceptance = math.Exp(logMean)
-	for k, l := range m.market.Interfaces {
+	for k, l := range m.period.Interfaces {
 		from := m.nodes[l.From]
 		to := m.nodes[l.To]
 		if from.island == nil {
 			continue
 		}
 		from.island.lines = append(from.island.lines, k)
-		name := m.market.Nodes[l.From].ID + " to " + m.market.Nodes[l.To].ID
+		name := m.period.Nodes[l.From].ID + " to " + m.period.Nodes[l.To].ID
 		flow := m.volume(label{"the limits of interface ", name}, -l.LimitBackward, l.LimitForward)
 		m.supply(flow, from.value, -1)
 		m.supply(flow, to.value, 1)
@@ -226,15 +228,16 @@ func (m *model) addRoom(l label, output, reserve int, sign, limit float64) {
 
 func (m *model) premium(is *island, company int) int {
 	if is.premium[company] == none {
-		is.premium[company] = m.price(label{"the balance of company ", m.market.Companies[company].ID}, 0)
+		is.premium[company] = m.price(label{"the balance of company ", m.period.Companies[company].ID}, 0)
 	}
 	return is.premium[company]
 }
 
 // addConsumers adds a node's consumption, and the companies' sales to it.
 func (m *model) addConsumers(i int) {
-	n, at := &m.market.Nodes[i], &m.nodes[i]
-	at.sales = make([]int, len(m.market.Companies))
+	n := &m.period.Nodes[i]
+	at := &m.nodes[i]
+	at.sales = make([]int, len(m.period.Companies))
 	if at.island == nil || n.Demand == nil {
 		return
 	}
@@ -242,7 +245,7 @@ func (m *model) addConsumers(i int) {
 		at.markup = m.price(label{"the sales at node ", n.ID}, -unlimited)
 	}
 	at.consumption = m.volume(label{"the demand of node ", n.ID}, 0, unlimited)
-	m.constants[at.consumption] = m.market.TransmissionTariff + n.DistributionTariff + n.SupplyTariff - n.Demand.Intercept
+	m.constants[at.consumption] = m.period.TransmissionTariff + n.DistributionTariff + n.SupplyTariff - n.Demand.Intercept
 	m.term(at.consumption, at.consumption, n.Demand.Slope)
 	m.term(at.consumption, at.island.lossTariff, 1)
 	m.supply(at.consumption, at.value, -1)
@@ -263,5 +266,5 @@ func (m *model) power(company int) float64 {
 	if m.conduct.Strategy == schemas.Bertrand {
 		return 0
 	}
-	return (1 - m.market.Companies[company].DayAheadShare) / float64(m.conduct.Split)
+	return (1 - m.period.Companies[company].DayAheadShare) / float64(m.conduct.Split)
 }

@@ -27,8 +27,10 @@ type report struct {
 func (m *model) report(solution complementarity.Solution) schemas.EquilibriumPeriod {
 	r := report{model: m, x: solution.X, f: solution.F}
 	r.result = schemas.EquilibriumPeriod{
-		Residual: schemas.Round(solution.Residual, residualPlaces), Iterations: solution.Iterations,
-		ReserveUp: r.reserve(m.market.ReserveUp, m.reserveUp), ReserveDown: r.reserve(m.market.ReserveDown, m.reserveDown),
+		Residual:    schemas.Round(solution.Residual, residualPlaces),
+		Iterations:  solution.Iterations,
+		ReserveUp:   r.reserve(m.period.ReserveUp, m.reserveUp),
+		ReserveDown: r.reserve(m.period.ReserveDown, m.reserveDown),
 	}
 	for i := range m.nodes {
 		r.result.Nodes = append(r.result.Nodes, r.node(i))
@@ -40,19 +42,32 @@ func (m *model) report(solution complementarity.Solution) schemas.EquilibriumPer
 }
 
 func (r *report) reserve(required schemas.Reserve, cost int) schemas.EquilibriumReserve {
-	return schemas.EquilibriumReserve{Volume: figure(required.Requirement), Price: figure(required.Price), Multiplier: figure(r.x[cost] - required.Price)}
+	return schemas.EquilibriumReserve{
+		Volume:     figure(required.Requirement),
+		Price:      figure(required.Price),
+		Multiplier: figure(r.x[cost] - required.Price),
+	}
 }
 
 func (r *report) node(i int) schemas.EquilibriumNode {
-	n := &r.market.Nodes[i]
+	n := &r.period.Nodes[i]
 	at := r.nodes[i]
 	x := r.x
 	q := x[at.consumption]
 	rate, _ := lossRate(n, q)
 	out := schemas.EquilibriumNode{
-		Node: n.ID, Price: noValue, Energy: noValue, Wheeling: noValue, Markup: noValue, LossPrice: noValue,
-		TransmissionTariff: figure(r.market.TransmissionTariff), DistributionTariff: figure(n.DistributionTariff), SupplyTariff: figure(n.SupplyTariff),
-		Consumption: figure(q), DistributionLoss: figure(rate * q), Angle: figure(x[at.angle] / r.usualSusceptance * 180 / math.Pi),
+		Node:               n.ID,
+		Price:              noValue,
+		Energy:             noValue,
+		Wheeling:           noValue,
+		Markup:             noValue,
+		LossPrice:          noValue,
+		TransmissionTariff: figure(r.period.TransmissionTariff),
+		DistributionTariff: figure(n.DistributionTariff),
+		SupplyTariff:       figure(n.SupplyTariff),
+		Consumption:        figure(q),
+		DistributionLoss:   figure(rate * q),
+		Angle:              figure(x[at.angle] / r.usualSusceptance * 180 / math.Pi),
 	}
 	if is := at.island; is != nil {
 		energy := x[r.nodes[is.members[0]].value]
@@ -61,7 +76,8 @@ func (r *report) node(i int) schemas.EquilibriumNode {
 		out.Markup = figure(max(0, x[at.markup]))
 		out.TransmissionLossTariff = figure(x[is.lossTariff])
 		out.DistributionLossTariff = figure(x[is.lossPrice] * rate)
-		out.Price = figure(at.netPrice(x)) + out.TransmissionTariff + out.TransmissionLossTariff + out.DistributionTariff + out.DistributionLossTariff + out.SupplyTariff
+		out.Price = figure(at.netPrice(x)) + out.TransmissionTariff + out.TransmissionLossTariff +
+			out.DistributionTariff + out.DistributionLossTariff + out.SupplyTariff
 		if is.markup != none {
 			out.TraderSales = out.Consumption
 			for _, sales := range at.sales {
@@ -85,7 +101,7 @@ func groups(n *schemas.ScenarioNode, price, consumption float64) (list []schemas
 			group.Consumption = figure((g.Demand.Intercept - price) / g.Demand.Slope)
 		}
 		list = append(list, group)
-		total = total + group.Consumption
+		total += group.Consumption
 	}
 	for i := range list {
 		if total > 0 {
@@ -98,9 +114,9 @@ func groups(n *schemas.ScenarioNode, price, consumption float64) (list []schemas
 func (r *report) reportInterfaces() {
 	r.result.Interfaces = []schemas.EquilibriumInterface{}
 	for k, l := range r.interfaces {
-		ends := r.market.Interfaces[k]
+		ends := r.period.Interfaces[k]
 		out := schemas.EquilibriumInterface{
-			From: r.market.Nodes[ends.From].ID, To: r.market.Nodes[ends.To].ID, Flow: figure(r.x[l.flow]), Loss: figure(l.loss(r.x)),
+			From: r.period.Nodes[ends.From].ID, To: r.period.Nodes[ends.To].ID, Flow: figure(r.x[l.flow]), Loss: figure(l.loss(r.x)),
 		}
 		if l.flow != none && math.Abs(r.f[l.flow]) > tolerance {
 			out.ShadowPrice = figure(-r.f[l.flow])
@@ -112,21 +128,23 @@ func (r *report) reportInterfaces() {
 // reportUnits reports the units, and opens their companies' accounts. A company is paid
 // the wheeling fee of the node where it generates, and pays that of the node where it sells.
 func (r *report) reportUnits() {
-	for _, c := range r.market.Companies {
+	for _, c := range r.period.Companies {
 		r.result.Companies = append(r.result.Companies, schemas.EquilibriumCompany{Company: c.ID})
 	}
-	for k, u := range r.market.Units {
+	for k, u := range r.period.Units {
 		v := r.units[k]
 		c := &r.result.Companies[u.Company]
 		n := &r.result.Nodes[u.Node]
 		g := figure(r.x[v.output])
 		up := figure(r.x[v.up])
 		down := figure(r.x[v.down])
-		r.result.Units = append(r.result.Units, schemas.EquilibriumUnit{Unit: u.ID, Company: c.Company, Node: n.Node, Output: g, ReserveUp: up, ReserveDown: down})
+		r.result.Units = append(r.result.Units, schemas.EquilibriumUnit{
+			Unit: u.ID, Company: c.Company, Node: n.Node, Output: g, ReserveUp: up, ReserveDown: down,
+		})
 		n.Generation += g
-		c.Generation = c.Generation + g
-		c.ReserveUp = c.ReserveUp + up
-		c.ReserveDown = c.ReserveDown + down
+		c.Generation += g
+		c.ReserveUp += up
+		c.ReserveDown += down
 		c.Cost += (figure(u.MarginalCost) + figure(u.CostSlope)*g/2) * g
 		c.Revenue += figure(r.x[r.nodes[u.Node].value])*g + up*r.result.ReserveUp.Price + down*r.result.ReserveDown.Price
 	}
@@ -154,16 +172,18 @@ func (r *report) reportCompanies() {
 // sellLosses books the sales that cover an island's losses. They are delivered where
 // the losses are drawn, and so earn the price of losses less the mean value there.
 func (r *report) sellLosses(is *island) {
-	margin, lost := r.meanAtLosses(is, r.x, func(at node) float64 { return max(0, r.x[at.markup]) })
-	if lost > 2*trace {
+	margin, lost := r.meanAtLosses(is, r.x, func(at nodeVariables) float64 { return max(0, r.x[at.markup]) })
+	if lost > 2*tinyVolume {
 		for _, i := range is.members {
 			r.result.Nodes[i].LossPrice = figure(r.x[is.lossPrice])
 		}
 	}
 	for f, premium := range is.premium {
-		if c := &r.result.Companies[f]; premium != none {
+		if premium != none {
+			c := &r.result.Companies[f]
 			sales := max(0, r.f[premium])
-			c.LossSales, c.Revenue = c.LossSales+figure(sales), c.Revenue+figure(sales*margin)
+			c.LossSales += figure(sales)
+			c.Revenue += figure(sales * margin)
 		}
 	}
 }
@@ -176,13 +196,13 @@ func (r *report) sell(f int, c *schemas.EquilibriumCompany) {
 		n := &r.result.Nodes[i]
 		c.NodeSales = append(c.NodeSales, sales)
 		if sales > 0 {
-			c.Sales = c.Sales + sales
-			c.Revenue = c.Revenue + sales*n.Markup
-			turnover = turnover + sales*n.Price
-			margin += sales * sales * figure(r.power(f)*r.market.Nodes[i].Demand.Slope)
+			c.Sales += sales
+			c.Revenue += sales * n.Markup
+			turnover += sales * n.Price
+			margin += sales * sales * figure(r.power(f)*r.period.Nodes[i].Demand.Slope)
 		}
 	}
-	c.DayAheadSales = c.Sales * figure(r.market.Companies[f].DayAheadShare)
+	c.DayAheadSales = c.Sales * figure(r.period.Companies[f].DayAheadShare)
 	c.Markup = noValue
 	c.Lerner = noValue
 	if c.Sales > negligible {

@@ -17,7 +17,7 @@ func solveAC(ctx context.Context, p *schemas.NodalProblem, islands *islands, o *
 		reference[bus] = islands.reference[island]
 	}
 	err := ac.Solve(ctx, p, reference, o)
-	if failure := new(ac.Failure); errors.As(err, &failure) && failure.Infeasible {
+	if failure, failed := errors.AsType[*ac.Failure](err); failed && failure.Infeasible {
 		return fmt.Errorf("%w: %w", ErrInfeasible, err)
 	}
 	return err

@@ -22,7 +22,8 @@ func findIslands(network *schemas.Network) *islands {
 			found.reference = append(found.reference, bus)
 		}
 		found.of[bus] = found.of[first]
-		if reference := &found.reference[found.of[bus]]; network.Buses[bus].Reference && !network.Buses[*reference].Reference {
+		reference := &found.reference[found.of[bus]]
+		if network.Buses[bus].Reference && !network.Buses[*reference].Reference {
 			*reference = bus
 		}
 	}

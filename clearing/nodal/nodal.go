@@ -88,7 +88,8 @@ func (s *Solver) solveLive(ctx context.Context, p *schemas.NodalProblem, o *sche
 			return err
 		}
 	}
-	if lossy := s.model == schemas.NodalLossy; lossy || hasSlope(p) {
+	lossy := s.model == schemas.NodalLossy
+	if lossy || hasSlope(p) {
 		return s.dc.solveSmooth(ctx, p, lossy, o)
 	}
 	return s.dc.solveSteps(ctx, p, o)

@@ -29,11 +29,13 @@ func (s *dcSolver) solveSmooth(ctx context.Context, p *schemas.NodalProblem, los
 	}
 	m.priceUnit = min(m.priceUnit, max(1, mostMoney/m.BaseMVA))
 	found, err := interior.Solve(ctx, m.program())
-	if failure, failed := errors.AsType[*interior.Failure](err); failed && linearErr != nil {
+	failure, failed := errors.AsType[*interior.Failure](err)
+	switch {
+	case failed && linearErr != nil:
 		return linearErr
-	} else if failed {
+	case failed:
 		return m.explain(failure)
-	} else if err != nil {
+	case err != nil:
 		return err
 	}
 	for i, offer := range p.Offers {
@@ -50,7 +52,14 @@ func (s *dcSolver) solveSmooth(ctx context.Context, p *schemas.NodalProblem, los
 // smooth is the dc or lossy model as a nonlinear program, in per unit.
 //
 // Its variables are the lines' flows, then the angles, then the offers' outputs. Its
-// rows are each bus's balance, then each branch's law of flow, then the sections.
+// rows are each bus's balance, then each branch's law of flow, then the sections:
+//
+//	minimise   the cost of the offers and the DC lines
+//	balance    flows out − flows in + Σ r·flow²/2 − outputs = −demand
+//	law        flow = susceptance·(angle at From − angle at To − shift)
+//
+// So each end of a branch with the resistance r bears half of its loss, and a balance's
+// multiplier is the bus's price.
 type smooth struct {
 	*grid
 	problem                *schemas.NodalProblem
@@ -107,7 +116,8 @@ func (m *smooth) program() *interior.Program {
 		if m.isReference(bus) {
 			angle = interior.Range{}
 		}
-		p.Variables, p.Rows = append(p.Variables, angle), append(p.Rows, perUnit(-demand, -demand))
+		p.Variables = append(p.Variables, angle)
+		p.Rows = append(p.Rows, perUnit(-demand, -demand))
 	}
 	for _, offer := range m.problem.Offers {
 		p.Variables = append(p.Variables, perUnit(offer.Min, offer.Max))
@@ -201,7 +211,9 @@ func (m *smooth) solution(found *interior.Solution) *solution {
 func (m *smooth) explain(failure *interior.Failure) error {
 	where := ""
 	off := schemas.Round(math.Abs(failure.Excess)*m.BaseMVA, 3)
-	switch row, buses := failure.Row, len(m.Buses); {
+	row := failure.Row
+	buses := len(m.Buses)
+	switch {
 	case row >= m.sectionRow(0):
 		where = fmt.Sprintf(": section %s is off by %s MW", m.sections[row-m.sectionRow(0)].Name, off)
 	case row >= buses:

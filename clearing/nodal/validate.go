@@ -35,7 +35,8 @@ func validate(model schemas.NodalModel, p *schemas.NodalProblem) error {
 		all(n.Buses, "Buses", "a finite shunt, and a range of voltage", func(b schemas.Bus) bool {
 			return isFinite(b.Conductance+b.Susceptance) && isRange(b.MinVoltage, b.MaxVoltage)
 		}),
-		all(n.Branches, "Branches", "two buses, a finite impedance with some reactance, a positive tap, a rating and a range of angles", func(b schemas.Branch) bool {
+		all(n.Branches, "Branches", "two buses, a finite impedance with some reactance, "+
+			"a positive tap, a rating and a range of angles", func(b schemas.Branch) bool {
 			return joins(b.From, b.To) && isFinite(b.Resistance+b.Reactance+b.Charging+b.Shift) && b.Reactance != 0 &&
 				isPositive(b.Tap) && b.Rating >= 0 && isRange(b.MinAngle, b.MaxAngle)
 		}),

@@ -34,7 +34,8 @@ func (n *nodalResult) checkAC() error {
 
 func (n *nodalResult) checkVoltages() error {
 	for i, bus := range n.Network.Buses {
-		if o := n.outcome.Buses[i]; !o.Dead && !(bus.MinVoltage-acVoltage <= o.Voltage && o.Voltage <= bus.MaxVoltage+acVoltage) {
+		o := n.outcome.Buses[i]
+		if !o.Dead && !(bus.MinVoltage-acVoltage <= o.Voltage && o.Voltage <= bus.MaxVoltage+acVoltage) {
 			return fmt.Errorf("bus %d has a voltage of %g, outside %g to %g", bus.Number, o.Voltage, bus.MinVoltage, bus.MaxVoltage)
 		}
 	}
@@ -85,7 +86,8 @@ func (n *nodalResult) checkCircuits() error {
 			if !(cmplx.Abs(power-published[end]) <= nodalPower) {
 				return fmt.Errorf("%s takes %.9g MVA at an end, but its voltages give %.9g", name(), published[end], power)
 			}
-			if size := cmplx.Abs(power); size > c.Rating && !agree(size, c.Rating, nodalPower) {
+			size := cmplx.Abs(power)
+			if size > c.Rating && !agree(size, c.Rating, nodalPower) {
 				return fmt.Errorf("%s carries %g MVA, above its rating of %g", name(), size, c.Rating)
 			}
 		}
@@ -126,7 +128,8 @@ func (n *nodalResult) checkGenerators() error {
 		output := n.outcome.Generators[i]
 		gain := bus.ReactivePrice - g.Price - g.Slope*output
 		if !bus.Dead && (choice{output, g.MinReactive, g.MaxReactive}).check(gain, bus.Price) != nil {
-			return fmt.Errorf("a generator at bus %d gives %g MVAr, which is beyond its limits or does not agree with the reactive price", n.number(g.Bus), output)
+			return fmt.Errorf("a generator at bus %d gives %g MVAr, which is beyond its limits or does not agree with the reactive price",
+				n.number(g.Bus), output)
 		}
 	}
 	return nil

@@ -19,17 +19,18 @@ type limits struct {
 
 func (c circuit) binding() (l limits) {
 	for end, power := range c.power(c.voltages, c.voltages) {
-		if size := cmplx.Abs(power); agree(size, c.Rating, nodalPower) {
-			l.count = l.count + 1
+		size := cmplx.Abs(power)
+		if agree(size, c.Rating, nodalPower) {
+			l.count++
 			l.along[end] = power / complex(size, 0)
 		}
 	}
 	if c.angle.value > c.MaxAngle-acAngle {
-		l.count = l.count + 1
+		l.count++
 		l.angle = 1
 	}
 	if c.angle.value < c.MinAngle+acAngle {
-		l.count = l.count + 1
+		l.count++
 		l.angle = -1
 	}
 	return l

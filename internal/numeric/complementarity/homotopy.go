@@ -72,7 +72,8 @@ func (s *system) followCurve(ctx context.Context, pull, tolerance float64) (solv
 			length /= 2
 			continue
 		}
-		at, tangent = next, ahead
+		at = next
+		tangent = ahead
 		if steps <= corrections/2 {
 			length *= 2
 		}

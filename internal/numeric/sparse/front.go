@@ -24,10 +24,12 @@ func (f *front) choose(threshold float64, noise []float64) (c, r int) {
 		if d > noise[f.index[c]] && d >= threshold*f.largest(c, c) {
 			return c, c
 		}
-		r, off := none, 0.0
+		r := none
+		off := 0.0
 		for i := f.done; i < f.ready; i++ {
 			if v := math.Abs(*f.at(i, c)); i != c && v > off {
-				r, off = i, v
+				r = i
+				off = v
 			}
 		}
 		if r == none {

@@ -57,7 +57,8 @@ type remainder struct {
 // Factor factorises a. If a has the pattern of the last matrix, only the
 // arithmetic is repeated. The error is a *SingularError.
 func (f *LDL) Factor(a *Matrix) error {
-	if n := a.Cols; !f.pattern.matches(a) {
+	if !f.pattern.matches(a) {
+		n := a.Cols
 		f.pattern = patternOf(a)
 		f.tree = newTree(a, minimumDegree(a))
 		f.local = make([]int32, n)
@@ -79,10 +80,10 @@ func (f *LDL) Factor(a *Matrix) error {
 		f.assemble(s, entries[:plan.entries], a.Value)
 		entries = entries[plan.entries:]
 		f.eliminate()
-		if front := &f.front; len(f.tree.indices.at(s)) > int(plan.pivots) {
+		if len(f.tree.indices.at(s)) > int(plan.pivots) {
 			f.keepRemainder()
-		} else if front.done < front.size {
-			return &SingularError{Column: int(front.index[front.done])}
+		} else if f.front.done < f.front.size {
+			return &SingularError{Column: int(f.front.index[f.front.done])}
 		}
 	}
 	return nil

@@ -36,8 +36,13 @@ type LU struct {
 func (f *LU) Factor(a *Matrix) error {
 	if !f.pattern.matches(a) {
 		n := a.Cols
-		*f = LU{pattern: patternOf(a), scale: make([]float64, n), d: make([]float64, n),
-			work: make([]float64, n), residual: make([]float64, n)}
+		*f = LU{
+			pattern:  patternOf(a),
+			scale:    make([]float64, n),
+			d:        make([]float64, n),
+			work:     make([]float64, n),
+			residual: make([]float64, n),
+		}
 	}
 	if err := f.scaleRows(a); err != nil {
 		return err

@@ -29,18 +29,18 @@ func denseDegree(n int) int { return max(16, int(10*math.Sqrt(float64(n)))) }
 
 // quotient is the graph of a matrix part of the way through its elimination.
 type quotient struct {
-	nodes    []node
+	vertices []vertex
 	byDegree buckets
 	lowest   int32 // no variable has a lower degree
 	left     int32 // total weight of the variables
 	order    []int32
-	clock    int     // a new value for each use of node.seen
-	byHash   []int32 // heads of the lists through node.sameHash
+	clock    int     // a new value for each use of vertex.seen
+	byHash   []int32 // heads of the lists through vertex.sameHash
 	members  []int32 // space for the lists of elements
 }
 
-// node is first a variable and then, if it is chosen as a pivot, an element.
-type node struct {
+// A vertex is first a variable and then, if it is chosen as a pivot, an element.
+type vertex struct {
 	// list holds a variable's elements and then the variables next to it, or an element's variables.
 	list     []int32
 	elements int32 // how many of list are elements
@@ -55,7 +55,7 @@ type node struct {
 
 func newQuotient(a *Matrix) (g *quotient, dense []int32) {
 	n := a.Cols
-	g = &quotient{nodes: make([]node, n), byDegree: newBuckets(n), byHash: nones(n), order: make([]int32, 0, n)}
+	g = &quotient{vertices: make([]vertex, n), byDegree: newBuckets(n), byHash: nones(n), order: make([]int32, 0, n)}
 	edges := func(visit func(i, j int)) {
 		for j := range n {
 			for _, i := range a.Row[a.Start[j]:a.Start[j+1]] {
@@ -71,22 +71,22 @@ func newQuotient(a *Matrix) (g *quotient, dense []int32) {
 	offsets(start)
 	lists := make([]int32, start[n])
 	limit := denseDegree(n)
-	for i := range g.nodes {
+	for i := range g.vertices {
 		if start[i+1]-start[i] > limit {
 			dense = append(dense, int32(i))
 			continue
 		}
-		g.nodes[i] = node{list: lists[start[i]:start[i]:start[i+1]], weight: 1, merged: int32(i)}
+		g.vertices[i] = vertex{list: lists[start[i]:start[i]:start[i+1]], weight: 1, merged: int32(i)}
 		g.left++
 	}
 	edges(func(i, j int) {
-		if v := &g.nodes[i]; v.weight > 0 && g.nodes[j].weight > 0 {
+		if v := &g.vertices[i]; v.weight > 0 && g.vertices[j].weight > 0 {
 			v.list = append(v.list, int32(j))
 			v.degree++
 		}
 	})
-	for i := range g.nodes {
-		if v := &g.nodes[i]; v.weight > 0 {
+	for i := range g.vertices {
+		if v := &g.vertices[i]; v.weight > 0 {
 			g.byDegree.file(int32(i), v.degree)
 		}
 	}
@@ -103,15 +103,15 @@ func (g *quotient) eliminate(p int32) {
 	}
 	g.mergeAlike(clique)
 
-	clique = slices.DeleteFunc(clique, func(i int32) bool { return g.nodes[i].weight == 0 })
+	clique = slices.DeleteFunc(clique, func(i int32) bool { return g.vertices[i].weight == 0 })
 	weight := int32(0)
 	for _, i := range clique {
-		weight += g.nodes[i].weight
+		weight += g.vertices[i].weight
 	}
-	g.nodes[p].list = clique
-	g.nodes[p].degree = weight
+	g.vertices[p].list = clique
+	g.vertices[p].degree = weight
 	for _, i := range clique {
-		v := &g.nodes[i]
+		v := &g.vertices[i]
 		v.degree = min(v.degree+weight, g.left) - v.weight
 		g.byDegree.file(i, v.degree)
 		g.lowest = min(g.lowest, v.degree)
@@ -121,8 +121,8 @@ func (g *quotient) eliminate(p int32) {
 // emit puts a variable, and those that it stands for, next in the order.
 func (g *quotient) emit(p int32) {
 	g.byDegree.remove(p)
-	v := &g.nodes[p]
-	for i, k := p, v.weight; k > 0; i, k = g.nodes[i].merged, k-1 {
+	v := &g.vertices[p]
+	for i, k := p, v.weight; k > 0; i, k = g.vertices[i].merged, k-1 {
 		g.order = append(g.order, i)
 	}
 	g.left -= v.weight
@@ -132,22 +132,22 @@ func (g *quotient) emit(p int32) {
 // gather returns the neighbours of p, marked as seen, and absorbs its elements.
 func (g *quotient) gather(p int32) []int32 {
 	g.clock++
-	v := &g.nodes[p]
+	v := &g.vertices[p]
 	if cap(g.members) < int(v.degree) {
-		g.members = make([]int32, 0, len(g.nodes))
+		g.members = make([]int32, 0, len(g.vertices))
 	}
 	clique := g.members
 	take := func(variables []int32) {
 		for _, i := range variables {
-			if u := &g.nodes[i]; u.weight > 0 && u.seen != g.clock {
+			if u := &g.vertices[i]; u.weight > 0 && u.seen != g.clock {
 				u.seen = g.clock
 				clique = append(clique, i)
 			}
 		}
 	}
 	for _, e := range v.list[:v.elements] {
-		take(g.nodes[e].list)
-		g.nodes[e].degree = 0
+		take(g.vertices[e].list)
+		g.vertices[e].degree = 0
 	}
 	take(v.list[v.elements:])
 	g.members = clique[len(clique):]
@@ -157,9 +157,9 @@ func (g *quotient) gather(p int32) []int32 {
 // measureOutside finds, for each element that touches the clique, its weight outside it.
 func (g *quotient) measureOutside(clique []int32) {
 	for _, i := range clique {
-		v := &g.nodes[i]
+		v := &g.vertices[i]
 		for _, k := range v.list[:v.elements] {
-			e := &g.nodes[k]
+			e := &g.vertices[k]
 			if e.seen != g.clock {
 				e.seen = g.clock
 				e.outside = e.degree
@@ -173,23 +173,23 @@ func (g *quotient) measureOutside(clique []int32) {
 // variable i, and bounds i's degree outside p. With no neighbour there, i can
 // be eliminated at once without fill.
 func (g *quotient) prune(i, p int32) {
-	v := &g.nodes[i]
+	v := &g.vertices[i]
 	kept := v.list[:0]
 	degree := 0
 	hash := 0
 	for _, k := range v.list[:v.elements] {
-		if e := &g.nodes[k]; e.outside > 0 {
+		if e := &g.vertices[k]; e.outside > 0 {
 			kept = append(kept, k)
-			degree = degree + int(e.outside)
-			hash = hash + int(k)
+			degree += int(e.outside)
+			hash += int(k)
 		}
 	}
 	elements := len(kept)
 	for _, k := range v.list[v.elements:] {
-		if u := &g.nodes[k]; u.weight > 0 && u.seen != g.clock {
+		if u := &g.vertices[k]; u.weight > 0 && u.seen != g.clock {
 			kept = append(kept, k)
-			degree = degree + int(u.weight)
-			hash = hash + int(k)
+			degree += int(u.weight)
+			hash += int(k)
 		}
 	}
 	if degree == 0 {
@@ -200,7 +200,7 @@ func (g *quotient) prune(i, p int32) {
 	v.list = slices.Insert(kept, elements, p)
 	v.elements = int32(elements + 1)
 	v.degree = int32(min(int(v.degree), degree))
-	v.hash = int32(hash % len(g.nodes))
+	v.hash = int32(hash % len(g.vertices))
 	v.sameHash = g.byHash[v.hash]
 	g.byHash[v.hash] = i
 }
@@ -208,9 +208,9 @@ func (g *quotient) prune(i, p int32) {
 // mergeAlike merges the variables of the clique that have the same neighbours.
 func (g *quotient) mergeAlike(clique []int32) {
 	for _, member := range clique {
-		head := &g.byHash[g.nodes[member].hash]
-		for i := *head; i != none; i = g.nodes[i].sameHash {
-			if v := &g.nodes[i]; v.weight > 0 && v.sameHash != none {
+		head := &g.byHash[g.vertices[member].hash]
+		for i := *head; i != none; i = g.vertices[i].sameHash {
+			if v := &g.vertices[i]; v.weight > 0 && v.sameHash != none {
 				g.mergeInto(v)
 			}
 		}
@@ -219,17 +219,18 @@ func (g *quotient) mergeAlike(clique []int32) {
 }
 
 // mergeInto lets v stand for the later variables of its hash that have its neighbours.
-func (g *quotient) mergeInto(v *node) {
+func (g *quotient) mergeInto(v *vertex) {
 	g.clock++
 	for _, k := range v.list {
-		g.nodes[k].seen = g.clock
+		g.vertices[k].seen = g.clock
 	}
-	unseen := func(k int32) bool { return g.nodes[k].seen != g.clock }
-	for j := v.sameHash; j != none; j = g.nodes[j].sameHash {
-		u := &g.nodes[j]
+	unseen := func(k int32) bool { return g.vertices[k].seen != g.clock }
+	for j := v.sameHash; j != none; j = g.vertices[j].sameHash {
+		u := &g.vertices[j]
 		if u.weight > 0 && len(u.list) == len(v.list) && !slices.ContainsFunc(u.list, unseen) {
 			g.byDegree.remove(j)
-			v.weight, u.weight = v.weight+u.weight, 0
+			v.weight += u.weight
+			u.weight = 0
 			v.merged, u.merged = u.merged, v.merged
 		}
 	}

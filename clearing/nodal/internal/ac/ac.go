@@ -19,9 +19,10 @@ func Solve(ctx context.Context, p *schemas.NodalProblem, reference []int, o *sch
 		return err
 	}
 	s, err := interior.Solve(ctx, &m.Program)
-	if failure := new(interior.Failure); errors.As(err, &failure) {
+	if failure, failed := errors.AsType[*interior.Failure](err); failed {
 		return m.explain(failure)
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 	m.reportControls(s, o)
@@ -39,7 +40,8 @@ func (m *model) reportControls(s *interior.Solution, o *schemas.NodalOutcome) {
 	for i, offer := range m.problem.Offers {
 		k := m.offers[i]
 		o.Offers[i] = m.setting(s, k)
-		if all := m.controls[k].Range; divisible(&offer) {
+		if divisible(&offer) {
+			all := m.controls[k].Range
 			o.Offers[i] = offer.Min + (offer.Max-offer.Min)*((o.Offers[i]-all.Min)/(all.Max-all.Min))
 		}
 	}
@@ -50,7 +52,7 @@ func (m *model) reportControls(s *interior.Solution, o *schemas.NodalOutcome) {
 	for i, line := range m.network.DCLines {
 		k := m.dcLine(i)
 		sent := m.setting(s, k)
-		gain := -line.Marginal(m.setting(s, k))
+		gain := -line.Marginal(sent)
 		for _, t := range m.controls[k].terms {
 			gain -= t.weight * s.Y[t.row] * m.price
 		}

@@ -14,7 +14,8 @@ func (m *model) Evaluate(x, c []float64) (cost float64) {
 		c[reactive(i)] = -n.susceptance * square
 	}
 	for k := range m.controls {
-		control, v := &m.controls[k], x[m.control(k)]
+		control := &m.controls[k]
+		v := x[m.control(k)]
 		cost += control.cost.At(v)
 		for _, t := range control.terms {
 			c[t.row] += t.weight * v
@@ -71,7 +72,8 @@ func (m *model) Gradients(x, gradient []float64, jacobian *sparse.Builder) {
 		jacobian.Add(reactive(i), v, -2*n.susceptance*x[v])
 	}
 	for k := range m.controls {
-		control, j := &m.controls[k], m.control(k)
+		control := &m.controls[k]
+		j := m.control(k)
 		gradient[j] = control.cost.Marginal(x[j])
 		for _, t := range control.terms {
 			jacobian.Add(t.row, j, t.weight)
