@@ -11,7 +11,6 @@ import (
 
 	"github.com/gridclear/gridclear/clearing/tracing"
 	"github.com/gridclear/gridclear/ingest/dialect"
-	"github.com/gridclear/gridclear/ingest/internal/rows"
 	"github.com/gridclear/gridclear/ingest/internal/table"
 	"github.com/gridclear/gridclear/internal/files/input"
 	"github.com/gridclear/gridclear/schemas"
@@ -71,13 +70,13 @@ func Read(nodesPath, flowsPath string, options dialect.Options) (*PowerFlow, err
 
 func read(nodes, flows input.File, options dialect.Options) (*PowerFlow, error) {
 	p := &PowerFlow{index: map[string]int{}}
-	if err := rows.Table(nodes, nodeColumns, options, p.readNode); err != nil {
+	if err := table.Each(nodes, nodeColumns, options, p.readNode); err != nil {
 		return nil, err
 	}
 	if len(p.Nodes) == 0 {
 		return nil, fmt.Errorf("%s has no nodes", nodes.Path)
 	}
-	if err := rows.Table(flows, flowColumns, options, p.readFlow); err != nil {
+	if err := table.Each(flows, flowColumns, options, p.readFlow); err != nil {
 		return nil, err
 	}
 	return p, nil

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gridclear/gridclear/ingest/internal/rows"
+	"github.com/gridclear/gridclear/ingest/internal/exchange"
 	"github.com/gridclear/gridclear/ingest/internal/table"
 	"github.com/gridclear/gridclear/internal/files/input"
 )
@@ -16,7 +16,7 @@ import (
 // inputs are the files of a call, by what they are.
 type inputs struct {
 	rules, networks []input.File
-	byFormat        map[*rows.Format][]input.File
+	byReader        map[exchange.Reader][]exchange.File
 	// skipped lists files in folders that look like tables but are of no known format.
 	skipped []string
 	// seen holds the real paths of the files so far.
@@ -24,7 +24,7 @@ type inputs struct {
 }
 
 func findInputs(paths []string) (*inputs, error) {
-	in := &inputs{byFormat: map[*rows.Format][]input.File{}, seen: map[string]bool{}}
+	in := &inputs{byReader: map[exchange.Reader][]exchange.File{}, seen: map[string]bool{}}
 	for _, path := range paths {
 		info, err := os.Stat(path)
 		if err != nil {
@@ -91,14 +91,18 @@ func (in *inputs) add(path string, named bool) error {
 // addRows gives a file to the first format that claims it, and reports whether one
 // did. A workbook goes to each, since its sheets may hold both orders and links.
 func (in *inputs) addRows(file input.File) (claimed bool, err error) {
-	for _, format := range formats {
-		if claimed && !table.IsWorkbook(file.Head) || !format.Claims(file) || isResult(file) {
+	for _, reader := range readers {
+		if claimed && !table.IsWorkbook(file.Head) || isResult(file) {
 			continue
 		}
-		if at := slices.IndexFunc(in.byFormat[format], func(other input.File) bool { return isCopy(file, other) }); at >= 0 {
-			return false, fmt.Errorf("%s and %s look like one table saved twice, whose rows would count twice: remove one, or name the files to read", in.byFormat[format][at].Path, file.Path)
+		identity := reader.Recognise(file)
+		if identity.Role != exchange.Input {
+			continue
 		}
-		in.byFormat[format] = append(in.byFormat[format], file)
+		if at := slices.IndexFunc(in.byReader[reader], func(other exchange.File) bool { return isCopy(file, other.File) }); at >= 0 {
+			return false, fmt.Errorf("%s and %s look like one table saved twice, whose rows would count twice: remove one, or name the files to read", in.byReader[reader][at].Path, file.Path)
+		}
+		in.byReader[reader] = append(in.byReader[reader], exchange.File{File: file, Identity: identity})
 		claimed = true
 	}
 	switch {

@@ -60,14 +60,14 @@ func (m *Market) read(in *inputs, o Options) (err error) {
 	if err := m.readNetwork(in.networks); err != nil {
 		return err
 	}
-	for _, format := range formats {
-		files := in.byFormat[format]
-		if o.SkipOrders && format != &csvfile.Links {
+	for _, reader := range readers {
+		files := in.byReader[reader]
+		if o.SkipOrders && reader != (csvfile.Links{}) {
 			for _, file := range files {
 				m.Skipped = append(m.Skipped, file.Path)
 			}
 		} else if len(files) > 0 {
-			if err := format.Read(files, o.Table, m.rows); err != nil {
+			if err := reader.Read(files, o.Table, sink{m.rows, o.Table.Note}); err != nil {
 				return err
 			}
 		}

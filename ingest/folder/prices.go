@@ -3,6 +3,7 @@ package folder
 import (
 	"github.com/gridclear/gridclear/ingest/dialect"
 	"github.com/gridclear/gridclear/ingest/internal/csvfile"
+	"github.com/gridclear/gridclear/ingest/internal/rows"
 	"github.com/gridclear/gridclear/internal/files/input"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -25,7 +26,7 @@ func ReadPrices(path string, options dialect.Options, take func(Price) error) er
 	if err != nil {
 		return err
 	}
-	return csvfile.ReadPrices(file, options, func(p csvfile.Price) error {
+	return csvfile.ReadPrices(file, options, func(p rows.Price) error {
 		return take(Price{p.Line, p.Day, p.Period, p.Zone, p.Node, p.Price})
 	})
 }

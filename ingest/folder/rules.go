@@ -23,9 +23,9 @@ func ReadRules(path string) (schemas.Rules, error) {
 
 func readRules(in *inputs, o Options) (rules schemas.Rules, err error) {
 	var exchanges, files []marketfile.Layer
-	for _, format := range formats {
-		if claimed := in.byFormat[format]; len(claimed) > 0 && format.Rules != nil {
-			values, err := format.Rules(claimed)
+	for _, reader := range readers {
+		if claimed := in.byReader[reader]; len(claimed) > 0 {
+			values, err := reader.Rules(claimed)
 			if err != nil {
 				return rules, err
 			}

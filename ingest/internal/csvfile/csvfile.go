@@ -8,21 +8,48 @@ import (
 	"strings"
 
 	"github.com/gridclear/gridclear/ingest/dialect"
+	"github.com/gridclear/gridclear/ingest/internal/exchange"
 	"github.com/gridclear/gridclear/ingest/internal/rows"
 	"github.com/gridclear/gridclear/ingest/internal/table"
 	"github.com/gridclear/gridclear/internal/files/input"
 )
 
-// Orders is the format of orders*.csv.
-var Orders = rows.Format{
-	Claims: func(file input.File) bool { return claims(file, "orders", orderColumns, linkColumns) },
-	Read:   each(orderColumns, readOrders),
+// Orders reads orders*.csv.
+type Orders struct{ ruleless }
+
+// Recognise tells a table of orders.
+func (Orders) Recognise(file input.File) exchange.Identity {
+	return recognise(file, "orders", orderColumns, linkColumns)
 }
 
-// Links is the format of links*.csv.
-var Links = rows.Format{
-	Claims: func(file input.File) bool { return claims(file, "links", linkColumns, orderColumns) },
-	Read:   each(linkColumns, readLinks),
+// Read reads tables of orders.
+func (Orders) Read(files []exchange.File, options dialect.Options, sink exchange.Sink) error {
+	return readEach(files, orderColumns, options, sink, readOrders)
+}
+
+// Links reads links*.csv.
+type Links struct{ ruleless }
+
+// Recognise tells a table of links.
+func (Links) Recognise(file input.File) exchange.Identity {
+	return recognise(file, "links", linkColumns, orderColumns)
+}
+
+// Read reads tables of links.
+func (Links) Read(files []exchange.File, options dialect.Options, sink exchange.Sink) error {
+	return readEach(files, linkColumns, options, sink, readLinks)
+}
+
+// ruleless is a reader whose files bring no rules.
+type ruleless struct{}
+
+func (ruleless) Rules([]exchange.File) (map[string]any, error) { return map[string]any{}, nil }
+
+func recognise(file input.File, content string, own, other []table.Column) exchange.Identity {
+	if !claims(file, content, own, other) {
+		return exchange.Identity{}
+	}
+	return exchange.Identity{Role: exchange.Input, Content: content}
 }
 
 // Other names for the columns that several tables have.
@@ -44,43 +71,42 @@ func claims(file input.File, prefix string, own, other []table.Column) bool {
 	if !file.Named && (!isTable && extension != ".txt" || !strings.HasPrefix(file.Name, "orders") && !strings.HasPrefix(file.Name, "links")) {
 		return false
 	}
-	lacks := rows.Lacks(file, own)
-	if lacks == 0 || rows.Lacks(file, other) == 0 {
+	lacks := table.Lacks(file, own)
+	if lacks == 0 || table.Lacks(file, other) == 0 {
 		return lacks == 0
 	}
 	return isTable && strings.HasPrefix(file.Name, prefix) || file.Named && lacks == 1
 }
 
-func each(columns []table.Column, read func(*table.Reader, string, rows.Sink) error) func([]input.File, dialect.Options, rows.Sink) error {
-	return func(files []input.File, options dialect.Options, sink rows.Sink) error {
-		for _, file := range files {
-			t, err := table.Stream(file.Path, file.Open, columns, options)
-			if err != nil {
-				return err
-			}
-			err = read(t, file.Path, sink)
-			t.Close()
-			if err != nil {
-				return err
-			}
+// A tableReader gives the sink the rows of the named file's table.
+type tableReader func(t *table.Reader, file string, sink rows.Sink) error
+
+func readEach(files []exchange.File, columns []table.Column, options dialect.Options, sink exchange.Sink, read tableReader) error {
+	for _, file := range files {
+		t, err := table.Stream(file.Path, file.Open, columns, options)
+		if err != nil {
+			return err
 		}
-		return nil
+		err = read(t, file.Path, sink)
+		t.Close()
+		if err != nil {
+			return err
+		}
 	}
+	return nil
 }
 
 // declare tells the sink what the header says of the units of these columns.
 func declare(t *table.Reader, file string, sink rows.Sink, period, price, quantity int) {
-	if sink, ok := sink.(rows.UnitSink); ok {
-		units := rows.Units{Place: rows.Place{File: file, Line: t.Line()}}
-		name, _ := t.Heading(period)
-		units.Hours = strings.Contains(name, "hour")
-		_, units.Price = t.Heading(price)
-		name, units.Quantity = t.Heading(quantity)
-		if units.Quantity == "" && (name == "mwh" || name == "energy") {
-			units.Quantity = "MWh"
-		}
-		sink.Units(units)
+	units := rows.Units{Place: rows.Place{File: file, Line: t.Line()}}
+	name, _ := t.Heading(period)
+	units.Hours = strings.Contains(name, "hour")
+	_, units.Price = t.Heading(price)
+	name, units.Quantity = t.Heading(quantity)
+	if units.Quantity == "" && (name == "mwh" || name == "energy") {
+		units.Quantity = "MWh"
 	}
+	sink.Units(units)
 }
 
 // period returns a period, or 0 for an empty cell.

@@ -6,9 +6,9 @@ import (
 	"testing"
 
 	"github.com/gridclear/gridclear/ingest/dialect"
+	"github.com/gridclear/gridclear/ingest/internal/exchange"
 	"github.com/gridclear/gridclear/ingest/internal/rows"
 	"github.com/gridclear/gridclear/ingest/internal/rowstest"
-	"github.com/gridclear/gridclear/internal/files/input"
 )
 
 func TestOrders(t *testing.T) {
@@ -25,14 +25,14 @@ func TestOrders(t *testing.T) {
 		{"no day", "day,period,zone,side,price,quantity\n,1,N,sell,1,2\n", "orders.csv line 2: day is missing"},
 		{"kW", "day,period,zone,side,price,quantity_kw\n", `orders.csv line 1: the column "quantity_kw" is in kw: give power in MW, and shares as fractions of 1`},
 	} {
-		if got := rowstest.Read(Orders, rowstest.File("orders.csv", c.content)); got != c.want {
+		if got := rowstest.Read(Orders{}, rowstest.File("orders.csv", c.content)); got != c.want {
 			t.Errorf("%s:\n got %s\nwant %s", c.name, got, c.want)
 		}
 	}
 }
 
 func TestLinks(t *testing.T) {
-	got := rowstest.Read(Links, rowstest.File("links.tsv", "To zone\tFrom zone\tATC [MW]\tLosses\tDate\tHour\nB\tA\t1 500\t0,02\t\t\nA\tB\t9\t\t1 Apr 2025\t2\n"))
+	got := rowstest.Read(Links{}, rowstest.File("links.tsv", "To zone\tFrom zone\tATC [MW]\tLosses\tDate\tHour\nB\tA\t1 500\t0,02\t\t\nA\tB\t9\t\t1 Apr 2025\t2\n"))
 	if want := "0 A B 1500 0.02|2025-04-01 2 B A 9"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
@@ -40,7 +40,7 @@ func TestLinks(t *testing.T) {
 
 func TestPrices(t *testing.T) {
 	var got []string
-	err := ReadPrices(rowstest.File("p.csv", "date;hour;area;bus;MCP\n20250401;1;N;;4,5\n20250401;2;N;7;\n20250401;;N;;1\n"), dialect.Options{}, func(p Price) error {
+	err := ReadPrices(rowstest.File("p.csv", "date;hour;area;bus;MCP\n20250401;1;N;;4,5\n20250401;2;N;7;\n20250401;;N;;1\n"), dialect.Options{}, func(p rows.Price) error {
 		got = append(got, fmt.Sprint(p.Day, "/", p.Period, "/", p.Zone, "/", p.Node, "/", p.Price))
 		return nil
 	})
@@ -53,8 +53,8 @@ func FuzzOrdersAndLinks(f *testing.F) {
 	f.Add("day,period,zone,side,price,quantity,kind,max_mw\n2025-04-01,,N,sell,,1200.5,hydro,7\n")
 	f.Add("Title\nFrom;To;Capacity (MW);Date\nA;B;1.200,5;13/04/2025\n")
 	f.Fuzz(func(t *testing.T, content string) {
-		for _, format := range []rows.Format{Orders, Links} {
-			err := format.Read([]input.File{rowstest.File("f.csv", content)}, dialect.Options{}, &rowstest.Sink{})
+		for _, format := range []exchange.Reader{Orders{}, Links{}} {
+			err := format.Read(rowstest.Recognised(format, rowstest.File("f.csv", content)), dialect.Options{}, &rowstest.Sink{})
 			if err != nil && !strings.HasPrefix(err.Error(), "f.csv") {
 				t.Fatalf("the error names no file: %v", err)
 			}

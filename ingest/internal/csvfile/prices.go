@@ -5,19 +5,7 @@ import (
 	"github.com/gridclear/gridclear/ingest/internal/rows"
 	"github.com/gridclear/gridclear/ingest/internal/table"
 	"github.com/gridclear/gridclear/internal/files/input"
-	"github.com/gridclear/gridclear/schemas"
 )
-
-// A Price is a row of a table of prices, such as an exchange's official ones.
-type Price struct {
-	rows.Place
-	Day    schemas.Day
-	Period int
-	// Either Zone or Node is set.
-	Zone, Node string
-	// Price is empty where the table has none.
-	Price schemas.Decimal
-}
 
 const (
 	priceDay = iota
@@ -37,9 +25,9 @@ var priceColumns = []table.Column{
 
 // ReadPrices calls take for each row of a table with the columns day, period, zone
 // or node, and price. A row with both is the node's.
-func ReadPrices(file input.File, options dialect.Options, take func(Price) error) error {
-	return rows.Table(file, priceColumns, options, func(t *table.Reader) error {
-		p := Price{
+func ReadPrices(file input.File, options dialect.Options, take func(rows.Price) error) error {
+	return table.Each(file, priceColumns, options, func(t *table.Reader) error {
+		p := rows.Price{
 			Place: rows.Place{File: file.Path, Line: t.Line()}, Day: t.Day(priceDay), Period: period(t, pricePeriod),
 			Node: t.Text(priceNode), Price: t.Number(priceValue),
 		}

@@ -6,8 +6,10 @@ import (
 	"strings"
 
 	"github.com/gridclear/gridclear/ingest/dialect"
+	"github.com/gridclear/gridclear/ingest/internal/exchange"
 	"github.com/gridclear/gridclear/ingest/internal/rows"
 	"github.com/gridclear/gridclear/internal/files/input"
+	"github.com/gridclear/gridclear/schemas"
 )
 
 // File returns a file of a folder.
@@ -37,10 +39,37 @@ func (s *Sink) add(cells ...any) error {
 	return nil
 }
 
+// Units ignores a file's units.
+func (s *Sink) Units(rows.Units) {}
+
+// Took ignores what a file gave besides rows.
+func (s *Sink) Took(string, string) {}
+
+// Left ignores what was left.
+func (s *Sink) Left(string, string) {}
+
+// Coupled ignores that zones need links.
+func (s *Sink) Coupled(string, schemas.Day, string) {}
+
+// Warn keeps a warning as a row.
+func (s *Sink) Warn(text string) { *s = append(*s, "warning: "+text) }
+
+// Fault stops the reader.
+func (s *Sink) Fault(err error) error { return err }
+
+// Recognised returns the files with what the reader says that they are.
+func Recognised(reader exchange.Reader, files ...input.File) []exchange.File {
+	recognised := make([]exchange.File, len(files))
+	for i, file := range files {
+		recognised[i] = exchange.File{File: file, Identity: reader.Recognise(file)}
+	}
+	return recognised
+}
+
 // Read returns the files' rows with | between them, or else the error.
-func Read(format rows.Format, files ...input.File) string {
+func Read(reader exchange.Reader, files ...input.File) string {
 	var sink Sink
-	if err := format.Read(files, dialect.Options{}, &sink); err != nil {
+	if err := reader.Read(Recognised(reader, files...), dialect.Options{}, &sink); err != nil {
 		return err.Error()
 	}
 	return strings.Join(sink, "|")

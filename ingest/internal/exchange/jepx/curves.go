@@ -43,7 +43,7 @@ type curveReader struct {
 
 func readCurves(file input.File, options dialect.Options, list *curveList, sink rows.Sink) error {
 	c := curveReader{sink: sink}
-	err := rows.Table(file, curveColumns, options, func(t *table.Reader) error {
+	err := table.Each(file, curveColumns, options, func(t *table.Reader) error {
 		key := keyOf(t)
 		p := point{t.Line(), count(t, columnPrice, "price"), count(t, columnSell, "sell volume"), count(t, columnBuy, "buy volume")}
 		switch {
@@ -86,7 +86,10 @@ func (c *curveReader) begin(key curveKey, file, zone string, first point) error 
 		id := fmt.Sprintf("%s-%d-%s", zone, key.period, side)
 		return rows.Order{Place: rows.Place{File: file}, Day: key.day, Period: key.period, ID: id, Zone: zone, Side: side}
 	}
-	c.key, c.sell, c.buy, c.last = key, order(schemas.Sell), order(schemas.Buy), point{buy: first.buy}
+	c.key = key
+	c.sell = order(schemas.Sell)
+	c.buy = order(schemas.Buy)
+	c.last = point{buy: first.buy}
 	return c.advance(first)
 }
 

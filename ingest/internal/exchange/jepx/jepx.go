@@ -11,31 +11,45 @@ import (
 	"strings"
 
 	"github.com/gridclear/gridclear/ingest/dialect"
-	"github.com/gridclear/gridclear/ingest/internal/rows"
+	"github.com/gridclear/gridclear/ingest/internal/exchange"
 	"github.com/gridclear/gridclear/ingest/internal/table"
 	"github.com/gridclear/gridclear/internal/files/input"
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// Format is that of spot_bid_curves_*.csv and spot_splitting_areas_*.csv.
-var Format = rows.Format{
-	Claims: func(file input.File) bool { return is(file, "spot_bid_curves", curveColumns) || isAreas(file) },
-	Rules: func([]input.File) (map[string]any, error) {
-		return map[string]any{
-			"id": "jepx", "timezone": "Asia/Tokyo", "price_unit": "JPY/kWh", "period": "30m",
-			"price_floor": 0.01, "price_cap": 999.99, "price_rule": "lowest",
-		}, nil
-	},
-	Read: read,
+// Reader reads spot_bid_curves_*.csv and spot_splitting_areas_*.csv.
+type Reader struct{}
+
+// The kinds of file.
+const (
+	contentCurves = "JEPX's curves"
+	contentAreas  = "JEPX's groups of areas"
+)
+
+// Recognise tells the two kinds of file.
+func (Reader) Recognise(file input.File) exchange.Identity {
+	switch {
+	case is(file, "spot_splitting_areas", areaColumns):
+		return exchange.Identity{Role: exchange.Input, Content: contentAreas}
+	case is(file, "spot_bid_curves", curveColumns):
+		return exchange.Identity{Role: exchange.Input, Content: contentCurves}
+	}
+	return exchange.Identity{}
+}
+
+// Rules returns the exchange's rules.
+func (Reader) Rules([]exchange.File) (map[string]any, error) {
+	return map[string]any{
+		"id": "jepx", "timezone": "Asia/Tokyo", "price_unit": "JPY/kWh", "period": "30m",
+		"price_floor": 0.01, "price_cap": 999.99, "price_rule": "lowest",
+	}, nil
 }
 
 // is goes by a file's name, or else by its header, which only these files have.
 func is(file input.File, prefix string, columns []table.Column) bool {
 	isTable := file.Named || slices.Contains([]string{".csv", ".tsv", ".txt", ".xlsx"}, filepath.Ext(file.Name))
-	return isTable && (strings.HasPrefix(file.Name, prefix) || rows.Lacks(file, columns) == 0)
+	return isTable && (strings.HasPrefix(file.Name, prefix) || table.Lacks(file, columns) == 0)
 }
-
-func isAreas(file input.File) bool { return is(file, "spot_splitting_areas", areaColumns) }
 
 const (
 	slots = 48
@@ -110,15 +124,19 @@ func keyOf(t *table.Reader) curveKey {
 	return curveKey{day, slot, group}
 }
 
-func read(files []input.File, options dialect.Options, sink rows.Sink) error {
+// Read reads the groups of areas, and then the curves.
+func (Reader) Read(files []exchange.File, options dialect.Options, sink exchange.Sink) error {
 	list := &curveList{days: map[schemas.Day]*[slots][system + 1]curve{}, zones: []string{""}}
 	var curves []input.File
 	for _, file := range files {
-		if !isAreas(file) {
-			curves = append(curves, file)
-		} else if err := rows.Table(file, areaColumns, options, list.readAreas); err != nil {
+		if file.Content == contentCurves {
+			curves = append(curves, file.File)
+			continue
+		}
+		if err := table.Each(file.File, areaColumns, options, list.readAreas); err != nil {
 			return err
 		}
+		sink.Took(file.Path, "the areas of each group")
 	}
 	for _, file := range curves {
 		if err := readCurves(file, options, list, sink); err != nil {

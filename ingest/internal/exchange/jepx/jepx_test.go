@@ -7,6 +7,7 @@ import (
 	"golang.org/x/text/encoding/japanese"
 
 	"github.com/gridclear/gridclear/ingest/dialect"
+	"github.com/gridclear/gridclear/ingest/internal/exchange"
 	"github.com/gridclear/gridclear/ingest/internal/rowstest"
 	"github.com/gridclear/gridclear/internal/files/input"
 )
@@ -29,6 +30,8 @@ const (
 		"2025-04-01 1 HOKKAIDO+TOHOKU-1-sell HOKKAIDO+TOHOKU sell 5 70|2025-04-01 1 HOKKAIDO+TOHOKU-1-buy HOKKAIDO+TOHOKU buy 5 60"
 )
 
+func claims(file input.File) bool { return Reader{}.Recognise(file).Role == exchange.Input }
+
 func TestSavedFormsGiveTheSameOrders(t *testing.T) {
 	excel := strings.NewReplacer("\n", "\r\n", "20250401", "2025/4/1", "1500.0", `"1,500.0"`, "(", "（", ")", "）")
 	for name, save := range map[string]func(string) string{
@@ -43,11 +46,11 @@ func TestSavedFormsGiveTheSameOrders(t *testing.T) {
 		},
 	} {
 		files := []input.File{rowstest.File("a.csv", save(curves)), rowstest.File("b.txt", save(groups))}
-		if got := rowstest.Read(Format, files...); got != orders || !Format.Claims(files[0]) || !Format.Claims(files[1]) {
+		if got := rowstest.Read(Reader{}, files...); got != orders || !claims(files[0]) || !claims(files[1]) {
 			t.Errorf("%s: not claimed, or read as %s", name, got)
 		}
 	}
-	if Format.Claims(rowstest.File("notes.md", curves)) || Format.Claims(rowstest.File("notes.txt", "売入札量累積")) {
+	if claims(rowstest.File("notes.md", curves)) || claims(rowstest.File("notes.txt", "売入札量累積")) {
 		t.Error("notes on the format are taken for it")
 	}
 }
@@ -64,7 +67,7 @@ func TestFaults(t *testing.T) {
 		{"", "20250401,2,沖縄,0", `b line 4: "沖縄" is not one of the exchange's nine areas`},
 		{"", "20250401,1,東京,0", "b line 4: group 0 in slot 1 of 2025-04-01 is TOKYO here, and was HOKKAIDO+TOHOKU before"},
 	} {
-		if got := rowstest.Read(Format, rowstest.File("a", curves+c.curve+"\n"), rowstest.File("b.csv", groups+c.group+"\n")); !strings.HasPrefix(strings.Replace(got, ".csv", "", 1), c.want) {
+		if got := rowstest.Read(Reader{}, rowstest.File("a.csv", curves+c.curve+"\n"), rowstest.File("b.csv", groups+c.group+"\n")); !strings.HasPrefix(strings.Replace(got, ".csv", "", 1), c.want) {
 			t.Errorf("got %s\nwant %s", got, c.want)
 		}
 	}
@@ -74,7 +77,7 @@ func FuzzRead(f *testing.F) {
 	f.Add(curves, groups)
 	f.Fuzz(func(t *testing.T, curves, groups string) {
 		var sink rowstest.Sink
-		err := Format.Read([]input.File{rowstest.File("a.csv", curves), rowstest.File("b.csv", groups)}, dialect.Options{}, &sink)
+		err := Reader{}.Read(rowstest.Recognised(Reader{}, rowstest.File("a.csv", curves), rowstest.File("b.csv", groups)), dialect.Options{}, &sink)
 		if all := strings.Join(sink, "|"); err == nil && strings.Contains(all, " -") {
 			t.Fatalf("a step is negative: %s", all)
 		}

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/gridclear/gridclear/ingest/internal/exchange"
 	"github.com/gridclear/gridclear/ingest/internal/rows"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -70,17 +71,19 @@ func readHeaders(s source) (map[string]*bid, error) {
 		if bids[b.id] != nil {
 			l.fail("bid %s is listed twice", b.id)
 		}
-		b.complex, bids[b.id] = b.fixedCost != "", b
+		b.complex = b.fixedCost != ""
+		bids[b.id] = b
 	})
 }
 
 // readBids gives the sink a day's steps. The unit is the participant. An order's id
 // is its bid's number, and a block's has its own number after that.
-func readBids(headers, details source, sink rows.Sink) error {
+func readBids(headers, details source, sink exchange.Sink) error {
 	bids, err := readHeaders(headers)
 	if err != nil {
 		return err
 	}
+	sink.Took(headers.Path, "the headers of "+strconv.Itoa(len(bids))+" bids")
 	bidOf := func(l *line) *bid {
 		b := bids[strings.TrimLeft(l.word(fieldBid), "0")]
 		if b == nil {

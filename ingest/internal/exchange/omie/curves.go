@@ -43,12 +43,12 @@ const (
 	euroDay schemas.Day = "2011-01-01"
 )
 
-func looksLikeCurves(file input.File) bool { return rows.Lacks(file, curveColumns) <= 1 }
+func looksLikeCurves(file input.File) bool { return table.Lacks(file, curveColumns) <= 1 }
 
 // eachRow reads a curve file, whose dates begin with the day.
 func eachRow(file input.File, options dialect.Options, read func(*table.Reader) error) error {
 	options.Dates = cmp.Or(options.Dates, "dmy")
-	return rows.Table(file, curveColumns, options, read)
+	return table.Each(file, curveColumns, options, read)
 }
 
 var hourLabel = regexp.MustCompile(`^H(\d\d?)(?:Q([1-4]))?$`)

@@ -11,6 +11,7 @@ import (
 	"strconv"
 
 	"github.com/gridclear/gridclear/ingest/dialect"
+	"github.com/gridclear/gridclear/ingest/internal/exchange"
 	"github.com/gridclear/gridclear/ingest/internal/rows"
 	"github.com/gridclear/gridclear/internal/files/input"
 	"github.com/gridclear/gridclear/schemas"
@@ -23,11 +24,27 @@ const layoutDay, quarterDay schemas.Day = "2025-03-19", "2025-10-01"
 // keep the default, which is lower, and so refuses no bid if the floor has moved.
 const floorKnownUntil schemas.Day = "2025-12-31"
 
-// Format is that of CAB_YYYYMMDD.N, DET_YYYYMMDD.N and curva_pbc_YYYYMMDD.N.
-var Format = rows.Format{
-	Claims: func(file input.File) bool { return fileName.MatchString(file.Name) || looksLikeCurves(file) },
-	Rules:  rules,
-	Read:   read,
+// Reader reads CAB_YYYYMMDD.N, DET_YYYYMMDD.N and curva_pbc_YYYYMMDD.N.
+type Reader struct{}
+
+// Recognise goes by a file's name. Curves may go by their header.
+func (Reader) Recognise(file input.File) exchange.Identity {
+	parts := fileName.FindStringSubmatch(file.Name)
+	if parts == nil && !looksLikeCurves(file) {
+		return exchange.Identity{}
+	}
+	identity := exchange.Identity{Role: exchange.Input, Content: "OMIE's curves"}
+	if parts == nil {
+		return identity
+	}
+	identity.Day, _ = schemas.ParseDay(parts[2] + "-" + parts[3] + "-" + parts[4]) // reading refuses a name with no date
+	switch parts[1] {
+	case kindHeaders:
+		identity.Content = "OMIE's bids"
+	case kindDetails:
+		identity.Content = "OMIE's steps"
+	}
+	return identity
 }
 
 // The kinds of file.
@@ -50,18 +67,18 @@ type source struct {
 func (s source) hasBids() bool { return s.kind == kindHeaders || s.kind == kindDetails }
 
 // latest returns the files by day, and of each the highest version only. It tells
-// note of the others.
-func latest(files []input.File, note func(string)) ([]source, error) {
+// left of the others.
+func latest(files []exchange.File, left func(path, what string)) ([]source, error) {
 	all := make([]source, len(files))
 	for i, file := range files {
-		all[i] = source{File: file, kind: kindCurves}
+		all[i] = source{File: file.File, kind: kindCurves}
 		if parts := fileName.FindStringSubmatch(file.Name); parts != nil {
 			day, err := schemas.ParseDay(parts[2] + "-" + parts[3] + "-" + parts[4])
 			if err != nil {
 				return nil, fmt.Errorf("%s: its name has no date: OMIE writes one as 20250401", file.Path)
 			}
 			version, _ := strconv.Atoi(parts[5]) // none is the lowest
-			all[i] = source{file, parts[1], version, style{day: day}}
+			all[i] = source{file.File, parts[1], version, style{day: day}}
 		}
 	}
 	slices.SortStableFunc(all, func(a, b source) int {
@@ -74,8 +91,8 @@ func latest(files []input.File, note func(string)) ([]source, error) {
 			kept = append(kept, s)
 		case s.version == kept[last].version:
 			return nil, fmt.Errorf("%s and %s are the same version of one file: remove one", kept[last].Path, s.Path)
-		case note != nil:
-			note(fmt.Sprintf("%s is not read: %s is a later version", s.Path, kept[last].Path))
+		case left != nil:
+			left(s.Path, kept[last].Path+" is a later version")
 		}
 	}
 	return kept, nil
@@ -111,8 +128,8 @@ func unlessSettled(err error) error {
 }
 
 // survey returns the files to read, with their styles. A CAB file has none.
-func survey(files []input.File, note func(string)) ([]source, error) {
-	sources, err := latest(files, note)
+func survey(files []exchange.File, left func(path, what string)) ([]source, error) {
+	sources, err := latest(files, left)
 	for i := 0; err == nil && i < len(sources); i++ {
 		switch s := &sources[i]; s.kind {
 		case kindHeaders:
@@ -126,8 +143,8 @@ func survey(files []input.File, note func(string)) ([]source, error) {
 	return sources, err
 }
 
-// rules returns the exchange's rules on the files' days.
-func rules(files []input.File) (map[string]any, error) {
+// Rules returns the exchange's rules on the files' days.
+func (Reader) Rules(files []exchange.File) (map[string]any, error) {
 	sources, err := survey(files, nil)
 	if err != nil {
 		return nil, err
@@ -154,8 +171,9 @@ func rules(files []input.File) (map[string]any, error) {
 	return values, nil
 }
 
-func read(files []input.File, options dialect.Options, sink rows.Sink) error {
-	sources, err := survey(files, options.Note)
+// Read reads the highest version of each file.
+func (Reader) Read(files []exchange.File, options dialect.Options, sink exchange.Sink) error {
+	sources, err := survey(files, sink.Left)
 	if err != nil {
 		return err
 	}
@@ -187,13 +205,11 @@ func read(files []input.File, options dialect.Options, sink rows.Sink) error {
 
 // declare lets the sink refuse a market whose rules would misread the file.
 func (s source) declare(sink rows.Sink) {
-	if sink, ok := sink.(rows.UnitSink); ok {
-		units := rows.Units{Place: rows.Place{File: s.Path, Line: 1}, Hours: s.hours}
-		if s.cents {
-			units.Price = "¢/kWh"
-		}
-		sink.Units(units)
+	units := rows.Units{Place: rows.Place{File: s.Path, Line: 1}, Hours: s.hours}
+	if s.cents {
+		units.Price = "¢/kWh"
 	}
+	sink.Units(units)
 }
 
 // side returns the side that OMIE writes as C (compra) or V (venta).

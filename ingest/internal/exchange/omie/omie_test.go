@@ -18,6 +18,7 @@ import (
 	"github.com/gridclear/gridclear/ingest/folder"
 	"github.com/gridclear/gridclear/ingest/internal/exchange/omie"
 	"github.com/gridclear/gridclear/ingest/internal/rows"
+	"github.com/gridclear/gridclear/ingest/internal/rowstest"
 	"github.com/gridclear/gridclear/internal/files/input"
 )
 
@@ -235,9 +236,10 @@ func TestBadFiles(t *testing.T) {
 }
 
 // placed is a sink that holds each row to what the reader promises of it.
-type placed struct{ t *testing.T }
-
-func (p placed) Link(*rows.Link) error { return nil }
+type placed struct {
+	*rowstest.Sink
+	t *testing.T
+}
 
 func (p placed) Order(o *rows.Order) error {
 	if o.File == "" || o.Line < 1 || o.Day == "" || o.Side == "" || o.Step.Price == "" {
@@ -251,9 +253,10 @@ func fuzz(t *testing.T, content files) {
 	for name, text := range content {
 		all = append(all, input.File{Path: name, Name: name, Head: []byte(text), Open: input.Bytes([]byte(text))})
 	}
-	_, err := omie.Format.Rules(all)
+	recognised := rowstest.Recognised(omie.Reader{}, all...)
+	_, err := omie.Reader{}.Rules(recognised)
 	if err == nil {
-		err = omie.Format.Read(all, dialect.Options{}, placed{t})
+		err = omie.Reader{}.Read(recognised, dialect.Options{}, placed{new(rowstest.Sink), t})
 	}
 	if err != nil && !strings.Contains(err.Error(), "_2025") {
 		t.Errorf("the error names no file: %v", err)

@@ -1,0 +1,17 @@
+package folder
+
+import (
+	"github.com/gridclear/gridclear/ingest/internal/csvfile"
+	"github.com/gridclear/gridclear/ingest/internal/exchange"
+	"github.com/gridclear/gridclear/ingest/internal/exchange/jepx"
+	"github.com/gridclear/gridclear/ingest/internal/exchange/omie"
+)
+
+// readers lists the exchanges, and then Gridclear's own tables. A file belongs to the
+// first that recognises it.
+var readers = []exchange.Reader{
+	jepx.Reader{},
+	omie.Reader{},
+	csvfile.Links{},
+	csvfile.Orders{},
+}
