@@ -66,7 +66,7 @@ func feed(t *testing.T, conn *nats.Conn, days int) *feeder {
 	t.Cleanup(func() { cancel(); f.done.Wait() })
 	f.done.Go(func() {
 		for i := 0; ctx.Err() == nil && (i < days || days == 0 && !f.enough.Load()); i++ {
-			day := synthetic.FirstDay.Add(i)
+			day := crashMarket.Days()[0].Add(i)
 			recording, err := crashMarket.Day(day)
 			if err != nil {
 				t.Error(err)
@@ -235,7 +235,7 @@ func TestAClusterSurvivesItsLeadersAndWorkers(t *testing.T) {
 		closed := int(f.closures.Load())
 		reader, _ := publish.NewReader(conn, "demo")
 		brokertest.Eventually(t, "the survivors clear a day", func() bool {
-			_, err := reader.Get(t.Context(), synthetic.FirstDay.Add(closed-1), schemas.StageFinal, schemas.TopicDay, 0)
+			_, err := reader.Get(t.Context(), crashMarket.Days()[0].Add(closed-1), schemas.StageFinal, schemas.TopicDay, 0)
 			return err == nil
 		})
 		leader.start(t)

@@ -65,9 +65,12 @@ func isRegular(path string) bool {
 	return err == nil && info.Mode().IsRegular()
 }
 
+// A portfolioUser takes one participant's orders for a day.
+type portfolioUser func(schemas.Day, *folder.Portfolio) error
+
 // eachPortfolio calls use with each participant's orders for each day. The files are
 // read by the rules that --market points to; without that flag, they name the market.
-func (f *orderFlags) eachPortfolio(cmd *cobra.Command, paths []string, participant string, use func(schemas.Day, *folder.Portfolio) error) error {
+func (f *orderFlags) eachPortfolio(cmd *cobra.Command, paths []string, participant string, use portfolioUser) error {
 	if len(paths) == 0 {
 		return nil
 	}

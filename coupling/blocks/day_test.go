@@ -40,7 +40,7 @@ func decide(t testing.TB, day blocks.Day) *blocks.Result {
 }
 
 func generated(t testing.TB, zones, count int) blocks.Day {
-	return choices(daytest.Fold(t, synthetic.BlockMarket{Market: synthetic.Market{Zones: zones}, Blocks: count})[0])
+	return choices(daytest.Fold(t, synthetic.Market{Zones: zones, Blocks: count})[0])
 }
 
 func relativeGap(r *blocks.Result) float64 { return r.Gap.Float() / r.Welfare.Float() }

@@ -77,9 +77,11 @@ func checkUnits(u rows.Units, rules *schemas.Rules) error {
 	prices := []string{"", unitKey(rules.PriceUnit), unitKey(currency), unitKey(energy)}
 	switch quantity := table.Key(u.Quantity); {
 	case u.Hours && !hourly:
-		return fmt.Errorf("the header calls the periods hours, but the market's period is %s: name the column period, or change the market's period", rules.Period)
+		return fmt.Errorf("the header calls the periods hours, but the market's period is %s: "+
+			"name the column period, or change the market's period", rules.Period)
 	case !slices.Contains(prices, unitKey(u.Price)):
-		return fmt.Errorf("the header gives prices in %s, but the market's price_unit is %s: convert them, or set price_unit in market.toml", u.Price, rules.PriceUnit)
+		return fmt.Errorf("the header gives prices in %s, but the market's price_unit is %s: "+
+			"convert them, or set price_unit in market.toml", u.Price, rules.PriceUnit)
 	case quantity != "" && quantity != "mw" && (quantity != "mwh" || !hourly):
 		return fmt.Errorf("the header gives quantities in %s, but they must be in MW, for periods of %s", u.Quantity, rules.Period)
 	}

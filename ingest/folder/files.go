@@ -99,8 +99,10 @@ func (in *inputs) addRows(file input.File) (claimed bool, err error) {
 		if identity.Role != exchange.Input {
 			continue
 		}
-		if at := slices.IndexFunc(in.byReader[reader], func(other exchange.File) bool { return isCopy(file, other.File) }); at >= 0 {
-			return false, fmt.Errorf("%s and %s look like one table saved twice, whose rows would count twice: remove one, or name the files to read", in.byReader[reader][at].Path, file.Path)
+		at := slices.IndexFunc(in.byReader[reader], func(other exchange.File) bool { return isCopy(file, other.File) })
+		if at >= 0 {
+			return false, fmt.Errorf("%s and %s look like one table saved twice, whose rows would count twice: "+
+				"remove one, or name the files to read", in.byReader[reader][at].Path, file.Path)
 		}
 		in.byReader[reader] = append(in.byReader[reader], exchange.File{File: file, Identity: identity})
 		claimed = true
@@ -110,7 +112,8 @@ func (in *inputs) addRows(file input.File) (claimed bool, err error) {
 	case file.Named && isResult(file):
 		err = fmt.Errorf("%s holds results, and is no input", file.Path)
 	case file.Named:
-		err = fmt.Errorf("%s is of no known format: an order file has the columns day, period, zone, side, price and quantity, and a links file from, to and capacity", file.Path)
+		err = fmt.Errorf("%s is of no known format: "+
+			"an order file has the columns day, period, zone, side, price and quantity, and a links file from, to and capacity", file.Path)
 	case looksLikeInput(file):
 		in.skipped = append(in.skipped, file.Path)
 	}

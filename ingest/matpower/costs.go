@@ -193,7 +193,8 @@ func segments(r *record, points []float64, low, high float64) (offers []schemas.
 		case offer.Min >= offer.Max:
 			continue
 		case anchored:
-			offer.Min, offer.Max = 0, offer.Max-offer.Min
+			offer.Max -= offer.Min
+			offer.Min = 0
 		default:
 			offer.Min = offer.Min - offer.Max
 			offer.Max = 0

@@ -39,7 +39,8 @@ func readFile(name string, text []byte, wanted ...string) (*file, error) {
 		var err error
 		switch field, line := token[dot+1:], s.line; {
 		case slices.Contains(wanted, field):
-			f.structure, err = token[:max(0, dot)], f.readField(s, token, field)
+			f.structure = token[:max(0, dot)]
+			err = f.readField(s, token, field)
 		case token == f.structure:
 			// MATPOWER needs toggle_dcline to heed DC lines at all.
 			if tokens := skipStatement(s, token); len(tokens) > 2 && tokens[1] == "=" && tokens[2] != "toggle_dcline" {

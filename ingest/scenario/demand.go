@@ -91,7 +91,8 @@ func (m *market) combine(node *schemas.ScenarioNode, groups []entry, factor floa
 func (m *market) readConsumers(e entry, node, group string, factor float64) (c consumers) {
 	switch key := e.demandKey(); key {
 	case "":
-		e.fail("demand", "is missing: give demand_intercept and demand_slope, or demand_price, demand_volume and demand_elasticity, or %s", observationsKey)
+		e.fail("demand", "is missing: give demand_intercept and demand_slope, "+
+			"or demand_price, demand_volume and demand_elasticity, or %s", observationsKey)
 	case "demand_intercept", "demand_slope":
 		c.Demand = schemas.Demand{Intercept: e.positive("demand_intercept"), Slope: e.positive("demand_slope")}
 		c.volume = c.Intercept / c.Slope / 2
@@ -127,7 +128,8 @@ func (e entry) fit(prices, volumes []float64) consumers {
 	}
 	_, response := stat.LinearRegression(prices, volumes, nil, false)
 	if !(response < 0) {
-		e.fail(observationsKey, "gives a slope that is not positive%s: volume must fall as the price rises, and changes by %+.4g MW per unit of price", e.when(), response)
+		e.fail(observationsKey, "gives a slope that is not positive%s: "+
+			"volume must fall as the price rises, and changes by %+.4g MW per unit of price", e.when(), response)
 	}
 	return through(stat.Mean(prices, nil), stat.Mean(volumes, nil), -1/response)
 }

@@ -9,35 +9,23 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// A BlockMarket is a [Market] in which stations and factories also bid blocks, at
-// prices near enough to the market's for the choice among them to be hard.
-type BlockMarket struct {
-	Market
-	// Blocks is the number of blocks in a day. About a quarter of them are in
-	// families, a quarter in exclusive groups, and a fifth can be curtailed.
-	Blocks int
-}
-
-// Day returns a day's submissions.
-func (m BlockMarket) Day(day schemas.Day) (ingest.Recording, error) {
-	recording, err := m.Market.Day(day)
-	if err != nil {
-		return recording, err
-	}
+// blocks returns the submissions of stations and factories that bid blocks, at prices
+// near enough to the market's for the choice among them to be hard.
+func (m Market) blocks(day schemas.Day) (submissions []ingest.Encoded, err error) {
 	trading, err := m.Setup().Rules.On(day)
 	if err != nil {
-		return recording, err
+		return nil, err
 	}
 	zones := m.zones()
 	for i, z := range zones {
 		b := blockBidder{m.random(string(day) + z.name + "blocks"), z, len(trading.Periods)}
 		batches, err := ingest.Batch(strings.ToLower(z.name)+"-blocks", b.orders((m.Blocks+i)/len(zones)), ingest.MaxSubmissionBytes)
 		if err != nil {
-			return recording, err
+			return nil, err
 		}
-		recording.Submissions = append(recording.Submissions, batches...)
+		submissions = append(submissions, batches...)
 	}
-	return recording, nil
+	return submissions, nil
 }
 
 type blockBidder struct {

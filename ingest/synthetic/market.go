@@ -27,12 +27,15 @@ type Market struct {
 	DayCount int
 	// Hydro adds a hydro plant, and Network a grid with a node for each order.
 	Hydro, Network bool
+	// Blocks is the number of block orders in a day. About a quarter of them are in
+	// families, a quarter in exclusive groups, and a fifth can be curtailed.
+	Blocks int
 	// BatchBytes is the size of a submission, 64 KiB by default.
 	BatchBytes int
 }
 
-// FirstDay is a sunny weekday.
-const FirstDay schemas.Day = "2025-06-18"
+// firstDay is a sunny weekday.
+const firstDay schemas.Day = "2025-06-18"
 
 // A zone is its peak load in MW, and its plants' capacities as shares of that.
 type zone struct {
@@ -72,8 +75,10 @@ func (m Market) zones() []zone {
 	r := m.random("zones")
 	for i := len(zones); i < count; i++ {
 		z := home[i%len(home)]
-		z.name, z.load = fmt.Sprintf("Z%02d", i+1), z.load*between(r, 0.5, 1.5)
-		z.solar, z.wind = z.solar*between(r, 0.5, 1.3), z.wind*between(r, 0.5, 2)
+		z.name = fmt.Sprintf("Z%02d", i+1)
+		z.load *= between(r, 0.5, 1.5)
+		z.solar *= between(r, 0.5, 1.3)
+		z.wind *= between(r, 0.5, 2)
 		zones = append(zones, z)
 	}
 	return zones
@@ -85,7 +90,9 @@ func between(r *rand.Rand, low, high float64) float64 { return low + float64((hi
 func (m Market) Setup() schemas.Setup {
 	setup := schemas.Setup{Rules: schemas.DefaultRules()}
 	rules := &setup.Rules
-	rules.ID, rules.Timezone, rules.Period = "demo", "Europe/Berlin", cmp.Or(m.Period, rules.Period)
+	rules.ID = "demo"
+	rules.Timezone = "Europe/Berlin"
+	rules.Period = cmp.Or(m.Period, rules.Period)
 	zones := m.zones()
 	for _, z := range zones {
 		rules.Zones = append(rules.Zones, z.name)
@@ -116,17 +123,22 @@ func (m Market) Setup() schemas.Setup {
 func (m Market) Days() []schemas.Day {
 	days := make([]schemas.Day, max(1, m.DayCount))
 	for i := range days {
-		days[i] = FirstDay.Add(i)
+		days[i] = firstDay.Add(i)
 	}
 	return days
 }
 
 // Day returns a day's submissions.
 func (m Market) Day(day schemas.Day) (r ingest.Recording, err error) {
-	err = m.Portfolios(day, func(participant string, orders []schemas.OrderSpec) error {
+	err = m.portfolios(day, func(participant string, orders []schemas.OrderSpec) error {
 		batches, err := ingest.Batch(participant, orders, cmp.Or(m.BatchBytes, 64<<10))
 		r.Submissions = append(r.Submissions, batches...)
 		return err
 	})
+	if err != nil || m.Blocks == 0 {
+		return r, err
+	}
+	blocks, err := m.blocks(day)
+	r.Submissions = append(r.Submissions, blocks...)
 	return r, err
 }

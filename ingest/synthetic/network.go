@@ -70,7 +70,9 @@ func (m Market) network() string {
 	}
 	m.Network = false
 	for _, link := range m.Setup().Links {
-		if from, to := zoneIndex(link.From), zoneIndex(link.To); from < to {
+		from := zoneIndex(link.From)
+		to := zoneIndex(link.To)
+		if from < to {
 			line(busNumber(from, hubBus), busNumber(to, hubBus), link.Capacity.Float())
 		}
 	}

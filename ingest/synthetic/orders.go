@@ -54,8 +54,8 @@ func (w weather) wind(hour float64) float64 { return w.breeze * (1 + 0.35*math.S
 // stepsPerOrder is the most steps of a generated order.
 const stepsPerOrder = 10
 
-// Portfolios yields each participant's orders for a day.
-func (m Market) Portfolios(day schemas.Day, yield func(participant string, orders []schemas.OrderSpec) error) error {
+// portfolios yields each participant's orders for a day.
+func (m Market) portfolios(day schemas.Day, yield func(participant string, orders []schemas.OrderSpec) error) error {
 	trading, err := m.Setup().Rules.On(day)
 	if err != nil {
 		return err

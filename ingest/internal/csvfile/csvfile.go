@@ -43,6 +43,7 @@ func (Links) Read(files []exchange.File, options dialect.Options, sink exchange.
 // ruleless is a reader whose files bring no rules.
 type ruleless struct{}
 
+// Rules returns none.
 func (ruleless) Rules([]exchange.File) (map[string]any, error) { return map[string]any{}, nil }
 
 func recognise(file input.File, content string, own, other []table.Column) exchange.Identity {
@@ -68,7 +69,8 @@ var (
 func claims(file input.File, prefix string, own, other []table.Column) bool {
 	extension := filepath.Ext(file.Name)
 	isTable := slices.Contains([]string{".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"}, extension)
-	if !file.Named && (!isTable && extension != ".txt" || !strings.HasPrefix(file.Name, "orders") && !strings.HasPrefix(file.Name, "links")) {
+	hasName := strings.HasPrefix(file.Name, "orders") || strings.HasPrefix(file.Name, "links")
+	if !file.Named && (!hasName || !isTable && extension != ".txt") {
 		return false
 	}
 	lacks := table.Lacks(file, own)

@@ -81,7 +81,8 @@ func Agree(layers []Layer) error {
 		for _, b := range layers[:i] {
 			for _, key := range slices.Sorted(maps.Keys(a.Values)) {
 				if value, ok := b.Values[key]; ok && fmt.Sprint(value) != fmt.Sprint(a.Values[key]) {
-					return fmt.Errorf("%s: %s is %v, but %s has %v: all paths of one call form one market", a.place(key), key, a.Values[key], b.Source, value)
+					return fmt.Errorf("%s: %s is %v, but %s has %v: all paths of one call form one market",
+						a.place(key), key, a.Values[key], b.Source, value)
 				}
 			}
 		}

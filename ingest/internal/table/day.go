@@ -61,7 +61,8 @@ func (s *dayStyle) learn(d dates, line int, text string) bool {
 // Day returns a cell as a day, or empty.
 func (t *Reader) Day(column int) schemas.Day {
 	if text := t.cells[column]; text != t.days.lastText {
-		t.days.lastText, t.days.lastDay = text, t.day(column)
+		t.days.lastText = text
+		t.days.lastDay = t.day(column)
 	}
 	return t.days.lastDay
 }

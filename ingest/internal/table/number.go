@@ -105,7 +105,8 @@ func (t *Reader) settleMark(column int, r readings) {
 	case given == markNames[point], t.commas && strings.Contains(text, "."): // plain CSV has decimal points
 		*style = numberStyle{point, t.row.line, text}
 	default:
-		t.Fail("%s %q is ambiguous, and no other number in the file shows its decimal mark: it is %s with --decimal point, and %s with --decimal comma",
+		t.Fail("%s %q is ambiguous, and no other number in the file shows its decimal mark: "+
+			"it is %s with --decimal point, and %s with --decimal comma",
 			t.columns[column].Name, text, r[point], r[comma])
 	}
 }

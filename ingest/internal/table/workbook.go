@@ -51,8 +51,11 @@ func (t *Reader) detectSheet(content io.Reader) error {
 		if len(found.missing) == 0 {
 			fitting = append(fitting, tab.name)
 		}
-		if t.source == nil || len(found.missing) < len(t.header.missing) || len(found.missing) == 0 && strings.EqualFold(tab.name, t.options.Sheet) {
-			t.source, t.header, s.header = s, found, found.line
+		isChosen := len(found.missing) == 0 && strings.EqualFold(tab.name, t.options.Sheet)
+		if t.source == nil || len(found.missing) < len(t.header.missing) || isChosen {
+			t.source = s
+			t.header = found
+			s.header = found.line
 		}
 	}
 	if t.source == nil {

@@ -40,7 +40,8 @@ func (e *Error) Error() string { return e.message }
 // Validate returns the first fault, as a [*Error].
 func Validate(s *schemas.Scenario) error {
 	v := validation{}
-	v.require(s.Strategy == schemas.Cournot || s.Strategy == schemas.Bertrand, "strategy", `is %.40q, and must be "cournot" or "bertrand"`, s.Strategy)
+	isKnown := s.Strategy == schemas.Cournot || s.Strategy == schemas.Bertrand
+	v.require(isKnown, "strategy", `is %.40q, and must be "cournot" or "bertrand"`, s.Strategy)
 	v.within("split", float64(s.Split), 1, MaxSplit)
 	v.within("periods", float64(len(s.Periods)), 1, MaxPeriods)
 	for i := range s.Periods {

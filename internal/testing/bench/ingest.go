@@ -69,7 +69,7 @@ func (b *bench) race(m *market, submissions []ingest.Encoded) ([]float64, error)
 			return nil, err
 		}
 		between := time.Now()
-		if err := m.submit(synthetic.FirstDay, part); err != nil {
+		if err := m.submit(firstDay, part); err != nil {
 			return nil, err
 		}
 		bare = bare + between.Sub(began)
@@ -99,3 +99,6 @@ func invent(count, orders, steps int) (submissions []ingest.Encoded, err error) 
 	}
 	return submissions, nil
 }
+
+// firstDay is the day with which every generated market begins.
+var firstDay = synthetic.Market{}.Days()[0]

@@ -73,16 +73,16 @@ func (b *bench) continent() ([]row, error) {
 			links += fmt.Sprintf("%s,%s,%s\n", l.From, l.To, l.Capacity)
 		}
 		path := filepath.Join(b.dir, "continent.csv")
-		recording, err := source.Day(synthetic.FirstDay)
+		recording, err := source.Day(firstDay)
 		if err := errors.Join(err, os.WriteFile(path, []byte(links), 0o644)); err != nil {
 			return nil, err
 		}
 		figures[i], err = medians(min(3, b.runs), func(int) (result []float64, err error) {
 			err = b.serve(path, []string{"period=15m"}, func(m *market) error {
-				if err := m.submit(synthetic.FirstDay, recording.Submissions); err != nil {
+				if err := m.submit(firstDay, recording.Submissions); err != nil {
 					return err
 				}
-				took, err := m.close(synthetic.FirstDay)
+				took, err := m.close(firstDay)
 				result = []float64{took, peakMemory(m.cmd.Process.Pid)}
 				return err
 			})

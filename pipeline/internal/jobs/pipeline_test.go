@@ -23,7 +23,7 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-const day = synthetic.FirstDay
+var day = synthetic.Market{}.Days()[0]
 
 func plain(change func(*schemas.Rules)) schemas.Setup {
 	setup := schemas.Setup{Rules: schemas.DefaultRules()}
@@ -84,13 +84,15 @@ func TestShufflingRepeatingAndRebatchingChangeNoByte(t *testing.T) {
 
 		r := rand.New(rand.NewPCG(seed, 0))
 		var submissions []ingest.Encoded
-		second.check(market.Portfolios(day, func(participant string, orders []schemas.OrderSpec) error {
+		for _, s := range must(market.Day(day)).Submissions {
+			var submission schemas.Submission
+			second.check(json.Unmarshal(s.Body, &submission))
+			orders := submission.Orders
 			for range 2 {
 				r.Shuffle(len(orders), func(i, j int) { orders[i], orders[j] = orders[j], orders[i] })
-				submissions = append(submissions, must(ingest.Batch(participant, orders, 200+r.IntN(5000)))...)
+				submissions = append(submissions, must(ingest.Batch(s.Participant, orders, 200+r.IntN(5000)))...)
 			}
-			return nil
-		}))
+		}
 		r.Shuffle(len(submissions), func(i, j int) { submissions[i], submissions[j] = submissions[j], submissions[i] })
 		for _, s := range submissions {
 			second.send(day, s.Participant, s.Body)

@@ -178,7 +178,7 @@ func BenchmarkWhatIf(b *testing.B) {
 					order.Periods = append(order.Periods, schemas.PeriodSpec{Period: 1 + (len(took)+i)%24, Steps: []schemas.StepSpec{{Price: "20", Quantity: "500"}}})
 				}
 				began := time.Now()
-				if _, err := reader.WhatIf(b.Context(), schemas.WhatIfRequest{Day: synthetic.FirstDay, Orders: []schemas.OrderSpec{order}}); err != nil {
+				if _, err := reader.WhatIf(b.Context(), schemas.WhatIfRequest{Day: day, Orders: []schemas.OrderSpec{order}}); err != nil {
 					b.Fatal(err)
 				}
 				took = append(took, time.Since(began))

@@ -59,7 +59,12 @@ func detailStyle(s source) (style, error) {
 func readHeaders(s source) (map[string]*bid, error) {
 	bids := map[string]*bid{}
 	return bids, eachLine(s, func(l *line) {
-		b := &bid{id: strconv.Itoa(l.count(fieldBid)), unit: strings.ToValidUTF8(l.word(fieldUnit), "?"), zone: "ES", fixedCost: l.amount(fieldFixedCost)}
+		b := &bid{
+			id:        strconv.Itoa(l.count(fieldBid)),
+			unit:      strings.ToValidUTF8(l.word(fieldUnit), "?"),
+			zone:      "ES",
+			fixedCost: l.amount(fieldFixedCost),
+		}
 		var known bool
 		b.side, known = side(l.word(fieldSide))
 		if !known {
@@ -92,7 +97,8 @@ func readBids(headers, details source, sink exchange.Sink) error {
 		return cmp.Or(b, &bid{})
 	}
 	if err := eachLine(details, func(l *line) {
-		if b := bidOf(l); l.amount(fieldMinVolume) != "" && l.count(fieldBlock) == 0 {
+		b := bidOf(l)
+		if l.amount(fieldMinVolume) != "" && l.count(fieldBlock) == 0 {
 			b.complex = true
 		}
 	}); err != nil {

@@ -25,13 +25,16 @@ const (
 	columnCurve
 )
 
+// energyNames head the power in files of hours.
+var energyNames = []string{"Energía Compra/Venta", "Energia Compra/Venta"}
+
 var curveColumns = []table.Column{
 	columnPeriod: {Name: "Periodo", Aliases: []string{"Hora"}, Required: true},
 	columnDay:    {Name: "Fecha", Required: true},
 	columnZone:   {Name: "Pais", Aliases: []string{"País"}},
 	columnUnit:   {Name: "Unidad"},
 	columnSide:   {Name: "Tipo Oferta", Required: true},
-	columnPower:  {Name: "Potencia Compra/Venta", Aliases: []string{"Energía Compra/Venta", "Energia Compra/Venta"}, Required: true, Numeric: true},
+	columnPower:  {Name: "Potencia Compra/Venta", Aliases: energyNames, Required: true, Numeric: true},
 	columnPrice:  {Name: "Precio Compra/Venta", Required: true, Numeric: true},
 	columnCurve:  {Name: "Ofertada (O)/Casada (C)", Required: true},
 }
