@@ -56,16 +56,16 @@ type NodalOrder struct {
 func NodalRun(
 	ctx context.Context, day *schemas.TradingDay, network string, books []schemas.Book, giveUp string,
 ) (NodalCleared, []publish.Event, error) {
-	periods, err := clearNodal(ctx, day, network, books, giveUp)
+	periods, err := ClearNodal(ctx, day, network, books, giveUp)
 	if err != nil {
 		return NodalCleared{}, nil, err
 	}
-	run, events := reportNodal(day, books, periods)
+	run, events := ReportNodal(day, books, periods)
 	return run, events, nil
 }
 
-// clearNodal returns a period for each book, failed if need be.
-func clearNodal(
+// ClearNodal is the first half of [NodalRun]. It returns a period for each book, failed if need be.
+func ClearNodal(
 	ctx context.Context, day *schemas.TradingDay, network string, books []schemas.Book, giveUp string,
 ) ([]*locational.Period, error) {
 	var market *locational.Market
@@ -73,7 +73,7 @@ func clearNodal(
 		if giveUp != "" {
 			return errors.New(giveUp)
 		}
-		market, err = nodalMarket(day, network)
+		market, err = NodalMarket(day, network)
 		return err
 	})
 	periods := make([]*locational.Period, len(books))
@@ -95,7 +95,8 @@ func clearNodal(
 	return periods, nil
 }
 
-func nodalMarket(day *schemas.TradingDay, text string) (*locational.Market, error) {
+// NodalMarket returns the market on a network, given as the text of a MATPOWER case.
+func NodalMarket(day *schemas.TradingDay, text string) (*locational.Market, error) {
 	network, err := matpower.Parse("the network", []byte(text))
 	if err != nil {
 		return nil, err
@@ -103,8 +104,8 @@ func nodalMarket(day *schemas.TradingDay, text string) (*locational.Market, erro
 	return locational.NewMarket(day, network)
 }
 
-// reportNodal adds up the periods of a run, and returns their events.
-func reportNodal(day *schemas.TradingDay, books []schemas.Book, periods []*locational.Period) (run NodalCleared, events []publish.Event) {
+// ReportNodal is the second half of [NodalRun]. It adds up the periods, and returns their events.
+func ReportNodal(day *schemas.TradingDay, books []schemas.Book, periods []*locational.Period) (run NodalCleared, events []publish.Event) {
 	for i, period := range periods {
 		book := &books[i]
 		if period.Prices.Status == schemas.StatusFailed {

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gridclear/gridclear/internal/catalog"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -20,6 +21,9 @@ const absoluteTolerance, relativeTolerance = 0.01, 1e-6
 // differ returns the first thing that a stored result says and a fresh one does
 // not, or nothing. A later version may say more.
 func differ(stored, fresh *publish.Event) string {
+	if bytes.Equal(stored.Body, fresh.Body) {
+		return ""
+	}
 	a, err := content(stored)
 	if err != nil {
 		return "cannot be read: " + err.Error()
@@ -28,22 +32,21 @@ func differ(stored, fresh *publish.Event) string {
 	if err != nil {
 		return "cannot be recomputed: " + err.Error()
 	}
-	floating := slices.Contains([]schemas.Topic{schemas.TopicNodal, schemas.TopicLines, schemas.TopicDispatch}, stored.Topic)
+	floating := catalog.Of(stored.Topic).Floating
 	return strings.TrimLeft(difference(reflect.ValueOf(a), reflect.ValueOf(b), floating), ". ")
 }
 
+// content decodes an event into what difference can walk.
 func content(e *publish.Event) (value any, err error) {
-	switch e.Topic {
-	case schemas.TopicCurves:
+	if e.Topic == schemas.TopicCurves {
 		curves, err := e.Curves()
 		if err != nil {
 			return nil, err
 		}
 		return map[string]any{"zones": curves.Zones, "intervals": curves.Intervals}, nil
-	case schemas.TopicNodal:
-		return e.Nodal()
-	case schemas.TopicLines:
-		return e.Lines()
+	}
+	if body := catalog.Of(e.Topic).Body; body.Arrow {
+		return body.Decode(e.Body, e.Rows)
 	}
 	decoder := json.NewDecoder(bytes.NewReader(e.Body))
 	decoder.UseNumber()

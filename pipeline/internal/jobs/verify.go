@@ -3,9 +3,6 @@ package jobs
 import (
 	"context"
 	"fmt"
-	"maps"
-	"slices"
-	"sync"
 
 	"github.com/nats-io/nats.go"
 
@@ -19,7 +16,7 @@ import (
 // A Verdict is how a stored day compares with its recomputation from the log.
 type Verdict struct {
 	// Identical counts the results with the same bytes. Equivalent counts those that
-	// say the same in other bytes, as after an upgrade.
+	// say the same in other bytes, as after an upgrade, or are another optimum.
 	Identical, Equivalent int
 	// Differences describes the rest.
 	Differences []string
@@ -49,25 +46,7 @@ func Verify(ctx context.Context, conn *nats.Conn, id string, day schemas.Day) (*
 	if err != nil {
 		return nil, err
 	}
-
-	v := &Verdict{}
-	var mu sync.Mutex
-	err = recompute(ctx, books, func(events ...publish.Event) error {
-		mu.Lock()
-		defer mu.Unlock()
-		for i := range events {
-			subject := events[i].Subject(id)
-			v.compare(subject, stored[subject], &events[i])
-			delete(stored, subject)
-		}
-		return nil
-	})
-	for subject := range maps.Keys(stored) {
-		v.Differences = append(v.Differences, subject+" is stored, but does not follow from the log")
-	}
-	slices.Sort(v.Differences)
-	slices.Sort(v.Engines)
-	return v, err
+	return judge(ctx, id, books, stored)
 }
 
 // storedResults returns a day's results by subject, but for the indicative ones.
@@ -93,25 +72,8 @@ func storedResults(ctx context.Context, conn *nats.Conn, id string, day schemas.
 	return stored, err
 }
 
-func (v *Verdict) compare(subject string, stored, fresh *publish.Event) {
-	if stored == nil {
-		v.Differences = append(v.Differences, subject+" is missing")
-		return
-	}
-	if !slices.Contains(v.Engines, stored.Engine) {
-		v.Engines = append(v.Engines, stored.Engine)
-	}
-	if slices.Equal(stored.Body, fresh.Body) {
-		v.Identical++
-	} else if difference := differ(stored, fresh); difference != "" {
-		v.Differences = append(v.Differences, subject+": "+difference)
-	} else {
-		v.Equivalent++
-	}
-}
-
 // recompute does all that the workers do for a day.
-func recompute(ctx context.Context, books *ledger.Books, emit engine.Emit) error {
+func recompute(ctx context.Context, books *ledger.Books, a *audit) error {
 	day := &engine.Day{Trading: books.Trading, DayWide: books.DayWide()}
 	for _, period := range books.Trading.Periods {
 		book := books.Book(period.Number)
@@ -119,35 +81,20 @@ func recompute(ctx context.Context, books *ledger.Books, emit engine.Emit) error
 		if err != nil {
 			return err
 		}
-		if err := emit(events...); err != nil {
+		if err := a.emit(events...); err != nil {
 			return err
 		}
 		day.Books = append(day.Books, book)
 		day.Cleared = append(day.Cleared, cleared)
 	}
-	summary, err := day.Finish(ctx, emit)
+	summary, err := day.Finish(ctx, a.emit)
 	if err != nil {
 		return err
 	}
 	if network := books.Network(); network != "" {
-		if err := recomputeNodal(ctx, day, network, summary, emit); err != nil {
+		if err := a.recomputeNodal(ctx, day.Trading, day.Books, network, summary); err != nil {
 			return err
 		}
 	}
-	return emit(engine.SummaryEvent(summary))
-}
-
-func recomputeNodal(ctx context.Context, day *engine.Day, network string, summary *schemas.Summary, emit engine.Emit) error {
-	var runs []engine.NodalCleared
-	for _, periods := range engine.NodalRuns(day.Trading) {
-		run, events, err := engine.NodalRun(ctx, day.Trading, network, day.Books[periods[0]-1:][:len(periods)], "")
-		if err != nil {
-			return err
-		}
-		if err := emit(events...); err != nil {
-			return err
-		}
-		runs = append(runs, run)
-	}
-	return engine.FinishNodal(day.Trading, runs, summary, emit)
+	return a.emit(engine.SummaryEvent(summary))
 }
