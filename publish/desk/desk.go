@@ -47,6 +47,7 @@ func New(conn *nats.Conn, market string) (http.Handler, error) {
 		"GET /api/days/{day}":                             d.getDay,
 		"GET /api/results/{day}/{stage}/{topic}":          d.getResult,
 		"GET /api/results/{day}/{stage}/{topic}/{period}": d.getResult,
+		"GET /api/tables/{day}/{table}":                   d.getTable,
 		"GET /api/explain/{day}/{period}":                 d.getExplanation,
 		"GET /api/events":                                 d.getEvents,
 		"POST /api/whatif":                                d.postWhatIf,
