@@ -90,7 +90,9 @@ func (f *explainFlags) chooseDay(ctx context.Context, reader *publish.Reader) (s
 	return days[len(days)-1].Day, nil
 }
 
-func (f *explainFlags) explainPeriod(ctx context.Context, reader *publish.Reader, day schemas.Day, period int) ([]explain.Explanation, error) {
+func (f *explainFlags) explainPeriod(
+	ctx context.Context, reader *publish.Reader, day schemas.Day, period int,
+) ([]explain.Explanation, error) {
 	results, err := reader.Period(ctx, day, period)
 	if err != nil {
 		return nil, err

@@ -96,7 +96,11 @@ func (f *exportFlags) sink(stdout io.Writer) (sink, error) {
 	if len(options.Formats) > 1 || slices.Contains(options.Formats, export.A44) {
 		return nil, errors.New("a44, and several formats at once, need --out")
 	}
-	table, err := export.NewTable(stdout, cmp.Or(f.table, "prices"), append(options.Formats, export.CSV)[0])
+	format := export.CSV
+	if len(options.Formats) == 1 {
+		format = options.Formats[0]
+	}
+	table, err := export.NewTable(stdout, cmp.Or(f.table, "prices"), format)
 	if err != nil {
 		return nil, fmt.Errorf("--table: %w: the tables are %s", err, strings.Join(export.Tables(), ", "))
 	}
@@ -146,7 +150,7 @@ func (f *exportFlags) chosenDays(ctx context.Context, reader *publish.Reader) (d
 		}
 	}
 	for _, s := range summaries {
-		if day := dayFlag(s.Day); day >= f.from && (f.to == "" || day <= f.to) && (len(f.days) == 0 || slices.Contains(f.days, string(day))) {
+		if f.picks(s.Day) {
 			days = append(days, s.Day)
 		}
 	}
@@ -157,6 +161,11 @@ func (f *exportFlags) chosenDays(ctx context.Context, reader *publish.Reader) (d
 		return nil, badInput(fmt.Errorf("no finished day is chosen: they run from %s to %s", summaries[0].Day, summaries[len(summaries)-1].Day))
 	}
 	return days, nil
+}
+
+func (f *exportFlags) picks(day schemas.Day) bool {
+	inRange := dayFlag(day) >= f.from && (f.to == "" || dayFlag(day) <= f.to)
+	return inRange && (len(f.days) == 0 || slices.Contains(f.days, string(day)))
 }
 
 func (f *exportFlags) read(ctx context.Context, reader *publish.Reader, day schemas.Day) (*publish.Results, error) {

@@ -29,7 +29,8 @@ type outputFlags struct {
 
 func (f *outputFlags) add(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.out, "out", "", "write the results to this `folder`")
-	cmd.Flags().Var((*formatsFlag)(&f.options.Formats), "format", "the formats of the files: any of "+strings.Join(formatNames, ", ")+" (default csv)")
+	formatsUsage := "the formats of the files: any of " + strings.Join(formatNames, ", ") + " (default csv)"
+	cmd.Flags().Var((*formatsFlag)(&f.options.Formats), "format", formatsUsage)
 	cmd.Flags().StringToStringVar(&f.options.EIC, "eic", nil, "for a44, zones' Energy Identification Codes, as `ZONE=CODE`")
 	cmd.Flags().Lookup("eic").DefValue = "" // which the help would show as []
 	cmd.Flags().StringVar(&f.options.Sender, "sender", "", "for a44, the `EIC` of the party that issues the documents")
@@ -60,7 +61,8 @@ func (f *outputFlags) sinks(*cobra.Command) (sinks []sink, err error) {
 }
 
 func (f *outputFlags) check() error {
-	if o := f.options; (len(o.EIC) > 0 || o.Sender != "") && !slices.Contains(o.Formats, export.A44) {
+	hasCodes := len(f.options.EIC) > 0 || f.options.Sender != ""
+	if hasCodes && !slices.Contains(f.options.Formats, export.A44) {
 		return badInput(errors.New("--eic and --sender go with --format a44"))
 	}
 	return nil

@@ -53,8 +53,11 @@ func (f *watchFlags) watch(cmd *cobra.Command, conn *nats.Conn, market string) e
 		return err
 	}
 	mark, err := f.bookmark(cmd, reader, market)
-	if err != nil || f.day != "" && mark.Anchor.Topic == schemas.TopicDay {
+	if err != nil {
 		return err
+	}
+	if f.day != "" && mark.Anchor.Topic == schemas.TopicDay {
+		return nil // an earlier run saw the day to its end
 	}
 	filter := publish.Filter{Day: schemas.Day(f.day), After: mark.Sequence, Topics: []schemas.Topic{schemas.TopicPrices, schemas.TopicDay}}
 	results, err := publish.Subscribe(cmd.Context(), conn, market, filter)
@@ -62,7 +65,8 @@ func (f *watchFlags) watch(cmd *cobra.Command, conn *nats.Conn, market string) e
 		return err
 	}
 	defer results.Close()
-	if err = f.follow(cmd, results, mark); errors.Is(err, context.Canceled) {
+	err = f.follow(cmd, results, mark)
+	if errors.Is(err, context.Canceled) {
 		err = nil // an interrupt is how a watch ends
 	}
 	return errors.Join(err, mark.save())
@@ -75,10 +79,10 @@ func (f *watchFlags) follow(cmd *cobra.Command, results *publish.Subscriber, mar
 	}
 	for {
 		event, err := results.Next(cmd.Context())
-		if err == nil {
-			err = show(cmd.OutOrStdout(), &event)
-		}
 		if err != nil {
+			return err
+		}
+		if err := show(cmd.OutOrStdout(), &event); err != nil {
 			return err
 		}
 		mark.pass(&event)
@@ -117,6 +121,8 @@ func printEvent(w io.Writer, event *publish.Event) error {
 	for _, z := range p.Zones {
 		cells = append(cells, z.Zone+" "+priceCell(z, 2))
 	}
-	_, err = fmt.Fprintln(w, printable(strings.TrimSpace(strings.Join(append(cells, p.Error), "  "))))
+	cells = append(cells, p.Error)
+	line := strings.TrimSpace(strings.Join(cells, "  "))
+	_, err = fmt.Fprintln(w, printable(line))
 	return err
 }

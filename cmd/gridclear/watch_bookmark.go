@@ -43,7 +43,7 @@ type anchor struct {
 }
 
 func anchorOf(e *publish.Event) anchor {
-	return anchor{e.Day, e.Stage, e.Topic, e.Period, e.Sequence, crc32.ChecksumIEEE(e.Body)}
+	return anchor{Day: e.Day, Stage: e.Stage, Topic: e.Topic, Period: e.Period, Sequence: e.Sequence, Checksum: crc32.ChecksumIEEE(e.Body)}
 }
 
 // bookmark returns the place from which to go on.
@@ -65,15 +65,18 @@ func (f *watchFlags) bookmark(cmd *cobra.Command, reader *publish.Reader, market
 	case json.Unmarshal(data, &mark) != nil:
 		return nil, badInput(fmt.Errorf("%s does not hold the place of a watch: --from-start overwrites it", fresh.path))
 	case mark.Watched != fresh.Watched:
-		return nil, badInput(fmt.Errorf("%s holds the place of a watch of %.120s, not %s: --from-start overwrites it", fresh.path, mark.Watched, fresh.Watched))
+		return nil, badInput(fmt.Errorf("%s holds the place of a watch of %.120s, not %s: --from-start overwrites it",
+			fresh.path, mark.Watched, fresh.Watched))
 	case mark.Anchor.Sequence == 0:
 		return fresh, nil // only indicative prices were seen, and their latest are worth repeating
 	}
-	if same, err := mark.Anchor.isIn(cmd.Context(), reader); err != nil || !same {
-		if err == nil {
-			fmt.Fprintln(cmd.ErrOrStderr(), "gridclear: the broker no longer has the results that were watched, so starting from the first")
-		}
-		return fresh, err
+	sameStore, err := mark.Anchor.isIn(cmd.Context(), reader)
+	if err != nil {
+		return nil, err
+	}
+	if !sameStore {
+		fmt.Fprintln(cmd.ErrOrStderr(), "gridclear: the broker no longer has the results that were watched, so starting from the first")
+		return fresh, nil
 	}
 	fmt.Fprintf(cmd.ErrOrStderr(), "gridclear: resuming after result %d; --from-start prints all\n", mark.Sequence)
 	mark.saved = mark.Sequence

@@ -168,6 +168,8 @@ func setAll(value reflect.Value, count *int) {
 		}
 	case reflect.String:
 		value.SetString(strconv.Itoa(*count))
+	case reflect.Bool:
+		value.SetBool(true)
 	default:
 		value.SetInt(int64(*count))
 	}

@@ -80,7 +80,8 @@ func (d *desk) getResult(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	switch format := r.URL.Query().Get("format"); {
+	format := r.URL.Query().Get("format")
+	switch {
 	case format == "arrow" && e.IsArrow():
 		return write(w, broker.Arrow, e.Body)
 	case format != "" && format != "json":

@@ -93,7 +93,8 @@ func fail(code int, format string, args ...any) *problem {
 func (handle route) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	var refused *schemas.WhatIfError
 	var p *problem
-	switch err := handle(w, r); {
+	err := handle(w, r)
+	switch {
 	case err == nil:
 	case errors.As(err, &refused):
 		writeProblem(w, refused.Code, refused)
@@ -132,13 +133,17 @@ func writeJSON(w http.ResponseWriter, value any) error {
 
 // when returns the day of a request's path, and its period or 0.
 func when(r *http.Request) (day schemas.Day, period int, err error) {
-	if day, err = schemas.ParseDay(r.PathValue("day")); err != nil {
+	day, err = schemas.ParseDay(r.PathValue("day"))
+	if err != nil {
 		return "", 0, fail(http.StatusBadRequest, "%v", err)
 	}
-	if text := r.PathValue("period"); text != "" {
-		if period, err = strconv.Atoi(text); err != nil || period < 1 || period > schemas.MaxPeriods {
-			return "", 0, fail(http.StatusBadRequest, "%.40q is not a period: give a number from 1 to %d", text, schemas.MaxPeriods)
-		}
+	text := r.PathValue("period")
+	if text == "" {
+		return day, 0, nil
+	}
+	period, err = strconv.Atoi(text)
+	if err != nil || period < 1 || period > schemas.MaxPeriods {
+		return "", 0, fail(http.StatusBadRequest, "%.40q is not a period: give a number from 1 to %d", text, schemas.MaxPeriods)
 	}
 	return day, period, nil
 }

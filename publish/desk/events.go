@@ -69,7 +69,8 @@ func (d *desk) filter(r *http.Request) (f publish.Filter, err error) {
 	if err != nil {
 		return f, err
 	}
-	switch after := cmp.Or(r.Header.Get("Last-Event-ID"), query.Get("after")); {
+	after := cmp.Or(r.Header.Get("Last-Event-ID"), query.Get("after"))
+	switch {
 	case after != "":
 		if f.After, err = strconv.ParseUint(after, 10, 64); err != nil {
 			return f, fail(http.StatusBadRequest, "%.40q is not the id of an event", after)
@@ -117,15 +118,19 @@ func (d *desk) stream(ctx context.Context, w http.ResponseWriter, after uint64, 
 	var last []byte
 	sendState := func() bool {
 		state, err := d.gates.state(ctx)
-		if err != nil || bytes.Equal(state, last) && time.Since(sent) < heartbeat {
-			return err == nil
+		if err != nil {
+			return false
+		}
+		if bytes.Equal(state, last) && time.Since(sent) < heartbeat {
+			return true
 		}
 		last = state
 		return send("event: market\ndata: %s\n\n", state)
 	}
 	ticker := time.NewTicker(gatesAge)
 	defer ticker.Stop()
-	for alive := send("retry: 1000\nid: %d\n", after) && sendState(); alive; {
+	alive := send("retry: 1000\nid: %d\n", after) && sendState()
+	for alive {
 		select {
 		case e, more := <-events:
 			alive = more && send("id: %d\nevent: %s\ndata: %s\n\n", e.Sequence, e.Topic, bytes.ReplaceAll(e.Body, []byte("\n"), nil))

@@ -58,26 +58,45 @@ func (g *gates) state(ctx context.Context) ([]byte, error) {
 	}
 	ctx, cancel := context.WithTimeout(ctx, 10*time.Second)
 	defer cancel()
-	rules, err := g.rules(ctx)
-	if err == nil {
-		err = g.catchUp(ctx)
-	}
-	if err == nil {
-		err = g.dropFinished(ctx)
-	}
+	state, err := g.look(ctx)
 	if err != nil {
 		return nil, err
 	}
-	state := marketState{
-		schemas.Version, string(g.market.Subjects), rules.PriceUnit, rules.Timezone, rules.Period, rules.GateClosure, rules.Indicative, nil,
-	}
-	if state.Gates, err = g.list(ctx, rules, time.Now()); err != nil {
+	body, err := json.Marshal(state)
+	if err != nil {
 		return nil, err
 	}
-	if g.body, err = json.Marshal(state); err == nil {
-		g.bodyTime = time.Now()
+	g.body = body
+	g.bodyTime = time.Now()
+	return body, nil
+}
+
+// look reads the market's state from the broker.
+func (g *gates) look(ctx context.Context) (*marketState, error) {
+	rules, err := g.rules(ctx)
+	if err != nil {
+		return nil, err
 	}
-	return g.body, err
+	if err := g.catchUp(ctx); err != nil {
+		return nil, err
+	}
+	if err := g.dropFinished(ctx); err != nil {
+		return nil, err
+	}
+	list, err := g.list(ctx, rules, time.Now())
+	if err != nil {
+		return nil, err
+	}
+	return &marketState{
+		Version:     schemas.Version,
+		Market:      string(g.market.Subjects),
+		PriceUnit:   rules.PriceUnit,
+		Timezone:    rules.Timezone,
+		Period:      rules.Period,
+		GateClosure: rules.GateClosure,
+		Indicative:  rules.Indicative,
+		Gates:       list,
+	}, nil
 }
 
 // rules returns the last rules in the log, or the defaults if ingest would refuse those.
@@ -112,10 +131,13 @@ func (g *gates) catchUp(ctx context.Context) error {
 		return err
 	}
 	return g.market.Follow(ctx, broker.Journal, g.read, nil, func(msg *broker.Message, waiting uint64) error {
-		if err := g.apply(msg); err != nil || waiting > 0 && msg.Sequence < journal.LastSeq {
+		if err := g.apply(msg); err != nil {
 			return err
 		}
-		return broker.ErrStop
+		if waiting == 0 || msg.Sequence >= journal.LastSeq {
+			return broker.ErrStop
+		}
+		return nil
 	})
 }
 
@@ -123,11 +145,7 @@ func (g *gates) catchUp(ctx context.Context) error {
 func (g *gates) apply(msg *broker.Message) error {
 	g.read = msg.Sequence
 	if msg.Subject != g.market.CheckpointSubject() {
-		// An old receipt that is given again says nothing of the gate now.
-		var r schemas.Receipt
-		if json.Unmarshal(msg.Data, &r) == nil && r.Participant != "" && r.Status == schemas.Accepted && r.Sequence == broker.Answered(msg.Header) {
-			g.open[r.Day] = true
-		}
+		g.applyReceipt(msg)
 		return nil
 	}
 	var checkpoint broker.Checkpoint
@@ -138,6 +156,19 @@ func (g *gates) apply(msg *broker.Message) error {
 	}
 	g.clearing = checkpoint.Clearing
 	return err
+}
+
+// applyReceipt notes a day as open once a participant's submission for it is accepted.
+func (g *gates) applyReceipt(msg *broker.Message) {
+	var r schemas.Receipt
+	if err := json.Unmarshal(msg.Data, &r); err != nil {
+		return
+	}
+	// An old receipt that is given again says nothing of the gate now.
+	fresh := r.Sequence == broker.Answered(msg.Header)
+	if fresh && r.Participant != "" && r.Status == schemas.Accepted {
+		g.open[r.Day] = true
+	}
 }
 
 func (g *gates) dropFinished(ctx context.Context) (err error) {
@@ -180,7 +211,8 @@ func (g *gates) list(ctx context.Context, rules schemas.Rules, now time.Time) ([
 
 func nextToClose(rules schemas.Rules, now time.Time) schemas.Day {
 	for ahead := range 4 { // the day after tomorrow at the latest, in whatever time zone
-		if day, err := rules.On(schemas.DayOf(now.UTC()).Add(ahead)); err == nil && day.Gate.After(now) {
+		day, err := rules.On(schemas.DayOf(now.UTC()).Add(ahead))
+		if err == nil && day.Gate.After(now) {
 			return day.Day
 		}
 	}

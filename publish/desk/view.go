@@ -132,7 +132,10 @@ func (v *view) curve(curve *schemas.Curve, centre schemas.Price, g grain) {
 	v.ArrStart()
 	for i, p := range points {
 		left := p.Demand - p.DemandStep
-		if 0 < i && i < last && max(i-middle, middle-i) > g.exact && p.Supply-supply+demand-left < least {
+		isEnd := i == 0 || i == last
+		isExact := max(i-middle, middle-i) <= g.exact
+		moved := (p.Supply - supply) + (demand - left)
+		if !isEnd && !isExact && moved < least {
 			continue
 		}
 		v.Int64(int64(p.Price - price))
@@ -162,7 +165,8 @@ func (v *view) nodal(n *schemas.NodalPrices) {
 
 // lines writes those with the highest shadow prices, and then the fullest.
 func (v *view) lines(all []schemas.LineFlow) {
-	limited := slices.DeleteFunc(slices.Clone(all), func(l schemas.LineFlow) bool { return !(math.Abs(l.Limit) > 0) || math.IsInf(l.Limit, 0) })
+	unlimited := func(l schemas.LineFlow) bool { return l.Limit == 0 || math.IsNaN(l.Limit) || math.IsInf(l.Limit, 0) }
+	limited := slices.DeleteFunc(slices.Clone(all), unlimited)
 	cents := func(l schemas.LineFlow) float64 { return math.Round(100 * math.Abs(l.ShadowPrice)) }
 	slices.SortStableFunc(limited, func(a, b schemas.LineFlow) int {
 		return cmp.Or(cmp.Compare(cents(b), cents(a)), cmp.Compare(math.Abs(b.Flow/b.Limit), math.Abs(a.Flow/a.Limit)))

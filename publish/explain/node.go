@@ -83,7 +83,8 @@ func congestion(flows []*schemas.LineFlows, part float64) string {
 	slices.SortStableFunc(binding, func(a, b schemas.LineFlow) int { return cmp.Compare(math.Abs(b.ShadowPrice), math.Abs(a.ShadowPrice)) })
 	names := make([]string, len(binding))
 	for i, line := range binding {
-		names[i] = fmt.Sprintf("%s (%s MW, shadow price %s)", linename.Of(&line), schemas.Round(math.Abs(line.Flow), 1), rounded(math.Abs(line.ShadowPrice)))
+		flow := schemas.Round(math.Abs(line.Flow), 1)
+		names[i] = fmt.Sprintf("%s (%s MW, shadow price %s)", linename.Of(&line), flow, rounded(math.Abs(line.ShadowPrice)))
 	}
 	effect := "strain"
 	if part < 0 {

@@ -43,10 +43,14 @@ func newPeriod(results *publish.Results) *period {
 	}
 	p.borders = make([][]border, len(p.Zones))
 	for i := range p.Flows {
-		if f := &p.Flows[i]; f.Capacity != "0" {
-			from, to := index[f.From], index[f.To]
-			p.borders[from], p.borders[to] = append(p.borders[from], border{f, to}), append(p.borders[to], border{f, from})
+		link := &p.Flows[i]
+		if link.Capacity == "0" {
+			continue
 		}
+		from := index[link.From]
+		to := index[link.To]
+		p.borders[from] = append(p.borders[from], border{link, to})
+		p.borders[to] = append(p.borders[to], border{link, from})
 	}
 	return p
 }
@@ -89,12 +93,15 @@ func (p *period) reach(zone int, joins func(int, border) bool) []int {
 	return found
 }
 
+// ruleWords says which of a range of prices each rule takes.
+var ruleWords = map[schemas.PriceRule]string{schemas.Lowest: "the lowest", schemas.Highest: "the highest", schemas.Midpoint: "the midpoint"}
+
 // cause says what sets the price of an area's first zone.
 func (p *period) cause(area []int) string {
 	z := &p.Zones[area[0]]
 	if z.PriceLow != z.PriceHigh {
 		span := cents(z.PriceLow) + " to " + cents(z.PriceHigh)
-		rule := map[schemas.PriceRule]string{schemas.Lowest: "the lowest", schemas.Highest: "the highest", schemas.Midpoint: "the midpoint"}[p.PriceRule]
+		rule := ruleWords[p.PriceRule]
 		if p.price(z.Price) != p.PriceRule.Pick(p.price(z.PriceLow), p.price(z.PriceHigh)) {
 			rule = "one at which no accepted block or complex order loses money"
 		}
@@ -103,13 +110,14 @@ func (p *period) cause(area []int) string {
 	for _, setter := range []func(int) string{p.forced, p.marginal, p.touching} {
 		for _, zone := range area {
 			cause := setter(zone)
-			switch price := p.Zones[zone].Price; {
-			case cause == "":
-			case price == z.Price:
-				return cause
-			default:
-				return "because tariffs and losses on the way tie it to the " + cents(price) + " of " + p.Zones[zone].Zone + ", " + cause
+			if cause == "" {
+				continue
 			}
+			source := &p.Zones[zone]
+			if source.Price == z.Price {
+				return cause
+			}
+			return "because tariffs and losses on the way tie it to the " + cents(source.Price) + " of " + source.Zone + ", " + cause
 		}
 	}
 	return "the only price at which its supply, its demand and the terms of its links balance"
@@ -126,10 +134,12 @@ func (p *period) forced(zone int) string {
 		return ""
 	case p.price(z.Price) == curve.Limits().Cap:
 		last := curve.Points[len(curve.Points)-1]
-		return fmt.Sprintf("the cap, because only %s of the %s MW bid at any price in %s can be served", z.Bought, p.mw(last.Demand-last.DemandStep), z.Zone)
+		bid := p.mw(last.Demand - last.DemandStep)
+		return fmt.Sprintf("the cap, because only %s of the %s MW bid at any price in %s can be served", z.Bought, bid, z.Zone)
 	}
 	first := curve.Points[0]
-	return fmt.Sprintf("the floor, because only %s of the %s MW offered at any price in %s find a buyer", z.Sold, p.mw(first.Supply-first.SupplyStep), z.Zone)
+	offered := p.mw(first.Supply - first.SupplyStep)
+	return fmt.Sprintf("the floor, because only %s of the %s MW offered at any price in %s find a buyer", z.Sold, offered, z.Zone)
 }
 
 // marginal names the zone's orders that are partly accepted.
@@ -152,7 +162,8 @@ func (p *period) marginal(zone int) string {
 	if cause := partly("bids", z.Bought, point.Demand, point.DemandStep); cause != "" || point.Price == price {
 		return cause
 	}
-	switch next := curve.Points[at+1]; {
+	next := curve.Points[at+1]
+	switch {
 	case next.Supply-next.SupplyStep > point.Supply:
 		return "set by linear offers in " + z.Zone + ", which are partly accepted at that price"
 	case next.Demand < point.Demand-point.DemandStep:
@@ -189,7 +200,8 @@ func (p *period) coupling(area []int) string {
 			sharing = append(sharing, p.Zones[zone].Zone)
 		}
 		for _, b := range p.borders[zone] {
-			if other := &p.Zones[b.other]; b.Flow == b.Capacity && !slices.Contains(area, b.other) {
+			other := &p.Zones[b.other]
+			if b.Flow == b.Capacity && !slices.Contains(area, b.other) {
 				full = append(full, b.From+" to "+b.To+" ("+string(b.Flow)+" MW; "+other.Zone+" at "+cents(other.Price)+")")
 			}
 		}
@@ -222,7 +234,10 @@ func (p *period) gap(zones []int) string {
 			}
 		}
 	}
-	switch offers, bids, u := cheapest <= schemas.MaxPrice, highest >= -schemas.MaxPrice, p.curves.Units; {
+	offers := cheapest <= schemas.MaxPrice
+	bids := highest >= -schemas.MaxPrice
+	units := p.curves.Units
+	switch {
 	case !offers && !bids:
 		return "there are no orders"
 	case !offers:
@@ -230,7 +245,7 @@ func (p *period) gap(zones []int) string {
 	case !bids:
 		return "there are no bids"
 	case cheapest > highest:
-		return "the cheapest offer, " + cents(u.Price(cheapest)) + ", is above the highest bid, " + cents(u.Price(highest))
+		return "the cheapest offer, " + cents(units.Price(cheapest)) + ", is above the highest bid, " + cents(units.Price(highest))
 	}
 	return "no offer can reach a bid that would pay for it and its transport"
 }

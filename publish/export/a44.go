@@ -89,8 +89,8 @@ const (
 
 // documents writes a document for each zone and day, if the options ask for them.
 type documents struct {
-	dir string
-	o   Options
+	dir     string
+	options Options
 	// files are written, and wait to be put in place.
 	files []*atomicfile.File
 }
@@ -102,14 +102,17 @@ func checkCodes(o Options) error {
 			return fmt.Errorf("zone %s: %w", zone, err)
 		}
 	}
-	if err := checkEIC(o.Sender); err != nil && o.Sender != "" {
+	if o.Sender == "" {
+		return nil
+	}
+	if err := checkEIC(o.Sender); err != nil {
 		return fmt.Errorf("the sender: %w", err)
 	}
 	return nil
 }
 
 func (d *documents) add(day *publish.Results) error {
-	if len(day.Prices) == 0 || !slices.Contains(d.o.Formats, A44) {
+	if len(day.Prices) == 0 || !slices.Contains(d.options.Formats, A44) {
 		return nil
 	}
 	currency, factor, err := perMWh(day.Prices[0].PriceUnit)
@@ -138,8 +141,8 @@ func (d *documents) add(day *publish.Results) error {
 func (d *documents) compose(periods []*schemas.Prices, zone, currency string, runs []run) document {
 	first := periods[0]
 	last := periods[len(periods)-1]
-	party := code{schemeEIC, cmp.Or(d.o.Sender, shorten(first.Market, maxPartyRunes))}
-	area := code{schemeEIC, cmp.Or(d.o.EIC[zone], shorten(zone, maxAreaRunes))}
+	party := code{schemeEIC, cmp.Or(d.options.Sender, shorten(first.Market, maxPartyRunes))}
+	area := code{schemeEIC, cmp.Or(d.options.EIC[zone], shorten(zone, maxAreaRunes))}
 	doc := document{
 		ID: digest(fmt.Sprint(party, area, currency, runs))[:32], Revision: 1, Type: typePrices,
 		Sender: party, SenderRole: roleOperator, Receiver: party, ReceiverRole: roleReceiver,
@@ -171,9 +174,11 @@ func runsOf(periods []*schemas.Prices, factor *big.Rat) map[string][]run {
 			if len(runs) == 0 || runs[len(runs)-1].Interval.End != start {
 				runs = append(runs, run{Interval: interval{Start: start}, Resolution: fmt.Sprintf("PT%.0fM", p.End.Sub(p.Start).Minutes())})
 			}
-			places, _ := price.Mul(price, factor).FloatPrec() // exact, for a decimal
+			price.Mul(price, factor)
+			places, _ := price.FloatPrec() // exact, for a decimal
 			last := &runs[len(runs)-1]
-			last.Interval.End, last.Points = end, append(last.Points, point{len(last.Points) + 1, price.FloatString(places)})
+			last.Interval.End = end
+			last.Points = append(last.Points, point{Position: len(last.Points) + 1, Price: price.FloatString(places)})
 			byZone[z.Zone] = runs
 		}
 	}

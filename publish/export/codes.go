@@ -49,7 +49,8 @@ func perMWh(priceUnit string) (currency string, factor *big.Rat, err error) {
 	case currencyCode.MatchString(currency):
 		return currency, factor, nil
 	}
-	return "", nil, fmt.Errorf("an A44 document needs a currency's code, and the price_unit %s has none: write it as EUR/MWh or JPY/kWh", priceUnit)
+	return "", nil, fmt.Errorf(
+		"an A44 document needs a currency's code, and the price_unit %s has none: write it as EUR/MWh or JPY/kWh", priceUnit)
 }
 
 // shorten returns a name of at most so many characters. Names that differ stay different.

@@ -66,7 +66,7 @@ func Create(dir string, o Options) (*Folder, error) {
 	if len(o.Formats) == 0 {
 		o.Formats = []Format{CSV}
 	}
-	f := &Folder{documents: documents{dir: dir, o: o}}
+	f := &Folder{documents: documents{dir: dir, options: o}}
 	for _, format := range slices.Compact(slices.Sorted(slices.Values(o.Formats))) {
 		if err := f.start(dir, format, o); err != nil {
 			f.Abort()

@@ -27,25 +27,29 @@ type Curves struct {
 // Encode writes the table.
 func (c *Curves) Encode() ([]byte, error) {
 	rows := len(c.Intervals)
-	var values [7][]float64
-	for i := range values {
-		values[i] = make([]float64, rows)
-	}
+	price := make([]float64, rows)
+	supply := make([]float64, rows)
+	demand := make([]float64, rows)
+	netExport := make([]float64, rows)
+	supplyStep := make([]float64, rows)
+	demandStep := make([]float64, rows)
+	anyPrice := make([]float64, rows)
 	zoneOf := make([]int32, rows)
 	mw := func(p schemas.Power) float64 { return c.Units.VolumeTick.Float(int64(p)) }
 	row := 0
 	for z := range c.Zones {
 		zone := &c.Zones[z]
-		values[6][row] = mw(zone.AnySupply)
-		values[6][row+len(zone.Points)-1] = mw(zone.AnyDemand)
+		// A zone's first row holds its price-independent supply, and its last such demand.
+		anyPrice[row] = mw(zone.AnySupply)
+		anyPrice[row+len(zone.Points)-1] = mw(zone.AnyDemand)
 		for _, p := range zone.Points {
 			zoneOf[row] = int32(z)
-			values[0][row] = c.Units.PriceTick.Float(int64(p.Price))
-			values[1][row] = mw(p.Supply)
-			values[2][row] = mw(p.Demand)
-			values[3][row] = mw(p.Supply - p.Demand)
-			values[4][row] = mw(p.SupplyStep)
-			values[5][row] = mw(p.DemandStep)
+			price[row] = c.Units.PriceTick.Float(int64(p.Price))
+			supply[row] = mw(p.Supply)
+			demand[row] = mw(p.Demand)
+			netExport[row] = mw(p.Supply - p.Demand)
+			supplyStep[row] = mw(p.SupplyStep)
+			demandStep[row] = mw(p.DemandStep)
 			row++
 		}
 	}
@@ -55,9 +59,9 @@ func (c *Curves) Encode() ([]byte, error) {
 	}
 	return encode("curves", metadata, append(when(c.Day, c.Period, rows),
 		texts("zone", rows, func(row int) string { return c.Zones[zoneOf[row]].Zone }),
-		float64s("price", values[0]), float64s("supply", values[1]), float64s("demand", values[2]),
-		float64s("net_export", values[3]), int8s("interval", c.Intervals),
-		float64s("supply_step", values[4]), float64s("demand_step", values[5]), float64s("price_independent", values[6]),
+		float64s("price", price), float64s("supply", supply), float64s("demand", demand),
+		float64s("net_export", netExport), int8s("interval", c.Intervals),
+		float64s("supply_step", supplyStep), float64s("demand_step", demandStep), float64s("price_independent", anyPrice),
 	)...)
 }
 
@@ -103,7 +107,8 @@ func DecodeCurves(data []byte) (*Curves, error) {
 			Supply: power(supply, row), Demand: power(demand, row),
 			SupplyStep: power(supplyStep, row), DemandStep: power(demandStep, row),
 		}
-		if end := row + 1; end == d.rows || zone.Value(end) != zone.Value(row) {
+		end := row + 1
+		if end == d.rows || zone.Value(end) != zone.Value(row) {
 			c.Zones = append(c.Zones, schemas.Curve{
 				Zone: zone.Value(row), Points: points[first:end:end], Sloped: sloped(points[first:end]),
 				AnySupply: power(anyPrice, first), AnyDemand: power(anyPrice, row),
@@ -116,7 +121,8 @@ func DecodeCurves(data []byte) (*Curves, error) {
 
 func sloped(points []schemas.CurvePoint) bool {
 	for i, p := range points[1:] {
-		if previous := points[i]; p.Supply-p.SupplyStep != previous.Supply || p.Demand != previous.Demand-previous.DemandStep {
+		previous := points[i]
+		if p.Supply-p.SupplyStep != previous.Supply || p.Demand != previous.Demand-previous.DemandStep {
 			return true
 		}
 	}

@@ -23,41 +23,36 @@ type field[T, V any] struct {
 	of   func(*T) *V
 }
 
-type (
-	node = schemas.NodePrice
-	line = schemas.LineFlow
-)
-
-var nodalLayout = layout[node]{
+var nodalLayout = layout[schemas.NodePrice]{
 	table: "nodal",
-	texts: []field[node, string]{{"node", func(n *node) *string { return &n.Node }}},
-	figures: []field[node, float64]{
-		{"price", func(n *node) *float64 { return &n.Price }},
-		{"energy", func(n *node) *float64 { return &n.Energy }},
-		{"loss", func(n *node) *float64 { return &n.Loss }},
-		{"congestion", func(n *node) *float64 { return &n.Congestion }},
-		{"average_price", func(n *node) *float64 { return &n.AveragePrice }},
-		{"curtailed", func(n *node) *float64 { return &n.Curtailed }},
-		{"reactive_price", func(n *node) *float64 { return &n.ReactivePrice }},
-		{"voltage", func(n *node) *float64 { return &n.Voltage }},
-		{"angle", func(n *node) *float64 { return &n.Angle }},
+	texts: []field[schemas.NodePrice, string]{{"node", func(n *schemas.NodePrice) *string { return &n.Node }}},
+	figures: []field[schemas.NodePrice, float64]{
+		{"price", func(n *schemas.NodePrice) *float64 { return &n.Price }},
+		{"energy", func(n *schemas.NodePrice) *float64 { return &n.Energy }},
+		{"loss", func(n *schemas.NodePrice) *float64 { return &n.Loss }},
+		{"congestion", func(n *schemas.NodePrice) *float64 { return &n.Congestion }},
+		{"average_price", func(n *schemas.NodePrice) *float64 { return &n.AveragePrice }},
+		{"curtailed", func(n *schemas.NodePrice) *float64 { return &n.Curtailed }},
+		{"reactive_price", func(n *schemas.NodePrice) *float64 { return &n.ReactivePrice }},
+		{"voltage", func(n *schemas.NodePrice) *float64 { return &n.Voltage }},
+		{"angle", func(n *schemas.NodePrice) *float64 { return &n.Angle }},
 	},
 }
 
-var linesLayout = layout[line]{
+var linesLayout = layout[schemas.LineFlow]{
 	table: "lines",
-	texts: []field[line, string]{
-		{"kind", func(l *line) *string { return &l.Kind }},
-		{"name", func(l *line) *string { return &l.Name }},
-		{"from", func(l *line) *string { return &l.From }},
-		{"to", func(l *line) *string { return &l.To }},
+	texts: []field[schemas.LineFlow, string]{
+		{"kind", func(l *schemas.LineFlow) *string { return &l.Kind }},
+		{"name", func(l *schemas.LineFlow) *string { return &l.Name }},
+		{"from", func(l *schemas.LineFlow) *string { return &l.From }},
+		{"to", func(l *schemas.LineFlow) *string { return &l.To }},
 	},
-	figures: []field[line, float64]{
-		{"flow", func(l *line) *float64 { return &l.Flow }},
-		{"limit", func(l *line) *float64 { return &l.Limit }},
-		{"loss", func(l *line) *float64 { return &l.Loss }},
-		{"shadow_price", func(l *line) *float64 { return &l.ShadowPrice }},
-		{"rent", func(l *line) *float64 { return &l.Rent }},
+	figures: []field[schemas.LineFlow, float64]{
+		{"flow", func(l *schemas.LineFlow) *float64 { return &l.Flow }},
+		{"limit", func(l *schemas.LineFlow) *float64 { return &l.Limit }},
+		{"loss", func(l *schemas.LineFlow) *float64 { return &l.Loss }},
+		{"shadow_price", func(l *schemas.LineFlow) *float64 { return &l.ShadowPrice }},
+		{"rent", func(l *schemas.LineFlow) *float64 { return &l.Rent }},
 	},
 }
 
@@ -110,7 +105,8 @@ func (l layout[T]) encode(day schemas.Day, period int, rows []T, metadata map[st
 		values := array.NewFloat64Builder(memory.DefaultAllocator)
 		values.Reserve(len(rows))
 		for row := range rows {
-			if value := *f.of(&rows[row]); math.IsNaN(value) || math.IsInf(value, 0) {
+			value := *f.of(&rows[row])
+			if math.IsNaN(value) || math.IsInf(value, 0) {
 				values.AppendNull()
 			} else {
 				values.Append(value)
@@ -126,7 +122,8 @@ func (l layout[T]) decode(data []byte, day *schemas.Day, period *int, rows *[]T)
 	if err != nil {
 		return nil, err
 	}
-	*day, *rows = schemas.Day(d.metadata("day")), make([]T, d.rows)
+	*day = schemas.Day(d.metadata("day"))
+	*rows = make([]T, d.rows)
 	if *period, err = strconv.Atoi(d.metadata("period")); err != nil {
 		return nil, err
 	}
@@ -145,9 +142,11 @@ func (l layout[T]) decode(data []byte, day *schemas.Day, period *int, rows *[]T)
 }
 
 func fill[T, V any, A arrow.Array](d *decoded, f field[T, V], rows []T, value func(A, int) V) {
-	if values := columnOf[A](d, f.name); d.err == nil {
-		for row := range rows {
-			*f.of(&rows[row]) = value(values, row)
-		}
+	values := columnOf[A](d, f.name)
+	if d.err != nil {
+		return
+	}
+	for row := range rows {
+		*f.of(&rows[row]) = value(values, row)
 	}
 }
