@@ -13,8 +13,6 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
-
-	"github.com/gridclear/gridclear/internal/broker"
 )
 
 // brokerFlags say how to reach a broker.
@@ -24,8 +22,10 @@ type brokerFlags struct {
 
 func (f *brokerFlags) add(cmd *cobra.Command, url, usage string) {
 	cmd.Flags().StringVar(&f.url, "nats", url, usage)
-	cmd.Flags().StringVar(&f.creds, "creds", os.Getenv("NATS_CREDS"), "the `file` with the credential for that broker; NATS_CREDS sets the default")
-	cmd.Flags().StringVar(&f.authority, "tls-ca", os.Getenv("NATS_CA"), "require TLS of that broker, signed by the authority in this PEM `file`; NATS_CA sets the default")
+	cmd.Flags().StringVar(&f.creds, "creds", os.Getenv("NATS_CREDS"),
+		"the `file` with the credential for that broker; NATS_CREDS sets the default")
+	cmd.Flags().StringVar(&f.authority, "tls-ca", os.Getenv("NATS_CA"),
+		"require TLS of that broker, signed by the authority in this PEM `file`; NATS_CA sets the default")
 }
 
 // addRunning adds the flags of a command that needs a broker to be running.
@@ -103,20 +103,6 @@ func redacted(urls string) string {
 }
 
 var urlScheme = regexp.MustCompile(`^ *[a-z]+://`)
-
-// startEmbedded starts a broker in this process, and connects to it.
-func startEmbedded(options broker.Options) (*broker.Embedded, *nats.Conn, error) {
-	server, err := broker.Start(options)
-	if err != nil {
-		return nil, nil, err
-	}
-	conn, err := server.Connect()
-	if err != nil {
-		server.Close()
-		return nil, nil, err
-	}
-	return server, conn, nil
-}
 
 // checkReplicas refuses a number of replicas that the broker cannot hold. 0 is the default.
 func checkReplicas(replicas int, embedded bool) error {

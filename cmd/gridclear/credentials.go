@@ -36,7 +36,8 @@ func newCredentials() *cobra.Command {
 	}
 	f.market.add(cmd)
 	cmd.Flags().StringArrayVar(&f.participants, "participant", nil, "give a credential to the participant with this `name`")
-	cmd.Flags().StringArrayVar(&f.revoke, "revoke", nil, "withdraw the credential of the participant with this `name`; with --participant, replace it")
+	cmd.Flags().StringArrayVar(&f.revoke, "revoke", nil,
+		"withdraw the credential of the participant with this `name`; with --participant, replace it")
 	cmd.Flags().StringSliceVar(&f.renew, "renew", nil, "replace the credential of this `role`: pipeline, operator, subscriber or web")
 	return cmd
 }

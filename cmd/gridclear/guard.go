@@ -14,6 +14,7 @@ import (
 
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/internal/broker/access"
+	"github.com/gridclear/gridclear/pipeline"
 )
 
 // A guard is the credentials and the certificate of what a process listens on. Its
@@ -50,13 +51,6 @@ func (g *guard) load() error {
 	return nil
 }
 
-func (g *guard) accounts() broker.Accounts {
-	if roster := g.roster.Load(); roster != nil {
-		return roster.Config
-	}
-	return nil
-}
-
 func (g *guard) tls() *tls.Config {
 	if g.certFile == "" {
 		return nil
@@ -76,7 +70,7 @@ func (g *guard) warnIfPlain(address string, log *zap.Logger) {
 
 // reloadOnHangup loads the files again on each SIGHUP, until the context ends.
 // The server is nil with an outside broker.
-func (g *guard) reloadOnHangup(ctx context.Context, server *broker.Embedded, log *zap.Logger) {
+func (g *guard) reloadOnHangup(ctx context.Context, server *pipeline.Broker, log *zap.Logger) {
 	hangups := make(chan os.Signal, 1)
 	signal.Notify(hangups, syscall.SIGHUP)
 	go func() {
@@ -88,8 +82,8 @@ func (g *guard) reloadOnHangup(ctx context.Context, server *broker.Embedded, log
 			case <-hangups:
 			}
 			err := g.load()
-			if err == nil && server != nil && g.dir != "" {
-				err = server.Reload(g.accounts())
+			if err == nil && server != nil {
+				err = server.Reload()
 			}
 			if err != nil {
 				log.Error("reloading failed", zap.Error(err))

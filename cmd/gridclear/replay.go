@@ -27,7 +27,8 @@ func newReplay() *cobra.Command {
 		Short: "Replay days from files or folders, and print their prices",
 		Long: "Replay days from files or folders, and print their prices.\n\n" +
 			"All paths form one market. Every file is checked before anything is published.",
-		Example: "  gridclear replay examples/two-zones --out results\n  gridclear replay orders.csv links.csv --set price_rule=lowest --day 2025-04-01\n" +
+		Example: "  gridclear replay examples/two-zones --out results\n" +
+			"  gridclear replay orders.csv links.csv --set price_rule=lowest --day 2025-04-01\n" +
 			"  gridclear replay days --out results --format parquet,a44 --compare official-prices.csv",
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) error {
@@ -51,7 +52,8 @@ func newReplay() *cobra.Command {
 	tables.add(cmd)
 	cmd.Flags().Var(&day, "day", "replay only this day")
 	cmd.Flags().StringArrayVar(&set, "set", nil, "set a market rule, as `key=value`")
-	cmd.Flags().StringVar(&official, "compare", "", "score the prices against those in this `file`, with the columns day, period, zone and price")
+	cmd.Flags().StringVar(&official, "compare", "",
+		"score the prices against those in this `file`, with the columns day, period, zone and price")
 	completeRules(cmd)
 	return cmd
 }
@@ -63,7 +65,8 @@ func openOrders(cmd *cobra.Command, paths []string, options folder.Options) (*fo
 		return nil, badInput(err)
 	}
 	for _, path := range market.Skipped {
-		fmt.Fprintf(cmd.ErrOrStderr(), "gridclear: not reading %s: in a folder, input goes by its columns and by names such as orders*.csv and links*.csv\n", printable(path))
+		const why = "in a folder, input goes by its columns and by names such as orders*.csv and links*.csv"
+		fmt.Fprintf(cmd.ErrOrStderr(), "gridclear: not reading %s: %s\n", printable(path), why)
 	}
 	switch where := strings.Join(paths, ", "); {
 	case len(market.Days()) > 0:

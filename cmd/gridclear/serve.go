@@ -9,7 +9,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/nats-io/nats.go"
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
@@ -20,6 +19,7 @@ import (
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/pipeline"
 	"github.com/gridclear/gridclear/publish/desk"
+	"github.com/gridclear/gridclear/schemas"
 )
 
 func init() { register(newServe) }
@@ -31,7 +31,7 @@ type serveFlags struct {
 	market, data, listen string
 	roles, set           []string
 	reserve              uint64
-	config               pipeline.Config
+	options              pipeline.Options
 }
 
 func newServe() *cobra.Command {
@@ -62,37 +62,37 @@ func newServe() *cobra.Command {
 	flags.StringArrayVar(&f.set, "set", nil, "set a market rule, as `key=value`")
 	flags.StringVar(&f.data, "data", "gridclear-data", "the `folder` in which the embedded broker stores everything")
 	flags.StringVar(&f.listen, "listen", "127.0.0.1:4222", "the `HOST:PORT` of the embedded broker")
-	flags.Uint64Var(&f.reserve, "reserve", 0, "refuse orders when the embedded broker's disk has fewer `MiB` free (default 512, or a quarter of a small disk)")
+	flags.Uint64Var(&f.reserve, "reserve", 0,
+		"refuse orders when the embedded broker's disk has fewer `MiB` free (default 512, or a quarter of a small disk)")
 	flags.StringSliceVar(&f.roles, "role", nil, "run only these `stages`: any of "+strings.Join(roleNames(), ", "))
-	flags.IntVar(&f.config.Replicas, "replicas", 0, "how many servers of a cluster hold each stream of a new market (default 1)")
-	flags.IntVar(&f.config.Workers, "workers", 0, "how many jobs of each stage run at once (default two for each core, and four for periods)")
-	flags.DurationVar(&f.config.Drain, "drain", 30*time.Second, "how long to go on after SIGTERM, to finish what has been taken on")
+	flags.IntVar(&f.options.Replicas, "replicas", 0, "how many servers of a cluster hold each stream of a new market (default 1)")
+	flags.IntVar(&f.options.Workers, "workers", 0, "how many jobs of each stage run at once (default two for each core, and four for periods)")
+	flags.DurationVar(&f.options.Drain, "drain", 30*time.Second, "how long to go on after SIGTERM, to finish what has been taken on")
 	complete(cmd, "role", roleNames()...)
 	completeRules(cmd)
 	return cmd
 }
 
 func roleNames() (names []string) {
-	for _, role := range pipeline.Roles {
+	for _, role := range pipeline.Roles() {
 		names = append(names, string(role))
 	}
 	return names
 }
 
-// check completes the configuration from the flags, and reads the market's folder.
+// check completes the options from the flags, and reads the market's folder.
 func (f *serveFlags) check() (*folder.Market, error) {
-	f.config.Roles = nil
+	f.options.Roles = nil
 	for _, role := range f.roles {
-		if !slices.Contains(pipeline.Roles, pipeline.Role(role)) {
+		if !slices.Contains(pipeline.Roles(), pipeline.Role(role)) {
 			return nil, fmt.Errorf("--role %s is not one of %s", role, strings.Join(roleNames(), ", "))
 		}
-		f.config.Roles = append(f.config.Roles, pipeline.Role(role))
+		f.options.Roles = append(f.options.Roles, pipeline.Role(role))
 	}
-	if f.config.Workers < 0 || f.config.Drain < 0 {
+	if f.options.Workers < 0 || f.options.Drain < 0 {
 		return nil, errors.New("--workers and --drain must not be negative")
 	}
-	f.config.Reserve = min(f.reserve, 1<<40) << 20
-	if err := errors.Join(checkReplicas(f.config.Replicas, f.url == ""), f.web.guard.load(), f.web.check()); err != nil {
+	if err := errors.Join(checkReplicas(f.options.Replicas, f.url == ""), f.web.guard.load(), f.web.check()); err != nil {
 		return nil, err
 	}
 	var paths []string
@@ -114,66 +114,62 @@ func (f *serveFlags) serve(cmd *cobra.Command) error {
 	if len(market.Skipped) > 0 {
 		log.Info("not reading these files: orders come as submissions", zap.Strings("files", market.Skipped))
 	}
+	setup := market.Setup()
+	id := setup.Rules.ID
+	f.options.Setup = &setup
+	if f.options.DayLinks, err = dayLinks(market); err != nil {
+		return err
+	}
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
-	f.config.Market = market.Setup().Rules.ID
-	f.config.Log = log
-	f.config.Metrics = registry
+	f.options.Metrics = registry
+	f.options.Log = log
 
-	server, conn, err := f.startBroker(cmd, log)
+	v, err := f.start(cmd, id, log)
 	if err != nil {
 		return err
 	}
-	f.config.Embedded = server
-	if server != nil {
-		defer server.Close()
-	}
-	defer conn.Close()
-	p, err := setUp(ctx, conn, f.config, market)
+	defer v.close()
+	served, err := v.open(ctx, f.options)
 	if err != nil {
 		return err
 	}
-	site, url, err := f.open(cmd, conn, p, registry)
+	url, err := v.listen(f.url, f.listen, &f.web.guard)
 	if err != nil {
 		return err
 	}
-	defer site.stop()
-	f.web.guard.reloadOnHangup(ctx, server, log)
-	log.Info("serving", zap.String("market", f.config.Market), zap.String("nats", url), zap.String("http", site.url))
-	return p.Run(ctx)
-}
-
-// open lets desks, browsers and probes in. It also returns the broker's address.
-func (f *serveFlags) open(cmd *cobra.Command, conn *nats.Conn, p *pipeline.Pipeline, metrics prometheus.Gatherer) (_ *site, url string, err error) {
-	url = redacted(f.url)
-	if server := f.config.Embedded; server != nil {
-		if url, err = server.Listen(); err != nil {
-			return nil, "", fmt.Errorf("--listen: %w", err)
-		}
-		f.web.guard.warnIfPlain(f.listen, f.config.Log)
-	}
-	page, err := desk.New(conn, f.config.Market)
+	page, err := desk.New(v.conn, id)
 	if err != nil {
-		return nil, "", err
+		return err
 	}
 	routes := http.NewServeMux()
 	routes.Handle("/", page)
-	routes.Handle("GET /metrics", promhttp.HandlerFor(metrics, promhttp.HandlerOpts{}))
-	f.web.ready = p.Ready
-	site, err := f.web.start(cmd, routes, f.config.Log)
-	return site, url, err
+	routes.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))
+	f.web.ready = served.Ready
+	if v.site, err = f.web.start(cmd, routes, log); err != nil {
+		return err
+	}
+	f.web.guard.reloadOnHangup(ctx, v.server, log)
+	log.Info("serving", zap.String("market", id), zap.String("nats", url), zap.String("http", v.site.url))
+	return served.Run(ctx)
 }
 
-// startBroker connects to the outside broker, or else starts the embedded one.
-func (f *serveFlags) startBroker(cmd *cobra.Command, log *zap.Logger) (*broker.Embedded, *nats.Conn, error) {
+// start connects to the outside broker, or else starts the embedded one.
+func (f *serveFlags) start(cmd *cobra.Command, id string, log *zap.Logger) (*venue, error) {
 	if f.url != "" {
 		warnIfGiven(cmd, log, "is for the embedded broker, and does nothing with --nats", "data", "listen", "reserve")
-		conn, err := f.connect(log)
-		return nil, conn, err
+		return outsideVenue(id, &f.brokerFlags, log)
 	}
 	warnIfGiven(cmd, log, "does nothing without --nats: the embedded broker takes --auth and --tls-cert", "creds", "tls-ca")
-	guard := &f.web.guard
-	return startEmbedded(broker.Options{Dir: f.data, Listen: f.listen, Sync: true, Accounts: guard.accounts(), TLS: guard.tls(), Log: log})
+	const maxMebibytes = 1 << 40 // more than any disk, and its bytes do not overflow
+	return embeddedVenue(id, pipeline.BrokerOptions{
+		Dir:         f.data,
+		Reserve:     min(f.reserve, maxMebibytes) << 20,
+		Listen:      f.listen,
+		Credentials: f.web.guard.dir,
+		TLS:         f.web.guard.tls(),
+		Log:         log,
+	})
 }
 
 func warnIfGiven(cmd *cobra.Command, log *zap.Logger, warning string, flags ...string) {
@@ -184,37 +180,15 @@ func warnIfGiven(cmd *cobra.Command, log *zap.Logger, warning string, flags ...s
 	}
 }
 
-// setUp makes the market's streams and, if this process has ingest, writes the
-// folder's rules and links to the log. A cluster may be electing its leaders, so
-// on an outside broker it keeps trying for a while.
-func setUp(ctx context.Context, conn *nats.Conn, config pipeline.Config, market *folder.Market) (*pipeline.Pipeline, error) {
-	p, err := pipeline.New(conn, config)
-	if err != nil {
-		return nil, err
-	}
-	for deadline := time.Now().Add(time.Minute); ; {
-		if err = p.Prepare(ctx); err == nil && p.Has(pipeline.RoleIngest) {
-			err = configure(ctx, p, market)
-		}
-		if err == nil || config.Embedded != nil || broker.Lasting(err) || time.Now().After(deadline) || !broker.Pause(ctx, 250*time.Millisecond) {
-			return p, err
-		}
-		config.Log.Warn("the broker is not ready", zap.Error(err))
-	}
-}
-
-func configure(ctx context.Context, p *pipeline.Pipeline, market *folder.Market) error {
-	if err := p.Configure(ctx, market.Setup()); err != nil {
-		return err
-	}
+// dayLinks returns the links of the days that have their own.
+func dayLinks(market *folder.Market) (map[schemas.Day][]schemas.LinkSpec, error) {
+	links := map[schemas.Day][]schemas.LinkSpec{}
 	for _, day := range market.LinkDays() {
 		recording, err := market.Day(day)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		if err := p.SetLinks(ctx, day, recording.Links); err != nil {
-			return err
-		}
+		links[day] = recording.Links
 	}
-	return nil
+	return links, nil
 }

@@ -13,6 +13,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/pipeline"
 )
 
 // storeFlags name everything that is stored: a running broker, or the data folder
@@ -33,19 +34,19 @@ func (f *storeFlags) addMarket(cmd *cobra.Command) {
 	cmd.Flags().StringVar((*string)(&f.market), "market", "", "only the market with this `id`, or with this folder or market.toml")
 }
 
-var errRefused = errors.New("this credential may read only public results and its own, of a market that --market names: all else needs the pipeline's")
+var errRefused = errors.New("this credential may read only public results and its own, of a market that --market names: " +
+	"all else needs the pipeline's")
 
 // with calls use with a connection to the broker, or to one started on the data folder.
 func (f *storeFlags) with(cmd *cobra.Command, use func(context.Context, *nats.Conn) error) error {
 	log := newLogger(cmd, zap.WarnLevel)
 	if f.data != "" {
-		server, conn, err := startEmbedded(broker.Options{Dir: f.data, Sync: true, Log: log})
+		server, err := pipeline.StartBroker(pipeline.BrokerOptions{Dir: f.data, Log: log})
 		if err != nil {
 			return err
 		}
 		defer server.Close()
-		defer conn.Close()
-		return use(cmd.Context(), conn)
+		return use(cmd.Context(), server.Conn())
 	}
 	conn, err := f.connect(log)
 	if err != nil {

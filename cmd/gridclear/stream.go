@@ -2,18 +2,15 @@ package main
 
 import (
 	"bufio"
-	"cmp"
 	"errors"
 	"fmt"
 	"path/filepath"
 	"strconv"
 	"time"
 
-	"github.com/nats-io/nats.go"
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
 
-	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/pipeline"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/publish/desk"
@@ -139,37 +136,21 @@ func (f *streamFlags) replay(cmd *cobra.Command, v *venue, source pipeline.Sourc
 	return failed, err
 }
 
-// A venue is where a replay runs: a broker, and the id to run under there.
-type venue struct {
-	conn   *nats.Conn
-	market string
-	log    *zap.Logger
-	// server is nil on an outside broker, and site until the page is served.
-	server *broker.Embedded
-	site   *site
-}
-
-func (f *streamFlags) start(id string, log *zap.Logger) (v *venue, err error) {
-	v = &venue{market: id, log: log}
-	if f.url != "" {
-		// A market of its own, so that a replay never touches live trading.
-		v.market = fmt.Sprintf("%.76s-replay-%s", id, strconv.FormatInt(time.Now().UnixMicro(), 36))
-		v.conn, err = f.connect(log)
-		return v, err
+// start connects to the outside broker, or else starts a temporary one.
+func (f *streamFlags) start(id string, log *zap.Logger) (*venue, error) {
+	if f.url == "" {
+		return embeddedVenue(id, pipeline.BrokerOptions{Listen: f.listen, Credentials: f.web.guard.dir, TLS: f.web.guard.tls(), Log: log})
 	}
-	options := broker.Options{Listen: f.listen, Accounts: f.web.guard.accounts(), TLS: f.web.guard.tls(), Log: log}
-	v.server, v.conn, err = startEmbedded(options)
-	return v, err
+	// A market of its own, so that a replay never touches live trading.
+	id = fmt.Sprintf("%.76s-replay-%s", id, strconv.FormatInt(time.Now().UnixMicro(), 36))
+	return outsideVenue(id, &f.brokerFlags, log)
 }
 
 // open lets browsers and desks in, and says where.
-func (f *streamFlags) open(cmd *cobra.Command, v *venue) (err error) {
-	var url string
-	if v.server != nil {
-		if url, err = v.server.Listen(); err != nil {
-			return fmt.Errorf("--listen: %w", err)
-		}
-		f.web.guard.warnIfPlain(f.listen, v.log)
+func (f *streamFlags) open(cmd *cobra.Command, v *venue) error {
+	url, err := v.listen(f.url, f.listen, &f.web.guard)
+	if err != nil {
+		return err
 	}
 	page, err := desk.New(v.conn, v.market)
 	if err != nil {
@@ -178,26 +159,16 @@ func (f *streamFlags) open(cmd *cobra.Command, v *venue) (err error) {
 	if v.site, err = f.web.start(cmd, page, v.log); err != nil {
 		return err
 	}
-	fmt.Fprintf(cmd.OutOrStdout(), "The page is at %s\nDesks connect with --nats %s --market %s\n\n", v.site.url, cmp.Or(url, redacted(f.url)), v.market)
+	fmt.Fprintf(cmd.OutOrStdout(), "The page is at %s\nDesks connect with --nats %s --market %s\n\n", v.site.url, url, v.market)
 	return nil
 }
 
 // linger keeps the market running after the last day, for what-ifs and further orders.
 func (v *venue) linger(cmd *cobra.Command) error {
-	p, err := pipeline.New(v.conn, pipeline.Config{Market: v.market, Log: v.log})
+	market, err := pipeline.Open(cmd.Context(), v.conn, v.market, pipeline.Options{Log: v.log})
 	if err != nil {
 		return err
 	}
 	fmt.Fprintf(cmd.OutOrStdout(), "The page stays up at %s until you press Ctrl-C.\n", v.site.url)
-	return p.Run(cmd.Context())
-}
-
-func (v *venue) close() {
-	if v.site != nil {
-		v.site.stop()
-	}
-	v.conn.Close()
-	if v.server != nil {
-		v.server.Close()
-	}
+	return market.Run(cmd.Context())
 }

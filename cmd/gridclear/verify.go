@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gridclear/gridclear/pipeline"
-	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -37,27 +36,18 @@ func newVerify() *cobra.Command {
 }
 
 func verify(ctx context.Context, w io.Writer, conn *nats.Conn, ids []string, only schemas.Day) error {
-	verified, wrong := 0, 0
+	var verified, wrong int
 	for _, id := range ids {
-		reader, err := publish.NewReader(conn, id)
+		options := pipeline.VerifyOptions{Day: only, Progress: func(v pipeline.Verdict) { printVerdict(w, id, v) }}
+		report, err := pipeline.Verify(ctx, conn, id, options)
 		if err != nil {
 			return err
 		}
-		days, err := reader.Days(ctx)
-		if err != nil {
-			return err
-		}
-		for _, day := range days {
-			if only != "" && day.Day != only {
-				continue
+		verified += len(report.Days)
+		for _, verdict := range report.Days {
+			if !verdict.OK() {
+				wrong++
 			}
-			verdict, err := pipeline.Verify(ctx, conn, id, day.Day)
-			if err != nil {
-				return fmt.Errorf("%s %s: %w", id, day.Day, err)
-			}
-			printVerdict(w, id, day, verdict)
-			verified = verified + 1
-			wrong = wrong + min(1, len(verdict.Differences))
 		}
 	}
 	switch {
@@ -70,10 +60,10 @@ func verify(ctx context.Context, w io.Writer, conn *nats.Conn, ids []string, onl
 	return nil
 }
 
-func printVerdict(w io.Writer, market string, day *schemas.Summary, v *pipeline.Verdict) {
+func printVerdict(w io.Writer, market string, v pipeline.Verdict) {
 	const shown = 10
-	fmt.Fprintf(w, "%s %s: %d results identical, %d equivalent, %d different; digest %.16s, engine %s\n", market, day.Day,
-		v.Identical, v.Equivalent, len(v.Differences), printable(day.Digest), printable(strings.Join(v.Engines, " and ")))
+	fmt.Fprintf(w, "%s %s: %d results identical, %d equivalent, %d different; digest %.16s, engine %s\n", market, v.Day,
+		v.Identical, v.Equivalent, len(v.Differences), printable(v.Digest), printable(strings.Join(v.Engines, " and ")))
 	for _, difference := range v.Differences[:min(shown, len(v.Differences))] {
 		fmt.Fprintln(w, " ", printable(difference))
 	}

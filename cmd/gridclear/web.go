@@ -25,7 +25,8 @@ type webFlags struct {
 }
 
 func (f *webFlags) add(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&f.address, "http", "127.0.0.1:8080", "the `HOST:PORT` of the page and the API; if the default is taken, a free port")
+	cmd.Flags().StringVar(&f.address, "http", "127.0.0.1:8080",
+		"the `HOST:PORT` of the page and the API; if the default is taken, a free port")
 }
 
 func (f *webFlags) check() error {
@@ -59,7 +60,8 @@ func (f *webFlags) start(cmd *cobra.Command, handler http.Handler, log *zap.Logg
 	f.guard.warnIfPlain(f.address, log)
 	scheme := "http://"
 	if config := f.guard.tls(); config != nil {
-		scheme, listener = "https://", tls.NewListener(listener, config)
+		scheme = "https://"
+		listener = tls.NewListener(listener, config)
 	}
 
 	routes := http.NewServeMux()
@@ -67,7 +69,11 @@ func (f *webFlags) start(cmd *cobra.Command, handler http.Handler, log *zap.Logg
 	routes.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
 	routes.HandleFunc("GET /readyz", f.answerReady)
 	s := &site{scheme + listener.Addr().String(), &http.Server{
-		Handler: routes, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute, MaxHeaderBytes: 64 << 10, ErrorLog: zap.NewStdLog(log),
+		Handler:           routes,
+		ReadHeaderTimeout: 10 * time.Second,
+		IdleTimeout:       2 * time.Minute,
+		MaxHeaderBytes:    64 << 10,
+		ErrorLog:          zap.NewStdLog(log),
 	}}
 	go func() {
 		if err := s.server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {

@@ -171,7 +171,8 @@ func openBackup(r io.ReaderAt, size int64) (archive *zip.Reader, contents index,
 		return errors.Join(use(entry), entry.Close())
 	}
 	const maxIndexBytes = 64 << 20
-	if err := read(indexName, func(r io.Reader) error { return json.NewDecoder(io.LimitReader(r, maxIndexBytes)).Decode(&contents) }); err != nil {
+	decodeIndex := func(r io.Reader) error { return json.NewDecoder(io.LimitReader(r, maxIndexBytes)).Decode(&contents) }
+	if err := read(indexName, decodeIndex); err != nil {
 		return nil, contents, err
 	}
 	if contents.Format != Format {

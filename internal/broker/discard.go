@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"slices"
 	"sync"
 
 	"github.com/nats-io/nats.go"
@@ -13,72 +12,43 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// disposables holds each disposable market by its attachment.
-var disposables sync.Map
-
-type attachment struct {
-	conn *nats.Conn
-	id   string
-}
-
-// MakeDisposable is for a market that is yet to be created, and that only this connection
-// will use. Days may be discarded from it. If it lies in memory, its readers share the large
-// bodies of its writers. For both, [Attach] gives one [Market] for it until release is called.
-func MakeDisposable(conn *nats.Conn, id string, inMemory bool) (release func(), err error) {
+// AttachDisposable is [Attach] for a market that is yet to be created, in this storage, and that
+// nothing else will write to. Days may be discarded from it.
+func AttachDisposable(conn *nats.Conn, id string, storage jetstream.StorageType) (*Market, error) {
 	m, err := Attach(conn, id)
 	if err != nil {
 		return nil, err
 	}
 	m.disposable = true
-	m.inMemory = inMemory
-	disposables.Store(attachment{conn, id}, m)
-	return func() { disposables.Delete(attachment{conn, id}) }, nil
+	m.storage = storage
+	return m, nil
 }
 
 // A purge names messages to drop.
 type purge struct{ stream, filter string }
 
-// ownObjects are those that a disposable market has stored. Their subjects do not show
-// their day, so they are listed for [Market.Discard]. Those that are listed with their
-// content need not be read back.
+// ownObjects lists the objects that a disposable market has stored, since their subjects do not show their day.
 type ownObjects struct {
-	mu   sync.Mutex
-	list []ownObject
+	mu     sync.Mutex
+	purges map[schemas.Day][]purge
 }
 
-type ownObject struct {
-	info *jetstream.ObjectInfo
-	Body
-}
-
-func (o *ownObjects) add(info *jetstream.ObjectInfo, body Body) {
+func (o *ownObjects) add(day schemas.Day, info *jetstream.ObjectInfo) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	o.list = append(o.list, ownObject{info, body})
-}
-
-// find returns an object's content, or nil.
-func (o *ownObjects) find(manifest schemas.Manifest) []byte {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	for _, own := range o.list {
-		if own.info.Bucket == manifest.Bucket && own.info.Name == manifest.Object {
-			return own.Data
-		}
+	if o.purges == nil {
+		o.purges = map[schemas.Day][]purge{}
 	}
-	return nil
+	stream := objectPrefix + info.Bucket
+	o.purges[day] = append(o.purges[day], purge{stream, objectChunks(info)}, purge{stream, objectMeta(info.Bucket, info.Name)})
 }
 
 // take forgets a day's objects, and returns the purges that drop them.
-func (o *ownObjects) take(day schemas.Day) (purges []purge) {
+func (o *ownObjects) take(day schemas.Day) []purge {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	o.list = slices.DeleteFunc(o.list, func(own ownObject) bool {
-		if stream := objectPrefix + own.info.Bucket; own.Day == day {
-			purges = append(purges, purge{stream, objectChunks(own.info)}, purge{stream, objectMeta(own.info.Bucket, own.info.Name)})
-		}
-		return own.Day == day
-	})
+	purges := o.purges[day]
+	delete(o.purges, day)
 	return purges
 }
 

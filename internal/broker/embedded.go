@@ -66,7 +66,12 @@ const startTimeout = 10 * time.Minute
 
 // Start starts a broker that only this process can reach.
 func Start(o Options) (_ *Embedded, err error) {
-	e := &Embedded{options: o, temporary: o.Dir == "", diverted: map[string]string{}, log: &serverLog{SugaredLogger: o.Log.Named("broker").Sugar()}}
+	e := &Embedded{
+		options:   o,
+		temporary: o.Dir == "",
+		diverted:  map[string]string{},
+		log:       &serverLog{SugaredLogger: o.Log.Named("broker").Sugar()},
+	}
 	if e.key, err = nkeys.CreateUser(); err != nil {
 		return nil, err
 	}
@@ -161,7 +166,9 @@ func claim(dir string) (_ string, release func(), err error) {
 
 // Connect returns a connection with every right, that does not leave the process.
 func (e *Embedded) Connect() (*nats.Conn, error) {
-	options := []nats.Option{nats.InProcessServer(e.server), nats.Name("gridclear"), nats.Timeout(time.Minute), nats.ReconnectWait(50 * time.Millisecond)}
+	options := []nats.Option{
+		nats.InProcessServer(e.server), nats.Name("gridclear"), nats.Timeout(time.Minute), nats.ReconnectWait(50 * time.Millisecond),
+	}
 	if e.options.Accounts != nil {
 		key, _ := e.key.PublicKey() // a pair that was just made has one
 		options = append(options, nats.Nkey(key, e.key.Sign))

@@ -25,10 +25,12 @@ const requestTimeout = 5 * time.Second
 type Market struct {
 	Conn     *nats.Conn
 	Subjects schemas.Subjects
-	// These are what [MakeDisposable] was told.
-	disposable, inMemory bool
 
-	objects ownObjects
+	// storage is that of the streams that have to last. It is files, unless the market is disposable.
+	storage    jetstream.StorageType
+	disposable bool
+	objects    ownObjects
+
 	js      jetstream.JetStream
 	streams sync.Map // Stream → jetstream.Stream
 	stores  sync.Map // Stream → jetstream.ObjectStore
@@ -39,11 +41,8 @@ func Attach(conn *nats.Conn, id string) (*Market, error) {
 	if err := schemas.CheckMarketID(id); err != nil {
 		return nil, err
 	}
-	if m, ok := disposables.Load(attachment{conn, id}); ok {
-		return m.(*Market), nil
-	}
 	js, err := jetstream.New(conn, jetstream.WithDefaultTimeout(requestTimeout))
-	return &Market{Conn: conn, Subjects: schemas.Subjects(id), js: js}, err
+	return &Market{Conn: conn, Subjects: schemas.Subjects(id), storage: jetstream.FileStorage, js: js}, err
 }
 
 // Internal returns a subject that only the pipeline uses.
@@ -98,7 +97,11 @@ func (m *Market) asking(ctx context.Context, subject string) (context.Context, c
 			refuse(fmt.Errorf("this credential may not publish to %s", subject))
 		}
 	})
-	return ctx, func() { look.Stop(); refuse(nil); cancel() }
+	return ctx, func() {
+		look.Stop()
+		refuse(nil)
+		cancel()
+	}
 }
 
 // every calls do once the timer fires, and again at each interval until the context ends.

@@ -35,12 +35,13 @@ const (
 func newMarket(t *testing.T, kept int) (*broker.Market, jetstream.JetStream) {
 	t.Helper()
 	conn := brokertest.Connect(t)
-	if kept != lasting {
-		release, err := broker.MakeDisposable(conn, "m", kept == disposableInMemory)
-		check(t, err)
-		t.Cleanup(release)
-	}
 	m, err := broker.Attach(conn, "m")
+	switch kept {
+	case disposableOnDisk:
+		m, err = broker.AttachDisposable(conn, "m", jetstream.FileStorage)
+	case disposableInMemory:
+		m, err = broker.AttachDisposable(conn, "m", jetstream.MemoryStorage)
+	}
 	check(t, err)
 	check(t, m.Create(t.Context(), 0))
 	js, err := jetstream.New(m.Conn)

@@ -44,10 +44,8 @@ func (m *Market) putObject(ctx context.Context, s Stream, body Body) ([]byte, er
 	if err != nil {
 		return nil, err
 	}
-	if m.inMemory {
-		m.objects.add(info, body)
-	} else if m.disposable {
-		m.objects.add(info, Body{Day: body.Day})
+	if m.disposable {
+		m.objects.add(body.Day, info)
 	}
 	return json.Marshal(schemas.Manifest{
 		Version: schemas.Version, Bucket: info.Bucket, Object: info.Name, Bytes: len(body.Data), Rows: body.Rows, SHA256: hex.EncodeToString(sum),
@@ -87,7 +85,7 @@ func (m *Market) objectStore(ctx context.Context, s Stream) (jetstream.ObjectSto
 		return nil, err
 	}
 	return m.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{
-		Bucket: m.Name(s), Replicas: replicas, Storage: m.storage(), Metadata: map[string]string{keyFormat: Format},
+		Bucket: m.Name(s), Replicas: replicas, Storage: m.storage, Metadata: map[string]string{keyFormat: Format},
 	})
 }
 
@@ -97,9 +95,6 @@ var ErrCorrupt = errors.New("the body is damaged or incomplete")
 // Body returns the body of an event that [Market.Write] wrote.
 func (m *Market) Body(ctx context.Context, s Stream, msg *Message) ([]byte, error) {
 	return unwrap(msg, func(manifest schemas.Manifest) ([]byte, error) {
-		if own := m.objects.find(manifest); own != nil {
-			return own, nil
-		}
 		return gather(manifest, func(after uint64) ([]Message, error) { return m.chunks(ctx, s, manifest, after, 8) })
 	})
 }

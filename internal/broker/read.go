@@ -122,8 +122,8 @@ func (m *Market) batch(ctx context.Context, stream string, request directGet) (m
 			return nil, false, fmt.Errorf("reading %s: %w", stream, err)
 		}
 		// Each reply names the one before, so a lost one shows, and is asked for again.
-		if n := len(messages); request.Batch > 0 && !follows(reply.Header, messages) {
-			if n == 0 {
+		if request.Batch > 0 && !follows(reply.Header, messages) {
+			if len(messages) == 0 {
 				return nil, false, fmt.Errorf("reading %s: a reply was lost", stream)
 			}
 			return messages, true, nil

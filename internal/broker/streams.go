@@ -61,7 +61,7 @@ func (m *Market) Stored(tokens ...string) string {
 func (m *Market) config(s Stream, replicas int) jetstream.StreamConfig {
 	c := jetstream.StreamConfig{
 		Name: m.Name(s), Replicas: replicas, Metadata: map[string]string{keyFormat: Format},
-		Discard: jetstream.DiscardNew, DenyDelete: true, DenyPurge: !m.disposable, Storage: m.storage(),
+		Discard: jetstream.DiscardNew, DenyDelete: true, DenyPurge: !m.disposable, Storage: m.storage,
 	}
 	switch s {
 	case Log:
@@ -69,15 +69,12 @@ func (m *Market) config(s Stream, replicas int) jetstream.StreamConfig {
 		// Message ids are shared by all senders, and cannot be turned off.
 		c.Duplicates = 100 * time.Millisecond
 		c.MaxMsgSize = 1 << 20
-		if replicas == 1 && !m.disposable {
-			c.RePublish = &jetstream.RePublish{Source: m.Subjects.Join(">"), Destination: m.echoSubject()}
-		}
 	case Journal:
 		c.Subjects = []string{m.Subjects.Join("private.*.*.receipt"), m.Subjects.Join("operator.*.*"), m.CheckpointSubject()}
 		if m.disposable {
 			c.MaxMsgsPerSubject = 1 // else the checkpoints would pile up
 		}
-		if replicas == 1 && !m.inMemory {
+		if replicas == 1 && m.storage == jetstream.FileStorage {
 			c.PersistMode = jetstream.AsyncPersistMode
 		}
 	case Results:
@@ -104,14 +101,6 @@ func (m *Market) config(s Stream, replicas int) jetstream.StreamConfig {
 	return c
 }
 
-// storage returns the storage for what has to last.
-func (m *Market) storage() jetstream.StorageType {
-	if m.inMemory {
-		return jetstream.MemoryStorage
-	}
-	return jetstream.FileStorage
-}
-
 // transient returns the storage for what can be made again. On one server that is
 // memory. In a cluster it is not: a server that has just restarted would have forgotten
 // the stream, and if another then died, the stream could elect no leader.
@@ -133,7 +122,8 @@ func (m *Market) Create(ctx context.Context, replicas int) error {
 		return err
 	}
 	if replicas != 0 && replicas != log.Replicas {
-		return &layoutError{fmt.Sprintf("market %s has %d replicas, not %d: to change that, back it up and restore it", m.Subjects, log.Replicas, replicas)}
+		const advice = "to change that, back it up and restore it"
+		return &layoutError{fmt.Sprintf("market %s has %d replicas, not %d: %s", m.Subjects, log.Replicas, replicas, advice)}
 	}
 	for _, s := range []Stream{Journal, Results, Private, work, scratch} {
 		if _, err := m.ensure(ctx, m.config(s, log.Replicas)); err != nil {

@@ -11,5 +11,6 @@ func CheckWhatIfSize(bytes int) error {
 	if bytes <= schemas.MaxWhatIfBytes {
 		return nil
 	}
-	return &schemas.WhatIfError{Version: schemas.Version, Code: 413, Message: fmt.Sprintf("the request is too large: a what-if may have %d bytes", schemas.MaxWhatIfBytes)}
+	message := fmt.Sprintf("the request is too large: a what-if may have %d bytes", schemas.MaxWhatIfBytes)
+	return &schemas.WhatIfError{Version: schemas.Version, Code: 413, Message: message}
 }

@@ -91,9 +91,11 @@ func writeAccount(w *strings.Builder, e Entry) {
 		publish = append(publish, quoted(subject))
 	}
 	// The permissions add no protection, but turn silence into a clear refusal.
-	fmt.Fprintf(w, "  # %s\n  %s_%s {\n    users: [{nkey: %s, permissions: {\n      publish: [%s]\n      subscribe: [%s, \"_INBOX.>\"]\n    }}]\n",
+	fmt.Fprintf(w, "  # %s\n  %s_%s {\n    users: [{nkey: %s, permissions: {\n"+
+		"      publish: [%s]\n      subscribe: [%s, \"_INBOX.>\"]\n    }}]\n",
 		e.File(), strings.ToUpper(string(e.Role)), e.Key[1:17], e.Key, strings.Join(publish, ", "), strings.Join(subscribe, ", "))
-	fmt.Fprintf(w, "    imports: %s\n    limits: {max_connections: %d, max_subscriptions: %d}\n  }\n", list(imports), maxConnections, maxSubscriptions)
+	fmt.Fprintf(w, "    imports: %s\n    limits: {max_connections: %d, max_subscriptions: %d}\n  }\n",
+		list(imports), maxConnections, maxSubscriptions)
 }
 
 func list(items []string) string {

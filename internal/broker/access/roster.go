@@ -150,7 +150,8 @@ func (r *Roster) Issue(h Holder) error {
 	// A pair that was just made has both.
 	seed, _ := pair.Seed()
 	key, _ := pair.PublicKey()
-	r.Entries, r.issued = append(r.Entries, Entry{h, key}), append(r.issued, file{h.File(), 0o600, string(seed) + "\n"})
+	r.Entries = append(r.Entries, Entry{h, key})
+	r.issued = append(r.issued, file{h.File(), 0o600, string(seed) + "\n"})
 	return nil
 }
 
@@ -202,7 +203,8 @@ func (r *Roster) Save() (made []string, err error) {
 		return nil, err
 	}
 	const notice = "# Made by gridclear credentials, from roster.json. Include it in each server's configuration.\n"
-	if err := r.write(append(r.issued, file{rosterFile, 0o644, string(data) + "\n"}, file{ConfigFile, 0o644, notice + r.Config()})); err != nil {
+	shared := []file{{rosterFile, 0o644, string(data) + "\n"}, {ConfigFile, 0o644, notice + r.Config()}}
+	if err := r.write(append(r.issued, shared...)); err != nil {
 		return nil, err
 	}
 	for _, h := range r.revoked {

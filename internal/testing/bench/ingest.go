@@ -12,17 +12,16 @@ import (
 )
 
 // ingest sends the same bytes to the log, and to a stream of the same broker that
-// nothing reads.
+// nothing reads. It has no target: the share depends mostly on the disk.
 func (b *bench) ingest() ([]row, error) {
 	var rows []row
 	for _, c := range []struct {
 		work                       string
 		submissions, orders, steps int
-		target                     float64
 	}{
-		{"submissions of 1,000 steps in 100 orders", 2000, 100, 10, 0.6},
-		{"submissions of 1,000 steps in 1,000 orders", 2000, 1000, 1, 0.6},
-		{"submissions of one order", 5000, 1, 2, 0.8},
+		{"submissions of 1,000 steps in 100 orders", 2000, 100, 10},
+		{"submissions of 1,000 steps in 1,000 orders", 2000, 1000, 1},
+		{"submissions of one order", 5000, 1, 2},
 	} {
 		submissions, err := invent(c.submissions, c.orders, c.steps)
 		if err != nil {
@@ -42,9 +41,9 @@ func (b *bench) ingest() ([]row, error) {
 		bare := float64(c.submissions) / figures[1]
 		share := figures[2]
 		rows = append(rows, row{
-			"Durable ingest until the receipts, " + c.work,
-			fmt.Sprintf("%.0f messages and %.0f steps a second, %.0f%%", ours, ours*float64(c.orders*c.steps), 100*share),
-			fmt.Sprintf("bare JetStream %.0f messages a second", bare), fmt.Sprintf("%.0f%%", 100*c.target), share >= c.target,
+			work:     "Durable ingest until the receipts, " + c.work,
+			measured: fmt.Sprintf("%.0f messages and %.0f steps a second, %.0f%%", ours, ours*float64(c.orders*c.steps), 100*share),
+			baseline: fmt.Sprintf("bare JetStream %.0f messages a second", bare),
 		})
 	}
 	return rows, nil
@@ -72,8 +71,8 @@ func (b *bench) race(m *market, submissions []ingest.Encoded) ([]float64, error)
 		if err := m.submit(firstDay, part); err != nil {
 			return nil, err
 		}
-		bare = bare + between.Sub(began)
-		ours = ours + time.Since(between)
+		bare += between.Sub(began)
+		ours += time.Since(between)
 	}
 	return []float64{ours.Seconds(), bare.Seconds(), bare.Seconds() / ours.Seconds()}, nil
 }

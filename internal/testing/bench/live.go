@@ -206,5 +206,6 @@ func (b *bench) indicative() ([]row, error) {
 	if err != nil {
 		return nil, err
 	}
-	return []row{within("A submission to its indicative price at 100 a second, an Italian day, 99th percentile", quantile(delays, 0.99), 0.02)}, nil
+	const work = "A submission to its indicative price at 100 a second, an Italian day, 99th percentile"
+	return []row{within(work, quantile(delays, 0.99), 0.02)}, nil
 }

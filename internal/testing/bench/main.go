@@ -32,6 +32,17 @@ type row struct {
 	met                              bool
 }
 
+// verdict says whether the row meets its target, if it has one.
+func (r row) verdict() string {
+	switch {
+	case r.target == "":
+		return ""
+	case r.met:
+		return "yes"
+	}
+	return "**no**"
+}
+
 var measurements = []struct {
 	name string
 	run  func(*bench) ([]row, error)
@@ -58,7 +69,8 @@ func main() {
 	flag.StringVar(&b.data, "data", os.Getenv("GRIDCLEAR_DATA"), "the `folder` of real data")
 	flag.StringVar(&b.tools, "tools", "", "the `folder` with reference.py and reference_dc.py (default: tools beside the data)")
 	flag.StringVar(&b.python, "python", "/usr/bin/python3", "a Python that has SciPy")
-	flag.IntVar(&b.runs, "runs", 5, "how many runs a median is taken of; the longest take at most 3, and the least steady nearly twice as many")
+	flag.IntVar(&b.runs, "runs", 5,
+		"how many runs a median is taken of; the longest take at most 3, and the least steady nearly twice as many")
 	only := flag.String("only", "", "measure only what matches this `pattern`, such as ingest|dc")
 	flag.Parse()
 	log.SetFlags(0)
@@ -100,7 +112,7 @@ func (b *bench) run(only string) error {
 			return fmt.Errorf("%s: %w", m.name, err)
 		}
 		for _, r := range rows {
-			fmt.Printf("| %s | %s | %s | %s | %s |\n", r.work, r.measured, r.baseline, r.target, map[bool]string{true: "yes", false: "**no**"}[r.met])
+			fmt.Printf("| %s | %s | %s | %s | %s |\n", r.work, r.measured, r.baseline, r.target, r.verdict())
 		}
 	}
 	return nil

@@ -63,7 +63,8 @@ func (b *bench) repeatJEPX(dir string, days int) error {
 			if err != nil {
 				return err
 			}
-			if err := os.WriteFile(filepath.Join(dir, kind+to+".csv"), bytes.ReplaceAll(text, []byte("\n"+from), []byte("\n"+to)), 0o644); err != nil {
+			redated := bytes.ReplaceAll(text, []byte("\n"+from), []byte("\n"+to))
+			if err := os.WriteFile(filepath.Join(dir, kind+to+".csv"), redated, 0o644); err != nil {
 				return err
 			}
 		}

@@ -18,7 +18,8 @@ import (
 // with several cases, it returns the slowest.
 func (b *bench) benchmark(pkg, name string, cores, runs int, metrics ...string) ([]float64, error) {
 	pattern := "^Benchmark" + strings.ReplaceAll(name, "/", "$/^") + "$"
-	run, err := b.execute("go", "test", "./"+pkg, "-run", "^$", "-bench", pattern, "-cpu", strconv.Itoa(cores), "-count", strconv.Itoa(runs), "-benchtime", "500ms", "-timeout", "1h")
+	run, err := b.execute("go", "test", "./"+pkg, "-run", "^$", "-bench", pattern,
+		"-cpu", strconv.Itoa(cores), "-count", strconv.Itoa(runs), "-benchtime", "500ms", "-timeout", "1h")
 	if err != nil {
 		return nil, err
 	}
@@ -105,7 +106,8 @@ func ratio(work, peer string, baseline, least float64) func(...float64) row {
 
 func (b *bench) whatIf() ([]row, error) {
 	c := contest{bench: b}
-	c.time("pipeline/internal/jobs", "WhatIf/periods=1", 2, b.runs, limit("A what-if in one period of an Italian-sized day, through the broker", 0.005))
+	c.time("pipeline/internal/jobs", "WhatIf/periods=1", 2, b.runs,
+		limit("A what-if in one period of an Italian-sized day, through the broker", 0.005))
 	c.time("pipeline/internal/jobs", "WhatIf/periods=24", 2, b.runs, limit("The same in all 24 periods", 0.005))
 	return c.rows, c.err
 }
@@ -147,7 +149,8 @@ func (b *bench) blocks() ([]row, error) {
 		}
 	}
 	c.time("coupling/blocks", "FortyZones", 2, min(3, b.runs), func(f ...float64) row {
-		return row{"40 zones and 2,000 blocks", fmt.Sprintf("%s, gap %.1e", seconds(f[0]), f[1]), "", "gap 1e-4 in 60 s", f[0] <= 60 && f[1] < 1e-4}
+		measured := fmt.Sprintf("%s, gap %.1e", seconds(f[0]), f[1])
+		return row{"40 zones and 2,000 blocks", measured, "", "gap 1e-4 in 60 s", f[0] <= 60 && f[1] < 1e-4}
 	}, "gap")
 	return c.rows, c.err
 }
@@ -170,7 +173,8 @@ func (b *bench) dc() ([]row, error) {
 		}
 		c.time("clearing/nodal", "DC/"+name, 1, b.runs, ratio("DC prices from cold, "+name+", one core", "HiGHS", baseline[0], 3))
 	}
-	c.time("clearing/nodal", "DCDay", 1, b.runs, ratio("24 periods of that case with changing load", "24 times HiGHS's one solve,", 24*baseline[0], 20))
+	c.time("clearing/nodal", "DCDay", 1, b.runs,
+		ratio("24 periods of that case with changing load", "24 times HiGHS's one solve,", 24*baseline[0], 20))
 	return c.rows, c.err
 }
 

@@ -5,9 +5,7 @@ import (
 	"context"
 
 	"github.com/nats-io/nats.go"
-	"go.uber.org/zap"
 
-	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/pipeline"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -24,17 +22,13 @@ func Must[T any](value T, err error) T {
 // cannot, since an example has no test to fail.
 func Start(setup schemas.Setup) (conn *nats.Conn, stop func()) {
 	ctx, cancel := context.WithCancel(context.Background())
-	server := Must(broker.Start(broker.Options{Log: zap.NewNop()}))
-	conn = Must(server.Connect())
-	p := Must(pipeline.New(conn, pipeline.Config{Market: setup.Rules.ID, Log: zap.NewNop()}))
-	Must(0, p.Prepare(ctx))
-	Must(0, p.Configure(ctx, setup))
+	server := Must(pipeline.StartBroker(pipeline.BrokerOptions{}))
+	market := Must(pipeline.Open(ctx, server.Conn(), setup.Rules.ID, pipeline.Options{Setup: &setup}))
 	stopped := make(chan error)
-	go func() { stopped <- p.Run(ctx) }()
-	return conn, func() {
+	go func() { stopped <- market.Run(ctx) }()
+	return server.Conn(), func() {
 		cancel()
 		Must(0, <-stopped)
-		conn.Close()
 		server.Close()
 	}
 }

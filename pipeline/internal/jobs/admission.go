@@ -27,6 +27,13 @@ type admission struct {
 	admit   func()
 }
 
+// reason returns why orders are refused, or nothing.
+func (a *admission) reason() string {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return a.refusal
+}
+
 // Why orders are refused.
 const (
 	diskFull = "the market's disk is full, so it takes no new orders; those it has are safe"
@@ -93,9 +100,7 @@ func (p *Pipeline) watchDisk(ctx context.Context) error {
 
 // Ready returns why the process should get no traffic, or nil.
 func (p *Pipeline) Ready(ctx context.Context) error {
-	p.admission.mu.Lock()
-	refusal := p.admission.refusal
-	p.admission.mu.Unlock()
+	refusal := p.admission.reason()
 	switch {
 	case p.draining.Load():
 		return errors.New(stopping)

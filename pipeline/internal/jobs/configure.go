@@ -13,8 +13,9 @@ import (
 // Configure writes the market's rules, network and standing links to the log,
 // where they differ from the last ones there.
 func (p *Pipeline) Configure(ctx context.Context, setup schemas.Setup) error {
-	setup.Rules.ID = p.config.Market
-	if err := p.state(ctx, schemas.AllDays, schemas.TopicRules, schemas.RulesEvent{Version: schemas.Version, Rules: setup.Rules}, 1); err != nil {
+	setup.Rules.ID = p.id
+	rules := schemas.RulesEvent{Version: schemas.Version, Rules: setup.Rules}
+	if err := p.state(ctx, schemas.AllDays, schemas.TopicRules, rules, 1); err != nil {
 		return err
 	}
 	network := schemas.NetworkEvent{Version: schemas.Version, Matpower: setup.Network}
@@ -47,7 +48,8 @@ func (p *Pipeline) state(ctx context.Context, day schemas.Day, topic schemas.Top
 			return nil
 		}
 	}
-	if _, err := p.market.Write(ctx, broker.Log, broker.Body{Day: day, Subject: subject, ContentType: broker.JSON, Data: data, Rows: rows}); err != nil {
+	body := broker.Body{Day: day, Subject: subject, ContentType: broker.JSON, Data: data, Rows: rows}
+	if _, err := p.market.Write(ctx, broker.Log, body); err != nil {
 		return fmt.Errorf("writing %s: %w", subject, err)
 	}
 	return nil

@@ -11,8 +11,8 @@ import (
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/internal/testing/brokertest"
 	"github.com/gridclear/gridclear/internal/testing/markettest"
+	"github.com/gridclear/gridclear/pipeline"
 	"github.com/gridclear/gridclear/pipeline/internal/jobs"
-	"github.com/gridclear/gridclear/pipeline/internal/replay"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -53,7 +53,7 @@ func (x *exchange) check(err error) {
 
 func (x *exchange) start(roles ...jobs.Role) {
 	x.t.Helper()
-	p := must(jobs.New(x.conn, jobs.Config{Market: x.setup.Rules.ID, Roles: roles, Log: zap.NewNop()}))
+	p := jobs.New(x.market, jobs.Config{Roles: roles, Log: zap.NewNop()})
 	x.check(p.Prepare(x.ctx))
 	x.check(p.Configure(x.ctx, x.setup))
 	ctx, cancel := context.WithCancel(x.ctx)
@@ -84,7 +84,7 @@ func (x *exchange) submit(day schemas.Day, participant, body string) {
 	x.check(receipt.Err())
 }
 
-func (x *exchange) sendDay(source replay.Source, day schemas.Day) {
+func (x *exchange) sendDay(source pipeline.Source, day schemas.Day) {
 	x.t.Helper()
 	for _, s := range must(source.Day(day)).Submissions {
 		x.send(day, s.Participant, s.Body)

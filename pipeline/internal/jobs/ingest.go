@@ -53,7 +53,7 @@ func (p *Pipeline) ingest(ctx context.Context) error {
 	start := journal.start
 	in := &intake{Pipeline: p, journal: journal, dispatcher: newDispatcher(p, start), position: start.Position}
 	in.indicator = newIndicator(in)
-	in.ledger = ledger.New(p.config.Market, func(subject string) ([]schemas.Receipt, error) { return journal.recall(ctx, subject) })
+	in.ledger = ledger.New(p.id, func(subject string) ([]schemas.Receipt, error) { return journal.recall(ctx, subject) })
 	if _, err := refold(ctx, p.market, in.ledger, start.Open, start.Last); err != nil {
 		return err
 	}
@@ -87,15 +87,16 @@ func (p *Pipeline) ingest(ctx context.Context) error {
 	group.Go(func() error { return in.keepTime(running) })
 	group.Go(func() error { return in.indicator.run(running) })
 	group.Go(func() error {
-		return p.market.FollowLog(running, start.Position, func(msg *broker.Message, waiting uint64) error {
+		return p.market.Follow(running, broker.Log, start.Position, nil, func(msg *broker.Message, waiting uint64) error {
 			p.metrics.backlog.Set(float64(waiting))
 			return in.take(running, msg, waiting == 0)
 		})
 	})
-	if err := group.Wait(); ctx.Err() == nil {
-		return err
+	err = group.Wait()
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
 	}
-	return context.Cause(ctx)
+	return err
 }
 
 // take applies and answers one message of the log.

@@ -19,16 +19,18 @@ func entry(ctx context.Context, market *broker.Market, msg *broker.Message) (led
 		return e, nil
 	}
 	var err error
-	if e.Body, err = market.Body(ctx, broker.Log, msg); errors.Is(err, broker.ErrCorrupt) {
-		e.Body = []byte("damaged")
-		err = nil // which the ledger rejects
+	e.Body, err = market.Body(ctx, broker.Log, msg)
+	if errors.Is(err, broker.ErrCorrupt) {
+		e.Body = []byte("damaged") // which the ledger rejects
+		return e, nil
 	}
 	return e, err
 }
 
 // refold applies the entries for some days and for all days, up to one of them or
 // until a day closes. It returns the last entry's effect.
-func refold(ctx context.Context, market *broker.Market, l *ledger.Ledger, days []schemas.Day, until uint64) (last ledger.Effect, err error) {
+func refold(ctx context.Context, market *broker.Market, l *ledger.Ledger, days []schemas.Day, until uint64) (ledger.Effect, error) {
+	var last ledger.Effect
 	if until == 0 {
 		return last, nil
 	}
@@ -39,7 +41,7 @@ func refold(ctx context.Context, market *broker.Market, l *ledger.Ledger, days [
 	for _, day := range days {
 		subjects = append(subjects, market.Subjects.Control(day, "*"), market.Subjects.Join("orders", string(day), "*"))
 	}
-	err = market.Follow(ctx, broker.Log, 0, subjects, func(msg *broker.Message, _ uint64) error {
+	err := market.Follow(ctx, broker.Log, 0, subjects, func(msg *broker.Message, _ uint64) error {
 		if msg.Sequence > until {
 			return fmt.Errorf("the log has no entry %d for %v", until, days)
 		}

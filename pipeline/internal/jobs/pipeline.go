@@ -23,7 +23,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/nats-io/nats.go"
 	"github.com/prometheus/client_golang/prometheus"
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
@@ -55,7 +54,6 @@ var Roles = []Role{RoleIngest, RoleClearing, RoleDaily, RoleNodal, RoleDesk}
 
 // Config configures a [Pipeline].
 type Config struct {
-	Market string
 	// Roles are the stages to run. None means all.
 	Roles []Role
 	// Replicas is the number of copies of each stream. 0 takes the market as it
@@ -78,6 +76,8 @@ type Config struct {
 
 // A Pipeline runs one market's consumers.
 type Pipeline struct {
+	// id is the market's.
+	id        string
 	config    Config
 	market    *broker.Market
 	publisher *publisher
@@ -98,26 +98,37 @@ type Pipeline struct {
 }
 
 // New returns a market's pipeline. Call [Pipeline.Prepare] next.
-func New(conn *nats.Conn, config Config) (*Pipeline, error) {
-	market, err := broker.Attach(conn, config.Market)
-	if err != nil {
-		return nil, err
-	}
+func New(market *broker.Market, config Config) *Pipeline {
 	if len(config.Roles) == 0 {
 		config.Roles = Roles
 	}
-	p := &Pipeline{config: config, market: market, publisher: &publisher{market}, name: rand.Text(), log: config.Log.With(zap.String("market", config.Market))}
-	p.metrics = newMetrics(config.Metrics, config.Market)
-	p.led = make(chan struct{})
-	return p, nil
+	id := string(market.Subjects)
+	return &Pipeline{
+		id:        id,
+		config:    config,
+		market:    market,
+		publisher: &publisher{market},
+		log:       config.Log.With(zap.String("market", id)),
+		name:      rand.Text(),
+		metrics:   newMetrics(config.Metrics, id),
+		led:       make(chan struct{}),
+	}
 }
 
-// Prepare makes the market's streams if they are missing.
+// Prepare makes the market's streams if they are missing, and upgrades those of an earlier release.
 func (p *Pipeline) Prepare(ctx context.Context) error {
-	if err := p.market.Create(ctx, p.config.Replicas); err != nil || p.config.Embedded == nil {
+	if err := p.market.Create(ctx, p.config.Replicas); err != nil {
 		return err
 	}
-	return p.checkDisk()
+	if p.config.Embedded != nil {
+		if err := p.checkDisk(); err != nil {
+			return err
+		}
+	}
+	if p.admission.reason() == diskFull {
+		return nil // a later start upgrades
+	}
+	return p.market.Upgrade(ctx)
 }
 
 // Leading returns a channel that is closed once this process has begun to lead ingest. A
@@ -160,7 +171,10 @@ func (p *Pipeline) Run(ctx context.Context) error {
 		start("whatif", p.serveWhatIf)
 	}
 	for _, stage := range p.stages() {
-		for i := 0; i < cmp.Or(p.config.Workers, stage.perCore*runtime.GOMAXPROCS(0)) && p.Has(stage.role); i++ {
+		if !p.Has(stage.role) {
+			continue
+		}
+		for range cmp.Or(p.config.Workers, stage.perCore*runtime.GOMAXPROCS(0)) {
 			start(stage.name, func(taking context.Context) error { return p.work(taking, working, stage) })
 		}
 	}

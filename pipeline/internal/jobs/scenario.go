@@ -31,7 +31,7 @@ func (p *Pipeline) solveScenario(ctx context.Context, job broker.Job, giveUp str
 	if err != nil {
 		return err
 	}
-	event, err := engine.Equilibrium(ctx, p.config.Market, sequence, e.Body, giveUp)
+	event, err := engine.Equilibrium(ctx, p.id, sequence, e.Body, giveUp)
 	if err != nil {
 		return err
 	}

@@ -10,7 +10,7 @@ import (
 // serveRequests answers participants who ask for their stored private events.
 func (p *Pipeline) serveRequests(ctx context.Context) error {
 	service, err := micro.AddService(p.market.Conn, micro.Config{
-		Name: "gridclear-fetch", Version: "1.0.0", Description: "Stored private events of market " + p.config.Market,
+		Name: "gridclear-fetch", Version: "1.0.0", Description: "Stored private events of market " + p.id,
 		Endpoint: &micro.EndpointConfig{
 			Subject: p.market.Subjects.Join("fetch", "*"),
 			Handler: micro.HandlerFunc(func(request micro.Request) {

@@ -42,13 +42,13 @@ type whatIfJob struct {
 }
 
 func (p *Pipeline) serveWhatIfAt(ctx context.Context, limit *rate.Limiter) error {
-	reader, err := publish.NewReader(p.market.Conn, p.config.Market)
+	reader, err := publish.NewReader(p.market.Conn, p.id)
 	if err != nil {
 		return err
 	}
 	jobs := make(chan whatIfJob, whatIfsWaiting)
 	service, err := micro.AddService(p.market.Conn, micro.Config{
-		Name: "gridclear-whatif", Version: "1.0.0", Description: "What-ifs on the finished days of market " + p.config.Market,
+		Name: "gridclear-whatif", Version: "1.0.0", Description: "What-ifs on the finished days of market " + p.id,
 		Endpoint: &micro.EndpointConfig{
 			Subject: p.market.Subjects.WhatIf(),
 			Handler: micro.HandlerFunc(func(request micro.Request) {

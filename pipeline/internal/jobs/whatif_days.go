@@ -80,7 +80,8 @@ func (f *finishedDays) day(ctx context.Context, name schemas.Day) (*finishedDay,
 	event, err := f.reader.Get(ctx, name, schemas.StageFinal, schemas.TopicDay, 0)
 	if errors.Is(err, publish.ErrNotPublished) {
 		// The same words whether or not the day has orders.
-		return nil, refusal(http.StatusConflict, "%s has no final results: a what-if is refused until the gate has closed and the day has cleared", name)
+		return nil, refusal(http.StatusConflict,
+			"%s has no final results: a what-if is refused until the gate has closed and the day has cleared", name)
 	}
 	if err != nil {
 		return nil, err

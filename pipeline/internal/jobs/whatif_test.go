@@ -17,8 +17,8 @@ import (
 	"github.com/gridclear/gridclear/ingest/synthetic"
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/internal/testing/brokertest"
+	"github.com/gridclear/gridclear/pipeline"
 	"github.com/gridclear/gridclear/pipeline/internal/jobs"
-	"github.com/gridclear/gridclear/pipeline/internal/replay"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -27,13 +27,10 @@ import (
 func askable(t testing.TB, market synthetic.Market, limit *rate.Limiter) (*nats.Conn, *publish.Reader) {
 	t.Helper()
 	conn := brokertest.Connect(t)
-	if err := replay.Run(t.Context(), conn, market, replay.Options{Market: "demo", Log: zap.NewNop()}, func([]publish.Event) error { return nil }); err != nil {
+	if err := pipeline.Replay(t.Context(), conn, market, pipeline.ReplayOptions{}, func([]publish.Event) error { return nil }); err != nil {
 		t.Fatal(err)
 	}
-	p, err := jobs.New(conn, jobs.Config{Market: "demo", Log: zap.NewNop()})
-	if err != nil {
-		t.Fatal(err)
-	}
+	p := jobs.New(must(broker.Attach(conn, "demo")), jobs.Config{Log: zap.NewNop()})
 	stopped := make(chan error)
 	go func() { stopped <- jobs.ServeWhatIfAt(p, t.Context(), limit) }()
 	t.Cleanup(func() {

@@ -1,4 +1,4 @@
-package replay
+package pipeline
 
 import (
 	"context"
@@ -13,9 +13,9 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-func (r *run) send(ctx context.Context) error {
+func (r *replay) send(ctx context.Context) error {
 	select {
-	case <-r.pipeline.Leading():
+	case <-r.jobs.Leading():
 	case <-ctx.Done():
 		return ctx.Err()
 	}
@@ -32,12 +32,15 @@ func (r *run) send(ctx context.Context) error {
 	return nil
 }
 
-func (r *run) sendDay(ctx context.Context, day schemas.Day, before float64) error {
+func (r *replay) sendDay(ctx context.Context, day schemas.Day, before float64) error {
 	recording, err := r.recording(day)
 	if err != nil {
 		return err
 	}
-	if err := r.pipeline.SetLinks(ctx, day, recording.Links); err != nil {
+	if err := checkLinks(r.rules, day, recording.Links); err != nil {
+		return err
+	}
+	if err := r.jobs.SetLinks(ctx, day, recording.Links); err != nil {
 		return err
 	}
 	began := time.Now()
@@ -49,14 +52,17 @@ func (r *run) sendDay(ctx context.Context, day schemas.Day, before float64) erro
 		if r.Progress != nil {
 			r.Progress(before + done)
 		}
-		if r.Speed > 0 && !broker.Pause(ctx, time.Until(began.Add(time.Duration(done*float64(24*time.Hour)/r.Speed)))) {
-			return ctx.Err()
+		if r.Speed > 0 {
+			due := began.Add(time.Duration(done * float64(24*time.Hour) / r.Speed))
+			if !broker.Pause(ctx, time.Until(due)) {
+				return ctx.Err()
+			}
 		}
 	}
 	return r.sent.send(ctx, r.market, &nats.Msg{Subject: r.market.Subjects.Control(day, schemas.TopicClose)})
 }
 
-func (r *run) recording(day schemas.Day) (ingest.Recording, error) {
+func (r *replay) recording(day schemas.Day) (ingest.Recording, error) {
 	if first := r.first; first != nil {
 		r.first = nil
 		return *first, nil
@@ -66,7 +72,7 @@ func (r *run) recording(day schemas.Day) (ingest.Recording, error) {
 
 // stopIfRejected ends the replay if one of its own submissions is rejected, since
 // its prices would then be those of another book.
-func (r *run) stopIfRejected(msg *nats.Msg, stop func(error)) {
+func (r *replay) stopIfRejected(msg *nats.Msg, stop func(error)) {
 	var receipt schemas.Receipt
 	if json.Unmarshal(msg.Data, &receipt) == nil && receipt.Rejection != nil && r.sent.has(receipt.Sequence) {
 		stop(fmt.Errorf("%s: %w", receipt.Day, receipt.Err()))

@@ -1,4 +1,4 @@
-package replay
+package pipeline
 
 import (
 	"context"
@@ -8,7 +8,7 @@ import (
 )
 
 // collect delivers each day once it is finished, and so makes room for another.
-func (r *run) collect(ctx context.Context, deliver func([]publish.Event) error) error {
+func (r *replay) collect(ctx context.Context, deliver func([]publish.Event) error) error {
 	summaries, err := publish.Subscribe(ctx, r.market.Conn, r.Market, publish.Filter{Topics: []schemas.Topic{schemas.TopicDay}})
 	if err != nil {
 		return err
@@ -25,21 +25,23 @@ func (r *run) collect(ctx context.Context, deliver func([]publish.Event) error) 
 		}
 		delete(finished, day)
 		events, err := r.read(ctx, day)
-		if err == nil {
-			err = deliver(events)
-		}
-		if err == nil && r.Discard {
-			err = r.pipeline.Discard(ctx, day)
-		}
 		if err != nil {
 			return err
+		}
+		if err := deliver(events); err != nil {
+			return err
+		}
+		if r.Discard {
+			if err := r.jobs.Discard(ctx, day); err != nil {
+				return err
+			}
 		}
 		<-r.room
 	}
 	return nil
 }
 
-func (r *run) read(ctx context.Context, day schemas.Day) ([]publish.Event, error) {
+func (r *replay) read(ctx context.Context, day schemas.Day) ([]publish.Event, error) {
 	reader, err := publish.NewReader(r.market.Conn, r.Market)
 	if err != nil {
 		return nil, err
