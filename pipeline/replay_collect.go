@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 
+	"github.com/gridclear/gridclear/internal/catalog"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -47,7 +48,7 @@ func (r *replay) read(ctx context.Context, day schemas.Day) ([]publish.Event, er
 		return nil, err
 	}
 	if !r.Everything {
-		return reader.Public(ctx, day, schemas.TopicPrices, schemas.TopicHydro, schemas.TopicNodal, schemas.TopicLines, schemas.TopicDay)
+		return reader.Public(ctx, day, catalog.Topics(catalog.Result.Brief)...)
 	}
 	events, err := reader.Public(ctx, day)
 	if err != nil {

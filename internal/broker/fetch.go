@@ -11,6 +11,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/micro"
 
+	"github.com/gridclear/gridclear/internal/catalog"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -68,16 +69,16 @@ func (m *Market) AnswerFetch(ctx context.Context, r micro.Request) error {
 	}
 	subject := m.Subjects.Private(participant, request.Day, request.Topic)
 	var msg *Message
-	switch request.Topic {
-	case schemas.TopicReceipt:
+	switch {
+	case request.Topic == schemas.TopicReceipt:
 		msg, err = m.findReceipt(ctx, subject, request.Sequence)
-	case schemas.TopicFills, schemas.TopicDispatch:
+	case catalog.Of(request.Topic).Private():
 		msg, err = m.Last(ctx, Private, subject)
 		if msg != nil && request.ChunkAfter != nil {
 			msg, err = m.nextChunk(ctx, msg, *request.ChunkAfter)
 		}
 	default:
-		return r.Error("400", "the topic must be receipt, fills or dispatch", nil)
+		return r.Error("400", fmt.Sprintf("the topic must be receipt, or one of %s", catalog.Topics(catalog.Result.Private)), nil)
 	}
 	switch {
 	case err != nil:

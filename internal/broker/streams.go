@@ -83,7 +83,7 @@ func (m *Market) config(s Stream, replicas int) jetstream.StreamConfig {
 		c.MaxMsgsPerSubject = 1 // an indicative price replaces the one before
 		c.RePublish = &jetstream.RePublish{Source: c.Subjects[0], Destination: m.Stored(">"), HeadersOnly: true}
 	case Private:
-		c.Subjects = []string{m.Subjects.Join("private.*.*.fills"), m.Subjects.Join("private.*.*.dispatch")}
+		c.Subjects = m.privateSubjects()
 		c.AllowDirect = true
 	case work:
 		c.Subjects = []string{m.Internal("work.>")}
@@ -126,7 +126,11 @@ func (m *Market) Create(ctx context.Context, replicas int) error {
 		return &layoutError{fmt.Sprintf("market %s has %d replicas, not %d: %s", m.Subjects, log.Replicas, replicas, advice)}
 	}
 	for _, s := range []Stream{Journal, Results, Private, work, scratch} {
-		if _, err := m.ensure(ctx, m.config(s, log.Replicas)); err != nil {
+		config, err := m.ensure(ctx, m.config(s, log.Replicas))
+		if err == nil && s == Private {
+			err = m.admitPrivateTopics(ctx, config)
+		}
+		if err != nil {
 			return err
 		}
 	}
