@@ -226,11 +226,11 @@ func TestSplitEqualsSeparateCompanies(t *testing.T) {
 	for part := range parts {
 		for _, u := range units {
 			u.Company += part * companies
-			u.Min = u.Min / parts
-			u.Max = u.Max / parts
-			u.MaxReserveUp = u.MaxReserveUp / parts
-			u.MaxReserveDown = u.MaxReserveDown / parts
-			u.CostSlope = u.CostSlope * parts
+			u.Min /= parts
+			u.Max /= parts
+			u.MaxReserveUp /= parts
+			u.MaxReserveDown /= parts
+			u.CostSlope *= parts
 			p.Units = append(p.Units, u)
 		}
 	}
