@@ -1,97 +1,22 @@
 package ledger
 
-import (
-	"cmp"
-	"encoding/binary"
-	"slices"
-	"strings"
+import "github.com/gridclear/gridclear/internal/market/orderbook"
 
-	"github.com/gridclear/gridclear/schemas"
-)
-
-// Books are a day's standing orders and links, by period. They are safe for
-// concurrent use.
+// Books are a day's books at some point of the log. They are safe for concurrent use.
 type Books struct {
-	Trading *schemas.TradingDay
+	*orderbook.Books
 	// Sequence is the day's last entry that the books take in: the gate closure,
 	// if the day is closed.
 	Sequence uint64
 
-	orders  [][]ranked // by period; the day-wide ones at 0
-	links   [][]schemas.Link
 	network string
-	// hasNodes is set if any order names a node.
-	hasNodes bool
-}
-
-// A ranked order carries enough of its participant and id to sort it, mostly,
-// without looking at it.
-type ranked struct {
-	participant int
-	id          uint64 // its first bytes
-	order       *schemas.Order
-}
-
-func (r ranked) compare(s ranked) int {
-	switch {
-	case r.participant != s.participant:
-		return r.participant - s.participant
-	case r.id != s.id:
-		return cmp.Compare(r.id, s.id)
-	}
-	return strings.Compare(r.order.ID, s.order.ID)
-}
-
-func (b *Books) add(participant int, order *schemas.Order) {
-	var start [8]byte
-	copy(start[:], order.ID)
-	entry := ranked{participant, binary.BigEndian.Uint64(start[:]), order}
-	b.hasNodes = b.hasNodes || order.Node != ""
-	if order.Kind.DayWide() {
-		b.orders[0] = append(b.orders[0], entry)
-		return
-	}
-	for i := range order.Steps {
-		if period := order.Steps[i].Period; i == 0 || period != order.Steps[i-1].Period {
-			b.orders[period] = append(b.orders[period], entry)
-		}
-	}
-}
-
-// Book returns a period's book, with its orders in canonical order.
-func (b *Books) Book(period int) schemas.Book {
-	orders := b.sorted(period)
-	for i := range orders {
-		orders[i].Steps = orders[i].StepsIn(period)
-	}
-	// The steps lie all over the submissions' memory, and will be walked several times.
-	steps := make([]schemas.Step, 0, schemas.StepCount(orders))
-	for i := range orders {
-		first := len(steps)
-		steps = append(steps, orders[i].Steps...)
-		orders[i].Steps = slices.Clip(steps[first:])
-	}
-	return b.Trading.Book(period, orders, b.links[period-1])
 }
 
 // Network returns the text of the day's MATPOWER case. It is empty if the market
 // has none or no order names a node, and the day then has no nodal prices.
 func (b *Books) Network() string {
-	if !b.hasNodes {
+	if !b.HasNodes() {
 		return ""
 	}
 	return b.network
-}
-
-// DayWide returns the orders that the daily optimiser decides, in canonical order.
-func (b *Books) DayWide() []schemas.Order { return b.sorted(0) }
-
-func (b *Books) sorted(period int) []schemas.Order {
-	sorted := slices.Clone(b.orders[period])
-	slices.SortFunc(sorted, ranked.compare)
-	orders := make([]schemas.Order, len(sorted))
-	for i, entry := range sorted {
-		orders[i] = *entry.order
-	}
-	return orders
 }

@@ -1,0 +1,69 @@
+// Package orderbook holds one day's orders. [Accounts] take submissions while the gate is
+// open, and [Books] sort what stands into periods. A market's log and a market's files
+// are both folded by this package, and so give the same books.
+package orderbook
+
+import (
+	"slices"
+
+	"github.com/gridclear/gridclear/internal/market/submission"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// Accounts are all participants' standing orders for one day. The zero value has none.
+type Accounts struct {
+	byParticipant map[string]*submission.Account
+	power         schemas.Power // of them all
+}
+
+// Submit applies the whole submission, or none of it, and returns the periods whose books
+// it changes. It works in the memory of c. The error is a [*schemas.RejectedError].
+func (a *Accounts) Submit(trading *schemas.TradingDay, participant string, s schemas.Submission, c *submission.Change) ([]int, error) {
+	if len(s.Orders) == 0 && len(s.Cancel) == 0 {
+		return nil, submission.Reject("orders", "are missing: the submission has nothing to place or cancel")
+	}
+	account := a.byParticipant[participant]
+	if account == nil {
+		account = new(submission.Account)
+	}
+	if fault := account.Plan(c, trading, participant, s); fault != nil {
+		*c = submission.Change{} // or a later, smaller submission would keep all its memory
+		return nil, fault
+	}
+	power := a.power - account.Power() + c.Power()
+	if power > schemas.MaxDayPower {
+		return nil, submission.Reject("quantity", "would take the day's total beyond %s MW", trading.Units.Power(schemas.MaxDayPower))
+	}
+
+	periods := c.Periods()
+	account.Apply(c)
+	if a.byParticipant == nil {
+		a.byParticipant = map[string]*submission.Account{}
+	}
+	a.byParticipant[participant] = account
+	a.power = power
+	return periods, nil
+}
+
+// Fit reports whether the standing orders mean the same under other rules as under their
+// own, and are still within the zones, nodes and price limits.
+func (a *Accounts) Fit(own, other *schemas.TradingDay) bool {
+	sameStart := func(p, q schemas.Period) bool { return p.Start.Equal(q.Start) }
+	sameMeaning := other.Units == own.Units && slices.EqualFunc(other.Periods, own.Periods, sameStart)
+	for _, account := range a.byParticipant {
+		if len(account.Orders()) > 0 && (!sameMeaning || !account.Fits(other)) {
+			return false
+		}
+	}
+	return true
+}
+
+// Books returns the orders as they stand, with the links for all days and the day's own.
+// Later submissions do not change them.
+func (a *Accounts) Books(trading *schemas.TradingDay, standing, dated []schemas.LinkSpec) *Books {
+	orders := make(map[string][]*schemas.Order, len(a.byParticipant))
+	for participant, account := range a.byParticipant {
+		orders[participant] = account.Orders()
+	}
+	return NewBooks(trading, orders, submission.ResolveLinks(trading, standing, dated))
+}
