@@ -1,89 +1,67 @@
 package engine
 
 import (
-	"context"
-	"fmt"
-
-	"github.com/gridclear/gridclear/clearing/auction"
-	"github.com/gridclear/gridclear/coupling"
+	"github.com/gridclear/gridclear/coupling/day"
 	"github.com/gridclear/gridclear/coupling/hydro"
-	"github.com/gridclear/gridclear/internal/market/check"
+	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// spreadHydro spreads the day's orders, which are all hydro, by the market's rule. It
-// clears again only the periods that get volume.
-func (d *Day) spreadHydro(ctx context.Context, books []schemas.Book) (*plan, error) {
-	day := hydro.Day{Periods: make([]hydro.Period, len(books)), Orders: d.DayWide, Rule: d.Trading.Rules.HydroRule}
-	p := &plan{outcomes: make([]*schemas.Outcome, len(books)), curves: make([][]schemas.Curve, len(books))}
-	for i := range books {
-		curves, err := auction.Curves(&books[i])
-		if err != nil {
-			return nil, err
-		}
-		p.curves[i] = curves
-		p.outcomes[i] = d.Cleared[books[i].Period-1].Outcome
-		day.Periods[i] = hydro.Period{Book: &books[i], Curves: curves, Outcome: p.outcomes[i]}
+// hydroEvent tells what the hydro volume did. It is public, so it names orders and
+// never participants.
+func hydroEvent(trading *schemas.TradingDay, result *day.Result) publish.Event {
+	rules := &trading.Rules
+	h := schemas.Hydro{
+		Version: schemas.Version, Market: rules.ID, Day: trading.Day, PriceUnit: rules.PriceUnit, Rule: rules.HydroRule,
+		Before: dayFigures(trading.Units, result.Hydro.Before, result.FixedCosts),
+		After:  dayFigures(trading.Units, result.Periods, result.FixedCosts),
 	}
-	spread, err := hydro.Spread(ctx, day)
-	if err != nil {
-		return nil, fmt.Errorf("spreading the hydro volume: %w", err)
+	for i := range result.Hydro.Plants {
+		h.Plants = append(h.Plants, describePlant(trading.Units, &result.Hydro.Plants[i], result))
 	}
-	p.books = spread.Books
-	p.plants = spread.Plants
-	for i := range books {
-		if len(p.books[i].Orders) == len(books[i].Orders) {
+	return publish.Event{Day: h.Day, Stage: schemas.StageFinal, Topic: schemas.TopicHydro, Body: encode(h), Rows: len(h.Plants)}
+}
+
+func describePlant(u schemas.Units, plant *day.Plant, result *day.Result) schemas.HydroPlant {
+	offered := plant.Order.Steps[0].Quantity
+	zone := plant.Order.Zone
+	described := schemas.HydroPlant{
+		ID: plant.Order.ID, Zone: zone,
+		Offered: u.Energy(offered), Placed: u.Energy(offered - plant.Unplaced), Unplaced: u.Energy(plant.Unplaced),
+		Periods: []schemas.HydroPeriod{}, Steps: []schemas.HydroStep{},
+	}
+	for i, volume := range plant.Volumes {
+		if result.Periods[i].Outcome == nil {
 			continue
 		}
-		if p.outcomes[i], p.curves[i], err = coupling.Clear(ctx, &p.books[i]); err != nil {
-			return nil, fmt.Errorf("period %d: %w", books[i].Period, err)
-		}
+		described.Periods = append(described.Periods, schemas.HydroPeriod{
+			Period: i + 1, Allocated: u.Power(volume),
+			PriceBefore: zonePrice(u, &result.Hydro.Before[i], zone), PriceAfter: zonePrice(u, &result.Periods[i], zone),
+			NewDemand: u.Power(plant.NewDemand[i]), Displaced: u.Power(volume - plant.NewDemand[i]),
+		})
 	}
-	return p, nil
+	for _, step := range plant.Steps {
+		described.Steps = append(described.Steps, describeStep(u, step))
+	}
+	return described
 }
 
-// reportHydro checks the plants against the settled day, and adds their event and fills.
-func (d *Day) reportHydro(ctx context.Context, plan *plan, result *optimised) error {
-	if err := plan.checkHydro(); err != nil {
-		return fmt.Errorf("the hydro allocation failed its check: %w", err)
+func describeStep(u schemas.Units, step hydro.Step) schemas.HydroStep {
+	described := schemas.HydroStep{
+		Periods: step.Periods, Volume: u.Energy(step.Volume), Rest: step.Kind == hydro.Rest, Forced: step.Kind == hydro.Forced,
 	}
-	event, err := d.hydroEvent(ctx, plan, result)
-	if err != nil {
-		return err
+	if !described.Forced {
+		described.PriceFrom = u.Price(step.From)
+		described.PriceTo = u.Price(step.To)
 	}
-	result.events, result.fills = append(result.events, event), append(result.fills, plan.hydroLots()...)
-	return nil
+	return described
 }
 
-func (p *plan) checkHydro() error {
-	offered := make([]schemas.Order, len(p.plants))
-	unplaced := make([]schemas.Power, len(p.plants))
-	for i, plant := range p.plants {
-		offered[i] = *plant.Order
-		unplaced[i] = plant.Unplaced
+// zonePrice returns a zone's published price, which may be empty.
+func zonePrice(u schemas.Units, period *day.Period, zone string) schemas.Decimal {
+	price, ok := period.Price(zone)
+	if !ok {
+		return ""
 	}
-	return check.Hydro(offered, unplaced, p.books, p.outcomes)
-}
-
-// hydroLots reports each plant's volume in the periods in which it runs, and in none
-// what is unplaced. An order of no energy is reported there too, as unfilled.
-func (p *plan) hydroLots() []lot {
-	var all []lot
-	add := func(order schemas.Order, step schemas.Step, accepted schemas.Power, status schemas.FillStatus) {
-		step.Pricing = schemas.AnyPrice // as it was offered: it has no limit to show
-		order.Steps = []schemas.Step{step}
-		all = append(all, lot{orders: []schemas.Order{order}, accepted: []schemas.Power{accepted}, status: status})
-	}
-	for _, plant := range p.plants {
-		order := plant.Firm
-		for _, step := range order.Steps {
-			add(order, step, step.Quantity, schemas.Filled)
-		}
-		if unplaced := plant.Unplaced; unplaced > 0 {
-			add(order, schemas.Step{Quantity: unplaced}, 0, schemas.Unplaced)
-		} else if len(order.Steps) == 0 {
-			add(order, schemas.Step{}, 0, schemas.Unfilled)
-		}
-	}
-	return all
+	return u.Price(price)
 }

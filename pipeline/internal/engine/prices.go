@@ -6,19 +6,35 @@ import (
 	"slices"
 	"time"
 
+	"github.com/gridclear/gridclear/coupling/day"
 	"github.com/gridclear/gridclear/coupling/netexport"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 	"github.com/gridclear/gridclear/schemas/tables"
 )
 
-// periodEvents returns a checked outcome's prices and, once the gate is closed, its curves.
-func periodEvents(day *schemas.TradingDay, book *schemas.Book, stage schemas.Stage, outcome *schemas.Outcome, curves []schemas.Curve) ([]publish.Event, error) {
-	prices := pricesEvent(Prices(day, book, stage, outcome))
+// The decimal places of the floats in a period's prices.
+const (
+	imbalancePlaces = 9  // of a MW, and so far below any volume tick
+	slopePlaces     = 12 // beyond them lies the noise of converting a slope to ticks and back
+)
+
+// periodEvents returns a period's prices or its failure and, once the gate is closed, its curves.
+func periodEvents(trading *schemas.TradingDay, period *day.Period, stage schemas.Stage) ([]publish.Event, error) {
+	book := &period.Book
+	if period.Outcome == nil {
+		return []publish.Event{pricesEvent(failedPrices(trading, book, stage, period.Err.Error()))}, nil
+	}
+	prices := pricesEvent(describePrices(trading, book, stage, period.Outcome))
 	if stage == schemas.StageIndicative {
 		return []publish.Event{prices}, nil
 	}
-	table := tables.Curves{Day: day.Day, Period: book.Period, Units: day.Units, Zones: curves}
+	curves, err := curvesEvent(trading, book.Period, stage, period.Curves)
+	return []publish.Event{prices, curves}, err
+}
+
+func curvesEvent(trading *schemas.TradingDay, period int, stage schemas.Stage, curves []schemas.Curve) (publish.Event, error) {
+	table := tables.Curves{Day: trading.Day, Period: period, Units: trading.Units, Zones: curves}
 	for i := range curves {
 		interval := netexport.Intervals(&curves[i])
 		table.Intervals = slices.Grow(table.Intervals, len(curves[i].Points))
@@ -27,8 +43,9 @@ func periodEvents(day *schemas.TradingDay, book *schemas.Book, stage schemas.Sta
 		}
 	}
 	body, err := table.Encode()
-	event := publish.Event{Day: day.Day, Stage: stage, Topic: schemas.TopicCurves, Period: book.Period, Body: body, Rows: len(table.Intervals)}
-	return []publish.Event{prices, event}, err
+	return publish.Event{
+		Day: trading.Day, Stage: stage, Topic: schemas.TopicCurves, Period: period, Body: body, Rows: len(table.Intervals),
+	}, err
 }
 
 func pricesEvent(p *schemas.Prices) publish.Event {
@@ -45,28 +62,29 @@ func encode(body any) []byte {
 	return data
 }
 
-func newPrices(day *schemas.TradingDay, period int, stage schemas.Stage) *schemas.Prices {
-	start := day.Periods[period-1].Start
+func newPrices(trading *schemas.TradingDay, period int, stage schemas.Stage) *schemas.Prices {
+	start := trading.Periods[period-1].Start
 	return &schemas.Prices{
-		Version: schemas.Version, Market: day.Rules.ID, Day: day.Day, Period: period, Stage: stage,
-		Start: start, End: start.Add(time.Hour / time.Duration(day.Units.PerHour)), PriceUnit: day.Rules.PriceUnit,
-		PriceRule: day.Rules.PriceRule, Coupling: day.Rules.Coupling,
+		Version: schemas.Version, Market: trading.Rules.ID, Day: trading.Day, Period: period, Stage: stage,
+		Start: start, End: start.Add(time.Hour / time.Duration(trading.Units.PerHour)), PriceUnit: trading.Rules.PriceUnit,
+		PriceRule: trading.Rules.PriceRule, Coupling: trading.Rules.Coupling,
 		Status: schemas.StatusOK, Zones: []schemas.ZonePrice{}, Flows: []schemas.LinkFlow{},
 	}
 }
 
-// Prices returns an outcome as it is published.
-func Prices(day *schemas.TradingDay, book *schemas.Book, stage schemas.Stage, outcome *schemas.Outcome) *schemas.Prices {
-	p := newPrices(day, book.Period, stage)
-	u := day.Units
-	p.Method, p.Sweeps = outcome.Method.Name, outcome.Method.Sweeps
+// describePrices returns an outcome as it is published.
+func describePrices(trading *schemas.TradingDay, book *schemas.Book, stage schemas.Stage, outcome *schemas.Outcome) *schemas.Prices {
+	p := newPrices(trading, book.Period, stage)
+	u := trading.Units
+	p.Method = outcome.Method.Name
+	p.Sweeps = outcome.Method.Sweeps
 	if p.Method == schemas.MethodBalancing {
-		p.Imbalance = schemas.Round(outcome.Method.Imbalance*u.VolumeTick.Float(1), 9)
+		p.Imbalance = schemas.Round(outcome.Method.Imbalance*u.VolumeTick.Float(1), imbalancePlaces)
 	}
 	prices := make(map[string]schemas.Price, len(outcome.Zones))
 	for _, z := range outcome.Zones {
 		row := schemas.ZonePrice{
-			Day: day.Day, Period: p.Period, Start: p.Start, Zone: z.Zone, Status: z.Status,
+			Day: trading.Day, Period: p.Period, Start: p.Start, Zone: z.Zone, Status: z.Status,
 			PriceLow: u.Price(z.Low), PriceHigh: u.Price(z.High),
 			Bought: u.Power(z.Bought), Sold: u.Power(z.Sold), NetExport: u.Power(z.NetExport()),
 		}
@@ -78,30 +96,39 @@ func Prices(day *schemas.TradingDay, book *schemas.Book, stage schemas.Stage, ou
 		prices[z.Zone] = z.Price
 	}
 	for i, link := range book.Links {
-		flow := outcome.Flows[i]
-		// What the receiver pays for, less what the sender is paid and the carrier spends.
-		rent := schemas.Value(prices[link.To], flow.Received).Sub(schemas.Value(prices[link.From], flow.Sent)).Sub(link.Cost(flow.Sent))
-		row := schemas.LinkFlow{
-			Day: day.Day, Period: p.Period, From: link.From, To: link.To,
-			Flow: u.Power(flow.Sent), Capacity: u.Power(link.Capacity), CongestionRent: u.Money(rent), Closed: flow.Closed,
-		}
-		if !link.Plain() {
-			row.Tariff = u.Price(link.Tariff)
-			row.Received = u.Power(flow.Received)
-			row.Slope = schemas.Round(link.Slope*u.PriceTick.Float(1)/u.VolumeTick.Float(1), 12)
-			row.Loss = schemas.Round(link.Loss, -1)
-		}
-		p.Flows = append(p.Flows, row)
+		p.Flows = append(p.Flows, describeFlow(trading, book.Period, link, outcome.Flows[i], prices))
 	}
 	return p
 }
 
-func failedPrices(day *schemas.TradingDay, book *schemas.Book, stage schemas.Stage, cause string) *schemas.Prices {
-	p := newPrices(day, book.Period, stage)
+func describeFlow(
+	trading *schemas.TradingDay, period int, link schemas.Link, flow schemas.Flow, prices map[string]schemas.Price,
+) schemas.LinkFlow {
+	u := trading.Units
+	paidByReceiver := schemas.Value(prices[link.To], flow.Received)
+	paidToSender := schemas.Value(prices[link.From], flow.Sent)
+	rent := paidByReceiver.Sub(paidToSender).Sub(link.Cost(flow.Sent))
+	row := schemas.LinkFlow{
+		Day: trading.Day, Period: period, From: link.From, To: link.To,
+		Flow: u.Power(flow.Sent), Capacity: u.Power(link.Capacity), CongestionRent: u.Money(rent), Closed: flow.Closed,
+	}
+	if !link.Plain() {
+		row.Tariff = u.Price(link.Tariff)
+		row.Received = u.Power(flow.Received)
+		row.Slope = schemas.Round(link.Slope*u.PriceTick.Float(1)/u.VolumeTick.Float(1), slopePlaces)
+		row.Loss = schemas.Round(link.Loss, -1)
+	}
+	return row
+}
+
+func failedPrices(trading *schemas.TradingDay, book *schemas.Book, stage schemas.Stage, cause string) *schemas.Prices {
+	p := newPrices(trading, book.Period, stage)
 	p.Status = schemas.StatusFailed
 	p.Error = cause
 	for _, zone := range book.AllZones() {
-		p.Zones = append(p.Zones, schemas.ZonePrice{Day: day.Day, Period: p.Period, Start: p.Start, Zone: zone, Status: schemas.StatusFailed})
+		p.Zones = append(p.Zones, schemas.ZonePrice{
+			Day: trading.Day, Period: p.Period, Start: p.Start, Zone: zone, Status: schemas.StatusFailed,
+		})
 	}
 	return p
 }

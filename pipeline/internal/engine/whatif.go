@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/gridclear/gridclear/coupling/day"
 	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -15,12 +16,14 @@ import (
 // WhatIf clears again, with more orders, those periods of a finished day that the
 // orders name. It gets each through load. A fault in the orders is a
 // [*schemas.RejectedError].
-func WhatIf(ctx context.Context, day *schemas.Summary, specs []schemas.OrderSpec, load func(period int) (*Published, error)) ([]schemas.WhatIfPeriod, error) {
+func WhatIf(
+	ctx context.Context, summary *schemas.Summary, specs []schemas.OrderSpec, load func(period int) (*Published, error),
+) ([]schemas.WhatIfPeriod, error) {
 	if len(specs) == 0 {
 		return nil, refuse("", "orders", "are missing: a what-if needs some to add")
 	}
 	q := question{published: map[int]*Published{}, load: load}
-	q.day = &schemas.TradingDay{Day: day.Day, Rules: schemas.DefaultRules(), Periods: make([]schemas.Period, day.Periods)}
+	q.trading = &schemas.TradingDay{Day: summary.Day, Rules: schemas.DefaultRules(), Periods: make([]schemas.Period, summary.Periods)}
 	for i, spec := range specs {
 		spec.ID = cmp.Or(spec.ID, strconv.Itoa(i+1))
 		if err := q.add(spec); err != nil {
@@ -30,7 +33,7 @@ func WhatIf(ctx context.Context, day *schemas.Summary, specs []schemas.OrderSpec
 	var answers []schemas.WhatIfPeriod
 	for _, period := range slices.Sorted(maps.Keys(q.published)) {
 		err := guard(func() error {
-			answer, err := q.published[period].with(ctx, q.day, q.orders)
+			answer, err := q.published[period].with(ctx, q.trading, q.orders)
 			answers = append(answers, answer)
 			return cmp.Or(ctx.Err(), err)
 		})
@@ -43,15 +46,16 @@ func WhatIf(ctx context.Context, day *schemas.Summary, specs []schemas.OrderSpec
 
 // A question gathers a what-if's orders, and the periods that they name.
 type question struct {
-	// day has the units, and the limits of the periods in published.
-	day       *schemas.TradingDay
+	// trading has the units, and the limits of the periods in published.
+	trading   *schemas.TradingDay
 	published map[int]*Published
 	load      func(period int) (*Published, error)
 	orders    []schemas.Order
 }
 
 func refuse(order, field, format string, args ...any) error {
-	return &schemas.RejectedError{Rejection: schemas.Rejection{Order: order, Field: field, Reason: field + " " + fmt.Sprintf(format, args...)}}
+	reason := field + " " + fmt.Sprintf(format, args...)
+	return &schemas.RejectedError{Rejection: schemas.Rejection{Order: order, Field: field, Reason: reason}}
 }
 
 // add validates an order as ingest would have.
@@ -63,7 +67,7 @@ func (q *question) add(spec schemas.OrderSpec) error {
 		return refuse(spec.ID, "kind", "%s needs the daily optimiser: a what-if takes step and linear orders", spec.Kind)
 	}
 	for _, part := range append([]schemas.PeriodSpec{{Period: spec.Period}}, spec.Periods...) {
-		if part.Period < 1 || part.Period > len(q.day.Periods) {
+		if part.Period < 1 || part.Period > len(q.trading.Periods) {
 			continue // for Validate to refuse
 		}
 		p, err := q.period(part.Period)
@@ -74,34 +78,35 @@ func (q *question) add(spec schemas.OrderSpec) error {
 			return refuse(spec.ID, "zone", "%.60q is unknown in period %d: the zones are %.200s", spec.Zone, part.Period, fmt.Sprint(p.book.Zones))
 		}
 	}
-	orders, err := ingest.Validate(q.day, "what-if", []schemas.OrderSpec{spec})
+	orders, err := ingest.Validate(q.trading, "what-if", []schemas.OrderSpec{spec})
 	q.orders = append(q.orders, orders...)
 	return err
 }
 
-func (q *question) period(n int) (p *Published, err error) {
-	p = q.published[n]
-	if p != nil {
+func (q *question) period(n int) (*Published, error) {
+	if p := q.published[n]; p != nil {
 		return p, nil
 	}
-	if p, err = q.load(n); err != nil {
+	p, err := q.load(n)
+	if err != nil {
 		return nil, err
 	}
 	q.published[n] = p
-	q.day.Units = p.units
-	q.day.Periods[n-1] = schemas.Period{Number: n, Start: p.prices.Start, Limits: p.book.Limits}
+	q.trading.Units = p.units
+	q.trading.Periods[n-1] = schemas.Period{Number: n, Start: p.prices.Start, Limits: p.book.Limits}
 	return p, nil
 }
 
 // with clears the period with its part of the orders.
-func (p *Published) with(ctx context.Context, day *schemas.TradingDay, orders []schemas.Order) (schemas.WhatIfPeriod, error) {
+func (p *Published) with(ctx context.Context, trading *schemas.TradingDay, orders []schemas.Order) (schemas.WhatIfPeriod, error) {
 	book := p.book.With(orders...)
-	outcome, _, err := Clear(ctx, &book)
-	if err != nil {
-		return schemas.WhatIfPeriod{}, err
+	period := day.ClearPeriod(ctx, &book)
+	if period.Err != nil {
+		return schemas.WhatIfPeriod{}, period.Err
 	}
+	outcome := period.Outcome
 	p.keepPrices(outcome)
-	after := Prices(day, &book, schemas.StageFinal, outcome)
+	after := describePrices(trading, &book, schemas.StageFinal, outcome)
 	u := p.units
 	answer := schemas.WhatIfPeriod{Period: book.Period, Start: after.Start, Flows: after.Flows}
 	for i, z := range after.Zones {
@@ -115,8 +120,8 @@ func (p *Published) with(ctx context.Context, day *schemas.TradingDay, orders []
 	for _, order := range book.Orders[len(p.book.Orders):] {
 		var quantity, accepted schemas.Power
 		for i, step := range order.Steps {
-			quantity = quantity + step.Quantity
-			accepted = accepted + fills[i]
+			quantity += step.Quantity
+			accepted += fills[i]
 		}
 		fills = fills[len(order.Steps):]
 		price := outcome.Zones[slices.Index(book.Zones, order.Zone)].Price
@@ -132,9 +137,8 @@ func (p *Published) with(ctx context.Context, day *schemas.TradingDay, orders []
 // may have pulled those away from the price rule's choice, and that is no effect
 // of the added orders.
 func (p *Published) keepPrices(outcome *schemas.Outcome) {
-	if slices.EqualFunc(outcome.Zones, p.before, func(a, b schemas.ZoneOutcome) bool {
-		return a.Low == b.Low && a.High == b.High && a.Status == b.Status
-	}) {
+	sameRange := func(a, b schemas.ZoneOutcome) bool { return a.Low == b.Low && a.High == b.High && a.Status == b.Status }
+	if slices.EqualFunc(outcome.Zones, p.before, sameRange) {
 		for i := range outcome.Zones {
 			outcome.Zones[i].Price = p.before[i].Price
 		}

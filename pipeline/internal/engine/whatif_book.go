@@ -42,7 +42,9 @@ func Rebuild(prices *schemas.Prices, curves *tables.Curves) (*Published, error) 
 		p.book.Limits = curve.Limits()
 		p.book.Zones = append(p.book.Zones, z.Zone)
 		p.book.Orders = append(p.book.Orders, ordersOf(curve, int32(prices.Period))...)
-		p.before = append(p.before, schemas.ZoneOutcome{Price: price(z.Price), Low: price(z.PriceLow), High: price(z.PriceHigh), Status: z.Status})
+		p.before = append(p.before, schemas.ZoneOutcome{
+			Price: price(z.Price), Low: price(z.PriceLow), High: price(z.PriceHigh), Status: z.Status,
+		})
 		if z.Fixed {
 			p.book.FixedPrices[z.Zone] = price(cmp.Or(z.Price, z.PriceLow))
 		}

@@ -16,7 +16,8 @@ import (
 // finishDay runs the daily optimiser on a day whose periods are all cleared, and
 // publishes its final results.
 func (p *Pipeline) finishDay(ctx context.Context, job broker.Job, giveUp string) error {
-	if finished, err := p.market.Finished(ctx, job.Day); finished || err != nil {
+	finished, err := p.market.Finished(ctx, job.Day)
+	if finished || err != nil {
 		return err
 	}
 	parts := p.partsOf(job.Day)
@@ -48,10 +49,14 @@ func (p *Pipeline) emitter(ctx context.Context) engine.Emit {
 	return func(events ...publish.Event) error { return p.publisher.Publish(ctx, events...) }
 }
 
+// gather collects what ingest and the period jobs have handed on.
 func gather(ctx context.Context, parts parts, trading *schemas.TradingDay, first schemas.Stage) (_ *engine.Day, err error) {
-	day := &engine.Day{Trading: trading, Books: make([]schemas.Book, len(trading.Periods)), Cleared: make([]engine.Cleared, len(trading.Periods))}
+	day := &engine.Day{Cleared: make([]engine.Cleared, len(trading.Periods))}
+	day.Trading = trading
+	day.Books = make([]schemas.Book, len(trading.Periods))
 	if first != schemas.StageFinal {
-		if day.DayWide, err = parts.dayWide(ctx); err != nil {
+		day.DayWide, err = parts.dayWide(ctx)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -59,7 +64,8 @@ func gather(ctx context.Context, parts parts, trading *schemas.TradingDay, first
 	group.SetLimit(2 * runtime.GOMAXPROCS(0))
 	for i := range trading.Periods {
 		group.Go(func() (err error) {
-			if day.Books[i], err = parts.book(ctx, partBook, trading, i+1); err != nil {
+			day.Books[i], err = parts.book(ctx, partBook, trading, i+1)
+			if err != nil {
 				return err
 			}
 			day.Cleared[i], err = parts.cleared(ctx, i+1)
@@ -80,6 +86,7 @@ func (p *Pipeline) conclude(ctx context.Context, summary *schemas.Summary) error
 	p.metrics.daysFinished.Inc()
 	p.metrics.failures.WithLabelValues("zonal").Add(float64(len(summary.FailedPeriods)))
 	p.metrics.failures.WithLabelValues("nodal").Add(float64(len(summary.FailedNodalPeriods)))
-	p.log.Info("day cleared", zap.String("day", string(summary.Day)), zap.String("status", string(summary.Status)), zap.Int("steps", summary.Steps))
+	p.log.Info("day cleared",
+		zap.String("day", string(summary.Day)), zap.String("status", string(summary.Status)), zap.Int("steps", summary.Steps))
 	return p.partsOf(summary.Day).forget(ctx)
 }

@@ -110,9 +110,10 @@ func (p parts) putDay(ctx context.Context, books *ledger.Books) error {
 
 func (p parts) setup(ctx context.Context) (*schemas.TradingDay, daySetup, error) {
 	setup, err := shelved(p.shelf, p.name(partSetup, 0), func() (setup daySetup, err error) {
-		if err = p.get(ctx, partSetup, 0, &setup); err == nil {
-			setup.trading, err = setup.Rules.On(p.day)
+		if err := p.get(ctx, partSetup, 0, &setup); err != nil {
+			return setup, err
 		}
+		setup.trading, err = setup.Rules.On(p.day)
 		return setup, err
 	})
 	return setup.trading, setup, err
@@ -167,7 +168,8 @@ func (p parts) forget(ctx context.Context) error {
 // last number tends to come last, and is cheaper to look for than they are to count.
 func (p parts) join(ctx context.Context, kind string, needed, last int, next broker.Job) error {
 	if p.shelf.find(p.name(kind, last)) == nil && p.market.Single() {
-		if has, err := p.market.Has(ctx, p.name(kind, last)); err != nil || !has {
+		has, err := p.market.Has(ctx, p.name(kind, last))
+		if err != nil || !has {
 			return err
 		}
 	}

@@ -26,7 +26,10 @@ func (p *Pipeline) clearPeriod(ctx context.Context, job broker.Job, giveUp strin
 	var events []publish.Event
 	if giveUp != "" {
 		cleared, events = engine.Fail(trading, &book, setup.Stage, giveUp)
-	} else if cleared, events, err = engine.Period(ctx, trading, &book, setup.Stage); err != nil {
+	} else {
+		cleared, events, err = engine.Period(ctx, trading, &book, setup.Stage)
+	}
+	if err != nil {
 		return err
 	}
 	if cleared.Outcome == nil {
@@ -42,5 +45,6 @@ func (p *Pipeline) clearPeriod(ctx context.Context, job broker.Job, giveUp strin
 	if err := parts.putCleared(ctx, job.Number, cleared); err != nil {
 		return err
 	}
-	return parts.join(ctx, partCleared, len(trading.Periods), len(trading.Periods), broker.Job{Stage: stageDay, Day: job.Day, Again: job.Again})
+	next := broker.Job{Stage: stageDay, Day: job.Day, Again: job.Again}
+	return parts.join(ctx, partCleared, len(trading.Periods), len(trading.Periods), next)
 }

@@ -74,17 +74,18 @@ func storedResults(ctx context.Context, conn *nats.Conn, id string, day schemas.
 
 // recompute does all that the workers do for a day.
 func recompute(ctx context.Context, books *ledger.Books, a *audit) error {
-	day := &engine.Day{Trading: books.Trading, DayWide: books.DayWide()}
-	for _, period := range books.Trading.Periods {
-		book := books.Book(period.Number)
-		cleared, events, err := engine.Period(ctx, books.Trading, &book, engine.FirstStage(day.DayWide))
+	day := &engine.Day{}
+	day.Trading = books.Trading
+	day.Books = books.All()
+	day.DayWide = books.DayWide()
+	for i := range day.Books {
+		cleared, events, err := engine.Period(ctx, day.Trading, &day.Books[i], engine.FirstStage(day.DayWide))
 		if err != nil {
 			return err
 		}
 		if err := a.emit(events...); err != nil {
 			return err
 		}
-		day.Books = append(day.Books, book)
 		day.Cleared = append(day.Cleared, cleared)
 	}
 	summary, err := day.Finish(ctx, a.emit)

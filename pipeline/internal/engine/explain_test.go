@@ -1,4 +1,4 @@
-package explain_test
+package engine_test
 
 import (
 	"errors"
@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/gridclear/gridclear/internal/testing/booktest"
-	"github.com/gridclear/gridclear/pipeline"
+	"github.com/gridclear/gridclear/pipeline/internal/engine"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/publish/explain"
 	"github.com/gridclear/gridclear/schemas"
@@ -18,7 +18,7 @@ func cleared(t *testing.T, book *schemas.Book) *publish.Results {
 	t.Helper()
 	day := *booktest.Day
 	day.Rules.PriceRule = book.PriceRule
-	_, events, err := pipeline.Period(t.Context(), &day, book, schemas.StageFinal)
+	_, events, err := engine.Period(t.Context(), &day, book, schemas.StageFinal)
 	if err != nil {
 		t.Fatal(err)
 	}
