@@ -67,18 +67,18 @@ func (c *Client) CloseGate(ctx context.Context, day schemas.Day) (schemas.Receip
 	if _, err := schemas.ParseDay(string(day)); err != nil {
 		return schemas.Receipt{}, err
 	}
-	return c.control(ctx, day, schemas.TopicClose, broker.JSON, []byte("{}"))
+	return c.control(ctx, day, schemas.TopicClose, broker.Body{ContentType: broker.JSON, Data: []byte("{}")})
 }
 
 // Scenario sends a scenario, as TOML that names no file. Its strategic equilibrium is
 // published under the receipt's sequence. One that does not fit in a message needs
 // the pipeline's credential, if the broker has credentials.
 func (c *Client) Scenario(ctx context.Context, toml []byte) (schemas.Receipt, error) {
-	return c.control(ctx, schemas.AllDays, schemas.TopicScenario, "application/toml", toml)
+	return c.control(ctx, schemas.AllDays, schemas.TopicScenario, broker.Body{ContentType: "application/toml", Data: toml})
 }
 
-func (c *Client) control(ctx context.Context, day schemas.Day, topic schemas.Topic, contentType string, data []byte) (schemas.Receipt, error) {
-	body := broker.Body{Subject: c.market.Subjects.Control(day, topic), ContentType: contentType, Data: data}
+func (c *Client) control(ctx context.Context, day schemas.Day, topic schemas.Topic, body broker.Body) (schemas.Receipt, error) {
+	body.Subject = c.market.Subjects.Control(day, topic)
 	return c.exchange(ctx, c.market.Subjects.Operator(day, topic),
 		func() (uint64, error) { return c.market.Write(ctx, broker.Log, body) },
 		func(uint64) (*broker.Message, error) { return nil, nil })
@@ -88,8 +88,15 @@ func (c *Client) control(ctx context.Context, day schemas.Day, topic schemas.Top
 // was missed, as it is across a reconnection.
 const receiptPatience = time.Second
 
+type (
+	// A sender writes a message to the log, and returns its sequence.
+	sender func() (uint64, error)
+	// A fetcher returns the stored receipt for a sequence, or nil.
+	fetcher func(sequence uint64) (*broker.Message, error)
+)
+
 // exchange sends a message and waits for its receipt on a subject.
-func (c *Client) exchange(ctx context.Context, answers string, send func() (uint64, error), missed func(uint64) (*broker.Message, error)) (receipt schemas.Receipt, err error) {
+func (c *Client) exchange(ctx context.Context, answers string, send sender, missed fetcher) (receipt schemas.Receipt, err error) {
 	live, err := c.market.Conn.SubscribeSync(answers)
 	if err != nil {
 		return receipt, err

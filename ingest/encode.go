@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/gridclear/gridclear/internal/codec/jsonout"
+	"github.com/gridclear/gridclear/internal/market/term"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -60,25 +61,38 @@ func appendOrder(b []byte, o *schemas.OrderSpec) []byte {
 	b = optionalText(b, `,"zone":`, o.Zone)
 	b = optionalText(b, `,"node":`, o.Node)
 	b = optionalText(b, `,"side":`, string(o.Side))
-	b = optionalText(b, `,"parent":`, o.Parent)
-	b = optionalText(b, `,"group":`, o.Group)
-	b = optionalNumber(b, `,"max_mw":`, o.MaxMW)
-	b = optionalNumber(b, `,"min_ratio":`, o.MinRatio)
-	b = optionalNumber(b, `,"fixed_cost":`, o.FixedCost)
+	for _, t := range term.OfOrder {
+		if text := t.InOrder(o); text != "" {
+			b = appendTerm(b, t, text)
+		}
+	}
 	if o.Period != 0 {
 		b = jsonout.Int(b, `,"period":`, o.Period)
 	}
 	b = appendSteps(b, o.Steps)
 	lead := `,"periods":[{"period":`
-	for _, period := range o.Periods {
+	for i := range o.Periods {
+		period := &o.Periods[i]
 		b = appendSteps(jsonout.Int(b, lead, period.Period), period.Steps)
-		b = optionalNumber(b, `,"min_volume":`, period.MinVolume)
+		for _, t := range term.OfPeriod {
+			if text := t.InPeriod(period); text != "" {
+				b = appendTerm(b, t, text)
+			}
+		}
 		lead = `},{"period":`
 	}
 	if len(o.Periods) > 0 {
 		b = append(b, "}]"...)
 	}
 	return append(b, '}')
+}
+
+func appendTerm(b []byte, t *term.Term, text string) []byte {
+	b = jsonout.Text(b, ",", t.Name)
+	if t.Type.IsNumber() || t.Type == term.Flag {
+		return append(append(b, ':'), text...)
+	}
+	return jsonout.Text(b, ":", text)
 }
 
 func appendSteps(b []byte, steps []schemas.StepSpec) []byte {
@@ -88,7 +102,9 @@ func appendSteps(b []byte, steps []schemas.StepSpec) []byte {
 	lead := `,"steps":[[`
 	for _, step := range steps {
 		b = jsonout.Decimal(jsonout.Decimal(b, lead, step.Price), ",", step.Quantity)
-		b = optionalNumber(b, ",", step.PriceTo)
+		if step.PriceTo != "" {
+			b = jsonout.Decimal(b, ",", step.PriceTo)
+		}
 		lead = "],["
 	}
 	return append(b, "]]"...)
@@ -99,11 +115,4 @@ func optionalText(b []byte, lead, text string) []byte {
 		return b
 	}
 	return jsonout.Text(b, lead, text)
-}
-
-func optionalNumber(b []byte, lead string, d schemas.Decimal) []byte {
-	if d == "" {
-		return b
-	}
-	return jsonout.Decimal(b, lead, d)
 }

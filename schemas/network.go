@@ -124,7 +124,8 @@ func (n *Network) Limit(sections []Section) ([]SectionLimit, error) {
 		*limit = SectionLimit{Name: section.Name, Min: bound(section.Min, -1), Max: bound(section.Max, 1)}
 		for k, pair := range section.Lines {
 			if before := section.Lines[:k]; slices.Contains(before, pair) || slices.Contains(before, [2]int{pair[1], pair[0]}) {
-				return nil, badRule("sections", "%s names the buses %d and %d twice: once counts all the lines between them", section.Name, pair[0], pair[1])
+				return nil, badRule("sections", "%s names the buses %d and %d twice: once counts all the lines between them",
+					section.Name, pair[0], pair[1])
 			}
 			var ends [2]int
 			for end, number := range pair {

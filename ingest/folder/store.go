@@ -99,8 +99,8 @@ func (s *store) Order(o *rows.Order) error {
 	s.buffer.numbers(o.Period, flags)
 	s.buffer.texts(o.Participant, o.ID, o.Zone, o.Node, string(o.Side), string(o.Kind),
 		string(o.Step.Price), string(o.Step.Quantity), string(o.Step.PriceTo))
-	if t := o.Terms; t != nil {
-		s.buffer.texts(string(t.MaxMW), string(t.MinRatio), string(t.FixedCost), string(t.MinVolume), t.Parent, t.Group)
+	if o.Terms != nil {
+		s.buffer.texts(o.Terms[:]...)
 	}
 	return nil
 }
@@ -145,7 +145,10 @@ func (s *store) readOrders(day *schemas.TradingDay, participant string, old []ro
 		o.Step.PriceTo = u.decimal()
 		o.Terms = nil
 		if flags&hasTerms != 0 {
-			o.Terms = &rows.Terms{MaxMW: u.decimal(), MinRatio: u.decimal(), FixedCost: u.decimal(), MinVolume: u.decimal(), Parent: u.text(), Group: u.text()}
+			o.Terms = new(rows.Terms)
+			for place := range o.Terms {
+				o.Terms[place] = u.text()
+			}
 		}
 		if !o.Optional || o.Period <= len(day.Periods) {
 			orders = orders[:len(orders)+1]

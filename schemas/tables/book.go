@@ -3,6 +3,7 @@ package tables
 import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 
+	"github.com/gridclear/gridclear/internal/market/term"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -48,36 +49,6 @@ func EncodeBook(orders []schemas.Order) ([]byte, error) {
 	return encode("book", nil, columns...)
 }
 
-func termColumns(orders []schemas.Order) []column {
-	terms := make([]schemas.Terms, len(orders))
-	maxPower := make([]int64, len(orders))
-	minRatio := make([]int64, len(orders))
-	fixedCost := make([]int64, len(orders))
-	offsets := make([]int32, 1, len(orders)+1)
-	var minVolume []int64
-	for i := range orders {
-		if orders[i].Terms != nil {
-			terms[i] = *orders[i].Terms
-		}
-		t := &terms[i]
-		maxPower[i] = int64(t.MaxPower)
-		minRatio[i] = int64(t.MinRatio)
-		fixedCost[i] = t.FixedCost
-		for _, least := range t.MinVolume {
-			minVolume = append(minVolume, int64(least))
-		}
-		offsets = append(offsets, int32(len(minVolume)))
-	}
-	return []column{
-		int64s("max_power", maxPower),
-		int64s("min_ratio", minRatio),
-		texts("parent", len(orders), func(i int) string { return terms[i].Parent }),
-		texts("group", len(orders), func(i int) string { return terms[i].Group }),
-		int64s("fixed_cost", fixedCost),
-		lists("min_volume", offsets, int64s("", minVolume)),
-	}
-}
-
 // DecodeBook reads what [EncodeBook] wrote.
 func DecodeBook(data []byte) ([]schemas.Order, error) {
 	d, err := decode("book", data)
@@ -115,34 +86,8 @@ func DecodeBook(data []byte) ([]schemas.Order, error) {
 			Steps: steps[offsets[i]:offsets[i+1]:offsets[i+1]],
 		}
 	}
-	if d.record.Schema().HasField("max_power") {
+	if d.record.Schema().HasField(term.All[0].Column) {
 		return orders, decodeTerms(d, orders)
 	}
 	return orders, nil
-}
-
-func decodeTerms(d *decoded, orders []schemas.Order) error {
-	maxPower := columnOf[*array.Int64](d, "max_power")
-	minRatio := columnOf[*array.Int64](d, "min_ratio")
-	parent := columnOf[*array.String](d, "parent")
-	group := columnOf[*array.String](d, "group")
-	fixedCost := columnOf[*array.Int64](d, "fixed_cost")
-	offsets, minVolume := listOf[*array.Int64](d, "min_volume")
-	if d.err != nil {
-		return d.err
-	}
-	for i := range orders {
-		if !orders[i].Kind.DayWide() {
-			continue
-		}
-		terms := &schemas.Terms{
-			MaxPower: schemas.Power(maxPower.Value(i)), MinRatio: schemas.Ratio(minRatio.Value(i)),
-			Parent: parent.Value(i), Group: group.Value(i), FixedCost: fixedCost.Value(i),
-		}
-		for _, least := range minVolume.Int64Values()[offsets[i]:offsets[i+1]] {
-			terms.MinVolume = append(terms.MinVolume, schemas.Power(least))
-		}
-		orders[i].Terms = terms
-	}
-	return nil
 }

@@ -1,7 +1,6 @@
 package csvfile
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/gridclear/gridclear/ingest/internal/rows"
@@ -21,21 +20,18 @@ const (
 	orderNode
 	orderKind
 	orderPriceTo
-	orderMaxMW
-	orderMinRatio
-	orderParent
-	orderGroup
-	orderFixedCost
-	orderMinVolume
 	orderType
+	// orderTerms is the first of the terms' columns.
+	orderTerms
 )
 
-var orderColumns = []table.Column{
+var orderColumns = withTerms([]table.Column{
 	orderDay:    {Name: "day", Aliases: dayNames, Required: true},
 	orderPeriod: {Name: "period", Aliases: periodNames, Required: true},
 	orderZone:   {Name: "zone", Aliases: zoneNames, Required: true},
 	orderSide: {Name: "side", Required: true, Aliases: []string{
-		"buy/sell", "sell/buy", "bid/offer", "offer/bid", "bid/ask", "demand/supply", "supply/demand", "b/s", "direction", "purpose", "type", "order type",
+		"buy/sell", "sell/buy", "bid/offer", "offer/bid", "bid/ask", "demand/supply", "supply/demand",
+		"b/s", "direction", "purpose", "type", "order type",
 	}},
 	orderPrice: {Name: "price", Aliases: []string{"limit price", "price limit", "limit"}, Required: true, Numeric: true},
 	orderQuantity: {Name: "quantity", Required: true, Numeric: true, Aliases: []string{
@@ -46,25 +42,17 @@ var orderColumns = []table.Column{
 	orderNode:        {Name: "node", Aliases: []string{"bus"}},
 	orderKind:        {Name: "kind", Aliases: []string{"order kind"}},
 	orderPriceTo:     {Name: "price_to", Numeric: true},
-	orderMaxMW:       {Name: "max_mw", Numeric: true},
-	orderMinRatio:    {Name: "min_ratio", Aliases: []string{"minimum ratio", "min acceptance ratio", "minimum acceptance ratio"}, Numeric: true},
-	orderParent:      {Name: "parent", Aliases: []string{"parent id"}},
-	orderGroup:       {Name: "group", Aliases: []string{"exclusive group"}},
-	orderFixedCost:   {Name: "fixed_cost", Numeric: true},
-	orderMinVolume:   {Name: "min_volume", Aliases: []string{"minimum volume"}, Numeric: true},
 	// People keep sides, kinds and fuels under this name. It counts if it holds a kind.
 	orderType: {Name: "type", Aliases: []string{"order type"}},
-}
+})
 
 func readOrders(t *table.Reader, file string, sink rows.Sink) error {
 	declare(t, file, sink, orderPeriod, orderPrice, orderQuantity)
-	hasTerms := slices.ContainsFunc([]int{orderMaxMW, orderMinRatio, orderParent, orderGroup, orderFixedCost, orderMinVolume}, t.Has)
+	terms := termsIn(t)
 	var row rows.Order
 	for t.Next() {
 		readOrder(t, &row)
-		if hasTerms {
-			row.Terms = readTerms(t)
-		}
+		row.Terms = readTerms(t, terms)
 		if t.Err() != nil {
 			break
 		}
@@ -89,16 +77,6 @@ func readOrder(t *table.Reader, row *rows.Order) {
 	row.Zone = t.Text(orderZone)
 	row.Node = t.Text(orderNode)
 	row.Step = schemas.StepSpec{Price: t.Number(orderPrice), Quantity: t.Number(orderQuantity), PriceTo: t.Number(orderPriceTo)}
-}
-
-func readTerms(t *table.Reader) *rows.Terms {
-	if terms := (rows.Terms{
-		MaxMW: t.Number(orderMaxMW), MinRatio: t.Number(orderMinRatio), Parent: t.Text(orderParent), Group: t.Text(orderGroup),
-		FixedCost: unlessZero(t.Number(orderFixedCost)), MinVolume: unlessZero(t.Number(orderMinVolume)),
-	}); terms != (rows.Terms{}) {
-		return new(terms)
-	}
-	return nil
 }
 
 var sides = map[string]schemas.Side{
@@ -130,12 +108,4 @@ func kind(t *table.Reader) schemas.Kind {
 		return named
 	}
 	return ""
-}
-
-// unlessZero lets a column that is filled with zeros stand beside other kinds.
-func unlessZero(d schemas.Decimal) schemas.Decimal {
-	if d != "" && d.Float() == 0 {
-		return ""
-	}
-	return d
 }

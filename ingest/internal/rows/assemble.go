@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gridclear/gridclear/internal/market/term"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -27,6 +28,7 @@ type Assembler struct {
 	groups [][]*Order
 	orders []schemas.OrderSpec
 	steps  []schemas.StepSpec
+	period schemas.PeriodSpec // the one being filled
 	ids    occurrences
 }
 
@@ -89,8 +91,8 @@ func (a *Assembler) group(rows []*Order) [][]*Order {
 		if !known && row.ID != "" {
 			byID[row.ID] = at
 		}
-		if row.Terms != nil && row.Terms.Parent != "" {
-			parents[row.ID] = row.Terms.Parent
+		if row.Terms != nil && row.Terms[term.Parent] != "" {
+			parents[row.ID] = row.Terms[term.Parent]
 		}
 	}
 	if len(parents) > 0 {
@@ -113,7 +115,8 @@ func (a *Assembler) build(p *Portfolio) error {
 	p.Orders = slices.Clip(a.orders[first:])
 	a.ids.reset()
 	for i, rows := range p.rows {
-		row, order := rows[0], &p.Orders[i]
+		row := rows[0]
+		order := &p.Orders[i]
 		*order = schemas.OrderSpec{}
 		order.ID = row.ID
 		order.Kind = row.Kind
@@ -134,23 +137,26 @@ func (a *Assembler) build(p *Portfolio) error {
 	return nil
 }
 
-// addSteps gives an order the steps of its sorted rows.
+// addSteps gives an order the steps of its sorted rows. It lists its periods unless
+// it has one, of which no term is said.
 func (a *Assembler) addSteps(order *schemas.OrderSpec, rows []*Order) {
+	period := &a.period
 	for start := 0; start < len(rows); {
-		period := schemas.PeriodSpec{Period: rows[start].Period}
+		*period = schemas.PeriodSpec{Period: rows[start].Period}
 		from := len(a.steps)
+		hasTerms := false
 		for ; start < len(rows) && rows[start].Period == period.Period; start++ {
 			a.steps = append(a.steps, rows[start].Step)
-			if t := rows[start].Terms; t != nil && t.MinVolume != "" && !(period.MinVolume.Float() >= t.MinVolume.Float()) {
-				period.MinVolume = t.MinVolume
+			if mergePeriodTerms(period, rows[start].Terms) {
+				hasTerms = true
 			}
 		}
 		period.Steps = slices.Clip(a.steps[from:])
-		if len(period.Steps) == len(rows) && period.MinVolume == "" {
+		if len(period.Steps) == len(rows) && !hasTerms {
 			order.Period = period.Period
 			order.Steps = period.Steps
 		} else {
-			order.Periods = append(order.Periods, period)
+			order.Periods = append(order.Periods, *period)
 		}
 	}
 }
@@ -194,24 +200,7 @@ func merge(order *schemas.OrderSpec, row *Order) error {
 	case row.Terms == nil:
 		return nil
 	}
-	t := row.Terms
-	return cmp.Or(
-		adopt("max_mw", &order.MaxMW, t.MaxMW), adopt("min_ratio", &order.MinRatio, t.MinRatio),
-		adopt("fixed_cost", &order.FixedCost, t.FixedCost),
-		adopt("parent", &order.Parent, t.Parent), adopt("group", &order.Group, t.Group),
-	)
-}
-
-// adopt takes a term from the first row that gives it.
-func adopt[T ~string](field string, have *T, given T) error {
-	number, isNumber := any(given).(schemas.Decimal)
-	switch {
-	case *have == "":
-		*have = given
-	case given != "" && given != *have && (!isNumber || number.Float() != schemas.Decimal(*have).Float()):
-		return disagree(field, given, *have)
-	}
-	return nil
+	return mergeTerms(order, row.Terms)
 }
 
 func disagree[T ~string](field string, given, have T) error {

@@ -9,6 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/gridclear/gridclear/internal/market/term"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -52,7 +53,7 @@ func TestMadeIDsAreFixed(t *testing.T) {
 
 func TestParentsComeFirst(t *testing.T) {
 	child := row(1, "child", 1, "5")
-	child.Terms = &Terms{Parent: "parent"}
+	child.Terms = &Terms{term.Parent: "parent"}
 	if orders := assemble(t, child, row(2, "parent", 1, "5")).Orders; orders[0].ID != "parent" || orders[1].Parent != "parent" {
 		t.Errorf("got %v", orders)
 	}
@@ -71,5 +72,13 @@ func TestFaultsNameTheRow(t *testing.T) {
 	fault.Reason = "too dear"
 	if err := assemble(t, row(2, "a", 1, "9"), row(3, "a", 1, "5")).Explain(fault); !strings.HasPrefix(err.Error(), "f line 2: ") {
 		t.Errorf("the dearer step is on line 2: %v", err)
+	}
+}
+
+func TestMadeIDsOfOrdersWithTermsAreFixed(t *testing.T) {
+	all := row(1, "", 1, "5")
+	all.Terms = &Terms{term.MaxMW: "1.0", term.MinRatio: "0.50", term.FixedCost: "3", term.MinVolume: "4", term.Parent: "p", term.Group: "g"}
+	if got := assemble(t, all).Orders[0].ID; got != "3ufpc7e16aqsw-1" {
+		t.Errorf("the id is %s", got)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/gridclear/gridclear/internal/codec/arena"
+	"github.com/gridclear/gridclear/internal/market/term"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -41,12 +42,27 @@ func (o *occurrences) next(row *Order) string {
 		add(string(row.Kind))
 	}
 	if t := row.Terms; t != nil {
-		add(plain(t.MaxMW), plain(t.MinRatio), plain(t.FixedCost), plain(t.MinVolume), t.Parent, t.Group)
+		for _, place := range [...]int{term.MaxMW, term.MinRatio, term.FixedCost, term.MinVolume, term.Parent, term.Group} {
+			add(t.spelling(place))
+		}
+		for place := term.Original; place < term.Count; place++ {
+			if t[place] != "" {
+				add(term.All[place].Name, t.spelling(place))
+			}
+		}
 	}
 	count := o.counts[hash] + 1
 	o.counts[hash] = count
 	id := strconv.AppendUint(make([]byte, 0, 32), hash, 36)
 	return o.texts.Copy(string(strconv.AppendUint(append(id, '-'), uint64(count), 10)))
+}
+
+// spelling spells equal values of a term alike.
+func (t *Terms) spelling(place int) string {
+	if term.All[place].Type.IsNumber() {
+		return plain(schemas.Decimal(t[place]))
+	}
+	return t[place]
 }
 
 // plain spells equal numbers alike, and drops float noise.

@@ -34,12 +34,6 @@ type Order struct {
 	Optional bool
 }
 
-// Terms are the columns of the day-wide kinds.
-type Terms struct {
-	MaxMW, MinRatio, FixedCost, MinVolume schemas.Decimal
-	Parent, Group                         string
-}
-
 // A Link is one row of a links file.
 type Link struct {
 	Place

@@ -9,6 +9,7 @@ import (
 	"github.com/gridclear/gridclear/ingest/internal/exchange"
 	"github.com/gridclear/gridclear/ingest/internal/rows"
 	"github.com/gridclear/gridclear/internal/files/input"
+	"github.com/gridclear/gridclear/internal/market/term"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -22,9 +23,11 @@ type Sink []string
 
 // Order takes an order.
 func (s *Sink) Order(o *rows.Order) error {
-	var terms any = ""
-	if o.Terms != nil {
-		terms = *o.Terms
+	terms := ""
+	for place, t := range term.All {
+		if o.Terms != nil && o.Terms[place] != "" {
+			terms += " " + t.Name + "=" + o.Terms[place]
+		}
 	}
 	return s.add(o.Day, o.Period, o.Participant, o.ID, o.Zone, o.Node, o.Side, o.Kind, o.Step.Price, o.Step.Quantity, o.Step.PriceTo, terms)
 }

@@ -88,7 +88,9 @@ func (a *Account) Plan(c *Change, day *schemas.TradingDay, participant string, s
 	for i := range c.orders {
 		c.add(&c.orders[i], 1)
 	}
-	switch count, most := len(a.orders)-len(c.removed)+len(c.orders), day.Rules.MaxOrders; {
+	count := len(a.orders) - len(c.removed) + len(c.orders)
+	most := day.Rules.MaxOrders
+	switch {
 	case len(c.orders) == 0: // a cancellation is always within the limits
 	case count > most:
 		return Reject("orders", "would number %d for this participant and day, and max_orders is %d", count, most)
@@ -170,8 +172,11 @@ func (a *Account) remove(id string) {
 func (c *Change) Periods() []int {
 	var touched [schemas.MaxPeriods + 1]bool
 	mark := func(order *schemas.Order) {
+		if order.Kind.DayWide() {
+			return
+		}
 		for i := range order.Steps {
-			touched[order.Steps[i].Period] = touched[order.Steps[i].Period] || !order.Kind.DayWide()
+			touched[order.Steps[i].Period] = true
 		}
 	}
 	for i := range c.orders {
@@ -192,11 +197,16 @@ func (c *Change) Periods() []int {
 // Fits reports whether the standing orders are within a day's zones, nodes and price limits.
 func (a *Account) Fits(day *schemas.TradingDay) bool {
 	c := converter{day: day}
-	return !slices.ContainsFunc(a.orders, func(order *schemas.Order) bool {
-		return !day.HasZone(order.Zone) || !day.HasNode(order.Node) || slices.ContainsFunc(order.Steps, func(s schemas.Step) bool {
-			limits := c.limits(order.Kind, int(s.Period))
-			beyond := func(p schemas.Price) bool { return p < limits.Floor || p > limits.Cap }
-			return s.Pricing != schemas.AnyPrice && beyond(s.Price) || s.Pricing == schemas.Linear && beyond(s.PriceTo)
-		})
-	})
+	return !slices.ContainsFunc(a.orders, func(order *schemas.Order) bool { return !c.fits(order) })
+}
+
+func (c *converter) fits(order *schemas.Order) bool {
+	for _, step := range order.Steps {
+		limits := c.limits(order.Kind, int(step.Period))
+		beyond := func(p schemas.Price) bool { return p < limits.Floor || p > limits.Cap }
+		if step.Pricing != schemas.AnyPrice && beyond(step.Price) || step.Pricing == schemas.Linear && beyond(step.PriceTo) {
+			return false
+		}
+	}
+	return c.day.HasZone(order.Zone) && c.day.HasNode(order.Node)
 }

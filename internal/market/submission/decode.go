@@ -3,13 +3,12 @@ package submission
 import (
 	"encoding/json"
 	"errors"
-	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/gridclear/gridclear/internal/codec/arena"
 	"github.com/gridclear/gridclear/internal/codec/jsonscan"
+	"github.com/gridclear/gridclear/internal/market/term"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -23,6 +22,7 @@ type Parser struct {
 
 	orders []schemas.OrderSpec
 	steps  []schemas.StepSpec // of all orders
+	period schemas.PeriodSpec // the one being read
 	// Texts outlive the submission, so they are copied out of its body.
 	ids   arena.Text
 	names arena.Names
@@ -33,7 +33,9 @@ func (p *Parser) Parse(body []byte) (schemas.Submission, error) {
 	clear(p.orders)
 	clear(p.steps)
 	*p = Parser{Scanner: jsonscan.New(string(body)), orders: p.orders[:0], steps: p.steps[:0]}
-	p.layouts.submission.Keys, p.layouts.order.Keys, p.layouts.period.Keys = submissionFields, orderFields, periodFields
+	p.layouts.submission.Keys = submissionFields
+	p.layouts.order.Keys = orderFields
+	p.layouts.period.Keys = periodFields
 	s := p.submission()
 	switch {
 	case !p.Done():
@@ -54,12 +56,20 @@ func notJSON(body []byte) error {
 
 var (
 	submissionFields = []string{"orders", "submission", "cancel", "version"}
-	periodFields     = []string{"period", "steps", "min_volume"}
-	orderFields      = []string{
-		"id", "period", "zone", "side", "steps", "kind", "node", "periods",
-		"max_mw", "min_ratio", "parent", "group", "fixed_cost",
-	}
+	orderFields      = withTerms(term.OfOrder, "id", "period", "zone", "side", "steps", "kind", "node", "periods")
+	periodFields     = withTerms(term.OfPeriod, "period", "steps")
 )
+
+func withTerms(terms []*term.Term, fields ...string) []string {
+	for _, t := range terms {
+		fields = append(fields, t.Name)
+	}
+	return fields
+}
+
+func termNamed(terms []*term.Term, name string) *term.Term {
+	return terms[slices.IndexFunc(terms, func(t *term.Term) bool { return t.Name == name })]
+}
 
 func (p *Parser) submission() (s schemas.Submission) {
 	for fields := p.object("body", &p.layouts.submission); p.next(&fields); {
@@ -119,37 +129,43 @@ func (p *Parser) orderField(o *schemas.OrderSpec, field string) {
 		} else {
 			o.Node = p.names.Copy(p.text(field))
 		}
-	case "max_mw":
-		o.MaxMW = p.number(field)
-	case "min_ratio":
-		o.MinRatio = p.number(field)
-	case "parent":
-		o.Parent = p.ids.Copy(p.text(field))
-	case "group":
-		o.Group = p.names.Copy(p.text(field))
-	case "fixed_cost":
-		o.FixedCost = p.number(field)
 	case "periods":
 		for i := 0; p.item(field, i); i++ {
-			if period := p.period(); p.fault == nil {
-				o.Periods = append(o.Periods, period)
+			p.readPeriod(&p.period)
+			if p.fault == nil {
+				o.Periods = append(o.Periods, p.period)
 			}
 		}
+	default:
+		t := termNamed(term.OfOrder, field)
+		t.SetInOrder(o, p.term(t))
 	}
 }
 
-func (p *Parser) period() (period schemas.PeriodSpec) {
+func (p *Parser) readPeriod(period *schemas.PeriodSpec) {
+	*period = schemas.PeriodSpec{}
 	for fields := p.object("periods", &p.layouts.period); p.next(&fields); {
 		switch field := fields.name; field {
 		case "period":
 			period.Period = p.integer(field)
 		case "steps":
 			period.Steps = p.stepList()
-		case "min_volume":
-			period.MinVolume = p.number(field)
+		default:
+			t := termNamed(term.OfPeriod, field)
+			t.SetInPeriod(period, p.term(t))
 		}
 	}
-	return period
+}
+
+// term reads a term's value, and returns its text.
+func (p *Parser) term(t *term.Term) string {
+	switch {
+	case t.Type.IsNumber():
+		return string(p.number(t.Name))
+	case t.Type == term.Flag:
+		return p.flag(t.Name)
+	}
+	return p.ids.Copy(p.text(t.Name))
 }
 
 func (p *Parser) stepList() []schemas.StepSpec {
@@ -178,95 +194,9 @@ func (p *Parser) stepList() []schemas.StepSpec {
 			p.fail("steps", "must each be [price, MW], but one has %d parts", count)
 		}
 		if p.fault != nil { // the rest is only read, and takes no memory
-			*step, p.steps = schemas.StepSpec{}, p.steps[:len(p.steps)-1]
+			*step = schemas.StepSpec{}
+			p.steps = p.steps[:len(p.steps)-1]
 		}
 	}
 	return slices.Clip(p.steps[first:])
-}
-
-// A cursor is a place among the fields of an object.
-type cursor struct {
-	layout *jsonscan.Layout // nil if the value is no object
-	count  int
-	seen   uint // a bit for each of the layout's keys
-	name   string
-}
-
-func (p *Parser) object(field string, layout *jsonscan.Layout) cursor {
-	if p.Peek() != jsonscan.Object {
-		p.mismatch(field, "an object")
-		return cursor{}
-	}
-	return cursor{layout: layout}
-}
-
-// next moves to the next field whose value is not null. The caller reads the value.
-func (p *Parser) next(c *cursor) bool {
-	for c.layout != nil {
-		m := p.Member(c.layout, c.count)
-		c.count++
-		switch {
-		case m == nil:
-			return false
-		case m.Index < 0:
-			p.fail(fmt.Sprintf("%.40s", m.Key), "is not a field: the fields are %q", c.layout.Keys)
-		case c.seen&(1<<m.Index) != 0:
-			p.fail(c.layout.Keys[m.Index], "is given twice")
-		case p.Peek() != jsonscan.Null:
-			c.seen = c.seen | 1<<m.Index
-			c.name = c.layout.Keys[m.Index]
-			return true
-		}
-		p.Skip()
-	}
-	return false
-}
-
-// item moves to item i of a field's list.
-func (p *Parser) item(field string, i int) bool {
-	if i == 0 && p.Peek() != jsonscan.Array {
-		p.mismatch(field, "a list")
-		return false
-	}
-	return p.Item(i)
-}
-
-func (p *Parser) text(field string) string {
-	if p.Peek() != jsonscan.String {
-		p.mismatch(field, "a string")
-		return ""
-	}
-	return p.String()
-}
-
-func (p *Parser) number(field string) schemas.Decimal {
-	if kind := p.Peek(); kind != jsonscan.Number && kind != jsonscan.Null {
-		p.mismatch(field, "a number")
-		return ""
-	}
-	return schemas.Decimal(p.Number())
-}
-
-func (p *Parser) integer(field string) int {
-	number := p.number(field)
-	n, err := strconv.Atoi(string(number))
-	if err != nil {
-		n = int(int32(number.Float()))
-		if float64(n) != number.Float() {
-			p.fail(field, "%.40s is not a whole number", number)
-		}
-	}
-	return n
-}
-
-func (p *Parser) mismatch(field, want string) {
-	if value := p.Skip(); p.fault == nil {
-		p.fail(field, "must be %s, not %.40q", want, value)
-	}
-}
-
-func (p *Parser) fail(field, format string, args ...any) {
-	if p.fault == nil {
-		p.fault = Reject(field, format, args...)
-	}
 }

@@ -1,127 +1,79 @@
 package submission
 
 import (
-	"math"
-	"slices"
+	"strings"
 
+	"github.com/gridclear/gridclear/internal/market/term"
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// maxFixedCost bounds a complex order's fixed cost, in the unit of [schemas.Money].
-const maxFixedCost = 1 << 62
-
-// terms checks and converts what belongs to the order's kind.
+// terms checks and converts an order's terms, each by its declaration, and then checks
+// what its kind asks of them together. Its steps are still in the order of the spec.
 func (c *converter) terms(order *schemas.Order, spec *schemas.OrderSpec) *schemas.RejectedError {
-	if !order.Kind.DayWide() && len(spec.Periods)+len(spec.MaxMW)+len(spec.MinRatio)+len(spec.Parent)+len(spec.Group)+len(spec.FixedCost) == 0 {
-		return nil // as for nearly all orders
-	}
-	hasMinVolume := slices.ContainsFunc(spec.Periods, func(p schemas.PeriodSpec) bool { return p.MinVolume != "" })
-	for _, term := range [...]struct {
-		field string
-		given bool
-		kind  schemas.Kind
-	}{
-		{"max_mw", spec.MaxMW != "", schemas.KindHydro},
-		{"min_ratio", spec.MinRatio != "", schemas.KindBlock},
-		{"parent", spec.Parent != "", schemas.KindBlock},
-		{"group", spec.Group != "", schemas.KindBlock},
-		{"fixed_cost", spec.FixedCost != "", schemas.KindComplex},
-		{"min_volume", hasMinVolume, schemas.KindComplex},
-	} {
-		if term.given && term.kind != order.Kind {
-			return Reject(term.field, "belongs to a %s order, and this is a %s order", term.kind, order.Kind)
+	for i := range term.All {
+		if t := &term.All[i]; t.GivenIn(spec) && !t.TakenBy(order.Kind) {
+			return misplaced(t, order.Kind)
 		}
 	}
 	if !order.Kind.DayWide() {
 		return nil
 	}
 	order.Terms = &schemas.Terms{}
-	switch order.Kind {
-	case schemas.KindHydro:
-		return c.hydroTerms(order, spec)
-	case schemas.KindBlock:
-		return blockTerms(order, spec)
-	case schemas.KindComplex:
-		return c.complexTerms(order, spec)
-	}
-	return nil
-}
-
-func (c *converter) hydroTerms(order *schemas.Order, spec *schemas.OrderSpec) *schemas.RejectedError {
-	if order.Side != schemas.Sell {
-		return Reject("side", "must be sell in a hydro order: a reservoir only gives")
-	}
-	energy := &order.Steps[0].Quantity
-	*energy *= schemas.Power(c.day.Units.PerHour)
-	order.Terms.MaxPower = *energy
-	if spec.MaxMW == "" {
-		return nil
-	}
-	var err error
-	if order.Terms.MaxPower, err = c.day.Power(spec.MaxMW); err != nil {
-		return Reject("max_mw", "%v", err)
-	}
-	return nil
-}
-
-func blockTerms(order *schemas.Order, spec *schemas.OrderSpec) *schemas.RejectedError {
-	for i, step := range order.Steps {
-		if step.Price != order.Steps[0].Price {
-			fault := Reject("price", "in period %d differs from that in period %d: a block has one price", step.Period, order.Steps[0].Period)
-			fault.Step = i + 1
+	for _, t := range term.OfOrder {
+		if fault := c.orderTerm(t, order, spec); fault != nil {
 			return fault
 		}
 	}
-	*order.Terms = schemas.Terms{MinRatio: schemas.Whole, Parent: spec.Parent, Group: spec.Group}
-	if spec.MinRatio != "" {
-		ratio := spec.MinRatio.Float()
-		if !(0 <= ratio && ratio <= 1) {
-			return Reject("min_ratio", "%.40s is not between 0 and 1", spec.MinRatio)
+	for _, t := range term.OfPeriod {
+		if fault := c.periodTerm(t, order, spec); fault != nil {
+			return fault
 		}
-		order.Terms.MinRatio = schemas.Ratio(math.Round(ratio * float64(schemas.Whole)))
 	}
-	if err := schemas.CheckName(spec.Parent); err != nil && spec.Parent != "" {
-		return Reject("parent", "%v", err)
+	return c.checkKind(order, spec)
+}
+
+func misplaced(t *term.Term, kind schemas.Kind) *schemas.RejectedError {
+	owners := make([]string, len(t.Kinds))
+	for i, owner := range t.Kinds {
+		owners[i] = string(owner)
 	}
-	if err := schemas.CheckName(spec.Group); err != nil && spec.Group != "" {
-		return Reject("group", "%v", err)
+	return Reject(t.Name, "belongs to a %s order, and this is a %s order", strings.Join(owners, " or "), kind)
+}
+
+func (c *converter) orderTerm(t *term.Term, order *schemas.Order, spec *schemas.OrderSpec) *schemas.RejectedError {
+	text := t.InOrder(spec)
+	if text == "" {
+		if t.Default != nil && t.TakenBy(order.Kind) {
+			t.Set(order, term.Number(t.Default(order)))
+		}
+		return nil
 	}
+	value, err := t.Parse(c.day, text)
+	if err != nil {
+		return Reject(t.Name, "%v", err)
+	}
+	t.Set(order, value)
 	return nil
 }
 
-func (c *converter) complexTerms(order *schemas.Order, spec *schemas.OrderSpec) *schemas.RejectedError {
-	if spec.FixedCost != "" {
-		tick := c.day.Units.MoneyTick()
-		cost := math.Round(tick.Ticks(spec.FixedCost.Float()))
-		if !(0 <= cost && cost <= maxFixedCost) {
-			return Reject("fixed_cost", "%.40s is not between 0 and %s", spec.FixedCost, tick.Decimal(maxFixedCost))
-		}
-		order.Terms.FixedCost = int64(cost)
+// periodTerm gathers a term from all the periods that give it.
+func (c *converter) periodTerm(t *term.Term, order *schemas.Order, spec *schemas.OrderSpec) *schemas.RejectedError {
+	if !t.GivenIn(spec) {
+		return nil
 	}
-	steps := order.Steps
-	for _, period := range spec.Periods {
-		var offered schemas.Power
-		for _, step := range steps[:len(period.Steps)] {
-			offered += step.Quantity
-		}
-		if period.MinVolume != "" {
-			least, err := c.day.Power(period.MinVolume)
-			var fault *schemas.RejectedError
+	numbers := make([]int64, len(c.day.Periods))
+	before := 0 // steps
+	for i := range spec.Periods {
+		period := &spec.Periods[i]
+		if text := t.InPeriod(period); text != "" {
+			value, err := t.Parse(c.day, text)
 			if err != nil {
-				fault = Reject("min_volume", "%v", err)
-			} else if least > offered {
-				fault = Reject("min_volume", "%s is more than the %s MW of period %d", period.MinVolume, c.day.Units.Power(offered), period.Period)
+				return atStep(before+1, Reject(t.Name, "%v", err))
 			}
-			if fault != nil {
-				fault.Step = len(order.Steps) - len(steps) + 1
-				return fault
-			}
-			if order.Terms.MinVolume == nil {
-				order.Terms.MinVolume = make([]schemas.Power, len(c.day.Periods))
-			}
-			order.Terms.MinVolume[period.Period-1] = least
+			numbers[period.Period-1] = value.First()
 		}
-		steps = steps[len(period.Steps):]
+		before += len(period.Steps)
 	}
+	t.Set(order, term.Value{Numbers: numbers})
 	return nil
 }

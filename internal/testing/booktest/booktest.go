@@ -74,7 +74,9 @@ func step(t testing.TB, word string) schemas.Step {
 	case price == "firm":
 		s.Pricing = schemas.Firm
 	case linear:
-		s.Pricing, s.Price, s.PriceTo = schemas.Linear, Price(t, from), Price(t, to)
+		s.Pricing = schemas.Linear
+		s.Price = Price(t, from)
+		s.PriceTo = Price(t, to)
 	default:
 		s.Price = Price(t, price)
 	}

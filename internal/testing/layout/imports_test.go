@@ -55,6 +55,7 @@ var layers = [][]string{
 	{"clearing"},
 	{"internal/broker"},
 	{"internal/catalog"},
+	{"schemas/tables"},
 	{"internal/market"},
 	{"internal/numeric"},
 	{"internal/codec", "internal/files"},

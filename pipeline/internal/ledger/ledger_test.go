@@ -120,7 +120,7 @@ func TestABadOrderRejectsItsWholeSubmission(t *testing.T) {
 		`"kind": "block", "min_ratio": 2`:      "min_ratio|between 0 and 1",
 		`"kind": "block", "parent": "good"`:    "parent|good is missing",
 		`"kind": "block", "parent": "bad"`:     "parent|loop",
-		`"kind": "complex", "fixed_cost": -1`:  "fixed_cost|not between 0",
+		`"kind": "complex", "fixed_cost": -1`:  "fixed_cost|is negative",
 		twoPeriods + `[{"period": 2, "steps": [[1,1]]}, {"period": 2, "steps": [[1,1]]}]`:                  "periods|period 2 twice",
 		twoPeriods + `[{"period": 1, "steps": [[1,1]]}, {"period": 2, "steps": [[2,1]]}], "kind": "block"`: "price|a block has one price",
 		twoPeriods + `[{"period": 1, "steps": [[1,1]], "min_volume": 2}], "kind": "complex"`:               "min_volume|more than the 1 MW",

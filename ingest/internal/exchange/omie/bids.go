@@ -7,6 +7,7 @@ import (
 
 	"github.com/gridclear/gridclear/ingest/internal/exchange"
 	"github.com/gridclear/gridclear/ingest/internal/rows"
+	"github.com/gridclear/gridclear/internal/market/term"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -128,13 +129,13 @@ func (b *bid) row(l *line) rows.Order {
 	if block := l.count(fieldBlock); block != 0 {
 		row.Kind = schemas.KindBlock
 		row.ID = b.id + "-" + strconv.Itoa(block)
-		row.Terms = &rows.Terms{MinRatio: l.number(fieldMinRatio)}
+		row.Terms = &rows.Terms{term.MinRatio: string(l.number(fieldMinRatio))}
 		if group := l.count(fieldGroup); group != 0 {
-			row.Terms.Group = b.id + "-g" + strconv.Itoa(group)
+			row.Terms[term.Group] = b.id + "-g" + strconv.Itoa(group)
 		}
 	} else if b.complex {
 		row.Kind = schemas.KindComplex
-		row.Terms = &rows.Terms{FixedCost: b.fixedCost, MinVolume: l.amount(fieldMinVolume)}
+		row.Terms = &rows.Terms{term.FixedCost: string(b.fixedCost), term.MinVolume: string(l.amount(fieldMinVolume))}
 	}
 	return row
 }

@@ -1,0 +1,49 @@
+package rows
+
+import (
+	"github.com/gridclear/gridclear/internal/market/term"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// Terms holds a row's text for each term, by its place in [term.All].
+type Terms [term.Count]string
+
+// mergeTerms gives an order each term of the whole order that a row has. The first
+// row that gives a term sets it, and the others must agree or leave it empty.
+func mergeTerms(order *schemas.OrderSpec, terms *Terms) error {
+	for place, given := range terms {
+		t := &term.All[place]
+		if given == "" || t.PerPeriod() {
+			continue
+		}
+		have := t.InOrder(order)
+		switch {
+		case have == "":
+			t.SetInOrder(order, given)
+		case given != have && (!t.Type.IsNumber() || float(given) != float(have)):
+			return disagree(t.Name, given, have)
+		}
+	}
+	return nil
+}
+
+// mergePeriodTerms gives a period each term of one period that a row has, and reports
+// whether there is any. Of the numbers in several rows, the greatest holds.
+func mergePeriodTerms(period *schemas.PeriodSpec, terms *Terms) (found bool) {
+	if terms == nil {
+		return false
+	}
+	for place, given := range terms {
+		t := &term.All[place]
+		if given == "" || !t.PerPeriod() {
+			continue
+		}
+		found = true
+		if have := t.InPeriod(period); have == "" || float(given) > float(have) {
+			t.SetInPeriod(period, given)
+		}
+	}
+	return found
+}
+
+func float(text string) float64 { return schemas.Decimal(text).Float() }
