@@ -4,64 +4,103 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
+	"hash"
 	"math"
 
+	"github.com/gridclear/gridclear/internal/market/term"
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// digest hashes a book whose orders are in canonical order. Stored summaries
-// depend on this encoding, which docs/events.md states: it must never change.
-func digest(orders []schemas.Order, links []schemas.Link) (sum [sha256.Size]byte) {
-	hash := sha256.New()
-	buffer := make([]byte, 0, 8192)
-	numbers := func(values ...int64) {
-		for _, value := range values {
-			buffer = binary.AppendVarint(buffer, value)
-		}
-		if len(buffer) > 4096 {
-			hash.Write(buffer)
-			buffer = buffer[:0]
-		}
+// digest hashes a book whose orders are in canonical order. Stored summaries depend
+// on this encoding, which docs/events.md states. Its orders and links never change
+// their form. Whatever else a book may hold follows them, and only if it is there.
+func digest(book *schemas.Book) (sum [sha256.Size]byte) {
+	h := hasher{hash: sha256.New(), buffer: make([]byte, 0, 2*hashChunk)}
+	h.numbers(int64(len(book.Orders)))
+	for i := range book.Orders {
+		h.order(&book.Orders[i])
 	}
-	texts := func(values ...string) {
-		for _, value := range values {
-			buffer = append(binary.AppendVarint(buffer, int64(len(value))), value...)
-		}
+	h.numbers(int64(len(book.Links)))
+	for _, link := range book.Links {
+		h.texts(link.From, link.To)
+		h.numbers(int64(link.Capacity), int64(link.Tariff), bitsOf(link.Slope), bitsOf(link.Loss))
 	}
-
-	numbers(int64(len(orders)))
-	for i := range orders {
-		o := &orders[i]
-		texts(o.Participant, o.ID, o.Zone, o.Node, string(o.Side), string(o.Kind))
-		numbers(int64(len(o.Steps)))
-		for _, s := range o.Steps {
-			numbers(int64(s.Period), int64(s.Pricing), int64(s.Price), int64(s.PriceTo), int64(s.Quantity))
-		}
-		if t := o.Terms; t != nil {
-			texts(t.Parent, t.Group)
-			numbers(int64(t.MaxPower), int64(t.MinRatio), t.FixedCost, int64(len(t.MinVolume)))
-			for _, least := range t.MinVolume {
-				numbers(int64(least))
-			}
-		}
-	}
-	numbers(int64(len(links)))
-	for _, l := range links {
-		texts(l.From, l.To)
-		numbers(int64(l.Capacity), int64(l.Tariff), int64(math.Float64bits(l.Slope)), int64(math.Float64bits(l.Loss)))
-	}
-	hash.Write(buffer)
-	hash.Sum(sum[:0])
+	h.laterTerms(book.Orders)
+	h.hash.Write(h.buffer)
+	h.hash.Sum(sum[:0])
 	return sum
 }
 
 // dayDigest hashes the digest of the day-wide orders, then each period's.
 func dayDigest(dayWide []schemas.Order, periods []Cleared) string {
-	first := digest(dayWide, nil)
+	first := digest(&schemas.Book{Orders: dayWide})
 	all := first[:]
 	for i := range periods {
 		all = append(all, periods[i].Digest[:]...)
 	}
 	sum := sha256.Sum256(all)
 	return hex.EncodeToString(sum[:])
+}
+
+// hashChunk is how many bytes gather before they are hashed.
+const hashChunk = 4096
+
+// A hasher writes numbers as zigzag varints, and texts after their lengths.
+type hasher struct {
+	hash   hash.Hash
+	buffer []byte
+}
+
+func (h *hasher) numbers(values ...int64) {
+	for _, value := range values {
+		h.buffer = binary.AppendVarint(h.buffer, value)
+	}
+	if len(h.buffer) > hashChunk {
+		h.hash.Write(h.buffer)
+		h.buffer = h.buffer[:0]
+	}
+}
+
+func (h *hasher) texts(values ...string) {
+	for _, value := range values {
+		h.buffer = append(binary.AppendVarint(h.buffer, int64(len(value))), value...)
+	}
+}
+
+func bitsOf(value float64) int64 { return int64(math.Float64bits(value)) }
+
+// order writes an order with its [term.Original] terms.
+func (h *hasher) order(o *schemas.Order) {
+	h.texts(o.Participant, o.ID, o.Zone, o.Node, string(o.Side), string(o.Kind))
+	h.numbers(int64(len(o.Steps)))
+	for _, s := range o.Steps {
+		h.numbers(int64(s.Period), int64(s.Pricing), int64(s.Price), int64(s.PriceTo), int64(s.Quantity))
+	}
+	if t := o.Terms; t != nil {
+		h.texts(t.Parent, t.Group)
+		h.numbers(int64(t.MaxPower), int64(t.MinRatio), t.FixedCost, int64(len(t.MinVolume)))
+		for _, least := range t.MinVolume {
+			h.numbers(int64(least))
+		}
+	}
+}
+
+// entry writes something that a book need not have, about the item at a place in one of its lists.
+func (h *hasher) entry(label string, place int, text string, numbers ...int64) {
+	h.texts(label, text)
+	h.numbers(int64(place), int64(len(numbers)))
+	h.numbers(numbers...)
+}
+
+func (h *hasher) laterTerms(orders []schemas.Order) {
+	for place := range orders {
+		if orders[place].Terms == nil {
+			continue
+		}
+		for _, t := range term.All[term.Original:] {
+			if value := t.Get(&orders[place]); !value.IsEmpty() {
+				h.entry(t.Name, place, value.Text, value.Numbers...)
+			}
+		}
+	}
 }

@@ -66,14 +66,14 @@ func Period(ctx context.Context, trading *schemas.TradingDay, book *schemas.Book
 	}
 	cleared := newCleared(&period)
 	if stage != schemas.StageIndicative {
-		cleared.Digest = digest(book.Orders, book.Links)
+		cleared.Digest = digest(book)
 	}
 	return cleared, events, nil
 }
 
 // Fail returns the result of a period that has no prices.
 func Fail(trading *schemas.TradingDay, book *schemas.Book, stage schemas.Stage, cause string) (Cleared, []publish.Event) {
-	cleared := Cleared{Failure: cause, Digest: digest(book.Orders, book.Links)}
+	cleared := Cleared{Failure: cause, Digest: digest(book)}
 	return cleared, []publish.Event{pricesEvent(failedPrices(trading, book, stage, cause))}
 }
 
