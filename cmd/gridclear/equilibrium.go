@@ -46,7 +46,8 @@ func newEquilibrium() *cobra.Command {
 		RunE: c.run,
 	}
 	flags := cmd.Flags()
-	addChoice(cmd, &c.strategy, "strategy", "the companies' strategy, in place of the scenario's", string(schemas.Cournot), string(schemas.Bertrand))
+	addChoice(cmd, &c.strategy, "strategy", "the companies' strategy, in place of the scenario's",
+		string(schemas.Cournot), string(schemas.Bertrand))
 	flags.BoolVar(&c.trader, "trader", false, "add the trader, or with --trader=false leave it out, whatever the scenario says")
 	flags.IntVar(&c.split, "split", 0, "divide each company into `N` equal ones")
 	flags.BoolVar(&c.compare, "compare", false, "set Cournot and Bertrand, with and without the trader, side by side")
@@ -65,7 +66,9 @@ func newEquilibrium() *cobra.Command {
 }
 
 func (c *equilibriumCommand) run(cmd *cobra.Command, args []string) error {
-	if (len(args) == 1) == (c.example || c.copyTo != "") {
+	fromFile := len(args) == 1
+	bundled := c.example || c.copyTo != ""
+	if fromFile == bundled {
 		return badInput(errors.New("give either a scenario's file, or --example for the bundled one"))
 	}
 	if c.copyTo != "" {
@@ -88,7 +91,7 @@ func (c *equilibriumCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	out := bufio.NewWriter(cmd.OutOrStdout())
 	if c.compare {
-		printComparison(out, results)
+		printConducts(out, results)
 	} else {
 		printEquilibrium(out, results[0])
 	}
@@ -155,15 +158,17 @@ func (c *equilibriumCommand) conducts(cmd *cobra.Command, conduct schemas.Conduc
 		return []schemas.Conduct{conduct}, nil
 	}
 	var all []schemas.Conduct
-	for _, conduct.Strategy = range []schemas.Strategy{schemas.Cournot, schemas.Bertrand} {
-		for _, conduct.Trader = range []bool{false, true} {
+	for _, strategy := range []schemas.Strategy{schemas.Cournot, schemas.Bertrand} {
+		for _, trader := range []bool{false, true} {
+			conduct.Strategy = strategy
+			conduct.Trader = trader
 			all = append(all, conduct)
 		}
 	}
 	return all, nil
 }
 
-func (c *equilibriumCommand) solve(cmd *cobra.Command, source *scenarioSource, conducts []schemas.Conduct) (results []*schemas.Equilibrium, err error) {
+func (c *equilibriumCommand) solve(cmd *cobra.Command, source *scenarioSource, conducts []schemas.Conduct) ([]*schemas.Equilibrium, error) {
 	solve := source.solve
 	if cmd.Flags().Changed("nats") {
 		conn, market, err := c.client.open(cmd)
@@ -177,6 +182,7 @@ func (c *equilibriumCommand) solve(cmd *cobra.Command, source *scenarioSource, c
 			return source.solveOn(ctx, conn, market, conduct)
 		}
 	}
+	var results []*schemas.Equilibrium
 	for _, conduct := range conducts {
 		result, err := solve(cmd.Context(), conduct)
 		if err != nil {

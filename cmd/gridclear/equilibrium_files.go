@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/gridclear/gridclear/internal/codec/csvout"
+	"github.com/gridclear/gridclear/internal/market/totals"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -17,8 +18,10 @@ var equilibriumFiles = []struct {
 	rows          func(equilibriumRows)
 }{
 	{"nodes", "node,price,consumption,generation,trader_sales,distribution_loss,energy,wheeling,markup," +
-		"transmission_tariff,transmission_loss_tariff,distribution_tariff,distribution_loss_tariff,supply_tariff,loss_price,angle", equilibriumRows.nodes},
-	{"companies", "company,generation,profit,revenue,cost,sales,day_ahead_sales,loss_sales,reserve_up,reserve_down,share,markup,lerner", equilibriumRows.companies},
+		"transmission_tariff,transmission_loss_tariff,distribution_tariff,distribution_loss_tariff,supply_tariff," +
+		"loss_price,angle", equilibriumRows.nodes},
+	{"companies", "company,generation,profit,revenue,cost,sales,day_ahead_sales,loss_sales," +
+		"reserve_up,reserve_down,share,markup,lerner", equilibriumRows.companies},
 	{"interfaces", "from,to,flow,loss,shadow_price", equilibriumRows.interfaces},
 	{"units", "unit,company,node,output,reserve_up,reserve_down", equilibriumRows.units},
 	{"sales", "company,node,sales", equilibriumRows.sales},
@@ -80,18 +83,16 @@ func (r equilibriumRows) nodes() {
 
 // companies writes a row for each part of a company that is split.
 func (r equilibriumRows) companies() {
-	parts := schemas.Figure(r.conduct.Split)
-	for _, c := range r.p.Companies {
+	for _, whole := range r.p.Companies {
+		c := totals.Part(whole, r.conduct.Split)
 		for part := range r.conduct.Split {
 			name := c.Company
-			if parts > 1 {
+			if r.conduct.Split > 1 {
 				name = fmt.Sprintf("%s/%d", name, part+1)
 			}
 			r.start(name)
-			for _, whole := range []schemas.Figure{c.Generation, c.Profit, c.Revenue, c.Cost, c.Sales, c.DayAheadSales, c.LossSales, c.ReserveUp, c.ReserveDown, c.Share} {
-				r.figures(whole / parts)
-			}
-			r.end(c.Markup, c.Lerner)
+			r.end(c.Generation, c.Profit, c.Revenue, c.Cost, c.Sales, c.DayAheadSales, c.LossSales,
+				c.ReserveUp, c.ReserveDown, c.Share, c.Markup, c.Lerner)
 		}
 	}
 }

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
+	"github.com/gridclear/gridclear/internal/market/totals"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -62,116 +62,124 @@ func printEquilibriumTitle(w io.Writer, e *schemas.Equilibrium, conduct string) 
 
 func printEquilibrium(w io.Writer, e *schemas.Equilibrium) {
 	printEquilibriumTitle(w, e, describeConduct(e.Conduct))
-	t := totalEquilibrium(e.Periods)
-	var nodes, interfaces, companies figureTable
-	for _, n := range t.nodes {
-		nodes.add(n.name, n.price.value(), n.energy.value(), n.wheeling.value(), n.markup.value(), n.tariffs.value(), n.lossTariffs.value(),
-			n.consumption, n.generation, n.traderSales)
+	t := totals.OfEquilibrium(e.Periods...)
+	printEquilibriumNodes(w, t)
+	printEquilibriumInterfaces(w, t)
+	printEquilibriumCompanies(w, t)
+	if len(e.Periods) > 1 {
+		printEquilibriumPeriods(w, e.Periods)
 	}
-	nodes.print(w, "node", "price", "= energy", "+ wheeling", "+ mark-up", "+ tariffs", "+ losses", "consumption", "generation", "trader")
-	for i, l := range t.interfaces {
-		interfaces.add(l.from+" to "+l.to, l.flow, l.loss, l.shadowPrice.value())
-		interfaces[i] = append(interfaces[i], fmt.Sprint(l.full))
+	if t.Reserves > 0 {
+		printReserves(w, e.Periods)
 	}
-	if len(interfaces) > 0 {
-		interfaces.print(w, "interface", "flow", "loss", "shadow price", "periods congested")
-	}
-	for _, c := range t.companies {
-		companies.add(c.name, c.generation, t.share(c), c.up, c.down, c.profit, c.markup.value(), 100*c.lerner.value())
-	}
-	companies.print(w, "company", "generation", "share %", "reserve up", "reserve down", "profit", "mark-up", "Lerner %")
-	printEquilibriumPeriods(w, e.Periods)
-	cells := figureCells(t.transmissionLoss, t.distributionLoss, t.hhi(e.Conduct.Split))
-	fmt.Fprintf(w, "\nLosses %s in transmission and %s in distribution; concentration (HHI) %s; residual %.1e\n", cells[0], cells[1], cells[2], t.residual)
+	cells := figureCells(t.TransmissionLoss, t.DistributionLoss, t.HHI(e.Conduct.Split))
+	fmt.Fprintf(w, "\nLosses %s in transmission and %s in distribution; concentration (HHI) %s; residual %.1e\n",
+		cells[0], cells[1], cells[2], t.Residual)
 	printPricedOut(w, e)
 }
 
-// printEquilibriumPeriods prints each period's prices and reserves, unless the other
-// tables have said it all.
+func printEquilibriumNodes(w io.Writer, t *totals.Equilibrium) {
+	var table figureTable
+	for _, n := range t.Nodes {
+		table.add(n.Name, n.Price.Value(), n.Energy.Value(), n.Wheeling.Value(), n.Markup.Value(), n.Tariffs.Value(), n.LossTariffs.Value(),
+			n.Consumption, n.Generation, n.TraderSales)
+	}
+	table.print(w, "node", "price", "= energy", "+ wheeling", "+ mark-up", "+ tariffs", "+ losses", "consumption", "generation", "trader")
+}
+
+func printEquilibriumInterfaces(w io.Writer, t *totals.Equilibrium) {
+	var table figureTable
+	for i, l := range t.Interfaces {
+		table.add(l.From+" to "+l.To, l.Flow, l.Loss, l.ShadowPrice.Value())
+		table[i] = append(table[i], fmt.Sprint(l.Congested))
+	}
+	if len(table) > 0 {
+		table.print(w, "interface", "flow", "loss", "shadow price", "periods congested")
+	}
+}
+
+func printEquilibriumCompanies(w io.Writer, t *totals.Equilibrium) {
+	var table figureTable
+	for _, c := range t.Companies {
+		table.add(c.Name, c.Generation, t.Share(c), c.ReserveUp, c.ReserveDown, c.Profit, c.Markup.Value(), c.Lerner.Percent())
+	}
+	table.print(w, "company", "generation", "share %", "reserve up", "reserve down", "profit", "mark-up", "Lerner %")
+}
+
+// printEquilibriumPeriods prints each period's prices, with the nodes' own if they fit.
 func printEquilibriumPeriods(w io.Writer, periods []schemas.EquilibriumPeriod) {
 	const mostNodes = 10 // that go across the page
-	var prices, reserves figureTable
+	shown := len(periods[0].Nodes)
+	if shown > mostNodes {
+		shown = 0
+	}
 	header := []string{"period", "mean price", "consumption", "HHI"}
-	required := false
-	for i, p := range periods {
-		t := totalEquilibrium(periods[i : i+1])
-		row := []schemas.Figure{t.price.value(), t.consumption, p.HHI}
-		for _, n := range p.Nodes {
-			if len(p.Nodes) > mostNodes {
-				break
-			}
+	for _, n := range periods[0].Nodes[:shown] {
+		header = append(header, printable(n.Node))
+	}
+	var table figureTable
+	for _, p := range periods {
+		t := totals.OfEquilibrium(p)
+		row := []schemas.Figure{t.Price.Value(), t.Consumption, p.HHI}
+		for _, n := range p.Nodes[:shown] {
 			row = append(row, n.Price)
-			if i == 0 {
-				header = append(header, printable(n.Node))
-			}
 		}
-		prices.add(fmt.Sprint(p.Period), row...)
-		up, down := p.ReserveUp, p.ReserveDown
-		reserves.add(fmt.Sprint(p.Period), up.Volume, up.Price, up.Multiplier, down.Volume, down.Price, down.Multiplier)
-		required = required || up.Volume+down.Volume > 0
+		table.add(fmt.Sprint(p.Period), row...)
 	}
-	if len(periods) > 1 {
-		prices.print(w, header...)
+	table.print(w, header...)
+}
+
+func printReserves(w io.Writer, periods []schemas.EquilibriumPeriod) {
+	var table figureTable
+	for _, p := range periods {
+		up := p.ReserveUp
+		down := p.ReserveDown
+		table.add(fmt.Sprint(p.Period), up.Volume, up.Price, up.Multiplier, down.Volume, down.Price, down.Multiplier)
 	}
-	if required {
-		reserves.print(w, "period", "reserve up", "price", "multiplier", "reserve down", "price", "multiplier")
-	}
+	table.print(w, "period", "reserve up", "price", "multiplier", "reserve down", "price", "multiplier")
 }
 
 // printPricedOut warns where the sum of groups' demand lines was used beyond its range.
 func printPricedOut(w io.Writer, results ...*schemas.Equilibrium) {
-	var groups []string
-	for _, e := range results {
-		for _, p := range e.Periods {
-			for _, n := range p.Nodes {
-				for _, g := range n.Groups {
-					if g.PricedOut {
-						groups = append(groups, g.Group+" at "+n.Node)
-					}
-				}
-			}
-		}
-	}
-	slices.Sort(groups)
-	if len(groups) > 0 {
-		fmt.Fprintf(w, "Priced out, so that their node's demand is understated: %s\n", printable(strings.Join(slices.Compact(groups), ", ")))
+	if groups := totals.PricedOut(results...); len(groups) > 0 {
+		fmt.Fprintf(w, "Priced out, so that their node's demand is understated: %s\n", printable(strings.Join(groups, ", ")))
 	}
 }
 
-// printComparison prints a column for each result.
-func printComparison(w io.Writer, results []*schemas.Equilibrium) {
+// printConducts prints a column for each result. The last is the competitive one.
+func printConducts(w io.Writer, results []*schemas.Equilibrium) {
 	printEquilibriumTitle(w, results[0], "Cournot against Bertrand"+describeSplit(results[0].Conduct))
-	var totals []*equilibriumTotals
+	var columns []*totals.Equilibrium
 	header := []string{""}
 	for _, e := range results {
-		totals = append(totals, totalEquilibrium(e.Periods))
+		columns = append(columns, totals.OfEquilibrium(e.Periods...))
 		header = append(header, describeConduct(schemas.Conduct{Strategy: e.Conduct.Strategy, Trader: e.Conduct.Trader, Split: 1}))
 	}
 	var table figureTable
-	row := func(name string, figure func(*equilibriumTotals) schemas.Figure) {
+	row := func(name string, figure func(*totals.Equilibrium) schemas.Figure) {
 		var figures []schemas.Figure
-		for _, t := range totals {
+		for _, t := range columns {
 			figures = append(figures, figure(t))
 		}
 		table.add(name, figures...)
 	}
-	for i, n := range totals[0].nodes {
-		row("price at "+n.name, func(t *equilibriumTotals) schemas.Figure { return t.nodes[i].price.value() })
+	for i, n := range columns[0].Nodes {
+		row("price at "+n.Name, func(t *totals.Equilibrium) schemas.Figure { return t.Nodes[i].Price.Value() })
 	}
-	competitive := totals[len(totals)-1].price.value()
-	row("mean price", func(t *equilibriumTotals) schemas.Figure { return t.price.value() })
-	row("above Bertrand", func(t *equilibriumTotals) schemas.Figure { return t.price.value() - competitive })
-	row("consumption", func(t *equilibriumTotals) schemas.Figure { return t.consumption })
-	row("losses", func(t *equilibriumTotals) schemas.Figure { return t.transmissionLoss + t.distributionLoss })
-	row("consumer surplus", func(t *equilibriumTotals) schemas.Figure { return t.surplus })
-	for i, c := range totals[0].companies {
-		row("generation of "+c.name, func(t *equilibriumTotals) schemas.Figure { return t.companies[i].generation })
+	competitive := columns[len(columns)-1]
+	row("mean price", func(t *totals.Equilibrium) schemas.Figure { return t.Price.Value() })
+	row("above Bertrand", func(t *totals.Equilibrium) schemas.Figure { return t.Above(competitive) })
+	row("consumption", func(t *totals.Equilibrium) schemas.Figure { return t.Consumption })
+	row("losses", (*totals.Equilibrium).Losses)
+	row("consumer surplus", func(t *totals.Equilibrium) schemas.Figure { return t.ConsumerSurplus })
+	for i, c := range columns[0].Companies {
+		row("generation of "+c.Name, func(t *totals.Equilibrium) schemas.Figure { return t.Companies[i].Generation })
 	}
-	for i, c := range totals[0].companies {
-		row("profit of "+c.name, func(t *equilibriumTotals) schemas.Figure { return t.companies[i].profit })
+	for i, c := range columns[0].Companies {
+		row("profit of "+c.Name, func(t *totals.Equilibrium) schemas.Figure { return t.Companies[i].Profit })
 	}
-	row("all profit", func(t *equilibriumTotals) schemas.Figure { return t.profit })
-	row("HHI", func(t *equilibriumTotals) schemas.Figure { return t.hhi(results[0].Conduct.Split) })
+	row("all profit", func(t *totals.Equilibrium) schemas.Figure { return t.Profit })
+	row("HHI", func(t *totals.Equilibrium) schemas.Figure { return t.HHI(results[0].Conduct.Split) })
 	table.print(w, header...)
 	printPricedOut(w, results...)
 }

@@ -15,7 +15,9 @@ import (
 )
 
 // solveOn sends the scenario to a running market, and returns what that publishes.
-func (s *scenarioSource) solveOn(ctx context.Context, conn *nats.Conn, market string, conduct schemas.Conduct) (*schemas.Equilibrium, error) {
+func (s *scenarioSource) solveOn(
+	ctx context.Context, conn *nats.Conn, market string, conduct schemas.Conduct,
+) (*schemas.Equilibrium, error) {
 	text, err := scenario.Inline(s.name, s.text, &s.files, conduct)
 	if err != nil {
 		return nil, badInput(err)
@@ -48,7 +50,8 @@ func awaitEquilibrium(ctx context.Context, conn *nats.Conn, market string, seque
 	if err != nil {
 		return nil, err
 	}
-	for tick := time.Tick(100 * time.Millisecond); ; {
+	tick := time.Tick(100 * time.Millisecond)
+	for {
 		event, err := results.Get(ctx, schemas.AllDays, schemas.StageFinal, schemas.TopicEquilibrium, int(sequence))
 		if err == nil {
 			return event.Equilibrium()

@@ -84,7 +84,8 @@ func (f *nodalFlags) read(path string) (*schemas.NodalProblem, schemas.NodalMode
 	if err != nil {
 		return nil, "", err
 	}
-	if problem.Sections, err = problem.Network.Limit(rules.Sections); err != nil {
+	problem.Sections, err = problem.Network.Limit(rules.Sections)
+	if err != nil {
 		return nil, "", fmt.Errorf("%s: %w", f.market, err)
 	}
 	return problem, cmp.Or(schemas.NodalModel(f.model), rules.NodalModel), nil

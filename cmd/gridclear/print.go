@@ -8,6 +8,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/gridclear/gridclear/internal/market/totals"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -45,37 +46,12 @@ const widest = 100
 
 func printPrices(w io.Writer, periods []*schemas.Prices) {
 	periods, idle := withTrade(periods)
-	names := map[string]bool{}
-	places := 2
-	for _, p := range periods {
-		for _, z := range p.Zones {
-			_, fraction, _ := strings.Cut(string(z.Price), ".")
-			names[z.Zone] = true
-			places = max(places, len(fraction))
-		}
-	}
-	zones := slices.Sorted(maps.Keys(names))
-	across := len(strings.Join(zones, "    ")) <= widest
-	table := newTable(w)
-	if across {
-		printRow(table, append([]string{"period", "start"}, zones...)...)
+	zones, places := zonesAndPlaces(periods)
+	if len(strings.Join(zones, "    ")) <= widest {
+		printPricesAcross(w, periods, zones, places)
 	} else {
-		fmt.Fprintln(table, "period\tstart\tprice\t  zone")
+		printPricesDown(w, periods, places)
 	}
-	for _, p := range periods {
-		row := append([]string{fmt.Sprint(p.Period), p.Start.Format("15:04")}, make([]string, len(zones))...)
-		for _, z := range p.Zones {
-			at, _ := slices.BinarySearch(zones, z.Zone)
-			row[2+at] = priceCell(z, places)
-			if !across {
-				fmt.Fprintf(table, "%s\t%s\t%s\t  %s\n", row[0], row[1], row[2+at], z.Zone)
-			}
-		}
-		if across && len(p.Zones) > 0 {
-			printRow(table, row...)
-		}
-	}
-	_ = table.Flush() // the caller's writer reports errors
 	if idle > 0 {
 		fmt.Fprintf(w, "Nothing traded in %s.\n", counted(idle, "other period"))
 	}
@@ -86,10 +62,55 @@ func printPrices(w io.Writer, periods []*schemas.Prices) {
 	}
 }
 
+// zonesAndPlaces returns the zones in order, and the decimals that show all their prices.
+func zonesAndPlaces(periods []*schemas.Prices) (zones []string, places int) {
+	names := map[string]bool{}
+	places = 2
+	for _, p := range periods {
+		for _, z := range p.Zones {
+			_, fraction, _ := strings.Cut(string(z.Price), ".")
+			names[z.Zone] = true
+			places = max(places, len(fraction))
+		}
+	}
+	return slices.Sorted(maps.Keys(names)), places
+}
+
+// printPricesAcross prints a row for each period, with a column for each zone.
+func printPricesAcross(w io.Writer, periods []*schemas.Prices, zones []string, places int) {
+	table := newTable(w)
+	printRow(table, append([]string{"period", "start"}, zones...)...)
+	for _, p := range periods {
+		if len(p.Zones) == 0 {
+			continue
+		}
+		cells := make([]string, len(zones))
+		for _, z := range p.Zones {
+			at, _ := slices.BinarySearch(zones, z.Zone)
+			cells[at] = priceCell(z, places)
+		}
+		printRow(table, append([]string{fmt.Sprint(p.Period), p.Start.Format("15:04")}, cells...)...)
+	}
+	_ = table.Flush() // the caller's writer reports errors
+}
+
+// printPricesDown prints a row for each period and zone.
+func printPricesDown(w io.Writer, periods []*schemas.Prices, places int) {
+	table := newTable(w)
+	fmt.Fprintln(table, "period\tstart\tprice\t  zone")
+	for _, p := range periods {
+		for _, z := range p.Zones {
+			fmt.Fprintf(table, "%d\t%s\t%s\t  %s\n", p.Period, p.Start.Format("15:04"), priceCell(z, places), z.Zone)
+		}
+	}
+	_ = table.Flush() // the caller's writer reports errors
+}
+
 // withTrade leaves out the periods in which no zone traded, unless that is all of them.
 func withTrade(periods []*schemas.Prices) (traded []*schemas.Prices, idle int) {
+	trades := func(z schemas.ZonePrice) bool { return z.Status != schemas.StatusNoTrade }
 	for _, p := range periods {
-		if p.Status != schemas.StatusOK || slices.ContainsFunc(p.Zones, func(z schemas.ZonePrice) bool { return z.Status != schemas.StatusNoTrade }) {
+		if p.Status != schemas.StatusOK || slices.ContainsFunc(p.Zones, trades) {
 			traded = append(traded, p)
 		}
 	}
@@ -122,18 +143,9 @@ func padded(d schemas.Decimal, places int) string {
 // printCongestion names the borders that were full most often.
 func printCongestion(w io.Writer, periods []*schemas.Prices) {
 	const shown = 5
-	counts := map[string]int{}
-	for _, p := range periods {
-		for _, f := range p.Flows {
-			if f.Flow == f.Capacity && f.CongestionRent.Float() > 0 {
-				counts[f.From+" to "+f.To]++
-			}
-		}
-	}
-	links := slices.Sorted(maps.Keys(counts))
-	slices.SortStableFunc(links, func(a, b string) int { return counts[b] - counts[a] })
-	for i, link := range links {
-		links[i] = fmt.Sprintf("%s %d", link, counts[link])
+	var links []string
+	for _, link := range totals.CongestedPeriods(periods) {
+		links = append(links, fmt.Sprintf("%s %d", link.Name, link.Total))
 	}
 	if len(links) > shown {
 		links = append(links[:shown], fmt.Sprintf("and %d more links", len(links)-shown))
@@ -152,6 +164,9 @@ func currency(priceUnit string) string {
 	name, _, _ := strings.Cut(priceUnit, "/")
 	return name
 }
+
+// moneyCell returns an amount to the cent.
+func moneyCell(amount schemas.Decimal) string { return fmt.Sprintf("%.2f", amount.Float()) }
 
 // counted returns a number with its noun, as "1 step" or "2 steps".
 func counted(n int, noun string) string {

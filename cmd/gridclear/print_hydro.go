@@ -27,7 +27,7 @@ func printHydro(w io.Writer, h *schemas.Hydro) {
 	money := currency(h.PriceUnit)
 	printRow(table, "", "peak price", "traded MWh", "buyers pay "+money, "welfare "+money)
 	row := func(name string, f schemas.DayFigures) {
-		printRow(table, name, padded(f.PeakPrice, 2), string(f.Volume), fmt.Sprintf("%.2f", f.Payments.Float()), fmt.Sprintf("%.2f", f.Welfare.Float()))
+		printRow(table, name, padded(f.PeakPrice, 2), string(f.Volume), moneyCell(f.Payments), moneyCell(f.Welfare))
 	}
 	row("before", h.Before)
 	row("after", h.After)

@@ -2,21 +2,15 @@ package main
 
 import (
 	"bufio"
-	"cmp"
 	"fmt"
 	"io"
-	"maps"
-	"math"
-	"slices"
 	"strings"
 
 	"github.com/gridclear/gridclear/clearing/locational"
+	"github.com/gridclear/gridclear/internal/market/totals"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
-
-// bindingPrice is the shadow price from which a limit is shown as binding.
-const bindingPrice = 1e-4
 
 var lineHeader = []string{"kind", "name", "from", "to", "flow", "limit", "loss", "shadow_price", "rent"}
 
@@ -57,7 +51,7 @@ func printCase(out io.Writer, result *locational.Result) error {
 	for _, node := range result.Prices.Nodes {
 		printRow(table, withFigures([]string{node.Node}, 4, nodeFigures(model, node)...)...)
 	}
-	binding := slices.DeleteFunc(slices.Clone(result.Lines), func(l schemas.LineFlow) bool { return l.ShadowPrice < bindingPrice })
+	binding := totals.Binding(result.Lines)
 	if len(binding) > 0 {
 		fmt.Fprintln(table, "\nLimits that bind:")
 		printRow(table, lineHeader...)
@@ -72,23 +66,8 @@ func printCase(out io.Writer, result *locational.Result) error {
 
 // printNodal sums up a day's nodal prices.
 func printNodal(w io.Writer, day *publish.Results) {
-	type quote struct {
-		price  float64
-		node   string
-		period int
-	}
-	low := quote{price: math.Inf(1)}
-	high := quote{price: math.Inf(-1)}
-	curtailed := []int{}
+	var curtailed []int
 	for _, p := range day.Nodal {
-		for _, n := range p.Nodes {
-			if n.Price < low.price {
-				low = quote{n.Price, n.Node, p.Period}
-			}
-			if n.Price > high.price {
-				high = quote{n.Price, n.Node, p.Period}
-			}
-		}
 		if p.Status == schemas.StatusCurtailed {
 			curtailed = append(curtailed, p.Period)
 		}
@@ -96,11 +75,12 @@ func printNodal(w io.Writer, day *publish.Results) {
 			fmt.Fprintf(w, "Nodal prices of period %d failed: %s\n", p.Period, printable(p.Error))
 		}
 	}
-	if low.node == "" {
+	low, high, priced := totals.NodalRange(day.Nodal)
+	if !priced {
 		return
 	}
 	fmt.Fprintf(w, "Nodal prices, by the %s model: from %.2f (node %s, period %d) to %.2f (node %s, period %d); nodal welfare %.2f %s\n",
-		day.Nodal[0].Model, low.price, low.node, low.period, high.price, high.node, high.period,
+		day.Nodal[0].Model, low.Price, low.Node, low.Period, high.Price, high.Node, high.Period,
 		day.Summary.NodalWelfare.Float(), currency(day.Summary.PriceUnit))
 	if len(curtailed) > 0 {
 		fmt.Fprintf(w, "The grid curtails price-independent volume in periods %s\n", strings.Trim(fmt.Sprint(curtailed), "[]"))
@@ -111,24 +91,10 @@ func printNodal(w io.Writer, day *publish.Results) {
 // printRents names the lines and sections that earned most over a day.
 func printRents(w io.Writer, day *publish.Results) {
 	const shown = 3
-	rents := map[string]float64{}
-	for _, p := range day.Lines {
-		for _, l := range p.Lines {
-			if l.ShadowPrice < bindingPrice {
-				continue
-			}
-			if l.Kind == schemas.LineSection {
-				rents["section "+l.Name] += l.Rent
-			} else {
-				rents[l.Kind+" "+l.From+"-"+l.To] += l.Rent
-			}
-		}
-	}
-	names := slices.Sorted(maps.Keys(rents))
-	slices.SortStableFunc(names, func(a, b string) int { return cmp.Compare(rents[b], rents[a]) })
-	names = names[:min(len(names), shown)]
-	for i, name := range names {
-		names[i] = fmt.Sprintf("%s %.2f", name, rents[name])
+	rents := totals.Rents(day.Lines)
+	var names []string
+	for _, rent := range rents[:min(len(rents), shown)] {
+		names = append(names, fmt.Sprintf("%s %.2f", rent.Name, rent.Total))
 	}
 	if len(names) > 0 {
 		fmt.Fprintf(w, "Largest congestion rents on the grid: %s\n", strings.Join(names, ", "))

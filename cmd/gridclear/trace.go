@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"path/filepath"
 	"strings"
 
@@ -32,15 +31,15 @@ func newTrace() *cobra.Command {
 		Example: "  gridclear trace examples/tracing/nodes.csv examples/tracing/flows.csv --out results",
 		Args:    cobra.ExactArgs(2),
 		RunE: func(cmd *cobra.Command, paths []string) error {
-			flow, result, err := trace(paths[0], paths[1], &tables)
+			traced, err := trace(paths[0], paths[1], &tables)
 			if err != nil {
 				return badInput(err)
 			}
 			if err := makeOutFolder(out); err != nil {
 				return err
 			}
-			warnOfImbalance(cmd.ErrOrStderr(), flow, result)
-			return errors.Join(writeTrace(out, flow, result), printTrace(cmd.OutOrStdout(), flow, result))
+			traced.warnOfImbalance(cmd.ErrOrStderr())
+			return errors.Join(traced.write(out), traced.print(cmd.OutOrStdout()))
 		},
 	}
 	tables.addUndated(cmd)
@@ -48,80 +47,68 @@ func newTrace() *cobra.Command {
 	return cmd
 }
 
-func trace(nodesPath, flowsPath string, tables *tableFlags) (*flowfile.PowerFlow, *tracing.Result, error) {
+// A tracedFlow is a power flow with its average prices.
+type tracedFlow struct {
+	*flowfile.PowerFlow
+	*tracing.Result
+	accounts tracing.Accounts
+}
+
+func trace(nodesPath, flowsPath string, tables *tableFlags) (*tracedFlow, error) {
 	flow, err := flowfile.Read(nodesPath, flowsPath, tables.options)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	result, err := tracing.Trace(flow.Nodes, flow.Flows)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	for i, node := range flow.Nodes {
-		if node.Load > 0 && math.IsNaN(result.Prices[i]) {
-			return nil, nil, fmt.Errorf("%s: node %s has load, but no flow reaches it from a generator; a line's flow and received have the same sign",
-				flowsPath, flow.Names[i])
-		}
+	accounts := result.Accounts(flow.Nodes, flow.Flows)
+	if len(accounts.Unsupplied) > 0 {
+		return nil, fmt.Errorf("%s: node %s has load, but no flow reaches it from a generator; a line's flow and received have the same sign",
+			flowsPath, flow.Names[accounts.Unsupplied[0]])
 	}
-	return flow, result, nil
+	return &tracedFlow{PowerFlow: flow, Result: result, accounts: accounts}, nil
 }
 
-// warnOfImbalance names the node that is furthest out of balance, if that is more than
-// losses and rounding would explain.
-func warnOfImbalance(w io.Writer, flow *flowfile.PowerFlow, result *tracing.Result) {
-	const plausibleShare, rounding = 0.05, 0.5
-	through := make([]float64, len(flow.Nodes))
-	for _, f := range flow.Flows {
-		through[f.From], through[f.To] = through[f.From]+math.Abs(f.Sent), through[f.To]+math.Abs(f.Received)
+// warnOfImbalance names the node that is furthest out of balance.
+func (t *tracedFlow) warnOfImbalance(w io.Writer) {
+	unbalanced := t.accounts.Unbalanced
+	if len(unbalanced) == 0 {
+		return
 	}
-	worst, count := 0, 0
-	for i, node := range flow.Nodes {
-		if off := math.Abs(result.Imbalances[i]); off > rounding+plausibleShare*(through[i]+node.Load+node.Generation)/2 {
-			count++
-			if count == 1 || off > math.Abs(result.Imbalances[worst]) {
-				worst = i
-			}
-		}
-	}
-	if count > 0 {
-		fmt.Fprintf(w, "gridclear: warning: node %s is out of balance by %s MW, which distorts the prices (nodes out of balance: %d)\n",
-			flow.Names[worst], schemas.Round(result.Imbalances[worst], 3), count)
-	}
+	worst := unbalanced[0]
+	fmt.Fprintf(w, "gridclear: warning: node %s is out of balance by %s MW, which distorts the prices (nodes out of balance: %d)\n",
+		t.Names[worst], schemas.Round(t.Imbalances[worst], 3), len(unbalanced))
 }
 
-func writeTrace(out string, flow *flowfile.PowerFlow, result *tracing.Result) error {
+func (t *tracedFlow) write(out string) error {
 	if out == "" {
 		return nil
 	}
 	return csvout.File(filepath.Join(out, nodalPricesFile), []string{"node", "average_price"}, func(w *csvout.Writer) {
-		for i, name := range flow.Names {
+		for i, name := range t.Names {
 			w.Text(name)
-			w.Floats(locational.Places, result.Prices[i])
+			w.Floats(locational.Places, t.Prices[i])
 			w.End()
 		}
 	})
 }
 
-func printTrace(out io.Writer, flow *flowfile.PowerFlow, result *tracing.Result) error {
+func (t *tracedFlow) print(out io.Writer) error {
 	w := bufio.NewWriter(out)
 	table := newTable(w)
 	printRow(table, "node", "average_price", "load", "payment")
-	var payments, costs float64
-	for i, node := range flow.Nodes {
-		payment := 0.0
-		if node.Load > 0 {
-			payment = node.Load * result.Prices[i]
-		}
-		payments = payments + payment
-		costs = costs + node.Cost
-		printRow(table, withFigures(withFigures([]string{flow.Names[i]}, 4, result.Prices[i]), 2, node.Load, payment)...)
+	for i, node := range t.Nodes {
+		row := withFigures([]string{t.Names[i]}, 4, t.Prices[i])
+		row = withFigures(row, 2, node.Load, t.accounts.Payments[i])
+		printRow(table, row...)
 	}
 	_ = table.Flush() // w reports errors
-	fmt.Fprintf(w, "\nConsumers pay %.2f, and generation costs %.2f\n", payments, costs)
+	fmt.Fprintf(w, "\nConsumers pay %.2f, and generation costs %.2f\n", t.accounts.Paid, t.accounts.Cost)
 	var fictitious []string
-	for _, i := range result.Fictitious {
-		node := flow.Nodes[i]
-		fictitious = append(fictitious, fmt.Sprintf("%s' at %s", flow.Names[i], schemas.Round(node.Cost/node.Generation, 4)))
+	for _, i := range t.Fictitious {
+		fictitious = append(fictitious, fmt.Sprintf("%s' at %s", t.Names[i], schemas.Round(t.Nodes[i].Price(), 4)))
 	}
 	if len(fictitious) > 0 {
 		fmt.Fprintf(w, "Generators on fictitious nodes, at their own prices: %s\n", strings.Join(fictitious, ", "))

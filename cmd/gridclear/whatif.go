@@ -99,14 +99,16 @@ func printWhatIf(w io.Writer, answer *schemas.WhatIf) error {
 			if z.Change.Float() > 0 {
 				change = "+" + change
 			}
-			printRow(table, fmt.Sprint(p.Period), p.Start.Format("15:04"), printable(z.Zone), padded(z.PriceBefore, 2), priceCell(z.ZonePrice, 2), change)
+			printRow(table, fmt.Sprint(p.Period), p.Start.Format("15:04"), printable(z.Zone),
+				padded(z.PriceBefore, 2), priceCell(z.ZonePrice, 2), change)
 		}
 	}
 	fmt.Fprintln(table)
 	printRow(table, "period", "order", "zone", "side", "MW", "accepted", cmp.Or(currency(answer.PriceUnit), "amount"))
 	for _, p := range answer.Periods {
 		for _, o := range p.Orders {
-			printRow(table, fmt.Sprint(p.Period), printable(o.ID), printable(o.Zone), string(o.Side), string(o.Quantity), string(o.Accepted), fmt.Sprintf("%.2f", o.Amount.Float()))
+			printRow(table, fmt.Sprint(p.Period), printable(o.ID), printable(o.Zone), string(o.Side),
+				string(o.Quantity), string(o.Accepted), moneyCell(o.Amount))
 		}
 	}
 	err := table.Flush()

@@ -28,7 +28,7 @@ type questions []*question
 func (qs *questions) add(day schemas.Day, orders []schemas.OrderSpec, place func(error) error) {
 	at, found := slices.BinarySearchFunc(*qs, day, func(q *question, day schemas.Day) int { return cmp.Compare(q.Day, day) })
 	if !found {
-		*qs = slices.Insert(*qs, at, &question{schemas.WhatIfRequest{Day: day}, map[string]func(error) error{}})
+		*qs = slices.Insert(*qs, at, &question{WhatIfRequest: schemas.WhatIfRequest{Day: day}, places: map[string]func(error) error{}})
 	}
 	q := (*qs)[at]
 	for _, order := range orders {
@@ -44,7 +44,8 @@ func (qs *questions) add(day schemas.Day, orders []schemas.OrderSpec, place func
 
 // gather reads all of a what-if's orders.
 func (f *whatIfFlags) gather(cmd *cobra.Command, paths []string) error {
-	switch flagged := len(f.buy)+len(f.sell) > 0; {
+	flagged := len(f.buy)+len(f.sell) > 0
+	switch {
 	case !flagged && len(paths) == 0:
 		return errors.New("give a file of orders, or --buy or --sell")
 	case flagged && (f.day == "" || f.zone == "" || len(f.periods) == 0):
@@ -84,7 +85,8 @@ func (f *whatIfFlags) addJSON(path string, body []byte) (err error) {
 	day := schemas.Day(f.day)
 	var fields map[string]json.RawMessage
 	if json.Unmarshal(body, &fields) == nil && fields["day"] != nil {
-		if day, err = schemas.ParseDay(strings.Trim(string(fields["day"]), `"`)); err != nil {
+		day, err = schemas.ParseDay(strings.Trim(string(fields["day"]), `"`))
+		if err != nil {
 			return place(err)
 		}
 		delete(fields, "day")
@@ -112,11 +114,18 @@ func (s *stepsFlag) Type() string   { return "MW@price" }
 func (s *stepsFlag) String() string { return "" }
 
 func (s *stepsFlag) Set(text string) (err error) {
-	var step schemas.StepSpec
 	quantity, price, priced := strings.Cut(text, "@")
-	if step.Quantity, err = schemas.ParseDecimal(quantity); err == nil && priced && price != "any" {
+	var step schemas.StepSpec
+	step.Quantity, err = schemas.ParseDecimal(quantity)
+	if err != nil {
+		return err
+	}
+	if priced && price != "any" {
 		step.Price, err = schemas.ParseDecimal(price)
+		if err != nil {
+			return err
+		}
 	}
 	*s = append(*s, step)
-	return err
+	return nil
 }

@@ -25,9 +25,7 @@ const (
 // Nodal verifies a nodal outcome: that it is feasible, and that its prices support it.
 // In the dc model, that proves it optimal.
 func Nodal(model schemas.NodalModel, problem *schemas.NodalProblem, outcome *schemas.NodalOutcome) error {
-	network := problem.Network
-	if len(outcome.Offers) != len(problem.Offers) || len(outcome.Buses) != len(network.Buses) || len(outcome.Branches) != len(network.Branches) ||
-		len(outcome.DCLines) != len(network.DCLines) || len(outcome.Sections) != len(problem.Sections) || len(outcome.Generators) > len(network.Generators) {
+	if !sameShape(problem, outcome) {
 		return errors.New("the outcome does not have the problem's shape")
 	}
 	n := &nodalResult{model, problem, outcome}
@@ -38,6 +36,16 @@ func Nodal(model schemas.NodalModel, problem *schemas.NodalProblem, outcome *sch
 		return n.checkAC()
 	}
 	return cmp.Or(n.checkBranches(), n.checkAnglePrices())
+}
+
+func sameShape(problem *schemas.NodalProblem, outcome *schemas.NodalOutcome) bool {
+	network := problem.Network
+	return len(outcome.Offers) == len(problem.Offers) &&
+		len(outcome.Buses) == len(network.Buses) &&
+		len(outcome.Branches) == len(network.Branches) &&
+		len(outcome.DCLines) == len(network.DCLines) &&
+		len(outcome.Sections) == len(problem.Sections) &&
+		len(outcome.Generators) <= len(network.Generators)
 }
 
 type nodalResult struct {
@@ -88,7 +96,8 @@ func (n *nodalResult) checkParts() error {
 			continue
 		}
 		if !agree(bus.Price, bus.Energy+bus.Loss+bus.Congestion, nodalShare) || n.model == schemas.NodalDC && bus.Loss != 0 {
-			return fmt.Errorf("the parts of the price at bus %d are wrong: %g, %g and %g for %g", n.number(i), bus.Energy, bus.Loss, bus.Congestion, bus.Price)
+			return fmt.Errorf("the parts of the price at bus %d are wrong: %g, %g and %g for %g",
+				n.number(i), bus.Energy, bus.Loss, bus.Congestion, bus.Price)
 		}
 	}
 	for i, b := range n.Network.Branches {
@@ -109,10 +118,16 @@ type choice struct{ value, low, high float64 }
 func (c choice) check(gain, size float64) error {
 	above := c.value - c.low
 	below := c.high - c.value
-	switch slack, tolerance := nodalPower+nodalShare*math.Abs(c.value), nodalPrice+nodalShare*math.Abs(size); {
-	case !(above >= -slack && below >= -slack):
+	slack := nodalPower + nodalShare*math.Abs(c.value)
+	tolerance := nodalPrice + nodalShare*math.Abs(size)
+	// Each test is written so that NaN fails it.
+	within := above >= -slack && below >= -slack
+	noGainUp := below <= slack || gain <= tolerance || gain*below <= nodalGain
+	noGainDown := above <= slack || gain >= -tolerance || -gain*above <= nodalGain
+	switch {
+	case !within:
 		return fmt.Errorf("is at %.9g MW, outside %g to %g", c.value, c.low, c.high)
-	case !(gain <= tolerance || gain*below <= nodalGain) && below > slack, !(gain >= -tolerance || -gain*above <= nodalGain) && above > slack:
+	case !noGainUp || !noGainDown:
 		return fmt.Errorf("is at %.9g MW within %g to %g, though each MW more is worth %g", c.value, c.low, c.high, gain)
 	}
 	return nil
@@ -161,7 +176,8 @@ func (n *nodalResult) checkSections() error {
 	for i, section := range n.Sections {
 		flow := 0.0
 		for _, line := range section.Branches {
-			switch carried := n.outcome.Branches[line.Index]; {
+			carried := n.outcome.Branches[line.Index]
+			switch {
 			case n.model != schemas.NodalAC:
 				flow += direction(line) * (carried.Sent + carried.Received) / 2
 			case line.Reversed:
@@ -240,7 +256,8 @@ func (n *nodalResult) checkTotals() error {
 		losses += line.Sent - line.Received
 	}
 	if !agree(cost, n.outcome.Cost, nodalPrice) || !agree(losses, n.outcome.Losses, nodalPower) {
-		return fmt.Errorf("the cost is %g and the losses %g MW, but their parts add up to %g and %g", n.outcome.Cost, n.outcome.Losses, cost, losses)
+		return fmt.Errorf("the cost is %g and the losses %g MW, but their parts add up to %g and %g",
+			n.outcome.Cost, n.outcome.Losses, cost, losses)
 	}
 	return nil
 }

@@ -28,7 +28,8 @@ func (n *nodalResult) branch(index int) dcBranch {
 	if state.perDegree < 0 {
 		low, high = high, low
 	}
-	state.choice = choice{at(n.outcome.Buses[b.From].Angle - n.outcome.Buses[b.To].Angle), max(low, -b.Rating), min(high, b.Rating)}
+	flow := at(n.outcome.Buses[b.From].Angle - n.outcome.Buses[b.To].Angle)
+	state.choice = choice{value: flow, low: max(low, -b.Rating), high: min(high, b.Rating)}
 	return state
 }
 
@@ -40,7 +41,8 @@ func (n *nodalResult) checkBranches() error {
 		b := n.branch(i)
 		half := b.lossPerSquare * b.value * b.value / 2
 		if !agree(carried.Sent, b.value+half, nodalPower) || !agree(carried.Received, b.value-half, nodalPower) {
-			return fmt.Errorf("%s sends %g MW and delivers %g, but its angles give %g", n.Network.BranchName(i), carried.Sent, carried.Received, b.value)
+			return fmt.Errorf("%s sends %g MW and delivers %g, but its angles give %g",
+				n.Network.BranchName(i), carried.Sent, carried.Received, b.value)
 		}
 		if err := b.check(b.signed(carried.ShadowPrice), 0); err != nil {
 			return fmt.Errorf("%s %w", n.Network.BranchName(i), err)
@@ -66,8 +68,10 @@ func (n *nodalResult) checkAnglePrices() error {
 			gain = 0
 			tolerance = math.Inf(1)
 		}
-		gains[line.From], gains[line.To] = gains[line.From]+gain, gains[line.To]-gain
-		allowed[line.From], allowed[line.To] = allowed[line.From]+tolerance, allowed[line.To]+tolerance
+		gains[line.From] += gain
+		gains[line.To] -= gain
+		allowed[line.From] += tolerance
+		allowed[line.To] += tolerance
 	}
 	for bus, gain := range gains {
 		if !n.outcome.Buses[bus].Dead && !(math.Abs(gain) <= allowed[bus]) {

@@ -11,9 +11,11 @@ import (
 // startNodal hands a day's final books to the nodal workers. The summary waits for them.
 func (p *Pipeline) startNodal(ctx context.Context, job broker.Job, day *engine.Day, summary *schemas.Summary) error {
 	parts := p.partsOf(job.Day)
-	for i := 0; i < len(day.Books) && len(day.DayWide) > 0; i++ {
-		if err := parts.putBook(ctx, partFinal, &day.Books[i]); err != nil {
-			return err
+	if len(day.DayWide) > 0 { // or else the first books are final
+		for i := range day.Books {
+			if err := parts.putBook(ctx, partFinal, &day.Books[i]); err != nil {
+				return err
+			}
 		}
 	}
 	if err := parts.put(ctx, partSummary, 0, summary); err != nil {
@@ -45,7 +47,8 @@ func (p *Pipeline) priceNodes(ctx context.Context, job broker.Job, giveUp string
 	runs := engine.NodalRuns(trading)
 	books := make([]schemas.Book, len(runs[job.Number]))
 	for i, period := range runs[job.Number] {
-		if books[i], err = parts.book(ctx, kind, trading, period); err != nil {
+		books[i], err = parts.book(ctx, kind, trading, period)
+		if err != nil {
 			return err
 		}
 	}

@@ -52,6 +52,12 @@ func (d *dispatcher) addScenario(ctx context.Context, sequence uint64, fresh boo
 	return nil
 }
 
+func (d *dispatcher) forgetScenario(sequence uint64) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	delete(d.scenarios, sequence)
+}
+
 func (d *dispatcher) unsolved() []uint64 {
 	d.mu.Lock()
 	defer d.mu.Unlock()
@@ -70,14 +76,14 @@ func (d *dispatcher) watchScenarios(ctx context.Context) error {
 	for _, sequence := range unsolved {
 		subject := d.market.Subjects.Result(schemas.AllDays, schemas.StageFinal, schemas.TopicEquilibrium, int(sequence))
 		result, err := d.market.Last(ctx, broker.Results, subject)
-		if result != nil {
-			d.mu.Lock()
-			delete(d.scenarios, sequence)
-			d.mu.Unlock()
-		} else if err == nil {
-			err = d.market.Enqueue(ctx, scenarioJob(sequence, true))
-		}
 		if err != nil {
+			return err
+		}
+		if result != nil {
+			d.forgetScenario(sequence)
+			continue
+		}
+		if err := d.market.Enqueue(ctx, scenarioJob(sequence, true)); err != nil {
 			return err
 		}
 	}
