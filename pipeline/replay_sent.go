@@ -14,24 +14,30 @@ import (
 // rehearsing beside it. It holds them as runs of sequences.
 type sentSet struct {
 	mu   sync.Mutex
-	runs [][2]uint64
+	runs []span
 }
+
+// A span is the sequences from first to last.
+type span struct{ first, last uint64 }
 
 // send holds the lock until it knows the sequence, since the receipt may come first.
 func (s *sentSet) send(ctx context.Context, market *broker.Market, msg *nats.Msg) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	sequence, err := market.Send(ctx, msg)
-	if last := len(s.runs) - 1; last >= 0 && s.runs[last][1]+1 == sequence {
-		s.runs[last][1] = sequence
-	} else {
-		s.runs = append(s.runs, [2]uint64{sequence, sequence})
+	if err != nil {
+		return err
 	}
-	return err
+	if n := len(s.runs); n > 0 && s.runs[n-1].last+1 == sequence {
+		s.runs[n-1].last = sequence
+	} else {
+		s.runs = append(s.runs, span{sequence, sequence})
+	}
+	return nil
 }
 
 func (s *sentSet) has(sequence uint64) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return slices.ContainsFunc(s.runs, func(run [2]uint64) bool { return run[0] <= sequence && sequence <= run[1] })
+	return slices.ContainsFunc(s.runs, func(run span) bool { return run.first <= sequence && sequence <= run.last })
 }

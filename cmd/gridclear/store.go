@@ -63,7 +63,8 @@ func (f *storeFlags) with(cmd *cobra.Command, use func(context.Context, *nats.Co
 			cancel()
 		}
 	})
-	if err = use(ctx, conn); err != nil && wasRefused(conn) {
+	err = use(ctx, conn)
+	if err != nil && wasRefused(conn) {
 		return errRefused
 	}
 	return err

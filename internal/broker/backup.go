@@ -97,7 +97,8 @@ func (m *Market) snapshot(ctx context.Context, stream string, archive *zip.Write
 		switch {
 		case err != nil:
 		case len(chunk.Data) > 0:
-			if _, err = entry.Write(chunk.Data); err == nil && chunk.Reply != "" {
+			_, err = entry.Write(chunk.Data)
+			if err == nil && chunk.Reply != "" {
 				err = chunk.Respond(nil)
 			}
 		case slices.Contains([]string{"", "204"}, chunk.Header.Get("Status")):
@@ -214,7 +215,8 @@ func (m *Market) restore(ctx context.Context, archive *zip.Reader, s snapshot, r
 			return err
 		}
 		// An empty chunk ends the stream, and its answer is the verdict.
-		if err := m.call(ctx, target.Subject, chunk[:n], new(struct{})); err != nil || n == 0 {
+		err = m.call(ctx, target.Subject, chunk[:n], new(struct{}))
+		if err != nil || n == 0 {
 			return err
 		}
 	}

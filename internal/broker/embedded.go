@@ -158,7 +158,8 @@ func claim(dir string) (_ string, release func(), err error) {
 		return "", nil, err
 	}
 	lock := flock.New(filepath.Join(dir, "lock"))
-	if held, err := lock.TryLock(); err != nil || !held {
+	held, err := lock.TryLock()
+	if err != nil || !held {
 		return "", nil, errors.Join(fmt.Errorf("%s is in use by another process", dir), err)
 	}
 	return dir, func() { _ = lock.Unlock() }, nil
@@ -235,7 +236,8 @@ func (l *serverLog) Noticef(format string, args ...any) { l.Debugf(format, args.
 func (l *serverLog) Tracef(string, ...any)              {}
 
 func (l *serverLog) Errorf(format string, args ...any) {
-	if text := strings.ToLower(format); strings.Contains(text, "critical write error") || strings.Contains(text, "will be disabled") {
+	text := strings.ToLower(format)
+	if strings.Contains(text, "critical write error") || strings.Contains(text, "will be disabled") {
 		l.frozen.Store(true)
 	}
 	l.SugaredLogger.Errorf(format, args...)

@@ -74,12 +74,15 @@ func (f *follower) follow(ctx context.Context, subjects []string) error {
 	defer func() { _ = sub.Unsubscribe() }()
 
 	pull := fmt.Appendf(nil, `{"batch":%d,"max_bytes":%d,"expires":%d}`, pullMessages, pullBytes, pullTime)
-	for f.delivered = 0; err == nil; {
-		if err = m.Conn.PublishRequest("$JS.API.CONSUMER.MSG.NEXT."+name, sub.Subject, pull); err == nil {
-			err = f.drain(ctx)
+	f.delivered = 0
+	for {
+		if err := m.Conn.PublishRequest("$JS.API.CONSUMER.MSG.NEXT."+name, sub.Subject, pull); err != nil {
+			return err
+		}
+		if err := f.drain(ctx); err != nil {
+			return err
 		}
 	}
-	return err
 }
 
 // drain visits the messages of one pull.

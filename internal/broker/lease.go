@@ -28,7 +28,8 @@ func (m *Market) bucket(ctx context.Context, s Stream) (jetstream.KeyValue, erro
 		return nil, err
 	}
 	if s == lease {
-		config.TTL, config.Storage = leaseTime, transient(config.Replicas)
+		config.TTL = leaseTime
+		config.Storage = transient(config.Replicas)
 	}
 	return m.js.CreateKeyValue(ctx, config)
 }

@@ -93,7 +93,8 @@ func (m *Market) asking(ctx context.Context, subject string) (context.Context, c
 	ctx, cancel := bounded(ctx)
 	ctx, refuse := context.WithCancelCause(ctx)
 	look := every(ctx, refusalDelay, func() {
-		if last := m.Conn.LastError(); errors.Is(last, nats.ErrPermissionViolation) && strings.Contains(last.Error(), strconv.Quote(subject)) {
+		last := m.Conn.LastError()
+		if errors.Is(last, nats.ErrPermissionViolation) && strings.Contains(last.Error(), strconv.Quote(subject)) {
 			refuse(fmt.Errorf("this credential may not publish to %s", subject))
 		}
 	})

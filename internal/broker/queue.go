@@ -95,5 +95,8 @@ func keepAlive(msg jetstream.Msg) (stop func()) {
 	first := every(working, heartbeat, func() {
 		_ = msg.InProgress() // if this is lost the job runs twice, which is harmless
 	})
-	return func() { first.Stop(); done() }
+	return func() {
+		first.Stop()
+		done()
+	}
 }

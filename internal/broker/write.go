@@ -58,7 +58,8 @@ func (m *Market) WriteOnce(ctx context.Context, s Stream, body Body, first bool)
 func (m *Market) sendOnce(ctx context.Context, msg *nats.Msg) error {
 	msg.Header.Set(jetstream.ExpectedLastSubjSeqHeader, "0")
 	_, err := m.Send(ctx, msg)
-	if api := (*jetstream.APIError)(nil); errors.As(err, &api) && api.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequence {
+	var api *jetstream.APIError
+	if errors.As(err, &api) && api.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequence {
 		return nil
 	}
 	return err
@@ -69,7 +70,8 @@ func (m *Market) Send(ctx context.Context, msg *nats.Msg) (uint64, error) {
 	ctx, cancel := m.asking(ctx, msg.Subject)
 	defer cancel()
 	ack, err := m.js.PublishMsg(ctx, msg)
-	if api := (*jetstream.APIError)(nil); errors.As(err, &api) {
+	var api *jetstream.APIError
+	if errors.As(err, &api) {
 		return 0, refusedError{api}
 	}
 	if err != nil {

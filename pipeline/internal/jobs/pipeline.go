@@ -208,7 +208,8 @@ func (p *Pipeline) supervise(ctx context.Context, name string, consumer func(con
 		}
 		began := time.Now()
 		// A broker that has restarted has lost the streams in its memory.
-		if err = p.market.Create(ctx, p.config.Replicas); err == nil {
+		err = p.market.Create(ctx, p.config.Replicas)
+		if err == nil {
 			err = consumer(ctx)
 		}
 		if time.Since(began) > 10*longest {

@@ -107,7 +107,8 @@ func (p *Pipeline) replyWhatIf(job whatIfJob, answer *schemas.WhatIf, err error)
 		msg.Data, err = json.Marshal(answer)
 	}
 	if err == nil {
-		if err = p.market.Conn.PublishMsg(msg); errors.Is(err, nats.ErrMaxPayload) {
+		err = p.market.Conn.PublishMsg(msg)
+		if errors.Is(err, nats.ErrMaxPayload) {
 			err = refusal(http.StatusRequestEntityTooLarge, "the answer is too large for one message: ask about fewer periods")
 		}
 	}

@@ -55,7 +55,8 @@ func parseWhatIf(body []byte) (request schemas.WhatIfRequest, err error) {
 	}{Version: schemas.Version, Orders: []byte("[]")}
 	decoder := json.NewDecoder(bytes.NewReader(body))
 	decoder.DisallowUnknownFields()
-	if err = decoder.Decode(&envelope); err == nil && len(bytes.TrimSpace(body[decoder.InputOffset():])) > 0 {
+	err = decoder.Decode(&envelope)
+	if err == nil && len(bytes.TrimSpace(body[decoder.InputOffset():])) > 0 {
 		err = errors.New("it goes on after its JSON")
 	}
 	if err != nil {

@@ -134,10 +134,15 @@ func (l *Ledger) setNetwork(e Entry, effect *Effect) error {
 	return nil
 }
 
-// update offers a change to each open day whose gate has not passed.
+// update offers a change to each open day whose gate has not passed. The change reports whether it has altered the day's books.
 func (l *Ledger) update(e Entry, effect *Effect, change func(*day) bool) {
 	for _, name := range slices.Sorted(maps.Keys(l.open)) {
-		if d := l.open[name]; !d.trading.Late(e.Time) && change(d) {
+		d := l.open[name]
+		if d.trading.Late(e.Time) {
+			continue
+		}
+		booksChanged := change(d)
+		if booksChanged {
 			effect.Changed = append(effect.Changed, Change{Day: d.trading})
 		}
 	}
@@ -188,7 +193,9 @@ func decodeLinks(body []byte, day *schemas.TradingDay, standing bool) ([]schemas
 	if err := decodeControl(body, &event, &event.Version); err != nil {
 		return nil, err
 	}
-	if fault := (*submission.LinkError)(nil); errors.As(submission.ValidateLinks(day, event.Links, standing), &fault) {
+	err := submission.ValidateLinks(day, event.Links, standing)
+	var fault *submission.LinkError
+	if errors.As(err, &fault) {
 		return nil, &schemas.RejectedError{Rejection: fault.Rejection}
 	}
 	return event.Links, nil

@@ -105,7 +105,8 @@ func (l *Ledger) Apply(e Entry) (Effect, error) {
 
 // settle writes a rejection into the receipt, and returns any other error.
 func settle(receipt *schemas.Receipt, err error) error {
-	if fault := (*schemas.RejectedError)(nil); errors.As(err, &fault) {
+	var fault *schemas.RejectedError
+	if errors.As(err, &fault) {
 		receipt.Status = schemas.Rejected
 		receipt.Rejection = &fault.Rejection
 		return nil
