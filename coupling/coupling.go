@@ -2,7 +2,8 @@
 //
 // The packages below it hold the parts. Across space, netexport has the curves that
 // coupling sees, and zonal and dispersed each have a method. Across time, hydro and
-// blocks decide the orders that span a day.
+// blocks decide the orders that span a day. Package day puts them all together: it clears
+// a whole day, and checks the result.
 //
 // None of them does any I/O or changes its arguments, and all may be called from several
 // goroutines at once. Prices and volumes are in ticks: see [schemas.Units].

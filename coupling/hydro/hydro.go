@@ -11,6 +11,10 @@
 // The price that counts is the published one, in the plant's zone. Every trial
 // volume is judged on the zones' net export curves, and never on the orders.
 //
+// In symbols: let p(t, v) be that price in period t with volume v, which never rises
+// with v. The level rule chooses v(t) between 0 and the plant's limit, summing to its
+// energy, so that the greatest p(t, v(t)) is least, and then the fewest periods have it.
+//
 // Several plants are first solved together, for the greatest welfare. The rule
 // then applies to each in turn, with the others held where they are.
 package hydro
@@ -96,29 +100,26 @@ func Spread(ctx context.Context, day Day) (*Result, error) {
 	if err := day.check(); err != nil {
 		return nil, err
 	}
-	periods := day.Periods
-	orders := day.Orders
-	rule := day.Rule
-	plants := make([]Allocation, len(orders))
-	for i := range orders {
-		plants[i] = Allocation{Order: &orders[i], Volumes: make([]schemas.Power, len(periods))}
+	plants := make([]Allocation, len(day.Orders))
+	for i := range day.Orders {
+		plants[i] = Allocation{Order: &day.Orders[i], Volumes: make([]schemas.Power, len(day.Periods))}
 	}
 	slices.SortFunc(plants, func(a, b Allocation) int {
 		return cmp.Or(strings.Compare(a.Order.ID, b.Order.ID), a.Order.Compare(b.Order))
 	})
-	markets := make([]market, len(periods))
-	for i, period := range periods {
-		if err := markets[i].open(ctx, period, orders); err != nil {
+	markets := make([]market, len(day.Periods))
+	for i, period := range day.Periods {
+		if err := markets[i].open(ctx, period, day.Orders); err != nil {
 			return nil, err
 		}
 	}
-	if len(plants) > 1 || rule == schemas.HydroWelfare {
+	if len(plants) > 1 || day.Rule == schemas.HydroWelfare {
 		if err := solveJointly(ctx, markets, plants); err != nil {
 			return nil, err
 		}
 	}
 	for i := range plants {
-		if err := newTurn(ctx, markets, &plants[i], rule).run(); err != nil {
+		if err := newTurn(ctx, markets, &plants[i], day.Rule).run(); err != nil {
 			return nil, err
 		}
 	}
@@ -131,7 +132,8 @@ func (d *Day) check() error {
 	}
 	for i := range d.Orders {
 		o := &d.Orders[i]
-		if o.Kind != schemas.KindHydro || o.Side != schemas.Sell || len(o.Steps) != 1 || o.Terms == nil || min(energy(o), o.Terms.MaxPower) < 0 {
+		wellFormed := o.Kind == schemas.KindHydro && o.Side == schemas.Sell && len(o.Steps) == 1 && o.Terms != nil
+		if !wellFormed || energy(o) < 0 || o.Terms.MaxPower < 0 {
 			return fmt.Errorf("order %s is not a hydro offer with one step of energy and a limit in its terms", o.ID)
 		}
 	}
@@ -145,7 +147,8 @@ func commit(markets []market, plants []Allocation) *Result {
 		firm[p] = *plants[p].Order
 		firm[p].Steps = nil
 		for i, volume := range plants[p].Volumes {
-			if book := markets[i].book; volume > 0 {
+			book := markets[i].book
+			if volume > 0 {
 				firm[p].Steps = append(firm[p].Steps, schemas.Step{
 					Period: int32(book.Period), Pricing: schemas.Firm, Price: book.Limits.Floor, Quantity: volume,
 				})
@@ -157,7 +160,7 @@ func commit(markets []market, plants []Allocation) *Result {
 	for i := range markets {
 		books[i] = markets[i].book.With(firm...)
 	}
-	return &Result{plants, books}
+	return &Result{Plants: plants, Books: books}
 }
 
 func energy(order *schemas.Order) schemas.Power { return order.Steps[0].Quantity }

@@ -51,8 +51,10 @@ func (t *turn) fewestToWake(priced, idle []*outlet, overflow schemas.Power) (bes
 			try(append(slices.Clip(woken), others[0]), others[1:])
 			try(woken, others[1:])
 		default:
-			if p := t.rehearse(slices.Concat(priced, woken)); tried == 0 || p.below(lowest) {
-				best, lowest = woken, p
+			reached := t.rehearse(slices.Concat(priced, woken))
+			if tried == 0 || reached.below(lowest) {
+				best = woken
+				lowest = reached
 			}
 			tried++
 		}

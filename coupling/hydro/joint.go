@@ -22,8 +22,8 @@ func solveJointly(ctx context.Context, markets []market, plants []Allocation) er
 	arcs := 0
 	for i := range markets {
 		limits = limits.Union(markets[i].book.Limits)
-		curves = curves + len(markets[i].Curves)
-		arcs = arcs + len(markets[i].Arcs) + len(plants)
+		curves += len(markets[i].Curves)
+		arcs += len(markets[i].Arcs) + len(plants)
 	}
 	day := graph.Market{Curves: make([]merit.Curve, 0, curves), Arcs: make([]graph.Arc, 0, arcs)}
 	for _, plant := range plants {
@@ -35,22 +35,28 @@ func solveJointly(ctx context.Context, markets []market, plants []Allocation) er
 		first := len(day.Curves)
 		day.Curves = append(day.Curves, m.downTo(limits.Floor)...)
 		for _, arc := range m.Arcs {
-			arc.From = first + arc.From
-			arc.To = first + arc.To
+			arc.From += first
+			arc.To += first
 			day.Arcs = append(day.Arcs, arc)
 		}
 		for p, plant := range plants {
 			if zone, ok := m.zone(plant.Order.Zone); ok {
 				feeds[t] = append(feeds[t], feed{len(day.Arcs), zone, &plant.Volumes[t]})
-				day.Arcs = append(day.Arcs, graph.Arc{From: p, To: first + zone, Capacity: min(plant.Order.Terms.MaxPower, energy(plant.Order))})
+				most := min(plant.Order.Terms.MaxPower, energy(plant.Order))
+				day.Arcs = append(day.Arcs, graph.Arc{From: p, To: first + zone, Capacity: most})
 			}
 		}
 	}
-	e, err := couple(ctx, day)
-	for t := 0; t < len(markets) && err == nil; t++ {
-		err = markets[t].admit(ctx, feeds[t], e.Flows)
+	equilibrium, err := couple(ctx, day)
+	if err != nil {
+		return err
 	}
-	return err
+	for t := range markets {
+		if err := markets[t].admit(ctx, feeds[t], equilibrium.Flows); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // A feed is the arc from a reservoir to its zone in one period.
@@ -77,7 +83,8 @@ func (m *market) admit(ctx context.Context, feeds []feed, flows []schemas.Flow) 
 		m.add(f.zone, -*f.volume)
 	}
 	for _, f := range feeds {
-		if *f.volume, err = m.mostThatFits(ctx, f.zone, 0, *f.volume); err != nil {
+		*f.volume, err = m.mostThatFits(ctx, f.zone, 0, *f.volume)
+		if err != nil {
 			return err
 		}
 		m.add(f.zone, *f.volume)

@@ -57,11 +57,13 @@ func (m *market) open(ctx context.Context, period Period, plants []schemas.Order
 	m.zones = period.Curves
 	m.outcome = period.Outcome
 	if m.zones == nil {
-		if m.zones, err = auction.Curves(m.book); err != nil {
+		m.zones, err = auction.Curves(m.book)
+		if err != nil {
 			return err
 		}
 	}
-	if m.Market, err = graph.New(m.zones, m.book.Links, m.book.FixedPrices); err != nil {
+	m.Market, err = graph.New(m.zones, m.book.Links, m.book.FixedPrices)
+	if err != nil {
 		return err
 	}
 	m.transport = !m.Plain()
@@ -89,7 +91,8 @@ const unlimited = 4*schemas.MaxPower + 1
 // exceed is none: it must not cut what a step is said to need. But a fixed price has
 // no end, and no step.
 func (m *market) limit(plant *schemas.Order) schemas.Power {
-	if _, fixed := m.book.FixedPrices[plant.Zone]; fixed || plant.Terms.MaxPower < energy(plant) {
+	_, fixed := m.book.FixedPrices[plant.Zone]
+	if fixed || plant.Terms.MaxPower < energy(plant) {
 		return min(plant.Terms.MaxPower, energy(plant))
 	}
 	return unlimited

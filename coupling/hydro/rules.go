@@ -1,6 +1,7 @@
 package hydro
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/gridclear/gridclear/internal/market/share"
@@ -32,7 +33,8 @@ func (t *turn) level() {
 	reached := t.price
 	missed := max(t.next, floor-1)
 	for reached-missed > 1 {
-		if middle := missed + (reached-missed)/2; t.step(t.group, middle) {
+		middle := missed + (reached-missed)/2
+		if t.step(t.group, middle) {
 			reached = middle
 		} else {
 			missed = middle
@@ -40,12 +42,16 @@ func (t *turn) level() {
 	}
 
 	costs := make([]schemas.Power, len(t.group))
+	cheapestFirst := make([]int, len(t.group))
 	for i, o := range t.group {
-		costs[i] = -o.need(missed)
+		costs[i] = o.need(missed)
+		cheapestFirst[i] = i
 	}
-	for _, i := range share.Largest(costs) {
-		if o := t.group[i]; -costs[i] <= min(t.left, o.room()) {
-			t.give(o, -costs[i])
+	slices.SortStableFunc(cheapestFirst, func(i, j int) int { return cmp.Compare(costs[i], costs[j]) })
+	for _, i := range cheapestFirst {
+		o := t.group[i]
+		if costs[i] <= min(t.left, o.room()) {
+			t.give(o, costs[i])
 		}
 	}
 	t.giveEach(t.group, equalParts(t.left, needs(t.group, missed)))
@@ -58,15 +64,17 @@ func (t *turn) welfare() {
 	}
 }
 
+// equal gives the dearest periods equal parts.
 func (t *turn) equal() {
-	highest, _ := t.lastStep()
-	t.giveEach(highest, equalParts(t.left, rooms(highest)))
+	dearest, _ := t.lastStep()
+	t.giveEach(dearest, equalParts(t.left, rooms(dearest)))
 }
 
+// proportional gives the dearest periods each the same share of what it needs for the next step.
 func (t *turn) proportional() {
-	highest, target := t.lastStep()
-	parts := needs(highest, target)
-	t.giveEach(highest, share.ProRata(min(t.left, sum(parts)), parts))
+	dearest, target := t.lastStep()
+	parts := needs(dearest, target)
+	t.giveEach(dearest, share.ProRata(min(t.left, sum(parts)), parts))
 }
 
 // lastStep takes the steps that remain between the group's own prices. It returns
@@ -75,15 +83,19 @@ func (t *turn) lastStep() (outlets []*outlet, target schemas.Price) {
 	for t.err == nil {
 		open := withRoom(t.group)
 		price := highest(open)
-		outlets, target = nil, t.next
+		outlets = nil
+		target = t.next
 		for _, o := range open {
-			if own := o.price(o.volume); own == price {
+			own := o.price(o.volume)
+			if own == price {
 				outlets = append(outlets, o)
 			} else {
 				target = max(target, own)
 			}
 		}
-		if left := t.left; target == bottom || !t.step(outlets, target) || t.left == left {
+		before := t.left
+		stepped := target != bottom && t.step(outlets, target)
+		if !stepped || t.left == before {
 			t.record(Whole, price)
 			t.price = price
 			break
@@ -102,8 +114,8 @@ func equalParts(total schemas.Power, limits []schemas.Power) []schemas.Power {
 		if limit > each {
 			break
 		}
-		total = total - limit
-		sharers = sharers - 1
+		total -= limit
+		sharers--
 	}
 	parts := make([]schemas.Power, len(limits))
 	total -= each * sharers

@@ -66,12 +66,14 @@ func (m *market) fits(ctx context.Context, zone int, volume schemas.Power) (bool
 	c, err := couple(ctx, m.Market)
 	if errors.Is(err, netexport.ErrFirmVolume) {
 		return false, nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return false, err
 	}
 	for i, curtailed := range m.curtailedIn(c) {
 		// What is curtailed anyway may be rounded to either side.
-		if anyway := m.curtailed[i]; curtailed > anyway+min(anyway, 1) {
+		anyway := m.curtailed[i]
+		if curtailed > anyway+min(anyway, 1) {
 			return false, nil
 		}
 	}
@@ -80,7 +82,9 @@ func (m *market) fits(ctx context.Context, zone int, volume schemas.Power) (bool
 
 // mostThatFits returns the greatest volume that fits, from most down, or else least.
 func (m *market) mostThatFits(ctx context.Context, zone int, least, most schemas.Power) (schemas.Power, error) {
-	for volume, over := most, most+1; over > least+1; {
+	volume := most
+	over := most + 1 // the least that is known not to fit
+	for over > least+1 {
 		fits, err := m.fits(ctx, zone, volume)
 		switch {
 		case err != nil:
@@ -101,7 +105,8 @@ func (m *market) mostThatFits(ctx context.Context, zone int, least, most schemas
 // trim narrows an outlet's bounds to volumes that fit. If not even the least does,
 // the outlet keeps the volume that it had before the turn.
 func (o *outlet) trim() {
-	ctx, m := o.turn.ctx, o.market
+	ctx := o.turn.ctx
+	m := o.market
 	for _, least := range []schemas.Power{o.least, min(o.least+1, o.most)} {
 		fits, err := m.fits(ctx, o.zone, least)
 		o.turn.fail(err)

@@ -33,7 +33,8 @@ type turn struct {
 func newTurn(ctx context.Context, markets []market, plant *Allocation, rule schemas.HydroRule) *turn {
 	t := &turn{ctx: ctx, plant: plant, rule: rule}
 	for i := range markets {
-		if zone, ok := markets[i].zone(plant.Order.Zone); ok && t.err == nil {
+		zone, ok := markets[i].zone(plant.Order.Zone)
+		if ok && t.err == nil {
 			markets[i].add(zone, -plant.Volumes[i])
 			o := &outlet{turn: t, market: &markets[i], index: i, zone: zone}
 			o.survey(markets[i].limit(plant.Order))
@@ -48,8 +49,11 @@ func (t *turn) fail(err error) { t.err = cmp.Or(t.err, err) }
 
 // run spreads the volume, and puts it back into the markets.
 func (t *turn) run() error {
-	for again := true; again && t.err == nil; again = !t.confirm() {
+	for t.err == nil {
 		t.spread()
+		if t.confirm() {
+			break
+		}
 	}
 	for _, o := range t.outlets {
 		t.plant.Volumes[o.index] = o.volume
@@ -91,7 +95,8 @@ func (t *turn) spread() {
 // period at the least volume that reaches the waiting one's price.
 func (t *turn) descend(waiting []*outlet, stepped func(schemas.Price)) {
 	slices.SortStableFunc(waiting, func(a, b *outlet) int { return cmp.Compare(b.top, a.top) })
-	for t.group = nil; ; {
+	t.group = nil
+	for {
 		t.price = waiting[0].top
 		for len(waiting) > 0 && waiting[0].top == t.price {
 			t.group = append(t.group, waiting[0])
