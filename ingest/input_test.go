@@ -44,7 +44,8 @@ func ExampleRecording_Input() {
 		log.Fatal(err)
 	}
 	// Output:
-	// x
+	// 2025-04-01 NORTH 1700
+	// 2025-04-01 SOUTH 1700
 }
 
 const inputDay = "2025-04-01"
