@@ -10,6 +10,7 @@ import (
 
 	"github.com/gridclear/gridclear/ingest/internal/exchange"
 	"github.com/gridclear/gridclear/ingest/internal/table"
+	"github.com/gridclear/gridclear/internal/catalog"
 	"github.com/gridclear/gridclear/internal/files/input"
 )
 
@@ -143,7 +144,7 @@ var resultMarks = [][]string{
 func isResult(file input.File) bool {
 	line, _, _ := strings.Cut(file.HeadText(), "\n")
 	names := strings.FieldsFunc(strings.ToLower(line), func(r rune) bool { return strings.ContainsRune(",;\t\r\"", r) })
-	return slices.ContainsFunc(resultMarks, func(marks []string) bool {
+	return catalog.IsHeader(names) || slices.ContainsFunc(resultMarks, func(marks []string) bool {
 		return !slices.ContainsFunc(marks, func(mark string) bool { return !slices.Contains(names, mark) })
 	})
 }
