@@ -97,7 +97,7 @@ func (f *finishedDays) day(ctx context.Context, name schemas.Day) (*finishedDay,
 		return nil, err
 	}
 	f.days[name] = day
-	f.size = f.size + day.summary.Periods
+	f.size += day.summary.Periods
 	return day, nil
 }
 
@@ -117,6 +117,6 @@ func (f *finishedDays) period(ctx context.Context, day *finishedDay, n int) (*en
 		return nil, err
 	}
 	day.periods[n] = p
-	f.size = f.size + p.Size()
+	f.size += p.Size()
 	return p, nil
 }
