@@ -30,12 +30,19 @@ func tiedTriangle(t *testing.T) (*exchange, []publish.Event) {
 	return x, x.clear(day)
 }
 
-// resplit gives a so many of the 150 MW, with the flows and angles that follow.
+// redispatch gives a so many of the 150 MW, and b the rest.
+func redispatch(r *publish.Results, a float64) {
+	dispatched := map[string]float64{"a": a, "b": 150 - a, "c": 150}
+	for _, d := range r.Dispatch {
+		d.Orders[0].Dispatched = schemas.Round(dispatched[d.Participant], 3)
+	}
+}
+
+// resplit is redispatch, with the flows and angles that follow.
 func resplit(r *publish.Results, a float64) {
 	const degreesPerMW = 0.001 * 180 / math.Pi
 	b := 150 - a
-	r.Dispatch[0].Orders[0].Dispatched = schemas.Round(a, 3)
-	r.Dispatch[1].Orders[0].Dispatched = schemas.Round(b, 3)
+	redispatch(r, a)
 	lines := r.Lines[0].Lines
 	lines[0].Flow = (a - b) / 3
 	lines[1].Flow = (2*a + b) / 3
@@ -77,8 +84,7 @@ func TestVerifyJudgesAnotherNodalResult(t *testing.T) {
 			}
 		}},
 		"a dispatch that is not the flows'": {a: 72, want: "dispatched is 80, and recomputed 72", spoil: func(r *publish.Results) {
-			r.Dispatch[0].Orders[0].Dispatched = "80"
-			r.Dispatch[1].Orders[0].Dispatched = "70"
+			redispatch(r, 80)
 		}},
 		"a wrong average price": {a: 72, want: "nodes[2].averageprice is 12, and recomputed 10", spoil: func(r *publish.Results) {
 			r.Nodal[0].Nodes[2].AveragePrice = 12

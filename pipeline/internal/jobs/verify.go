@@ -1,8 +1,10 @@
 package jobs
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/nats-io/nats.go"
 
@@ -64,7 +66,9 @@ func storedResults(ctx context.Context, conn *nats.Conn, id string, day schemas.
 	}
 	private, err := reader.AllPrivate(ctx, day)
 	stored := map[string]*publish.Event{}
-	for _, e := range append(public, private...) {
+	events := append(public, private...)
+	slices.SortFunc(events, func(a, b publish.Event) int { return cmp.Compare(a.Sequence, b.Sequence) }) // a subject's last counts
+	for _, e := range events {
 		if e.Stage != schemas.StageIndicative {
 			stored[e.Subject(id)] = &e
 		}
