@@ -54,8 +54,8 @@ func Finish(ctx context.Context, in *Input, periods []Period) (*Result, error) {
 	if err := in.check(); err != nil {
 		return nil, err
 	}
-	if len(periods) != len(in.Books) {
-		return nil, fmt.Errorf("%d periods are cleared, and the day has %d", len(periods), len(in.Books))
+	if err := in.checkCleared(periods); err != nil {
+		return nil, err
 	}
 	result := &Result{Periods: slices.Clone(periods)}
 	var failure error

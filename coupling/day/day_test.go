@@ -152,6 +152,21 @@ func TestFinishChecksWhatItKeeps(t *testing.T) {
 	}
 }
 
+func TestFinishRefusesOtherPeriods(t *testing.T) {
+	in := load(t, twoHours)
+	reversed := firstStage(t, in)
+	slices.Reverse(reversed)
+	for want, periods := range map[string][]day.Period{
+		"0 periods are cleared, and the day has 24":        nil,
+		"period 1 must have either an outcome or an error": make([]day.Period, 24),
+		"period 1 was cleared from another book":           reversed,
+	} {
+		if _, err := day.Finish(t.Context(), in, periods); err == nil || err.Error() != want {
+			t.Errorf("got  %v\nwant %s", err, want)
+		}
+	}
+}
+
 // firstStage clears the periods as workers hand them on: without their curves.
 func firstStage(t *testing.T, in *day.Input) []day.Period {
 	periods := make([]day.Period, len(in.Books))

@@ -89,6 +89,22 @@ func (in *Input) check() error {
 	return nil
 }
 
+// checkCleared refuses periods that [ClearPeriod] cannot have made of the input's books.
+func (in *Input) checkCleared(periods []Period) error {
+	if len(periods) != len(in.Books) {
+		return fmt.Errorf("%d periods are cleared, and the day has %d", len(periods), len(in.Books))
+	}
+	for i := range periods {
+		switch period := &periods[i]; {
+		case (period.Outcome == nil) == (period.Err == nil):
+			return fmt.Errorf("period %d must have either an outcome or an error", i+1)
+		case period.Book.Period != i+1 || len(period.Book.Orders) != len(in.Books[i].Orders):
+			return fmt.Errorf("period %d was cleared from another book", i+1)
+		}
+	}
+	return nil
+}
+
 func checkBook(book *schemas.Book, period int) error {
 	if book.Period != period {
 		return fmt.Errorf("the book of period %d is in the place of period %d", book.Period, period)
