@@ -26,6 +26,10 @@ const (
 	corrections = 3
 )
 
+// dcTolerance is in MW. Its relative part is a few roundings, and counts only where a
+// column stands at farthest.
+var dcTolerance = simplex.Tolerance{Absolute: 1e-7, Relative: 2e-15}
+
 // A dcSolver solves the dc model with step costs as a linear program. Its columns are
 // the DC lines' flows, then the output at each bus that has offers. Its rows are each
 // island's balance, then the watched flows: those that some dispatch has overloaded,
@@ -57,7 +61,7 @@ func (s *dcSolver) solveSteps(ctx context.Context, p *schemas.NodalProblem, o *s
 	_, _ = s.dispatch(ctx, demand, nudge)
 	result, err := s.dispatch(ctx, demand, 0)
 	if proof, found := errors.AsType[*simplex.InfeasibleError](err); found {
-		return s.explain(proof.Weights, demand)
+		return s.explain(proof, demand)
 	} else if err != nil {
 		return err
 	}
@@ -91,14 +95,23 @@ func (s *dcSolver) setOffers(offers []schemas.Offer) {
 	}
 	for i, bus := range s.buses {
 		s.curves[i] = newCurve(offers, at[bus])
-		s.program.SetCost(len(s.DCLines)+i, s.curves[i].points, s.curves[i].prices)
+		cost := simplex.Cost{Breaks: s.curves[i].points, Slopes: s.curves[i].prices}
+		s.program.SetCost(len(s.DCLines)+i, cost.RestingAt(0))
 	}
 }
 
+// columns returns the number of columns, from which the program numbers its rows on.
+func (s *dcSolver) columns() int { return len(s.DCLines) + len(s.buses) }
+
+// newProgram starts a program whose buses have no offers yet. Every column rests at 0, so
+// that none runs to a stand-in for infinity where that gains nothing.
 func (s *dcSolver) newProgram() {
-	s.program = simplex.New(len(s.DCLines) + len(s.buses))
-	for i, line := range s.DCLines {
-		s.program.SetCost(i, []float64{finite(line.Min), finite(line.Max)}, []float64{line.Price})
+	s.program = simplex.New(dcTolerance)
+	for _, line := range s.DCLines {
+		s.program.AddVariable(simplex.Linear(finite(line.Min), finite(line.Max), line.Price).RestingAt(0))
+	}
+	for range s.buses {
+		s.program.AddVariable(simplex.Linear(0, 0, 0))
 	}
 	for row := range len(s.reference) + len(s.watched) {
 		s.addRow(row)
@@ -211,22 +224,27 @@ func (s *dcSolver) watchOverloads(flows []float64) bool {
 func (s *dcSolver) addRow(row int) {
 	weights := make([]float64, len(s.reference)+len(s.watched))
 	weights[row] = 1
-	s.program.AddRow(s.entries(s.combine(weights)), 0, 0)
+	entries := make([]simplex.Entry, s.columns())
+	for column, value := range s.entries(s.combine(weights)) {
+		entries[column] = simplex.Entry{Index: column, Value: value}
+	}
+	s.program.AddRow(simplex.Linear(0, 0, 0), entries...)
 }
 
 // setBounds lets each row move from its activity as far as its flow may move from the
 // power flow's. That brings in the demand, and corrects the rows' rounding. It returns
 // the most by which a row must move.
 func (s *dcSolver) setBounds(surplus, flows []float64) (worst float64) {
-	for row := range surplus {
-		balanced := s.program.Activity(row) - surplus[row]
-		s.program.SetBounds(row, balanced, balanced)
-		worst = max(worst, math.Abs(surplus[row]))
+	for island := range surplus {
+		row := s.columns() + island
+		balanced := s.program.Value(row) - surplus[island]
+		s.program.SetCost(row, simplex.Linear(balanced, balanced, 0))
+		worst = max(worst, math.Abs(surplus[island]))
 	}
 	for i, flow := range s.watched {
-		row := len(surplus) + i
-		offset := s.program.Activity(row) - flows[flow]
-		s.program.SetBounds(row, finite(s.low[flow])+offset, finite(s.high[flow])+offset)
+		row := s.columns() + len(surplus) + i
+		offset := s.program.Value(row) - flows[flow]
+		s.program.SetCost(row, simplex.Linear(finite(s.low[flow])+offset, finite(s.high[flow])+offset, 0))
 		worst = max(worst, s.excess(flow, flows))
 	}
 	return worst
@@ -236,7 +254,7 @@ func (s *dcSolver) setBounds(surplus, flows []float64) (worst float64) {
 func (s *dcSolver) price(result *solution) {
 	duals := make([]float64, len(s.reference)+len(s.watched))
 	for row := range duals {
-		duals[row] = s.program.Dual(row)
+		duals[row] = s.program.Dual(s.columns() + row)
 	}
 	prices, perDCLine := s.combine(duals)
 	result.prices = prices

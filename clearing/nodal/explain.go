@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/gridclear/gridclear/internal/numeric/simplex"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -19,8 +20,12 @@ const (
 	faint = 1e-6
 )
 
-// explain says why there is no dispatch, given the weights of the rows that conflict.
-func (s *dcSolver) explain(weights, demand []float64) error {
+// explain says why there is no dispatch, given the rows that conflict.
+func (s *dcSolver) explain(proof *simplex.InfeasibleError, demand []float64) error {
+	weights := make([]float64, len(s.reference)+len(s.watched))
+	for _, row := range proof.Rows {
+		weights[row.Index-s.columns()] = row.Value
+	}
 	least := faint * floats.Norm(weights, math.Inf(1))
 	inProof := func(weight float64) bool { return math.Abs(weight) > least }
 	var names []string
@@ -44,8 +49,8 @@ func (s *dcSolver) explain(weights, demand []float64) error {
 	}
 	for i, bus := range s.buses {
 		if points := s.curves[i].points; inProof(weights[s.of[bus]]) {
-			low = low + points[0]
-			high = high + points[len(points)-1]
+			low += points[0]
+			high += points[len(points)-1]
 		}
 	}
 	where := ""

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/gridclear/gridclear/coupling/blocks/internal/lp"
+	"github.com/gridclear/gridclear/internal/numeric/simplex"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -64,8 +64,8 @@ func (c *curve) add(order *schemas.Order, limits schemas.Limits) {
 type chord struct{ from, to, slope float64 }
 
 // staircase returns the cost of the curve's volume, and the chords in it.
-func (c *curve) staircase(expected float64) (lp.Cost, []chord) {
-	cost := lp.Cost{Breaks: []float64{c.volume}, Start: c.cost}
+func (c *curve) staircase(expected float64) (simplex.Cost, []chord) {
+	cost := simplex.Cost{Breaks: []float64{c.volume}, Start: c.cost}
 	add := func(price, volume float64) {
 		last := len(cost.Slopes)
 		if last > 0 && cost.Slopes[last-1] == price {

@@ -16,7 +16,7 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-var seeds = flag.Int("seeds", 100, "small markets of each shape to enumerate")
+var seeds = flag.Int("seeds", 150, "small markets of each shape to enumerate")
 
 func seedCount() int {
 	if testing.Short() {

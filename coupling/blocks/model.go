@@ -3,15 +3,16 @@ package blocks
 import (
 	"math"
 
-	"github.com/gridclear/gridclear/coupling/blocks/internal/lp"
+	"github.com/gridclear/gridclear/internal/numeric/simplex"
 	"github.com/gridclear/gridclear/schemas"
 )
 
 // A model is the relaxation: the least cost, which is welfare negated, at which
 // every node balances, if each choice may run at any ratio and need not earn.
-// Node n has row n, whose own variable is the net export of its book's orders.
+// Node n has row n, whose activity is the net export of its book's orders: what links
+// take away, less what choices and plants bring.
 type model struct {
-	lp.Problem
+	*simplex.Program
 	*market
 	// ratio holds each choice's variable.
 	ratio []int
@@ -20,6 +21,10 @@ type model struct {
 	// expected holds the price near which ramps are cut finest, for each node.
 	expected []float64
 }
+
+// tolerance suits volumes in ticks: a row may be off by a few thousand roundings of the
+// largest volume, which is still far less than a tick.
+var tolerance = simplex.Tolerance{Absolute: 1e-8, Relative: 1e-12}
 
 type link struct{ variable, from, to int }
 
@@ -30,7 +35,7 @@ type ramp struct {
 }
 
 func newModel(m *market, books []schemas.Book, reach span, expected []float64) *model {
-	md := &model{market: m, expected: expected}
+	md := &model{Program: simplex.New(tolerance), market: m, expected: expected}
 	volumes := make([]float64, len(books))
 	for i := range books {
 		volumes[i] = md.addZones(i, &books[i])
@@ -41,10 +46,11 @@ func newModel(m *market, books []schemas.Book, reach span, expected []float64) *
 		}
 	}
 	for _, plant := range m.plants {
-		reservoir := md.Row(lp.Linear(-float64(plant.Steps[0].Quantity), 0, 0))
+		reservoir := md.AddRow(simplex.Linear(-float64(plant.Steps[0].Quantity), 0, 0))
 		for i := range books {
 			most := float64(min(plant.Terms.MaxPower, plant.Steps[0].Quantity))
-			md.Variable(lp.Linear(0, most, float64(books[i].Limits.Floor)), entry(m.node(i, plant.Zone), 1), entry(reservoir, 1))
+			cost := simplex.Linear(0, most, float64(books[i].Limits.Floor))
+			md.AddVariable(cost, entry(m.node(i, plant.Zone), -1), entry(reservoir, -1))
 			volumes[i] += most
 		}
 	}
@@ -55,7 +61,7 @@ func newModel(m *market, books []schemas.Book, reach span, expected []float64) *
 	return md
 }
 
-func entry(row int, value float64) lp.Entry { return lp.Entry{Index: row, Value: value} }
+func entry(row int, value float64) simplex.Entry { return simplex.Entry{Index: row, Value: value} }
 
 // addZones adds a book's rows, and returns the sum of its quantities.
 func (md *model) addZones(index int, book *schemas.Book) (volume float64) {
@@ -69,7 +75,7 @@ func (md *model) addZones(index int, book *schemas.Book) (volume float64) {
 	}
 	for i := range curves {
 		cost, chords := curves[i].staircase(md.expected[md.first[index]+i])
-		md.addRamp(md.Own(md.Row(cost)), chords)
+		md.addRamp(md.AddRow(cost), chords)
 	}
 	return volume
 }
@@ -95,14 +101,14 @@ func (md *model) addLinks(index int, volume float64) {
 		var flow curve
 		flow.rise(float64(l.Tariff), float64(l.Tariff)+l.Slope*capacity, capacity)
 		cost, chords := flow.staircase(md.expected[to]*(1-l.Loss) - md.expected[from])
-		variable := md.Variable(cost, entry(from, -1), entry(to, 1-l.Loss))
+		variable := md.AddVariable(cost, entry(from, 1), entry(to, l.Loss-1))
 		md.addRamp(variable, chords)
 		md.links = append(md.links, link{variable, from, to})
-		endless = endless + capacity
+		endless += capacity
 	}
 	for i, zone := range book.Zones {
 		if price, fixed := book.FixedPrices[zone]; fixed {
-			md.Variable(lp.Linear(-endless, endless, float64(price)), entry(md.first[index]+i, 1))
+			md.AddVariable(simplex.Linear(-endless, endless, float64(price)), entry(md.first[index]+i, -1))
 		}
 	}
 }
@@ -110,22 +116,23 @@ func (md *model) addLinks(index int, volume float64) {
 // addChoices adds the ratios. The rows that tie them together are scaled to their
 // volumes, as the balances are.
 func (md *model) addChoices(reach span) {
-	entries := make([][]lp.Entry, len(md.choices))
+	entries := make([][]simplex.Entry, len(md.choices))
 	mean := func(i int) float64 { return max(1, md.choices[i].size/float64(max(1, len(md.choices[i].pieces)))) }
 	for _, group := range md.groups {
 		if len(group) < 2 {
 			continue
 		}
 		scale := mean(group[0])
-		row := md.Row(lp.Linear(-scale, 0, 0))
+		row := md.AddRow(simplex.Linear(-scale, 0, 0))
 		for _, i := range group {
-			entries[i] = append(entries[i], entry(row, scale))
+			entries[i] = append(entries[i], entry(row, -scale))
 		}
 	}
 	for i, c := range md.choices {
 		if elder := c.elder(); elder != none {
-			row := md.Row(lp.Linear(0, mean(i), 0))
-			entries[i], entries[elder] = append(entries[i], entry(row, mean(i))), append(entries[elder], entry(row, -mean(i)))
+			row := md.AddRow(simplex.Linear(0, mean(i), 0))
+			entries[i] = append(entries[i], entry(row, -mean(i)))
+			entries[elder] = append(entries[elder], entry(row, mean(i)))
 		}
 	}
 	for i := range md.choices {
@@ -136,10 +143,10 @@ func (md *model) addChoices(reach span) {
 // addChoice adds a choice's ratio. A complex order's step that is always in the
 // money goes with the ratio, one that never is is left out, and any other has a
 // variable of its own, of at most its quantity times the ratio.
-func (md *model) addChoice(c *choice, entries []lp.Entry, reach span) int {
+func (md *model) addChoice(c *choice, entries []simplex.Entry, reach span) int {
 	cost := c.fixedCost.Float()
 	sign := float64(c.sign)
-	var balances []lp.Entry
+	var balances []simplex.Entry
 	hopeless := md.hopeless(c, reach)
 	for _, p := range c.pieces {
 		quantity := float64(p.Quantity)
@@ -149,17 +156,17 @@ func (md *model) addChoice(c *choice, entries []lp.Entry, reach span) int {
 		case p.firm() || price < sign*float64(reach.best(-c.sign)[p.node]):
 			cost += price * quantity
 			if last >= 0 && balances[last].Index == p.node {
-				balances[last].Value += sign * quantity
+				balances[last].Value -= sign * quantity
 			} else {
-				balances = append(balances, entry(p.node, sign*quantity))
+				balances = append(balances, entry(p.node, -sign*quantity))
 			}
 		case price <= sign*float64(reach.best(c.sign)[p.node]):
-			row := md.Row(lp.Linear(0, quantity, 0))
-			md.Variable(lp.Linear(0, quantity, price), entry(p.node, sign), entry(row, 1))
-			entries = append(entries, entry(row, -quantity))
+			row := md.AddRow(simplex.Linear(0, quantity, 0))
+			md.AddVariable(simplex.Linear(0, quantity, price), entry(p.node, -sign), entry(row, -1))
+			entries = append(entries, entry(row, quantity))
 		}
 	}
-	return md.Variable(lp.Linear(0, 1, cost), append(entries, balances...)...)
+	return md.AddVariable(simplex.Linear(0, 1, cost), append(entries, balances...)...)
 }
 
 // hopeless reports whether a choice loses at all prices of a span, with no child to carry it.
@@ -187,7 +194,7 @@ func (md *model) bound() float64 {
 func (md *model) prices() []float64 {
 	prices := make([]float64, md.nodes())
 	for node := range prices {
-		prices[node] = md.Price(md.Own(node))
+		prices[node] = md.Price(node)
 	}
 	return prices
 }

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gridclear/gridclear/coupling/blocks/internal/lp"
+	"github.com/gridclear/gridclear/internal/numeric/simplex"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -157,9 +157,9 @@ func (p *projection) round(ctx context.Context, guess []float64) {
 func (p *projection) solve(ctx context.Context, guess []float64) (x []float64, distance float64) {
 	for range maxRefinements {
 		problem, variables := p.problem(guess)
-		status := problem.Solve(ctx, math.Inf(1), projectionWork)
+		err := problem.SolveWithin(ctx, math.Inf(1), projectionWork)
 		*p.work += problem.Work + int64(networkWork*(len(variables)+len(p.limits)))
-		if status != lp.Optimal {
+		if err != nil {
 			return nil, 0
 		}
 		x = make([]float64, len(variables))
@@ -177,9 +177,9 @@ func (p *projection) solve(ctx context.Context, guess []float64) (x []float64, d
 	return x, distance
 }
 
-func (p *projection) problem(guess []float64) (problem *lp.Problem, variables []int) {
-	problem = &lp.Problem{}
-	entries := make([][]lp.Entry, len(guess))
+func (p *projection) problem(guess []float64) (problem *simplex.Program, variables []int) {
+	problem = simplex.New(tolerance)
+	entries := make([][]simplex.Entry, len(guess))
 	for _, l := range p.limits {
 		var scale, span float64
 		for j, weight := range l.weights {
@@ -190,20 +190,21 @@ func (p *projection) problem(guess []float64) (problem *lp.Problem, variables []
 			continue
 		}
 		scale = max(scale, 1)
-		row := problem.Row(lp.Linear(min(-l.least/scale, -span*float64(len(l.weights))), -l.least/scale, 0))
+		// The row is the weighted sum, negated.
+		row := problem.AddRow(simplex.Linear(min(-l.least/scale, -span*float64(len(l.weights))), -l.least/scale, 0))
 		for j, weight := range l.weights {
-			entries[j] = append(entries[j], entry(row, weight/scale))
+			entries[j] = append(entries[j], entry(row, -weight/scale))
 		}
 	}
 	for j := range guess {
-		variables = append(variables, problem.Variable(square(p.low[j], p.high[j], guess[j], p.target[j]), entries[j]...))
+		variables = append(variables, problem.AddVariable(square(p.low[j], p.high[j], guess[j], p.target[j]), entries[j]...))
 	}
 	return problem, variables
 }
 
 // square returns (x − target)² from low to high, exact at the whole number nearest
 // to the guess, and at 1, 2, 4 and so on from it.
-func square(low, high, guess, target float64) lp.Cost {
+func square(low, high, guess, target float64) simplex.Cost {
 	centre := max(low, min(high, math.Round(guess)))
 	breaks := []float64{centre}
 	for width := 1.0; width < 2*(high-low); width *= 2 {
@@ -214,7 +215,7 @@ func square(low, high, guess, target float64) lp.Cost {
 	if len(breaks) == 1 {
 		breaks = append(breaks, centre)
 	}
-	cost := lp.Cost{Breaks: breaks, Start: (low - target) * (low - target)}
+	cost := simplex.Cost{Breaks: breaks, Start: (low - target) * (low - target)}
 	for k := range len(breaks) - 1 {
 		cost.Slopes = append(cost.Slopes, breaks[k]+breaks[k+1]-2*target)
 	}

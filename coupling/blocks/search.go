@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 
-	"github.com/gridclear/gridclear/coupling/blocks/internal/lp"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -56,7 +55,8 @@ func newSearch(ctx context.Context, m *market) (*search, error) {
 	s.model = newModel(m, books, reach, expected)
 	if len(s.model.ramps) > 0 {
 		s.enter(nil)
-		s.model.Solve(ctx, math.Inf(1), m.budget)
+		// Prices from a solve that ends early serve too: they only say where to cut finely.
+		_ = s.model.SolveWithin(ctx, math.Inf(1), m.budget)
 		s.work += s.model.Work
 		s.model = newModel(m, books, reach, s.model.prices())
 	}
@@ -70,11 +70,11 @@ func (s *search) spent() int64 { return s.work + s.model.Work }
 // the day has many loosely tied parts, which are best improved one at a time.
 func (s *search) run(ctx context.Context) float64 {
 	s.enter(nil)
-	status := s.model.Solve(ctx, math.Inf(1), s.budget)
+	err := s.model.SolveWithin(ctx, math.Inf(1), s.budget)
 	whole := newTree(&node{choice: none, bound: s.model.bound()})
 	s.margin = leastGain + relativeGain*math.Abs(whole.open[0].bound)
 	s.repair(ctx, s.model.ratios(s.domains))
-	if status != lp.Stopped {
+	if err == nil {
 		s.explore(ctx, whole, s.spent()+s.budget/5, math.MaxInt)
 	}
 	if s.promising(whole.bound()) {

@@ -3,9 +3,10 @@ package blocks
 import (
 	"container/heap"
 	"context"
+	"errors"
 	"math"
 
-	"github.com/gridclear/gridclear/coupling/blocks/internal/lp"
+	"github.com/gridclear/gridclear/internal/numeric/simplex"
 )
 
 // A domain is what a choice may still become. It has three states: rejected, held
@@ -90,15 +91,16 @@ func (s *search) enter(n *node) {
 func (s *search) visit(ctx context.Context, t *tree, n *node, limit int64) *node {
 	s.enter(n)
 	s.solved++
-	status := lp.Cutoff
-	for cutoff := -s.best.welfare.Float(); status == lp.Cutoff; cutoff = math.Inf(1) {
-		status = s.model.Solve(ctx, cutoff, limit-s.work)
+	err := simplex.ErrCutoff
+	for cutoff := -s.best.welfare.Float(); errors.Is(err, simplex.ErrCutoff); cutoff = math.Inf(1) {
+		err = s.model.SolveWithin(ctx, cutoff, limit-s.work)
 		n.bound = min(n.bound, s.model.bound())
-		if status == lp.Infeasible || !s.promising(n.bound) {
+		_, infeasible := errors.AsType[*simplex.InfeasibleError](err)
+		if infeasible || !s.promising(n.bound) {
 			return nil
 		}
 	}
-	if status == lp.Stopped {
+	if err != nil {
 		return n
 	}
 	ratios := s.model.ratios(s.domains)

@@ -1,162 +1,186 @@
 package simplex
 
+// What follows from a basis, computed afresh to undo the rounding that steps gather:
+//
+//	Bᵀ·y = c,  where c holds the slopes of the basic variables' pieces;
+//	A·x = 0,   where every other variable lies at the break that its price chooses.
+//
+// Both are solved for a correction from their residual, which is iterative refinement.
+
 import (
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 )
 
-// singular is the size below which a pivot of a fresh inverse is taken for zero.
-const singular = 1e-11
+const (
+	// dualSlack is the error in a price, for each unit of a row, that moves no variable.
+	// It is well under the perturbation.
+	dualSlack = perturbation / 100
+	// refinements bounds the corrections of one solution. Each gains as many digits as
+	// the first, so more help only a basis that is singular.
+	refinements = 3
+)
 
-// A basis is a basic variable for each row, with the inverse of their columns in
-// [A −I]. The inverse's column for a row whose activity is basic is a unit vector, so
-// only those of the other rows, the tight ones, are kept.
-type basis struct {
-	basic, tight []int
-	// inverse has a row for each of basic, with an entry for each of tight.
-	inverse [][]float64
-	// updates counts the exchanges since the inverse was computed.
-	updates int
-	// combined is the space for the result of combine.
-	combined []float64
+// A Basis is a saved start for a solve. It holds no costs or ranges, and never changes.
+type Basis struct {
+	at      []int32
+	basic   []int
+	weights []float64
 }
 
-// extendBasis makes the last row's activity basic.
-func (p *Program) extendBasis() {
-	entries := p.rows[len(p.rows)-1]
-	added := make([]float64, len(p.tight))
-	for place, index := range p.basic {
-		if index < p.columns {
-			floats.AddScaled(added, entries[index], p.inverse[place])
+// Basis returns the current basis, in 4 bytes for each variable and 20 for each row.
+func (p *Program) Basis() Basis {
+	b := Basis{
+		at:      make([]int32, len(p.variables)),
+		basic:   slices.Clone(p.basic),
+		weights: make([]float64, len(p.basic)),
+	}
+	for j := range p.variables {
+		b.at[j] = int32(p.variables[j].at)
+	}
+	for position, j := range p.basic {
+		b.weights[position] = p.variables[j].weight
+	}
+	return b
+}
+
+// SetBasis makes the next solve start from a basis of this program or of a clone, so that
+// its result does not depend on the solves between. Rows added since then start as basic.
+func (p *Program) SetBasis(b Basis) {
+	p.basic = append(p.basic[:0], b.basic...)
+	for j := range p.variables {
+		v := &p.variables[j]
+		v.value = 0
+		v.basic = false
+		v.weight = unknownWeight
+		v.at = v.rest
+		if j < len(b.at) {
+			v.at = min(int(b.at[j]), len(v.slopes))
+		} else if v.row != none {
+			p.basic = append(p.basic, j)
 		}
 	}
-	p.basic = append(p.basic, len(p.variables)-1)
-	p.inverse = append(p.inverse, added)
-}
-
-// edgeLength returns the norm of a row of the whole inverse.
-func (p *Program) edgeLength(place int) float64 {
-	squares := floats.Dot(p.inverse[place], p.inverse[place])
-	if p.basic[place] >= p.columns {
-		squares++
-	}
-	return math.Sqrt(squares)
-}
-
-// combine returns the sum of the tight rows of [A −I] with the given weights. The
-// next call overwrites it.
-func (p *Program) combine(weights []float64) []float64 {
-	sum := slices.Grow(p.combined[:0], len(p.variables))[:len(p.variables)]
-	clear(sum)
-	for t, row := range p.tight {
-		if weights[t] != 0 {
-			floats.AddScaled(sum[:p.columns], weights[t], p.rows[row])
-			sum[p.columns+row] = -weights[t]
+	for position, j := range p.basic {
+		p.variables[j].makeBasic()
+		if position < len(b.weights) {
+			p.variables[j].weight = b.weights[position]
 		}
 	}
-	p.combined = sum
-	return sum
+	p.factored = false
 }
 
-// addColumn adds a multiple of a variable's column in [A −I] to sum.
-func (p *Program) addColumn(sum []float64, index int, times float64) []float64 {
-	if index >= p.columns {
-		sum[index-p.columns] -= times
-		return sum
-	}
-	for i, row := range p.rows {
-		sum[i] += times * row[index]
-	}
-	return sum
+func (v *variable) makeBasic() {
+	v.basic = true
+	v.at = min(v.at, len(v.slopes)-1)
 }
 
-// solve returns the inverse times a column, by place in the basis.
-func (p *Program) solve(column []float64) []float64 {
-	space := make([]float64, len(p.basic)+len(p.tight))
-	solution := space[:len(p.basic)]
-	atTight := space[len(p.basic):]
-	for t, row := range p.tight {
-		atTight[t] = column[row]
+// factorise computes the factors afresh, and renumbers the positions as they do.
+func (p *Program) factorise() {
+	f := &p.factors
+	old := slices.Clone(p.basic)
+	order := f.factorise(len(old), func(k int) ([]Entry, float64) {
+		v := &p.variables[old[k]]
+		return v.column, v.norm
+	})
+	repaired := slices.Contains(order, none)
+	for _, j := range old {
+		p.variables[j].basic = false
 	}
-	for place, index := range p.basic {
-		solution[place] = floats.Dot(p.inverse[place], atTight)
-		if index >= p.columns {
-			solution[place] -= column[index-p.columns]
+	for position, k := range order {
+		if k == none {
+			p.basic[position] = p.rows[f.rowAt[position]][0].Index
+		} else {
+			p.basic[position] = old[k]
+		}
+		v := &p.variables[p.basic[position]]
+		v.makeBasic()
+		if repaired {
+			v.weight = unknownWeight
 		}
 	}
-	return solution
+	p.Work += int64(4 * visitWork * (len(old) + len(f.lower.entries) + len(f.upper.entries)))
+	p.factored = true
+	p.priced = false
+	p.computeWeights()
 }
 
-// solveFor returns the inverse times a variable's column.
-func (p *Program) solveFor(index int) []float64 {
-	return p.solve(p.addColumn(make([]float64, len(p.rows)), index, 1))
+// computePrices sets prices at which each basic variable is paid the slope of its piece.
+func (p *Program) computePrices(prices []float64, slope func(v *variable) float64) {
+	clear(prices)
+	y := &p.rho
+	for range refinements {
+		y.clear()
+		exact := true
+		for position, j := range p.basic {
+			v := &p.variables[j]
+			residual := slope(v) - prices[j]
+			y.set(position, residual)
+			exact = exact && math.Abs(residual) <= dualSlack*v.norm
+		}
+		if exact {
+			return
+		}
+		p.Work += p.factors.solveTransposed(y)
+		for position, dual := range y.rising() {
+			row := p.rows[p.factors.rowAt[position]]
+			for _, e := range row {
+				prices[e.Index] += e.Value * dual
+			}
+			p.Work += int64(visitWork + len(row))
+		}
+	}
+}
+
+// settle puts the variables that are not basic where their prices choose.
+func (p *Program) settle() {
+	for j := range p.variables {
+		if v := &p.variables[j]; !v.basic {
+			v.settle(p.prices[j], dualSlack*v.norm)
+		}
+	}
+	p.Work += int64(visitWork * len(p.variables))
+}
+
+// correctValues moves the basic variables to where the rows balance, and reports whether
+// they did so before, within the tolerance.
+func (p *Program) correctValues() (balanced bool) {
+	residuals := filled(p.residuals, len(p.rows), 0)
+	p.residuals = residuals
+	largestTerm := 0.0
+	for j := range p.variables {
+		v := &p.variables[j]
+		if v.value == 0 {
+			continue
+		}
+		for _, e := range v.column {
+			residuals[e.Index] += e.Value * v.value
+		}
+		if term := math.Abs(v.value) * v.norm; term > largestTerm && !v.basic {
+			largestTerm = term
+		}
+		p.Work += int64(visitWork + len(v.column))
+	}
+	p.primalTolerance = max(p.tolerance.Absolute, p.tolerance.Relative*largestTerm)
+
+	balanced = true
+	p.shift.clear()
+	for row, residual := range residuals {
+		p.shift.set(p.factors.positionOf[row], residual)
+		balanced = balanced && math.Abs(residual) <= p.primalTolerance
+	}
+	p.Work += p.factors.solve(&p.shift)
+	for position, j := range p.basic {
+		p.variables[j].value -= p.shift.values[position]
+		p.measure(position)
+	}
+	return balanced
 }
 
 // moveBasic makes the basic variables make up for a multiple of a solved column.
-func (p *Program) moveBasic(solved []float64, times float64) {
-	for place, index := range p.basic {
-		p.variables[index].value -= times * solved[place]
+func (p *Program) moveBasic(solved *vector, times float64) {
+	for position, x := range solved.rising() {
+		p.variables[p.basic[position]].value -= times * x
+		p.measure(position)
+		p.Work += 2 * visitWork
 	}
-}
-
-// exchange puts a variable in a place of the basis, given its solved column.
-func (p *Program) exchange(place, entering int, solved []float64) {
-	leaving := p.basic[place]
-	if leaving >= p.columns {
-		p.tight = append(p.tight, leaving-p.columns)
-		for i := range p.inverse {
-			p.inverse[i] = append(p.inverse[i], 0)
-		}
-		p.inverse[place][len(p.tight)-1] = -1
-	}
-	floats.Scale(1/solved[place], p.inverse[place])
-	for i, row := range p.inverse {
-		if i != place && solved[i] != 0 {
-			floats.AddScaled(row, -solved[i], p.inverse[place])
-		}
-	}
-	if entering >= p.columns {
-		t := slices.Index(p.tight, entering-p.columns)
-		p.tight = swapOut(p.tight, t)
-		for i := range p.inverse {
-			p.inverse[i] = swapOut(p.inverse[i], t)
-		}
-	}
-	p.basic[place], p.variables[leaving].basic, p.variables[entering].basic = entering, false, true
-	p.updates++
-}
-
-func swapOut[T any](list []T, i int) []T {
-	list[i] = list[len(list)-1]
-	return list[:len(list)-1]
-}
-
-// reinvert computes the inverse afresh, by Gauss-Jordan elimination with partial
-// pivoting. A column that depends on the others leaves the basis.
-func (p *Program) reinvert() {
-	columns := slices.DeleteFunc(slices.Clone(p.basic), func(index int) bool { return index >= p.columns })
-	open := p.tight
-	p.tight = nil
-	for row := range p.rows {
-		p.basic[row] = p.columns + row
-		p.inverse[row] = p.inverse[row][:0]
-		p.variables[p.columns+row].basic = true
-	}
-	for _, column := range columns {
-		p.variables[column].basic = false
-		solved := p.solveFor(column)
-		best := 0
-		for i, row := range open {
-			if math.Abs(solved[row]) > math.Abs(solved[open[best]]) {
-				best = i
-			}
-		}
-		if math.Abs(solved[open[best]]) > singular {
-			p.exchange(open[best], column, solved)
-			open = swapOut(open, best)
-		}
-	}
-	p.updates = 0
 }

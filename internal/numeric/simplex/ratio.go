@@ -1,138 +1,144 @@
 package simplex
 
-import (
-	"cmp"
-	"container/heap"
-	"math"
-	"slices"
-)
+// The ratio test: how far the duals move along an edge ρ, and which variable enters the
+// basis. It is the long-step, or bound-flipping, test of Fourer (1985).
+//
+// After a step of length t, variable j's price has moved by t·rⱼ, where its rate rⱼ is its
+// column times ρ. The dual objective is concave and piecewise linear in t. At first it
+// rises by the leaving variable's excess for each unit of t. At a breakpoint, some price
+// meets the slope of its variable's next piece. The variable then flips to that piece's
+// far end, and the rise falls by |rⱼ| times the piece's width. The step ends where no rise
+// is left, and that breakpoint's variable enters on its piece.
+
+import "math"
 
 const (
-	// Among breakpoints that tie, the pivot is at least tiedPivot of the largest.
-	tiedPivot = 0.1
-	// A step is cut short rather than end on a pivot below safePivot of one that it
-	// has passed.
+	// noise is the share of ‖ρ‖ times a column's norm below which its rate may be
+	// rounding alone. Such a rate is never a pivot.
+	noise = 1e-10
+	// A step is cut short rather than end on a pivot below safePivot of one that it passed.
 	safePivot = 1e-5
 )
 
-// A breakpoint is where, along an edge, a variable's price reaches the cost of its
-// next piece. To pass it, the variable must cross that piece to its end.
+// A breakpoint is the length of step at which a variable's price meets a piece's slope.
 type breakpoint struct {
-	// at is the length of the step, and rate that of the price along it.
-	at, rate float64
-	// relief is what crossing takes off the leaving variable's excess.
-	end, relief  float64
-	index, piece int
+	length          float64
+	variable, piece int32
 }
 
-// A ratioTest holds the breakpoints still ahead, as a heap, and those passed.
-type ratioTest struct {
-	ahead, passed []breakpoint
-}
+// breakpoints is a binary heap, with the nearest first.
+type breakpoints []breakpoint
 
-func (r *ratioTest) Len() int           { return len(r.ahead) }
-func (r *ratioTest) Less(i, j int) bool { return r.ahead[i].at < r.ahead[j].at }
-func (r *ratioTest) Swap(i, j int)      { r.ahead[i], r.ahead[j] = r.ahead[j], r.ahead[i] }
-func (r *ratioTest) Push(b any)         { r.ahead = append(r.ahead, b.(breakpoint)) }
-
-// Pop moves the breakpoint to those passed.
-func (r *ratioTest) Pop() any {
-	last := len(r.ahead) - 1
-	r.ahead, r.passed = r.ahead[:last], append(r.passed, r.ahead[last])
-	return nil
-}
-
-// pieceFrom returns the piece that the variable would cross first from a value, going
-// up if the direction is positive and else down.
-func (v *variable) pieceFrom(value, direction float64) (piece int, found bool) {
-	piece = v.piece
-	if direction > 0 {
-		for piece < len(v.costs) && v.points[piece+1] <= value {
-			piece++
+// sink moves a breakpoint down to its place.
+func (h breakpoints) sink(i int) {
+	for {
+		child := 2*i + 1
+		if child+1 < len(h) && h[child+1].length < h[child].length {
+			child++
 		}
-		return piece, piece < len(v.costs)
+		if child >= len(h) || h[i].length <= h[child].length {
+			return
+		}
+		h[i], h[child] = h[child], h[i]
+		i = child
 	}
-	for piece >= 0 && v.points[piece] >= value {
-		piece--
-	}
-	return piece, piece >= 0
 }
 
-// breakpointFrom returns a variable's first breakpoint from a value on.
-func (p *Program) breakpointFrom(index int, value, rate float64) (breakpoint, bool) {
-	v := &p.variables[index]
-	piece, found := v.pieceFrom(value, rate)
-	if !found {
-		return breakpoint{}, false
-	}
-	end := v.points[piece]
+// farEnd returns the break at which a variable ends if its price passes a piece at a rate.
+func farEnd(piece int32, rate float64) int {
 	if rate > 0 {
-		end = v.points[piece+1]
+		return int(piece) + 1
 	}
-	return breakpoint{max(0, (v.costs[piece]-v.price)/rate), rate, end, (end - value) * rate, index, piece}, true
+	return int(piece)
 }
 
-// passBreakpoints is the long-step ratio test. The dual objective rises at the rate of
-// the leaving variable's excess, and each breakpoint takes some of that away. It
-// returns the breakpoints up to the one that takes the rest, whose variable is to
-// enter the basis; or nil if all of them are not enough. The leaving variable's own
-// further pieces, from the target on, count like any others.
-func (p *Program) passBreakpoints(rates []float64, zero float64, leaving int, target, excess float64) []breakpoint {
-	r := &p.ratio
-	r.ahead = r.ahead[:0]
-	r.passed = r.passed[:0]
-	for index, rate := range rates {
-		value := p.variables[index].value
-		if index == leaving {
-			value = target
-		} else if math.Abs(rate) <= zero || p.variables[index].basic {
+// nextBreakpoint returns a variable's first breakpoint from a break on. Empty pieces have none.
+func (p *Program) nextBreakpoint(j, from int, rate float64) (next breakpoint, found bool) {
+	v := &p.variables[j]
+	piece := from
+	direction := 1
+	if rate < 0 {
+		piece = from - 1
+		direction = -1
+	}
+	for ; 0 <= piece && piece < len(v.slopes); piece += direction {
+		if v.point(piece) < v.point(piece+1) {
+			return breakpoint{(v.slope(piece) - p.prices[j]) / rate, int32(j), int32(piece)}, true
+		}
+	}
+	return breakpoint{}, false
+}
+
+// firstBreakpoints returns the heap of each variable's first breakpoint. The leaving
+// variable's further pieces count like any others.
+func (p *Program) firstBreakpoints(e edge) breakpoints {
+	ahead := p.ahead[:0]
+	zero := noise * math.Sqrt(e.weight)
+	for j, rate := range p.rates.rising() {
+		v := &p.variables[j]
+		p.Work += 3 * visitWork
+		from := v.at
+		if j == e.leaving {
+			from = e.target
+		} else if v.basic || v.low == v.high || math.Abs(rate) <= zero*v.norm {
 			continue
 		}
-		if b, found := p.breakpointFrom(index, value, rate); found {
-			r.ahead = append(r.ahead, b)
+		next, found := p.nextBreakpoint(j, from, rate)
+		if found {
+			ahead = append(ahead, next)
 		}
 	}
-	heap.Init(r)
-	for len(r.ahead) > 0 {
-		before := len(r.passed)
-		tied := r.takeTied(p.dualTolerance)
-		for i, b := range tied {
-			excess -= b.relief
-			if excess <= p.primalTolerance {
-				tied = endOnPivot(tied[:i+1], tiedPivot)
-				return endOnPivot(r.passed[:before+len(tied)], safePivot)
-			}
-			if next, found := p.breakpointFrom(b.index, b.end, b.rate); found {
-				heap.Push(r, next)
-			}
+	for i := len(ahead)/2 - 1; i >= 0; i-- {
+		ahead.sink(i)
+	}
+	p.ahead = ahead
+	return ahead
+}
+
+// ratioTest returns the breakpoints that the step passes, in order; the last one's
+// variable is to enter. It returns nil if the dual objective rises for ever.
+func (p *Program) ratioTest(e edge) []breakpoint {
+	ahead := p.firstBreakpoints(e)
+	p.passed = p.passed[:0]
+	rise := e.excess
+	allowance := p.allowance(&p.variables[e.leaving])
+	for len(ahead) > 0 {
+		nearest := ahead[0]
+		j := int(nearest.variable)
+		p.passed = append(p.passed, nearest)
+		p.Work += 4 * visitWork
+		rise -= p.relief(nearest)
+		if rise <= allowance {
+			return p.endOnSafePivot(p.passed)
 		}
+		rate := p.rates.values[j]
+		next, found := p.nextBreakpoint(j, farEnd(nearest.piece, rate), rate)
+		if found {
+			ahead[0] = next
+		} else {
+			ahead[0] = ahead[len(ahead)-1]
+			ahead = ahead[:len(ahead)-1]
+		}
+		ahead.sink(0)
 	}
 	return nil
 }
 
-// takeTied passes the nearest breakpoints that can be taken in any order without
-// leaving a price wrong by more than the tolerance, as in Harris's test. It returns them
-// from the largest pivot down.
-func (r *ratioTest) takeTied(tolerance float64) []breakpoint {
-	first := len(r.passed)
-	for reach := math.Inf(1); len(r.ahead) > 0 && r.ahead[0].at <= reach; heap.Pop(r) {
-		reach = min(reach, r.ahead[0].at+tolerance/math.Abs(r.ahead[0].rate))
-	}
-	tied := r.passed[first:]
-	slices.SortFunc(tied, func(a, b breakpoint) int {
-		return cmp.Or(cmp.Compare(math.Abs(b.rate), math.Abs(a.rate)), a.index-b.index)
-	})
-	return tied
+// relief returns what passing a breakpoint takes off the leaving variable's excess.
+func (p *Program) relief(b breakpoint) float64 {
+	v := &p.variables[b.variable]
+	width := v.point(int(b.piece)+1) - v.point(int(b.piece))
+	return math.Abs(p.rates.values[b.variable]) * width
 }
 
-// endOnPivot drops breakpoints from the end until the last one's rate is at least a
-// share of the largest.
-func endOnPivot(passed []breakpoint, share float64) []breakpoint {
+// endOnSafePivot drops breakpoints from the end until the last one's pivot is safe.
+func (p *Program) endOnSafePivot(passed []breakpoint) []breakpoint {
+	size := func(b breakpoint) float64 { return math.Abs(p.rates.values[b.variable]) / p.variables[b.variable].norm }
 	largest := 0.0
 	for _, b := range passed {
-		largest = max(largest, math.Abs(b.rate))
+		largest = max(largest, size(b))
 	}
-	for math.Abs(passed[len(passed)-1].rate) < share*largest {
+	for size(passed[len(passed)-1]) < safePivot*largest {
 		passed = passed[:len(passed)-1]
 	}
 	return passed

@@ -1,256 +1,215 @@
-// Package simplex solves linear programs that have few rows and many columns:
+// Package simplex solves sparse linear programs with piecewise-linear costs:
 //
-//	minimise Σ fⱼ(xⱼ)  subject to  lowᵢ ≤ aᵢ·x ≤ highᵢ,
+//	minimise Σ fⱼ(xⱼ) + Σ gᵢ(sᵢ)  subject to  sᵢ = aᵢ·x,
 //
-// where each fⱼ is convex and piecewise linear on a finite range, and the rows aᵢ are
-// dense. It is a dual simplex method with steepest-edge pricing and a long-step
-// ratio test. As every variable is bounded, any basis can be made dual feasible:
-// there is no first phase, and after any change a solve starts from the last basis.
+// where each fⱼ and gᵢ is convex and piecewise linear on a finite range. A whole bid
+// curve is one variable, and a row's bounds are the range of its activity sᵢ. Since an
+// activity is a variable like any other, the rest of the package writes A·x = 0.
 //
-// The tolerances suit rows whose largest entries are near 1.
+// The method is the dual simplex method, with the long steps by which Fourer (1985)
+// extends it to piecewise-linear costs. As every range is finite, every basis can be made
+// dual feasible. So there is no first phase, a program is solved again from where it
+// stands after any change, and a solve that is stopped early still gives a lower bound.
+//
+// Throughout, B is the matrix of the basic variables' columns, y holds the duals, and a
+// variable's price is its column times y: what the rows pay for a unit of it. At an
+// optimum, every variable lies where its price is a slope of its cost.
+//
+// The same calls give the same bits. Rows should be scaled to one unit, such as MW.
 package simplex
 
 import (
-	"context"
-	"errors"
 	"math"
-
-	"gonum.org/v1/gonum/floats"
+	"slices"
 )
 
-const (
-	// primalTolerance is how far a value may lie beyond its bound. It grows by
-	// rounding times the sum of the values, which is the noise in a row's activity.
-	primalTolerance, rounding = 1e-7, 1e-15
-	// dualTolerance is how far a price may lie on the wrong side of a cost. Where
-	// rounding keeps undoing the optimum, it is relaxed tenfold each time, up to
-	// loosestDual.
-	dualTolerance, loosestDual = 1e-9, 1e-6
-	// A solve may take baseSteps, and stepsPerPiece more for each piece and row:
-	// far more than any that is getting somewhere.
-	baseSteps, stepsPerPiece = 10_000, 50
-)
-
-// ErrIterations reports a solve that used up its steps.
-var ErrIterations = errors.New("the simplex method reached its iteration limit")
-
-// An InfeasibleError reports that no x meets the rows.
-type InfeasibleError struct {
-	// Weights has an entry for each row. Within the columns' ranges, the sum of the
-	// rows with these weights cannot be met.
-	Weights []float64
+// An Entry is a coefficient, with the number of its row or its variable.
+type Entry struct {
+	Index int
+	Value float64
 }
 
-func (*InfeasibleError) Error() string { return "the linear program is infeasible" }
+// A Tolerance says how far a row may be out of balance, or beyond its bounds: by
+// Absolute, or by Relative times the largest term of any row if that is more.
+type Tolerance struct {
+	Absolute, Relative float64
+}
 
-// A Program is a linear program with its current basis. After a solve that fails,
-// it can still be changed and solved again.
+// A Program is a linear program with its current basis. Variables and rows are numbered
+// together, from 0, in the order in which they are added; a row's number is also that of
+// its activity. Anything may be added or changed between solves, however they ended.
 type Program struct {
-	// variables holds the columns, then each row's activity sᵢ, so that the
-	// constraints read A·x − s = 0.
+	// Work counts the numbers that the solver has touched: a measure of time that is the
+	// same on every run.
+	Work int64
+
 	variables []variable
-	columns   int
-	rows      [][]float64
-	basis
+	// rows holds A, by the numbers of the variables. Each row begins with its activity's −1.
+	rows [][]Entry
+	// basic holds the variable at each position of the basis.
+	basic   []int
+	factors factors
 
-	primalTolerance, dualTolerance float64
-	// steps counts those of all solves, and stalled the latest that moved no price.
-	steps, stalled int
-	ratio          ratioTest
+	// prices steer the steps, and belong to the perturbed costs. truePrices belong to
+	// the true costs, at the basis on which the last solve ended.
+	prices, truePrices []float64
+	// factored and priced say whether the factors and the prices are still the basis's.
+	factored, priced bool
+
+	tolerance Tolerance
+	// primalTolerance is the tolerance at the current values.
+	primalTolerance float64
+	// malformed reports the first cost or coefficient that could not be used.
+	malformed error
+
+	workspace
 }
 
-// A variable lies on one piece of its cost: between points[piece] and
-// points[piece+1], unless it is basic and not yet feasible.
-type variable struct {
-	points, costs []float64
-	piece         int
-	// price is what the duals pay for a unit of it. For a basic variable, that is
-	// the cost of its piece.
-	value, price float64
-	basic        bool
-}
+// New returns a program with no variables.
+func New(tolerance Tolerance) *Program { return &Program{tolerance: tolerance} }
 
-// New returns a program with no rows, whose columns are fixed at zero.
-func New(columns int) *Program {
-	p := &Program{columns: columns, variables: make([]variable, columns)}
-	zeros := []float64{0, 0}
-	for j := range columns {
-		p.SetCost(j, zeros, zeros[:1])
+// AddVariable adds a variable with entries in distinct rows, and returns its number.
+func (p *Program) AddVariable(cost Cost, entries ...Entry) int {
+	j := p.newVariable(cost)
+	p.variables[j].column = make([]Entry, 0, len(entries))
+	for _, e := range entries {
+		row := p.variables[e.Index].row
+		if row == none {
+			p.refuse(e.Index, "is no row, and so cannot have terms")
+			continue
+		}
+		p.setCoefficient(row, j, e.Value)
 	}
-	return p
+	return j
 }
 
-// SetCost lets a column run from the first point to the last, at costs[k] a unit
-// between points[k] and points[k+1]. Neither points nor costs may fall, and there is
-// at least one cost. The program keeps the slices.
-func (p *Program) SetCost(column int, points, costs []float64) {
-	v := &p.variables[column]
-	v.points = points
-	v.costs = costs
-	v.piece = 0
-	for v.piece+1 < len(costs) && math.Abs(costs[v.piece+1]-v.price) <= math.Abs(costs[v.piece]-v.price) {
-		v.piece++
+// AddRow adds a row with entries for distinct variables, and returns its number. The cost
+// is its activity's: Linear(low, high, 0) states plain bounds.
+func (p *Program) AddRow(cost Cost, entries ...Entry) int {
+	row := len(p.rows)
+	p.rows = append(p.rows, make([]Entry, 0, 1+len(entries)))
+	j := p.newVariable(cost)
+	p.setCoefficient(row, j, -1)
+	activity := &p.variables[j]
+	activity.row = row
+	activity.weight = 1
+	for _, e := range entries {
+		if p.variables[e.Index].row != none {
+			p.refuse(e.Index, "is a row, and so cannot be a term of another")
+		}
+		p.setCoefficient(row, e.Index, e.Value)
+		activity.value += e.Value * p.variables[e.Index].value
+		if p.variables[e.Index].basic {
+			activity.weight = unknownWeight
+		}
 	}
+	activity.basic = true
+	activity.at = activity.pieceAt(activity.value)
+	p.basic = append(p.basic, j)
+	p.factored = false
+	return j
 }
 
-// AddRow adds a row with finite bounds, and keeps the slice. Rows count from 0.
-func (p *Program) AddRow(entries []float64, low, high float64) {
-	activity := 0.0
-	for j, entry := range entries {
-		activity += entry * p.variables[j].value
+func (p *Program) newVariable(cost Cost) int {
+	j := len(p.variables)
+	p.variables = append(p.variables, variable{row: none})
+	p.prices = append(p.prices, 0)
+	p.truePrices = append(p.truePrices, 0)
+	p.SetCost(j, cost)
+	return j
+}
+
+func (p *Program) setCoefficient(row, j int, value float64) {
+	if value == 0 {
+		return
 	}
-	p.variables = append(p.variables, variable{points: []float64{low, high}, costs: []float64{0}, value: activity, basic: true})
-	p.rows = append(p.rows, entries)
-	p.extendBasis()
+	if !finite(value) {
+		p.refuse(j, "has a coefficient that is not finite")
+	}
+	v := &p.variables[j]
+	v.column = append(v.column, Entry{row, value})
+	if math.Abs(value) > v.norm {
+		v.norm = math.Abs(value)
+	}
+	p.rows[row] = append(p.rows[row], Entry{j, value})
 }
 
-// SetBounds changes a row's bounds.
-func (p *Program) SetBounds(row int, low, high float64) {
-	points := p.variables[p.columns+row].points
-	points[0] = low
-	points[1] = high
+// SetCost gives a variable or a row another cost, and that cost's whole range. The
+// program keeps the cost's slices, and never writes to them.
+func (p *Program) SetCost(j int, cost Cost) {
+	if fault := cost.fault(); fault != "" {
+		p.refuse(j, fault)
+		cost = Linear(0, 0, 0)
+	}
+	p.variables[j].setCost(cost, p.prices[j])
+	p.priced = false
 }
 
-// Value returns a column's value.
-func (p *Program) Value(column int) float64 { return p.variables[column].value }
+// SetRange keeps a variable or a row to a part of its cost's range, in place of any
+// earlier part. It is cheaper than [Program.SetCost], since the prices stay.
+func (p *Program) SetRange(j int, low, high float64) {
+	v := &p.variables[j]
+	if !(v.breaks[0] <= low && low <= high && high <= v.breaks[len(v.slopes)]) {
+		p.refuse(j, "has a range that is no part of its cost's")
+		return
+	}
+	v.low = low
+	v.high = high
+}
 
-// Activity returns a row's aᵢ·x.
-func (p *Program) Activity(row int) float64 { return p.variables[p.columns+row].value }
+// Value returns a variable's value, or a row's activity.
+func (p *Program) Value(j int) float64 { return p.variables[j].value }
+
+// Basic reports whether the rows, and not a break, hold a variable where it is.
+func (p *Program) Basic(j int) bool { return p.variables[j].basic }
+
+// Price returns what the rows pay for a unit of a variable. Its reduced cost on a piece
+// is that piece's slope less the price. A row's price is its activity's marginal cost.
+func (p *Program) Price(j int) float64 { return p.truePrices[j] }
 
 // Dual returns the rise in the least cost for each unit by which a row's bounds rise.
-func (p *Program) Dual(row int) float64 { return -p.variables[p.columns+row].price }
+func (p *Program) Dual(row int) float64 { return -p.truePrices[row] }
 
-// Solve finds an optimum. The error is an [*InfeasibleError], [ErrIterations] or the
-// context's. A verdict counts only if it is reached on figures computed afresh.
-func (p *Program) Solve(ctx context.Context) error {
-	limit := p.steps + baseSteps
-	for i := range p.variables {
-		limit += stepsPerPiece * len(p.variables[i].costs)
+// Bound returns the Lagrangian Σ min (fⱼ(x) − priceⱼ·x). It is at most the least cost
+// however the last solve ended, whatever the rounding in its duals, and equal to the
+// least cost at an optimum.
+func (p *Program) Bound() float64 { return p.lagrangian(p.truePrices) }
+
+func (p *Program) lagrangian(prices []float64) (sum float64) {
+	for j := range p.variables {
+		v := &p.variables[j]
+		sum += v.leastNetCost(prices[j], v.low, v.high)
 	}
-	p.dualTolerance = dualTolerance
-	for verdicts := 0; ; {
-		p.refresh()
-		before := p.steps
-		err := p.iterate(ctx, limit)
-		_, infeasible := errors.AsType[*InfeasibleError](err)
-		switch {
-		case errors.Is(err, errDrift), infeasible && p.updates > 0:
-			p.reinvert()
-		case err != nil && !infeasible, p.steps == before:
-			return err
-		default:
-			verdicts++
-			if verdicts > 1 {
-				p.dualTolerance = min(loosestDual, 10*p.dualTolerance)
-			}
-		}
-	}
+	p.Work += int64(visitWork * len(p.variables))
+	return sum
 }
 
-// iterate takes steps until no basic variable is beyond its piece.
-func (p *Program) iterate(ctx context.Context, limit int) error {
-	for ; ; p.steps++ {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		place := p.chooseLeaving()
-		if place < 0 {
-			return nil
-		}
-		if p.steps >= limit {
-			return ErrIterations
-		}
-		if err := p.step(place); err != nil {
-			return err
-		}
-	}
+// Rise returns how far [Program.Bound] would rise, at the same prices, if a variable were
+// kept to a part of its range.
+func (p *Program) Rise(j int, low, high float64) float64 {
+	v := &p.variables[j]
+	return v.leastNetCost(p.Price(j), low, high) - v.leastNetCost(p.Price(j), v.low, v.high)
 }
 
-// chooseLeaving returns the place in the basis along whose edge the dual objective
-// rises most steeply, or -1 at an optimum.
-func (p *Program) chooseLeaving() int {
-	best, steepest := -1, 0.0
-	for place, index := range p.basic {
-		if excess := p.variables[index].excess(); math.Abs(excess) > p.primalTolerance {
-			if slope := math.Abs(excess) / p.edgeLength(place); slope > steepest {
-				best, steepest = place, slope
-			}
-		}
+// Clone returns a program that can be changed and solved apart from this one, on another
+// goroutine too. The two share the memory of the coefficients and costs that they have.
+func (p *Program) Clone() *Program {
+	clone := &Program{
+		Work:       p.Work,
+		variables:  slices.Clone(p.variables),
+		rows:       slices.Clone(p.rows),
+		basic:      slices.Clone(p.basic),
+		prices:     slices.Clone(p.prices),
+		truePrices: slices.Clone(p.truePrices),
+		tolerance:  p.tolerance,
+		malformed:  p.malformed,
 	}
-	return best
-}
-
-// excess returns how far the value lies above its piece, or below it if negative.
-func (v *variable) excess() float64 {
-	return v.value - max(v.points[v.piece], min(v.points[v.piece+1], v.value))
-}
-
-// refresh computes the prices from the basis, moves the other variables to where
-// those prices put them, and computes the basic values.
-func (p *Program) refresh() {
-	p.refreshPrices()
-	x := make([]float64, p.columns)
-	size := 0.0
-	for i := range p.variables {
-		if v := &p.variables[i]; !v.basic {
-			v.settle(p.dualTolerance)
-			size += math.Abs(v.value)
-		}
+	// With no spare capacity, the clone copies a list before it adds to it.
+	for j := range clone.variables {
+		clone.variables[j].column = slices.Clip(clone.variables[j].column)
 	}
-	p.primalTolerance = primalTolerance + rounding*size
-
-	residual := make([]float64, len(p.rows))
-	for range refinements {
-		for j := range x {
-			x[j] = p.variables[j].value
-		}
-		for i, row := range p.rows {
-			residual[i] = floats.Dot(row, x) - p.Activity(i)
-		}
-		if floats.Norm(residual, math.Inf(1)) < p.primalTolerance/100 {
-			break
-		}
-		p.moveBasic(p.solve(residual), 1)
+	for row := range clone.rows {
+		clone.rows[row] = slices.Clip(clone.rows[row])
 	}
-}
-
-// refinements is how often a solution by the inverse is corrected by its residual.
-const refinements = 3
-
-func (p *Program) refreshPrices() {
-	duals := make([]float64, len(p.tight))
-	for range refinements {
-		for place, index := range p.basic {
-			if index >= p.columns {
-				continue
-			}
-			v := &p.variables[index]
-			residual := v.costs[v.piece]
-			for t, row := range p.tight {
-				residual -= duals[t] * p.rows[row][index]
-			}
-			floats.AddScaled(duals, residual, p.inverse[place])
-		}
-	}
-	for i, price := range p.combine(duals) {
-		p.variables[i].price = price
-	}
-}
-
-// settle moves a variable that is not basic to the nearest value at which its price
-// agrees with its cost.
-func (v *variable) settle(tolerance float64) {
-	first := 0
-	for first < len(v.costs) && v.costs[first] < v.price-tolerance {
-		first++
-	}
-	last := first
-	for last < len(v.costs) && v.costs[last] <= v.price+tolerance {
-		last++
-	}
-	v.value = max(v.points[first], min(v.points[last], v.value))
-	v.piece = min(first, len(v.costs)-1)
-	for v.value > v.points[v.piece+1] {
-		v.piece++
-	}
+	return clone
 }

@@ -1,121 +1,175 @@
 package simplex
 
+// One step of the dual simplex method. Pricing has chosen a position r whose variable lies
+// beyond its piece. The duals move along ρ (rho), row r of B⁻¹, as far as the ratio test
+// allows. The variables whose breakpoints are passed flip. Then the entering variable,
+// whose solved column is α (alpha) = B⁻¹·a, takes position r, and moves so far that the
+// leaving one comes to lie on a break.
+
 import (
 	"errors"
 	"math"
-
-	"gonum.org/v1/gonum/floats"
+	"slices"
 )
 
-const (
-	// noise is the size, relative to the edge's length, below which an entry of the
-	// pivot row may be rounding alone. It is never a pivot. An entry above it where
-	// there should be none shows that the inverse has drifted.
-	noise = 1e-10
-	// After stallSteps steps in a row that move no price, ties are broken by moving
-	// prices by up to perturbation. The next refresh undoes that.
-	stallSteps, perturbation = 20, 1e-6
-)
+// drift is the share by which the pivot may differ between its row and its column before
+// the factors count as worn.
+const drift = 1e-7
 
-var errDrift = errors.New("the inverse has drifted")
+var errDrift = errors.New("the factors have drifted")
 
-// step takes the variable at a place of the basis to the end of its piece, by moving
-// the duals along that place's row of the inverse as far as the dual objective rises.
-func (p *Program) step(place int) error {
-	leaving := p.basic[place]
-	excess := p.variables[leaving].excess()
-	direction := math.Copysign(1, excess)
-	zero := noise * p.edgeLength(place)
-	rates := p.pivotRow(place, direction)
-	for _, index := range p.basic {
-		if index != leaving && math.Abs(rates[index]) > zero && p.updates > 0 {
-			return errDrift
-		}
-	}
-	target := p.variables[leaving].value - excess
-	passed := p.passBreakpoints(rates, zero, leaving, target, math.Abs(excess))
+// A workspace holds the vectors of a step.
+type workspace struct {
+	// By position: each basic variable's excess, the edge, the entering variable's solved
+	// column, and the solved sum of other moves.
+	excess, rho, alpha, shift vector
+	// rates holds, by variable, how fast its price moves along the edge.
+	rates     vector
+	residuals []float64
+
+	ahead  breakpoints
+	passed []breakpoint
+}
+
+func (w *workspace) resize(rows, variables int) {
+	w.excess.resize(rows)
+	w.rho.resize(rows)
+	w.alpha.resize(rows)
+	w.shift.resize(rows)
+	w.rates.resize(variables)
+}
+
+// An edge is the way in which a step moves the duals.
+type edge struct {
+	position, leaving int
+	// The leaving variable lies by excess beyond its break target: above it if sign is 1,
+	// and below it if sign is −1.
+	target       int
+	excess, sign float64
+	// weight is ‖ρ‖².
+	weight float64
+}
+
+// step takes a step from a position, and returns by how much the dual objective rose. If
+// it returns an error, it has changed nothing.
+func (p *Program) step(position int) (gain float64, err error) {
+	e := p.newEdge(position)
+	passed := p.ratioTest(e)
 	if passed == nil {
-		return &InfeasibleError{Weights: floats.ScaleTo(make([]float64, len(p.rows)), -1, rates[p.columns:])}
+		return 0, p.conflict()
 	}
 	last := passed[len(passed)-1]
-	for i, rate := range rates {
-		p.variables[i].price += last.at * rate
+	entering := int(last.variable)
+	if entering != e.leaving && !p.solveColumn(e, entering) {
+		return 0, errDrift
 	}
-	target = p.flip(passed[:len(passed)-1], leaving, target)
-
-	entering := &p.variables[last.index]
-	entering.piece, entering.price = last.piece, entering.costs[last.piece]
-	if last.index != leaving {
-		solved := p.solveFor(last.index)
-		change := (p.variables[leaving].value - target) / solved[place]
-		p.moveBasic(solved, change)
-		entering.value, p.variables[leaving].value = entering.value+change, target
-		p.exchange(place, last.index, solved)
+	gain = p.movePrices(e, passed)
+	target := p.flip(e, passed[:len(passed)-1])
+	p.variables[entering].at = int(last.piece)
+	if entering != e.leaving {
+		p.exchange(e, entering, target)
 	}
-	p.watchForStall(last.at*math.Abs(last.rate) > p.dualTolerance)
-	return nil
+	p.measure(position)
+	return gain, nil
 }
 
-// pivotRow returns the rate at which each variable's price moves along an edge. That
-// of the leaving variable is the direction.
-func (p *Program) pivotRow(place int, direction float64) []float64 {
-	rates := p.combine(p.inverse[place])
-	if index := p.basic[place]; index >= p.columns {
-		floats.Sub(rates[:p.columns], p.rows[index-p.columns])
-		rates[index] = 1
+// newEdge sets rho and the rates.
+func (p *Program) newEdge(position int) edge {
+	excess := p.excess.values[position]
+	e := edge{position: position, leaving: p.basic[position], excess: math.Abs(excess), sign: math.Copysign(1, excess)}
+	e.target = farEnd(int32(p.variables[e.leaving].at), e.sign)
+	e.weight = p.computeEdge(position, e.sign)
+	p.rates.clear()
+	for k, x := range p.rho.rising() {
+		row := p.rows[p.factors.rowAt[k]]
+		p.rates.addScaled(row, x)
+		p.Work += int64(2 * len(row))
 	}
-	floats.Scale(direction, rates)
-	return rates
+	p.rates.set(e.leaving, e.sign)
+	return e
 }
 
-// flip moves variables across the pieces that the step has passed. It returns where
-// the leaving variable is then to end.
-func (p *Program) flip(passed []breakpoint, leaving int, target float64) float64 {
+// conflict returns the proof that an edge without end gives.
+func (p *Program) conflict() *InfeasibleError {
+	var proof InfeasibleError
+	for k, x := range p.rho.rising() {
+		activity := p.rows[p.factors.rowAt[k]][0].Index
+		proof.Rows = append(proof.Rows, Entry{activity, x})
+	}
+	slices.SortFunc(proof.Rows, func(a, b Entry) int { return a.Index - b.Index })
+	return &proof
+}
+
+// solveColumn sets alpha, and reports whether its pivot agrees with the entering variable's
+// rate. Fresh factors cannot be bettered, so with them it need only have the same sign.
+func (p *Program) solveColumn(e edge, entering int) bool {
+	p.alpha.clear()
+	p.factors.addColumn(&p.alpha, p.variables[entering].column, 1)
+	p.Work += p.factors.solve(&p.alpha)
+	agreement := e.sign * p.alpha.values[e.position] / p.rates.values[entering]
+	return math.Abs(agreement-1) <= drift || p.factors.updates() == 0 && agreement > 0
+}
+
+// movePrices takes the prices to the last breakpoint, and returns the dual objective's gain.
+func (p *Program) movePrices(e edge, passed []breakpoint) (gain float64) {
+	length := 0.0
+	rise := e.excess
+	for _, b := range passed {
+		// A price within the slack of its slope can put a breakpoint behind the start.
+		if b.length > length {
+			gain += rise * (b.length - length)
+			length = b.length
+		}
+		rise -= p.relief(b)
+	}
+	for j, rate := range p.rates.rising() {
+		p.prices[j] += length * rate
+	}
+	return gain
+}
+
+// flip moves variables across the pieces that the step has passed. It returns the break
+// at which the leaving variable is then to end.
+func (p *Program) flip(e edge, passed []breakpoint) (target int) {
+	target = e.target
 	if len(passed) == 0 {
 		return target
 	}
-	moved := make([]float64, len(p.rows))
 	for _, b := range passed {
-		v := &p.variables[b.index]
-		v.piece = b.piece
-		if b.index == leaving {
-			target = b.end
-			continue
+		end := farEnd(b.piece, p.rates.values[b.variable])
+		if int(b.variable) == e.leaving {
+			target = end
+		} else {
+			p.variables[b.variable].at = end
 		}
-		p.addColumn(moved, b.index, b.end-v.value)
-		v.value = b.end
 	}
-	p.moveBasic(p.solve(moved), 1)
+	p.shift.clear()
+	for _, b := range passed {
+		v := &p.variables[b.variable]
+		if !v.basic && v.value != v.point(v.at) {
+			p.factors.addColumn(&p.shift, v.column, v.point(v.at)-v.value)
+			v.value = v.point(v.at)
+			p.Work += int64(2 * len(v.column))
+		}
+	}
+	p.Work += p.factors.solve(&p.shift)
+	p.moveBasic(&p.shift, 1)
 	return target
 }
 
-// watchForStall breaks the ties among prices when steps have stopped moving them,
-// since the method could otherwise cycle.
-func (p *Program) watchForStall(moved bool) {
-	p.stalled++
-	if moved {
-		p.stalled = 0
-	}
-	if p.stalled < stallSteps {
-		return
-	}
-	p.stalled = 0
-	for i := range p.variables {
-		v := &p.variables[i]
-		if v.basic {
-			continue
-		}
-		low := math.Inf(-1)
-		high := math.Inf(1)
-		if piece, found := v.pieceFrom(v.value, -1); found {
-			low = v.costs[piece]
-		}
-		if piece, found := v.pieceFrom(v.value, 1); found {
-			high = v.costs[piece]
-		}
-		// Multiples of the golden ratio spread evenly, and are the same on every run.
-		_, share := math.Modf(float64(i+p.steps) * math.Phi)
-		margin := min(perturbation, (high-low)/2) * (1 + share) / 2
-		v.price = max(low+margin, min(high-margin, v.price))
-	}
+// exchange gives the edge's position to the entering variable, and leaves the other at a break.
+func (p *Program) exchange(e edge, entering, target int) {
+	in := &p.variables[entering]
+	out := &p.variables[e.leaving]
+	change := (out.value - out.point(target)) / p.alpha.values[e.position]
+	p.moveBasic(&p.alpha, change)
+	p.updateWeights(e, in)
+
+	out.basic = false
+	out.at = target
+	out.value = out.point(target)
+	in.basic = true
+	in.value += change
+	p.basic[e.position] = entering
+	p.factors.update(e.position, &p.alpha)
 }
