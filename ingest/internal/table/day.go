@@ -122,6 +122,7 @@ func (t *Reader) settleOrder(column int, d dates) {
 		}
 		t.Fail("%s %q is ambiguous, and no other date in the file shows the order of day and month: it is %s",
 			t.columns[column].Name, text, strings.Join(choices, ", and "))
+		t.spoilt = true
 	}
 }
 

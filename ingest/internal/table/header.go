@@ -23,6 +23,8 @@ type header struct {
 	missing []string
 	// least is how many cells a row needs to reach every required column.
 	least int
+	// readUntil is the first cell that no column reads.
+	readUntil int
 
 	// titles are the rows above it, and fault is why the first row could not be split.
 	titles []row
@@ -71,12 +73,14 @@ func Key(text string) string {
 type wanted struct {
 	Column
 	keys []string
+	// surveyed is set once the file has been searched for the decimal mark of its cells.
+	surveyed bool
 }
 
 func want(columns []Column) []wanted {
 	list := make([]wanted, len(columns))
 	for i, column := range columns {
-		list[i] = wanted{column, []string{Key(column.Name)}}
+		list[i] = wanted{Column: column, keys: []string{Key(column.Name)}}
 		for _, alias := range column.Aliases {
 			list[i].keys = append(list[i].keys, Key(alias))
 		}
@@ -106,6 +110,9 @@ func newHeader(columns []wanted, r *row, page encoding.Encoding) header {
 				h.missing = append(h.missing, column.Name)
 			}
 		}
+	}
+	for slices.Contains(h.place, h.readUntil) {
+		h.readUntil++
 	}
 	return h
 }

@@ -81,18 +81,10 @@ func (t *Reader) number(column int) schemas.Decimal {
 
 // settleMark finds the mark of a file in which a number such as 1,234 came first.
 func (t *Reader) settleMark(column int, r readings) {
-	t.survey(func(other *Reader) bool {
-		for i, text := range other.cells {
-			if !t.columns[i].Numeric || isDigits(text) || other.isTyped(i) {
-				continue
-			}
-			if shown := readNumber(text).shows(); shown != unknown {
-				t.numbers = numberStyle{shown, other.row.line, text}
-				return true
-			}
-		}
-		return false
-	})
+	if !t.columns[column].surveyed {
+		t.columns[column].surveyed = true
+		t.survey(t.learnMark)
+	}
 	text := t.cells[column]
 	given := t.options.Decimal
 	switch style := &t.numbers; {
@@ -109,6 +101,20 @@ func (t *Reader) settleMark(column int, r readings) {
 			"it is %s with --decimal point, and %s with --decimal comma",
 			t.columns[column].Name, text, r[point], r[comma])
 	}
+}
+
+// learnMark takes the mark from another reader's row, and reports whether that shows one.
+func (t *Reader) learnMark(other *Reader) bool {
+	for i, text := range other.cells {
+		if !t.columns[i].Numeric || isDigits(text) || other.isTyped(i) {
+			continue
+		}
+		if shown := readNumber(text).shows(); shown != unknown {
+			t.numbers = numberStyle{shown, other.row.line, text}
+			return true
+		}
+	}
+	return false
 }
 
 // Int returns a cell as a whole number, and whether it has one.

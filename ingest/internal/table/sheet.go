@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -24,7 +25,7 @@ type sheetCell struct {
 	Reference string    `xml:"r,attr"`
 	Type      string    `xml:"t,attr"`
 	Formula   *struct{} `xml:"f"`
-	Value     string    `xml:"v"`
+	Value     *string   `xml:"v"`
 	Inline    richText  `xml:"is"`
 }
 
@@ -102,36 +103,51 @@ func (s *sheet) readRow(r *row, start *xml.StartElement) error {
 // that is read. No real cell has their control character, which XML forbids.
 const (
 	noValue    = "\x01"
-	uncomputed = noValue + "is a formula without a value: open the workbook in a spreadsheet, and save it"
+	uncomputed = noValue + "is a formula without a value, in the cell %.20s: recalculate the workbook in a spreadsheet, and save it"
 	unshared   = noValue + "is damaged: its text is not in the workbook"
 )
 
 // value returns a cell's text, and whether the cell is a number.
 func (s *sheet) value(c *sheetCell) (text string, typed bool) {
+	value := *cmp.Or(c.Value, new(""))
 	switch {
 	case c.Type == "inlineStr":
 		return c.Inline.String(), false
-	case c.Value == "" && c.Formula != nil && c.Type != "str":
-		return uncomputed, false
-	case c.Value == "":
+	case s.isUncomputed(c):
+		return fmt.Sprintf(uncomputed, cmp.Or(c.Reference, "of this row")), false
+	case value == "":
 		return "", false
 	case c.Type == "s":
-		if i, err := strconv.Atoi(c.Value); err == nil && i >= 0 && i < len(s.book.strings) {
+		if i, err := strconv.Atoi(value); err == nil && i >= 0 && i < len(s.book.strings) {
 			return s.book.strings[i], false
 		}
 		return unshared, false
 	case c.Type == "b":
-		return strconv.FormatBool(c.Value != "0"), false
+		return strconv.FormatBool(value != "0"), false
 	case c.Type != "" && c.Type != "n":
-		return c.Value, false
+		return unescape(value), false
 	}
 	// A spreadsheet shows 15 digits, and stores 45.1 with 17 as 45.100000000000001.
-	if value, err := strconv.ParseFloat(c.Value, 64); err == nil && !isDigits(c.Value) {
-		if shown := schemas.Round(schemas.Decimal(strconv.FormatFloat(value, 'e', 14, 64)).Float(), -1); shown != "" {
+	if number, err := strconv.ParseFloat(value, 64); err == nil && !isDigits(value) {
+		if shown := schemas.Round(schemas.Decimal(strconv.FormatFloat(number, 'e', 14, 64)).Float(), -1); shown != "" {
 			return string(shown), true
 		}
 	}
-	return c.Value, true
+	return value, true
+}
+
+// isUncomputed reports whether a cell is a formula that nothing has computed. Programs that
+// cannot compute one leave its value out, or save a 0 and ask spreadsheets to compute it.
+func (s *sheet) isUncomputed(c *sheetCell) bool {
+	switch {
+	case c.Formula == nil:
+		return false
+	case c.Value == nil:
+		return true
+	case *c.Value == "": // which a formula that gives text may have computed
+		return c.Type != "str" || s.book.stale
+	}
+	return s.book.stale && *c.Value == "0"
 }
 
 // checkMerge refuses cells that are merged down the table's rows: they look filled

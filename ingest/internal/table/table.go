@@ -8,6 +8,7 @@
 package table
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -72,6 +73,13 @@ type Reader struct {
 	width int      // of the first row below the header
 	cells []string // of the row, by column
 	err   error
+	// spoilt is set if no row can be read after the fault.
+	spoilt bool
+	// filled marks the cells in which some row has had a value, from the first that is not read.
+	filled []bool
+	// sheets names a workbook's sheets, and sheet the one that is read.
+	sheets []string
+	sheet  string
 
 	numbers numberStyle
 	days    dayStyle
@@ -139,20 +147,43 @@ func (t *Reader) Next() bool {
 		if err := t.source.next(&t.row); err != nil {
 			if !errors.Is(err, io.EOF) {
 				t.Fail("%v", err)
+				t.spoilt = !errors.Is(err, errAfterQuote) && !errors.Is(err, errOpenQuote)
+				clear(t.cells)
 			}
 			return false
 		}
 		t.row.trim()
-		if !t.row.isBlank() && !t.header.repeats(&t.row) && t.fits() {
-			t.take()
-			if t.rows == 0 {
-				t.checkFirst()
-			}
-			t.rows++
-			return t.err == nil
+		if t.row.isBlank() || t.header.repeats(&t.row) || t.isComment() {
+			continue
 		}
+		t.checkWidth()
+		t.take()
+		t.watchUnread()
+		if t.rows == 0 {
+			t.checkFirst()
+		}
+		t.rows++
+		return t.err == nil
 	}
 	return false
+}
+
+// Recover forgets the fault of the current row, so that its other cells and the later
+// rows can be read. It reports false if the fault spoils the rest of the file.
+func (t *Reader) Recover() bool {
+	if t.spoilt {
+		return false
+	}
+	t.err = nil
+	t.days.lastText = ""
+	t.days.lastDay = ""
+	return true
+}
+
+func (t *Reader) isComment() bool {
+	first := t.row.cells[0]
+	isShort := t.row.typed == nil && len(t.row.cells) < t.header.least
+	return isShort && (strings.HasPrefix(first, "#") || strings.HasPrefix(first, "```"))
 }
 
 func (r *row) trim() {
@@ -169,31 +200,27 @@ func areEmpty(cells []string) bool {
 	return !slices.ContainsFunc(cells, func(cell string) bool { return cell != "" })
 }
 
-// fits reports whether the row's cells stand under their names. A comma within a
+// checkWidth refuses a row whose cells do not stand under their names. A comma within a
 // number shifts the later cells, so with commas even an empty cell beyond the header
 // is taken only if every row has it.
-func (t *Reader) fits() bool {
+func (t *Reader) checkWidth() {
 	have := len(t.row.cells)
 	want := len(t.header.cells)
 	if t.row.typed != nil { // a sheet's cells cannot shift
-		return true
+		return
 	}
-	if first := t.row.cells[0]; have < t.header.least && (strings.HasPrefix(first, "#") || strings.HasPrefix(first, "```")) {
-		return false
-	}
-	if t.width == 0 {
-		t.width = have
-	}
+	width := cmp.Or(t.width, have)
 	const advice = "a number or a name with the separator in it needs quotes"
 	switch {
 	case have > want && !areEmpty(t.row.cells[want:]):
 		t.Fail("the row has %d cells, and the header %d: %s", have, want, advice)
-	case t.commas && have != t.width && max(have, t.width) > want:
-		t.Fail("the row has %d cells, the first row %d and the header %d: %s", have, t.width, want, advice)
-	case have < t.header.least, have < min(want, t.width) && t.row.unended:
+	case t.commas && have != width && max(have, width) > want:
+		t.Fail("the row has %d cells, the first row %d and the header %d: %s", have, width, want, advice)
+	case have < t.header.least, have < min(want, width) && t.row.unended:
 		t.Fail("the row is cut short: %.60q has %d of the header's %d cells", strings.Join(t.row.cells, " "), have, want)
+	default:
+		t.width = width
 	}
-	return t.err == nil
 }
 
 // take sorts the row's cells by column.
@@ -216,23 +243,37 @@ func (t *Reader) isTyped(column int) bool {
 	return at >= 0 && at < len(t.row.typed) && t.row.typed[at]
 }
 
-// survey shows the file's rows from the top to settled, until it returns true.
+// survey shows the file's rows from the top to settled, until it returns true. It passes
+// over a row with a fault, which is reported in its turn.
 func (t *Reader) survey(settled func(*Reader) bool) {
 	quiet := t.options
 	quiet.Note = nil
 	again, err := stream(t.name, t.open, t.columns, quiet)
-	if err == nil {
-		defer again.Close()
-		for again.Next() {
+	if err != nil {
+		t.spoil(err)
+		return
+	}
+	defer again.Close()
+	again.decoder = t.decoder
+	for {
+		switch {
+		case again.Next():
 			if settled(again) {
 				return
 			}
+		case again.err == nil:
+			return
+		case !again.Recover():
+			t.spoil(again.err)
+			return
 		}
-		err = again.err
 	}
-	if t.err == nil {
-		t.err = err
-	}
+}
+
+// spoil records a fault that ends the reading.
+func (t *Reader) spoil(err error) {
+	t.err = cmp.Or(t.err, err)
+	t.spoilt = true
 }
 
 // Line returns the row's line in the file. Before the first row it is the header's.

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"unicode"
@@ -10,6 +11,8 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/japanese"
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/gridclear/gridclear/ingest/internal/codepage"
 )
 
 // A decoder turns cells into UTF-8. Code pages leave separators, quotes and line ends
@@ -20,7 +23,11 @@ type decoder struct {
 	// foreign is set if the file's start is not UTF-8. Then page holds even for a
 	// cell that is UTF-8 by chance.
 	foreign bool
-	noted   bool
+	// readings are the code pages that the file's names suggest, once guessed is set.
+	readings       []codepage.Reading
+	guessed, noted bool
+	// raw leaves cells as they are, for the survey that the guess needs.
+	raw bool
 }
 
 // candidates returns the code pages in which a header may be: nil is Unicode.
@@ -41,32 +48,104 @@ func convert(page encoding.Encoding, text string) string {
 
 // decode returns a cell of the current row as composed Unicode.
 func (t *Reader) decode(column int) string {
-	d, text := &t.decoder, t.cells[column]
+	text := t.cells[column]
+	name := t.columns[column].Name
 	if cause, ok := strings.CutPrefix(text, noValue); ok && t.row.typed != nil {
-		t.Fail("%s %s", t.columns[column].Name, cause)
+		t.Fail("%s %s", name, cause)
 	}
-	if isASCII(text) {
+	if isASCII(text) || t.decoder.raw {
 		return text
 	}
-	const advice = "name the file's code page with --encoding, such as windows-1250, windows-1251, shift_jis or gbk, or save it as UTF-8"
-	name := t.columns[column].Name
-	valid := utf8.ValidString(text)
-	switch {
-	case d.page != nil && (d.foreign || !valid):
-		text = convert(d.page, text)
-	case !valid && t.options.Encoding == "" && isWestern(text):
-		text = convert(charmap.Windows1252, text)
-		if !d.noted && strings.ContainsFunc(text, unicode.IsLetter) {
-			d.noted = true
-			t.note("%s %.40q is not in UTF-8, and is read as windows-1252: if that is wrong, give --encoding", name, text)
-		}
-	case !valid:
-		t.Fail("%s %.40q is not UTF-8 text: %s", name, text, advice)
-	}
-	if strings.ContainsRune(text, utf8.RuneError) {
-		t.Fail("%s %.40q has a character that is damaged, or in another encoding: %s", name, text, advice)
+	text = convert(t.pageOf(name, text), text)
+	if t.err == nil && strings.ContainsRune(text, utf8.RuneError) {
+		t.Fail("%s %.40q has a character that is damaged, or in another encoding: %s", name, text, encodingAdvice)
 	}
 	return norm.NFC.String(trim(text))
+}
+
+const encodingAdvice = "name the file's code page with --encoding, such as windows-1250, windows-1251, shift_jis or gbk, " +
+	"or save it as UTF-8"
+
+// pageOf returns the code page of a cell of the named column, or nil for UTF-8.
+func (t *Reader) pageOf(name, text string) encoding.Encoding {
+	d := &t.decoder
+	valid := utf8.ValidString(text)
+	switch {
+	case valid && !d.foreign:
+		return nil
+	case d.page != nil:
+		return d.page
+	case valid && t.options.Encoding != "":
+		return nil
+	case t.options.Encoding != "":
+		t.Fail("%s %.40q is not UTF-8 text: %s", name, text, encodingAdvice)
+		return nil
+	case !valid && hasOnlySigns(text):
+		return charmap.Windows1252
+	}
+	readings := t.guess()
+	switch {
+	case len(readings) == 1 && (!valid || readings[0].Explains(text)):
+		if !d.noted {
+			d.noted = true
+			t.note("%s %.40q is not in UTF-8, and is read as %s: if that is wrong, give --encoding",
+				name, convert(readings[0].Encoding, text), readings[0].Name)
+		}
+		return readings[0].Encoding
+	case valid: // as where files have been joined
+	case len(readings) == 0:
+		t.Fail("%s %.40q is not UTF-8 text: %s", name, text, encodingAdvice)
+	default:
+		var choices []string
+		for _, r := range readings {
+			choices = append(choices, fmt.Sprintf("%.40q with --encoding %s", convert(r.Encoding, text), r.Name))
+		}
+		t.Fail("%s %.40q is not UTF-8 text, and the file does not show its code page: it is %s", name, text, strings.Join(choices, ", or "))
+	}
+	return nil
+}
+
+// guess returns the likely readings of the file's names that are not UTF-8.
+func (t *Reader) guess() []codepage.Reading {
+	d := &t.decoder
+	if d.guessed {
+		return d.readings
+	}
+	d.guessed = true
+	names := t.foreignNames()
+	d.readings = codepage.Guess(names)
+	// Most accented names are words in several code pages. Western ones are far the commonest.
+	isWesternPage := func(r codepage.Reading) bool { return r.Name == codepage.Western }
+	mayBeWestern := len(d.readings) == 0 || slices.ContainsFunc(d.readings, isWesternPage)
+	if mayBeWestern && !slices.ContainsFunc(names, func(name string) bool { return !isWestern(name) }) {
+		d.readings = []codepage.Reading{{Name: codepage.Western, Encoding: charmap.Windows1252}}
+	}
+	return d.readings
+}
+
+// foreignNames returns a sample of the cells that are not UTF-8, each once.
+func (t *Reader) foreignNames() (names []string) {
+	const enoughBytes, rowsAhead = 2 << 10, 100_000 // a few words mostly settle it
+	size := 0
+	t.decoder.raw = true
+	t.survey(func(other *Reader) bool {
+		for _, cell := range other.cells {
+			cell = cell[:min(len(cell), enoughBytes)]
+			if !utf8.ValidString(cell) && !hasOnlySigns(cell) && !slices.Contains(names, cell) {
+				names = append(names, strings.Clone(cell))
+				size += len(cell)
+			}
+		}
+		return size >= enoughBytes || other.rows > t.rows+rowsAhead
+	})
+	t.decoder.raw = false
+	return names
+}
+
+// hasOnlySigns reports whether bytes are Windows-1252 without a letter, as a number is
+// whose digits are grouped by no-break spaces.
+func hasOnlySigns(text string) bool {
+	return isWestern(text) && !strings.ContainsFunc(convert(charmap.Windows1252, text), unicode.IsLetter)
 }
 
 // isWestern reports whether bytes read as Western European text in Windows-1252,

@@ -8,8 +8,12 @@ import (
 	"fmt"
 	"io"
 	"path"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
+	"unicode/utf16"
+	"unicode/utf8"
 
 	"github.com/gridclear/gridclear/internal/files/input"
 )
@@ -30,6 +34,10 @@ type workbook struct {
 	sheets  []tab
 	strings []string
 	late    bool
+	// names lists all sheets, the hidden ones too.
+	names []string
+	// stale is set if the program that wrote it asks for every formula to be computed.
+	stale bool
 }
 
 // A tab is a visible sheet.
@@ -54,6 +62,7 @@ func (t *Reader) detectSheet(content io.Reader) error {
 		isChosen := len(found.missing) == 0 && strings.EqualFold(tab.name, t.options.Sheet)
 		if t.source == nil || len(found.missing) < len(t.header.missing) || isChosen {
 			t.source = s
+			t.sheet = tab.name
 			t.header = found
 			s.header = found.line
 		}
@@ -62,6 +71,7 @@ func (t *Reader) detectSheet(content io.Reader) error {
 		return errors.New("the workbook has no visible sheet")
 	}
 	t.late = book.late
+	t.sheets = book.names
 	t.row.line = t.header.line
 	switch chosen := t.options.Sheet; {
 	case slices.ContainsFunc(fitting, func(name string) bool { return strings.EqualFold(name, chosen) }):
@@ -86,6 +96,9 @@ func openWorkbook(content io.Reader) (*workbook, error) {
 		Properties struct {
 			Late bool `xml:"date1904,attr"`
 		} `xml:"workbookPr"`
+		Calculation struct {
+			OnLoad bool `xml:"fullCalcOnLoad,attr"`
+		} `xml:"calcPr"`
 		Sheets []struct {
 			Name  string `xml:"name,attr"`
 			State string `xml:"state,attr"`
@@ -97,12 +110,14 @@ func openWorkbook(content io.Reader) (*workbook, error) {
 	}
 	sheetPaths, err := b.readRelations()
 	for _, s := range index.Sheets {
+		b.names = append(b.names, s.Name)
 		if at := sheetPaths[s.ID]; at != "" && (s.State == "" || s.State == "visible") {
 			b.sheets = append(b.sheets, tab{s.Name, at})
 			delete(sheetPaths, s.ID) // so that no sheet is searched twice
 		}
 	}
 	b.late = index.Properties.Late
+	b.stale = index.Calculation.OnLoad
 	return b, err
 }
 
@@ -151,7 +166,26 @@ type richText struct {
 	Runs  []string `xml:"r>t"`
 }
 
-func (r richText) String() string { return r.Whole + strings.Join(r.Runs, "") }
+func (r richText) String() string { return unescape(r.Whole + strings.Join(r.Runs, "")) }
+
+// escapes matches a run of UTF-16 code units, each written as _xHHHH_.
+var escapes = regexp.MustCompile(`(?:_x[0-9A-Fa-f]{4}_)+`)
+
+// unescape decodes the characters that a workbook cannot store as they are. The
+// underscore of text that only looks like an escape is itself stored as _x005F_.
+func unescape(text string) string {
+	if !strings.Contains(text, "_x") {
+		return text
+	}
+	return escapes.ReplaceAllStringFunc(text, func(run string) string {
+		var units []uint16
+		for digits := range strings.FieldsFuncSeq(run, func(r rune) bool { return r == '_' || r == 'x' }) {
+			unit, _ := strconv.ParseUint(digits, 16, 16) // they are four hexadecimal digits
+			units = append(units, uint16(unit))
+		}
+		return strings.ReplaceAll(string(utf16.Decode(units)), noValue, string(utf8.RuneError))
+	})
+}
 
 // part opens a file of the archive. Package zip fails one that outgrows its stated size.
 func (b *workbook) part(name string, limit uint64) (io.Reader, error) {
@@ -161,6 +195,9 @@ func (b *workbook) part(name string, limit uint64) (io.Reader, error) {
 	}
 	if b.archive.File[at].UncompressedSize64 > limit {
 		return nil, fmt.Errorf("the workbook's %.60s unpacks to more than the limit of %d MiB: save it as CSV", name, limit>>20)
+	}
+	if err := input.CheckRatio(b.archive.File[at].UncompressedSize64, b.archive.File[at].CompressedSize64); err != nil {
+		return nil, fmt.Errorf("the workbook's %.60s: %w", name, err)
 	}
 	return b.archive.File[at].Open() // it holds only memory, so it need not be closed
 }

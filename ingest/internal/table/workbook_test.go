@@ -82,6 +82,9 @@ func TestWorkbooks(t *testing.T) {
 		{"merged", edited(func(b *excelize.File) error { return b.MergeCell("April", "B2", "B3") }, april), none, "f line 2: the cells B2:B3 are merged…"},
 		{"1904 and float noise", rawWorkbook(`<row r="9"><c><v>44286</v></c><c><f>1+1</f><v>45.100000000000001</v></c></row>`, 0), none, "2025-04-01 45.1"},
 		{"uncomputed", rawWorkbook(`<row r="9"><c r="B9"><f>1+1</f><v/></c></row>`, 0), none, "f line 9: price is a formula without a value…"},
+		{"uncomputed text", edited(func(b *excelize.File) error { return b.SetCellFormula("April", "B3", "B2") }, april), none, "f line 3: price is a formula without a value, in the cell B3…"},
+		{"computed to 0", rawWorkbook(`<row><c><v>44286</v></c><c><f>1-1</f><v>0</v></c></row>`, 0), none, "2025-04-01 0"},
+		{"computed to no text", rawWorkbook(`<row><c><v>44286</v></c><c t="str"><f>""</f><v/></c></row>`, 0), none, "2025-04-01"},
 		{"error", rawWorkbook(`<row><c><v>44286</v></c><c r="B2" t="e"><v>#N/A</v></c></row>`, 0), none, `f line 2: price "#N/A" is not a number`},
 		{"lost string", rawWorkbook(`<row><c r="B2" t="s"><v>7</v></c></row>`, 0), none, "f line 2: price is damaged…"},
 		{"bad XML", rawWorkbook(`<row><c>`, 0), none, "f line 2: the sheet is damaged…"},
@@ -90,6 +93,16 @@ func TestWorkbooks(t *testing.T) {
 		{"bomb", rawWorkbook("", MaxSheetBytes), none, "f: the workbook's s.xml unpacks to more than the limit of 1024 MiB…"},
 		{"cut short", workbookOf(april)[:999], none, "f: the workbook is damaged or cut short…"},
 	})
+}
+
+func TestEscapesAreDecoded(t *testing.T) {
+	for text, want := range map[string]string{
+		"N_x000D__x000a_": "N\r\n", "_x005F_x000D_": "_x000D_", "_xD83D__xDD0C_": "🔌", "a_x12_b_xZZZZ_": "a_x12_b_xZZZZ_", "_x0001_": "\ufffd",
+	} {
+		if got := unescape(text); got != want {
+			t.Errorf("%s gives %q, want %q", text, got, want)
+		}
+	}
 }
 
 // Mutating a whole archive only breaks its index, so this mutates the sheet within.

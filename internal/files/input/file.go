@@ -1,5 +1,5 @@
-// Package input opens the files that a user names: plain or gzipped, from a disk or a
-// pipe, in any form of Unicode, and within limits.
+// Package input opens the files that a user names: plain or gzipped, from a disk, a zip or
+// a pipe, in any form of Unicode, and within limits.
 package input
 
 import (
@@ -41,6 +41,13 @@ type File struct {
 	Head []byte
 	// Open returns its content, unpacked.
 	Open Opener
+	// Fault is why a folder's file cannot be opened. It then has no head.
+	Fault error
+
+	// plainSize is the size of a file that lies on a disk unpacked, and otherwise 0.
+	plainSize int64
+	// within is the zip that holds it, if any.
+	within *archive
 }
 
 // HeadText returns the head as UTF-8, as far as it can be decoded: it may end within
@@ -52,9 +59,11 @@ func (file File) HeadText() string {
 
 // Find returns the file at a path, which may be gzipped.
 func Find(path string) (File, error) {
-	file := File{Path: path, Name: strings.TrimSuffix(strings.ToLower(filepath.Base(path)), ".gz"), Named: true}
+	file := newFile(path)
+	file.Named = true
 	open := func() (io.ReadCloser, error) { return os.Open(path) }
-	switch info, err := os.Stat(path); {
+	info, err := os.Stat(path)
+	switch {
 	case err != nil:
 		return file, Failure(path, err)
 	case info.Size() > MaxBytes:
@@ -66,16 +75,63 @@ func Find(path string) (File, error) {
 		}
 		open = Bytes(data)
 	}
+	err = file.start(open)
+	if err == nil && info.Mode().IsRegular() && !isGzipped(diskFile(path)) {
+		file.plainSize = info.Size()
+	}
+	return file, err
+}
+
+func newFile(path string) File {
+	return File{Path: path, Name: strings.TrimSuffix(strings.ToLower(filepath.Base(path)), ".gz")}
+}
+
+// start gives the file its content, which may be gzipped, and reads its head.
+func (file *File) start(open Opener) error {
+	path := file.Path
 	file.Open = func() (io.ReadCloser, error) { return unpack(path, open) }
 	content, err := file.Open()
 	if err != nil {
-		return file, err
+		return err
 	}
 	defer func() { _ = content.Close() }() // it was only read
-	if file.Head, err = io.ReadAll(io.LimitReader(content, headBytes)); err != nil {
-		return file, Failure(path, err)
+	file.Head, err = io.ReadAll(io.LimitReader(content, headBytes))
+	if err != nil {
+		return Failure(path, err)
 	}
-	return file, nil
+	return nil
+}
+
+// failing returns the file with a fault, if there is one.
+func (file File) failing(fault error) File {
+	if fault != nil {
+		file.Fault = fault
+		file.Head = nil
+		file.Open = func() (io.ReadCloser, error) { return nil, fault }
+	}
+	return file
+}
+
+// Tail returns the end of the file, as much of it as the head holds. It reports false if
+// that cannot be had without reading all that comes before.
+func (file File) Tail() ([]byte, bool) {
+	if len(file.Head) < headBytes {
+		return file.Head, true
+	}
+	if file.plainSize == 0 {
+		return nil, false
+	}
+	tail := make([]byte, headBytes)
+	_, err := diskFile(file.Path).ReadAt(tail, file.plainSize-headBytes)
+	return tail, err == nil
+}
+
+const gzipMagic = "\x1f\x8b"
+
+func isGzipped(content io.ReaderAt) bool {
+	magic := make([]byte, len(gzipMagic))
+	_, _ = content.ReadAt(magic, 0) // a shorter file is not
+	return string(magic) == gzipMagic
 }
 
 func unpack(path string, open Opener) (io.ReadCloser, error) {
@@ -86,7 +142,7 @@ func unpack(path string, open Opener) (io.ReadCloser, error) {
 	packed := &counter{Reader: file}
 	buffered := bufio.NewReaderSize(packed, 32<<10)
 	content := &bounded{counter{Reader: buffered}, file, packed}
-	if magic, _ := buffered.Peek(2); bytes.Equal(magic, []byte{0x1f, 0x8b}) {
+	if magic, _ := buffered.Peek(len(gzipMagic)); string(magic) == gzipMagic {
 		if content.Reader, err = gzip.NewReader(buffered); err != nil {
 			return nil, errors.Join(Failure(path, err), file.Close())
 		}
