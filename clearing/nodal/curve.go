@@ -29,7 +29,8 @@ func newCurve(all []schemas.Offer, indices []int) curve {
 	slices.SortFunc(indices, func(i, j int) int { return cmp.Or(cmp.Compare(all[i].Price, all[j].Price), i-j) })
 	var c curve
 	for len(indices) > 0 {
-		price, count := all[indices[0]].Price, 1
+		price := all[indices[0]].Price
+		count := 1
 		for count < len(indices) && all[indices[count]].Price == price {
 			count++
 		}
@@ -59,7 +60,9 @@ func newCurve(all []schemas.Offer, indices []int) curve {
 func (c *curve) share(total float64, all []schemas.Offer, outputs []float64) {
 	for k, level := range c.offers {
 		for _, i := range level {
-			switch low, high := finite(all[i].Min), finite(all[i].Max); {
+			low := finite(all[i].Min)
+			high := finite(all[i].Max)
+			switch {
 			case total <= c.points[k]:
 				outputs[i] = low
 			case total >= c.points[k+1]:

@@ -90,7 +90,8 @@ func (s *dcSolver) setOffers(offers []schemas.Offer) {
 		}
 	}
 	if s.program == nil || len(buses) > len(s.buses) {
-		s.buses, s.curves = buses, make([]curve, len(buses))
+		s.buses = buses
+		s.curves = make([]curve, len(buses))
 		s.newProgram()
 	}
 	for i, bus := range s.buses {
@@ -143,13 +144,14 @@ func (s *dcSolver) combine(weights []float64) (perInjection, perDCLine []float64
 }
 
 // entries turns the result of combine into an entry for each column.
-func (s *dcSolver) entries(perInjection, perDCLine []float64) []float64 {
-	entries := make([]float64, 0, len(s.DCLines)+len(s.buses))
+func (s *dcSolver) entries(perInjection, perDCLine []float64) []simplex.Entry {
+	entries := make([]simplex.Entry, 0, s.columns())
 	for i, line := range s.DCLines {
-		entries = append(entries, perDCLine[i]+(1-line.LossRate)*perInjection[line.To]-perInjection[line.From])
+		value := perDCLine[i] + (1-line.LossRate)*perInjection[line.To] - perInjection[line.From]
+		entries = append(entries, simplex.Entry{Index: i, Value: value})
 	}
 	for _, bus := range s.buses {
-		entries = append(entries, perInjection[bus])
+		entries = append(entries, simplex.Entry{Index: len(entries), Value: perInjection[bus]})
 	}
 	return entries
 }
@@ -161,7 +163,8 @@ func (s *dcSolver) dispatch(ctx context.Context, demand []float64, extra float64
 	for round, corrected := 0, 0; ; round++ {
 		result, surplus := s.powerFlow(demand, extra)
 		added := round > 0 && s.watchOverloads(result.flows)
-		if worst := s.setBounds(surplus, result.flows); round > 0 && !added {
+		worst := s.setBounds(surplus, result.flows)
+		if round > 0 && !added {
 			corrected++
 			if worst <= overload || corrected > corrections {
 				return result, nil
@@ -224,11 +227,7 @@ func (s *dcSolver) watchOverloads(flows []float64) bool {
 func (s *dcSolver) addRow(row int) {
 	weights := make([]float64, len(s.reference)+len(s.watched))
 	weights[row] = 1
-	entries := make([]simplex.Entry, s.columns())
-	for column, value := range s.entries(s.combine(weights)) {
-		entries[column] = simplex.Entry{Index: column, Value: value}
-	}
-	s.program.AddRow(simplex.Linear(0, 0, 0), entries...)
+	s.program.AddRow(simplex.Linear(0, 0, 0), s.entries(s.combine(weights))...)
 }
 
 // setBounds lets each row move from its activity as far as its flow may move from the
@@ -263,6 +262,6 @@ func (s *dcSolver) price(result *solution) {
 		result.shadows[flow] = duals[len(s.reference)+i]
 	}
 	for i, worth := range s.entries(prices, perDCLine)[:len(s.DCLines)] {
-		result.shadows[len(s.wires)+i] = worth - s.DCLines[i].Price
+		result.shadows[len(s.wires)+i] = worth.Value - s.DCLines[i].Price
 	}
 }

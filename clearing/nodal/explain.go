@@ -48,7 +48,8 @@ func (s *dcSolver) explain(proof *simplex.InfeasibleError, demand []float64) err
 		}
 	}
 	for i, bus := range s.buses {
-		if points := s.curves[i].points; inProof(weights[s.of[bus]]) {
+		points := s.curves[i].points
+		if inProof(weights[s.of[bus]]) {
 			low += points[0]
 			high += points[len(points)-1]
 		}
@@ -57,7 +58,8 @@ func (s *dcSolver) explain(proof *simplex.InfeasibleError, demand []float64) err
 	if len(s.reference) > 1 {
 		where = fmt.Sprintf(" in the island of bus %d", s.Buses[s.reference[slices.IndexFunc(weights, inProof)]].Number)
 	}
-	return infeasible("the load%s is %s MW, and the units can give %s to %s MW", where, schemas.Round(load, 3), schemas.Round(low, 3), schemas.Round(high, 3))
+	return infeasible("the load%s is %s MW, and the units can give %s to %s MW",
+		where, schemas.Round(load, 3), schemas.Round(low, 3), schemas.Round(high, 3))
 }
 
 // checkBounded refuses an outcome in which only a stand-in for infinity has stopped an

@@ -172,7 +172,9 @@ func (g *grid) report(s *solution, o *schemas.NodalOutcome) {
 		bus.Congestion = bus.Price - bus.Energy
 	}
 	for i, flow := range s.flows {
-		switch shadow, dc := math.Abs(s.shadows[i]), i-len(g.wires); {
+		shadow := math.Abs(s.shadows[i])
+		dc := i - len(g.wires)
+		switch {
 		case dc < 0:
 			o.Branches[i] = schemas.LineOutcome{Sent: flow, Received: flow, ShadowPrice: shadow}
 		case dc < len(g.DCLines):

@@ -25,7 +25,8 @@ func findDead(p *schemas.NodalProblem) (map[int]float64, error) {
 	sets, regions := findRegions(p)
 	dead := map[int]float64{}
 	for bus := range p.Network.Buses {
-		switch r := regions[sets.First(bus)]; {
+		r := regions[sets.First(bus)]
+		switch {
 		case r.supply && (r.demand || r.drawn):
 		case r.forced && r.supply:
 			return nil, infeasible("the island of bus %d has output that cannot stop, and no load", p.Network.Buses[bus].Number)
@@ -100,7 +101,8 @@ func keep[T any](items []T, move func(index int, item *T) bool) ([]T, places) {
 	kept := make([]T, 0, len(items))
 	at := make(places, len(items))
 	for i, item := range items {
-		kept, at[i] = append(kept, item), len(kept)
+		at[i] = len(kept)
+		kept = append(kept, item)
 		if !move(i, &kept[at[i]]) {
 			kept = kept[:at[i]]
 			at[i] = -1
@@ -137,8 +139,12 @@ func newLiveGrid(p *schemas.NodalProblem, dead map[int]float64) *liveGrid {
 		_, isDead := dead[bus]
 		return !isDead
 	})
-	live.Branches, g.branches = keep(whole.Branches, func(_ int, b *schemas.Branch) bool { return g.buses.move(&b.From) && g.buses.move(&b.To) })
-	live.DCLines, g.dcLines = keep(whole.DCLines, func(_ int, l *schemas.DCLine) bool { return g.buses.move(&l.From) && g.buses.move(&l.To) })
+	live.Branches, g.branches = keep(whole.Branches, func(_ int, b *schemas.Branch) bool {
+		return g.buses.move(&b.From) && g.buses.move(&b.To)
+	})
+	live.DCLines, g.dcLines = keep(whole.DCLines, func(_ int, l *schemas.DCLine) bool {
+		return g.buses.move(&l.From) && g.buses.move(&l.To)
+	})
 	live.Generators, g.generators = keep(whole.Generators, func(_ int, u *schemas.Generator) bool { return g.buses.move(&u.Bus) })
 	for _, section := range p.Sections {
 		section.Branches, _ = keep(section.Branches, func(_ int, l *schemas.SectionLine) bool { return g.branches.move(&l.Index) })
@@ -172,8 +178,10 @@ func (g *liveGrid) restrict(p *schemas.NodalProblem) *schemas.NodalProblem {
 // extend turns the outcome of the part last restricted into that of the whole problem,
 // but for the generators, which only the AC model has.
 func (g *liveGrid) extend(o *schemas.NodalOutcome, dead map[int]float64) {
-	o.Offers, o.Buses = restore(o.Offers, g.offers), restore(o.Buses, g.buses)
-	o.Branches, o.DCLines = restore(o.Branches, g.branches), restore(o.DCLines, g.dcLines)
+	o.Offers = restore(o.Offers, g.offers)
+	o.Buses = restore(o.Buses, g.buses)
+	o.Branches = restore(o.Branches, g.branches)
+	o.DCLines = restore(o.DCLines, g.dcLines)
 	for bus, price := range dead {
 		o.Buses[bus] = schemas.BusOutcome{Price: price, Energy: price, ReactivePrice: math.NaN(), Voltage: math.NaN(), Dead: true}
 	}

@@ -76,11 +76,13 @@ type Decision struct {
 // one is malformed, the day cannot be cleared without them, or the context ends.
 func Decide(ctx context.Context, day Day) (*Result, error) {
 	for i := range day.Orders {
-		if o := &day.Orders[i]; !o.Kind.DayWide() || o.Terms == nil || len(o.Steps) != 1 && (o.Kind == schemas.KindFlexible || o.Kind == schemas.KindHydro) {
+		o := &day.Orders[i]
+		needsOneStep := o.Kind == schemas.KindFlexible || o.Kind == schemas.KindHydro
+		if !o.Kind.DayWide() || o.Terms == nil || needsOneStep && len(o.Steps) != 1 {
 			return nil, fmt.Errorf("order %s is not a day-wide order with its terms and steps", o.ID)
 		}
 	}
-	m := newMarket(day)
+	m := newBlockMarket(day)
 	s, err := newSearch(ctx, m)
 	if err != nil {
 		return nil, err
@@ -91,7 +93,8 @@ func Decide(ctx context.Context, day Day) (*Result, error) {
 	whole := newClearer(m, m.books)
 	for _, found := range slices.Backward(s.found) {
 		t := whole.try(ctx, found.plan)
-		if err = cmp.Or(ctx.Err(), t.err); err == nil && t.valid() {
+		err = cmp.Or(ctx.Err(), t.err)
+		if err == nil && t.valid() {
 			return m.result(t, bound-found.welfare.Float(), s), nil
 		}
 	}

@@ -32,7 +32,7 @@ const none = -1
 // complex order's steps beyond its minimum volume. Its price is always set.
 type piece struct {
 	schemas.Step
-	book, node int
+	book, zonePeriod int
 	// source is the index of the order's step that it comes from.
 	source int
 }
@@ -74,12 +74,13 @@ func sign(side schemas.Side) schemas.Power {
 	return 1
 }
 
-// surplus returns what a choice earns if it runs whole at the nodes' prices.
+// surplus returns what a choice earns if it runs whole at the zone-periods' prices.
 func (c *choice) surplus(prices []schemas.Price) schemas.Money {
 	total := schemas.Money{}.Sub(c.fixedCost)
 	for i := range c.pieces {
 		p := &c.pieces[i]
-		if earned := schemas.Value(prices[p.node]-p.Price, c.sign*p.Quantity); p.firm() || earned.Sign() > 0 {
+		earned := schemas.Value(prices[p.zonePeriod]-p.Price, c.sign*p.Quantity)
+		if p.firm() || earned.Sign() > 0 {
 			total = total.Add(earned)
 		}
 	}

@@ -20,10 +20,10 @@ type condition struct {
 	shortfall float64
 }
 
-// A term is a volume sold at a node's price. It is negative if it is bought.
+// A term is a volume sold at a zone-period's price. It is negative if it is bought.
 type term struct {
-	node   int
-	volume schemas.Power
+	zonePeriod int
+	volume     schemas.Power
 }
 
 // excess returns by how much the condition is met at the prices that each term gets.
@@ -44,11 +44,11 @@ func (cl *clearer) price(ctx context.Context, t *trial) {
 	for i := range exact {
 		exact[i].slack = schemas.Money{}
 	}
-	published := func(tm term) schemas.Price { return t.prices[tm.node] }
+	published := func(tm term) schemas.Price { return t.prices[tm.zonePeriod] }
 	if len(cl.broken(exact, published)) == 0 {
 		return
 	}
-	t.broken = cl.broken(conditions, func(tm term) schemas.Price { return t.best(tm.volume)[tm.node] })
+	t.broken = cl.broken(conditions, func(tm term) schemas.Price { return t.best(tm.volume)[tm.zonePeriod] })
 	if len(t.broken) > 0 {
 		return
 	}
@@ -58,7 +58,7 @@ func (cl *clearer) price(ctx context.Context, t *trial) {
 	t.broken = cl.broken(conditions, published)
 }
 
-func (m *market) broken(conditions []condition, price func(term) schemas.Price) (broken []condition) {
+func (m *blockMarket) broken(conditions []condition, price func(term) schemas.Price) (broken []condition) {
 	for _, c := range conditions {
 		if excess := c.excess(price); excess.Sign() < 0 {
 			c.shortfall = -excess.Float() / max(1, m.choices[c.choice].size)
@@ -72,7 +72,7 @@ func (m *market) broken(conditions []condition, price func(term) schemas.Price) 
 // conditions lists what a trial's prices must meet. No choice loses together with
 // its descendants. One between its least ratio and 1 is at the money, to less than
 // a tick on average, unless its family or group holds it there.
-func (m *market) conditions(t *trial) []condition {
+func (m *blockMarket) conditions(t *trial) []condition {
 	var conditions []condition
 	families := make([]condition, len(m.choices))
 	for i := len(m.choices) - 1; i >= 0; i-- {
@@ -83,7 +83,8 @@ func (m *market) conditions(t *trial) []condition {
 		own := m.noLoss(t, i)
 		family := condition{choice: i, terms: slices.Clip(own.terms), need: own.need}
 		for _, child := range c.children {
-			family.terms, family.need = append(family.terms, families[child].terms...), family.need.Add(families[child].need)
+			family.terms = append(family.terms, families[child].terms...)
+			family.need = family.need.Add(families[child].need)
 		}
 		families[i] = family
 		conditions = append(conditions, family)
@@ -102,15 +103,16 @@ func (m *market) conditions(t *trial) []condition {
 }
 
 // noLoss returns the condition that a choice earns what it asks, on its own.
-func (m *market) noLoss(t *trial, index int) condition {
+func (m *blockMarket) noLoss(t *trial, index int) condition {
 	c := &m.choices[index]
 	own := condition{choice: index, need: c.fixedCost, terms: make([]term, 0, len(c.pieces))}
 	for j := range c.pieces {
 		// A free step is filled at all prices of the span, or earns nothing at any.
 		p := &c.pieces[j]
-		if p.firm() || schemas.Power(t.best(c.sign)[p.node]-p.Price)*c.sign > 0 {
+		if p.firm() || schemas.Power(t.best(c.sign)[p.zonePeriod]-p.Price)*c.sign > 0 {
 			volume := c.sign * t.volume(c, index, j)
-			own.terms, own.need = append(own.terms, term{p.node, volume}), own.need.Add(schemas.Value(p.Price, volume))
+			own.terms = append(own.terms, term{p.zonePeriod, volume})
+			own.need = own.need.Add(schemas.Value(p.Price, volume))
 		}
 	}
 	return own
@@ -121,8 +123,8 @@ func (c condition) reversed() condition {
 	r := condition{choice: c.choice, need: schemas.Money{}.Sub(c.need), ceiling: true}
 	var total schemas.Power
 	for _, t := range c.terms {
-		r.terms = append(r.terms, term{t.node, -t.volume})
-		total = total + max(t.volume, -t.volume)
+		r.terms = append(r.terms, term{t.zonePeriod, -t.volume})
+		total += max(t.volume, -t.volume)
 	}
 	r.slack = schemas.MoneyOf(int64(max(0, total-1)))
 	return r

@@ -10,7 +10,7 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// fineTicks sets how finely a ramp is cut into steps: one for each tick within so
+// fineTicks sets how finely a linear piece is cut into steps: one for each tick within so
 // many ticks of the expected price, and one for that share of the distance beyond.
 const fineTicks = 32
 
@@ -24,8 +24,8 @@ type curve struct {
 // A bend is a price at which a curve jumps, or its slope changes.
 type bend struct {
 	price, jump, slope float64
-	// ramps is the change in the number of ramps, which tells when slopes cancel.
-	ramps int
+	// linear is the change in the number of linear pieces, which tells when slopes cancel.
+	linear int
 }
 
 // rise adds volume that comes evenly between two prices, or all at one.
@@ -34,7 +34,7 @@ func (c *curve) rise(from, to, volume float64) {
 		c.bends = append(c.bends, bend{price: from, jump: volume})
 	} else if volume > 0 {
 		slope := volume / (to - from)
-		c.bends = append(c.bends, bend{price: from, slope: slope, ramps: 1}, bend{price: to, slope: -slope, ramps: -1})
+		c.bends = append(c.bends, bend{price: from, slope: slope, linear: 1}, bend{price: to, slope: -slope, linear: -1})
 	}
 }
 
@@ -60,7 +60,7 @@ func (c *curve) add(order *schemas.Order, limits schemas.Limits) {
 	}
 }
 
-// A chord is a part of a ramp that the relaxation takes as one step, at its mean price.
+// A chord is a part of a linear piece that the relaxation takes as one step, at its mean price.
 type chord struct{ from, to, slope float64 }
 
 // staircase returns the cost of the curve's volume, and the chords in it.
@@ -79,7 +79,7 @@ func (c *curve) staircase(expected float64) (simplex.Cost, []chord) {
 	var chords []chord
 	var at bend
 	for _, b := range c.bends {
-		for at.ramps > 0 && at.price < b.price {
+		for at.linear > 0 && at.price < b.price {
 			to := min(b.price, math.Floor(at.price+max(1, math.Abs(at.price-expected)/fineTicks)))
 			add((at.price+to)/2, at.slope*(to-at.price))
 			chords = append(chords, chord{at.price, to, at.slope})
@@ -87,9 +87,9 @@ func (c *curve) staircase(expected float64) (simplex.Cost, []chord) {
 		}
 		add(b.price, b.jump)
 		at.price = b.price
-		at.slope = at.slope + b.slope
-		at.ramps = at.ramps + b.ramps
-		if at.ramps == 0 {
+		at.slope += b.slope
+		at.linear += b.linear
+		if at.linear == 0 {
 			at.slope = 0
 		}
 	}

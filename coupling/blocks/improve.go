@@ -45,7 +45,8 @@ func (s *search) level(ctx context.Context, t *trial) *trial {
 			if c.ceiling {
 				way = 1
 			}
-			switch w, known := walks[c.choice]; {
+			w, known := walks[c.choice]
+			switch {
 			case !known:
 				walks[c.choice] = walk{way * firstStep, -1}
 			case way*w.step < 0:
@@ -70,7 +71,7 @@ func (s *search) level(ctx context.Context, t *trial) *trial {
 // once the choices that would earn are held back. So it lets go of a few that
 // compete with each other, and explores a small tree; and of more in each round.
 func (s *search) improve(ctx context.Context, limit int64) {
-	const nodesEach = 12
+	const subproblemsEach = 12
 	for size := 1; ; size *= 2 {
 		seeds := s.heldBack()
 		for _, seed := range seeds {
@@ -79,11 +80,11 @@ func (s *search) improve(ctx context.Context, limit int64) {
 			}
 			held := s.heldBack()
 			s.sortByRivalry(held, seed)
-			root := &node{choice: none, bound: math.Inf(1)}
+			root := &subproblem{choice: none, bound: math.Inf(1)}
 			for _, i := range held[min(size, len(held)):] {
-				root = &node{root, i, domain{low: s.best.ratios[i], high: s.best.ratios[i]}, root.bound}
+				root = &subproblem{root, i, ratioRange{low: s.best.ratios[i], high: s.best.ratios[i]}, root.bound}
 			}
-			s.explore(ctx, newTree(root), limit, nodesEach*size)
+			s.explore(ctx, newTree(root), limit, subproblemsEach*size)
 		}
 		if size >= len(seeds) {
 			return
@@ -128,12 +129,12 @@ func (s *search) heldBack() []int {
 func (s *search) sortByRivalry(choices []int, seed int) {
 	met := map[int]schemas.Price{}
 	for _, p := range s.choices[seed].pieces {
-		met[p.book] = s.best.prices[p.node]
+		met[p.book] = s.best.prices[p.zonePeriod]
 	}
 	rivalry := map[int]float64{seed: math.Inf(1)}
 	for _, i := range choices {
 		for _, p := range s.choices[i].pieces {
-			if price, ok := met[p.book]; ok && price == s.best.prices[p.node] {
+			if price, ok := met[p.book]; ok && price == s.best.prices[p.zonePeriod] {
 				rivalry[i] += 1 / math.Sqrt(float64(len(s.choices[i].pieces)))
 			}
 		}
@@ -146,7 +147,8 @@ func (s *search) sortByRivalry(choices []int, seed int) {
 // the group's earlier member, which puts a flexible order in the earliest period.
 func (s *search) breakTies(ctx context.Context, limit int64) {
 	for i := range s.choices {
-		c, best := &s.choices[i], s.best
+		c := &s.choices[i]
+		best := s.best
 		if best.ratios[i] > 0 || s.spent() > limit {
 			continue
 		}

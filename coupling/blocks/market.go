@@ -7,16 +7,16 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// A market is a day with its orders as choices, and its zones as nodes: one for
-// each zone in each book.
-type market struct {
+// A blockMarket is a day with its orders as choices. A zone-period is one zone in one
+// book, with a balance and a price of its own; they are numbered through the day.
+type blockMarket struct {
 	// orders are the block, complex and flexible ones, and plants the hydro ones.
 	orders, plants []schemas.Order
 	rule           schemas.HydroRule
 	budget         int64
 	// books are the day's, each naming every zone that it can come to hold.
 	books []schemas.Book
-	// The nodes of book i count from first[i], in the order of its zones.
+	// The zone-periods of book i count from first[i], in the order of its zones.
 	first []int
 
 	// choices lists parents before their children.
@@ -25,8 +25,8 @@ type market struct {
 	groups [][]int
 }
 
-func newMarket(day Day) *market {
-	m := &market{rule: day.HydroRule, budget: cmp.Or(day.Budget, DefaultBudget), books: slices.Clone(day.Books), first: []int{0}}
+func newBlockMarket(day Day) *blockMarket {
+	m := &blockMarket{rule: day.HydroRule, budget: cmp.Or(day.Budget, DefaultBudget), books: slices.Clone(day.Books), first: []int{0}}
 	for _, order := range day.Orders {
 		if order.Kind == schemas.KindHydro {
 			m.plants = append(m.plants, order)
@@ -49,9 +49,9 @@ func newMarket(day Day) *market {
 	return m
 }
 
-func (m *market) nodes() int { return m.first[len(m.books)] }
+func (m *blockMarket) zonePeriods() int { return m.first[len(m.books)] }
 
-func (m *market) node(book int, zone string) int {
+func (m *blockMarket) zonePeriod(book int, zone string) int {
 	at, _ := slices.BinarySearch(m.books[book].Zones, zone)
 	return m.first[book] + at
 }
@@ -59,7 +59,7 @@ func (m *market) node(book int, zone string) int {
 // A name is a participant's id of a block, or name of a group.
 type name struct{ participant, text string }
 
-func (m *market) addChoices() {
+func (m *blockMarket) addChoices() {
 	children := map[name][]int{}
 	groups := map[name]int{}
 	var add func(index, parent int)
@@ -75,7 +75,8 @@ func (m *market) addChoices() {
 		}
 		if key := (name{order.Participant, order.Terms.Group}); key.text != "" {
 			if _, known := groups[key]; !known {
-				groups[key], m.groups = len(m.groups), append(m.groups, nil)
+				groups[key] = len(m.groups)
+				m.groups = append(m.groups, nil)
 			}
 			c.group = groups[key]
 		}
@@ -122,7 +123,7 @@ func byContent(orders []schemas.Order) []int {
 }
 
 // addFlexible makes a flexible order an exclusive group, with a block in each period.
-func (m *market) addFlexible(index int) {
+func (m *blockMarket) addFlexible(index int) {
 	m.groups = append(m.groups, nil)
 	for i := range m.books {
 		step := m.orders[index].Steps[0]
@@ -133,7 +134,7 @@ func (m *market) addFlexible(index int) {
 	}
 }
 
-func (m *market) append(c choice) int {
+func (m *blockMarket) append(c choice) int {
 	if c.group != none {
 		m.groups[c.group] = append(m.groups[c.group], len(m.choices))
 	}
@@ -143,9 +144,12 @@ func (m *market) append(c choice) int {
 
 // newChoice returns the choice to run some steps of an order, unless they have
 // volume in a period that has no book.
-func (m *market) newChoice(index int, steps []schemas.Step) (choice, bool) {
+func (m *blockMarket) newChoice(index int, steps []schemas.Step) (choice, bool) {
 	order := &m.orders[index]
-	c := choice{order: index, sign: sign(order.Side), least: 1, fixedCost: schemas.MoneyOf(order.Terms.FixedCost), parent: none, group: none, twin: none}
+	c := choice{
+		order: index, sign: sign(order.Side), least: 1, fixedCost: schemas.MoneyOf(order.Terms.FixedCost),
+		parent: none, group: none, twin: none,
+	}
 	for i, step := range steps {
 		book, ok := slices.BinarySearchFunc(m.books, int(step.Period), func(b schemas.Book, period int) int { return b.Period - period })
 		switch {
@@ -158,8 +162,8 @@ func (m *market) newChoice(index int, steps []schemas.Step) (choice, bool) {
 		case step.Pricing == schemas.AnyPrice:
 			step.Price = m.books[book].Limits.Of(order.Side)
 		}
-		c.pieces = append(c.pieces, piece{step, book, m.node(book, order.Zone), i})
-		c.size = c.size + float64(step.Quantity)
+		c.pieces = append(c.pieces, piece{step, book, m.zonePeriod(book, order.Zone), i})
+		c.size += float64(step.Quantity)
 	}
 	if order.Kind == schemas.KindBlock {
 		c.least = float64(order.Terms.MinRatio) / float64(schemas.Whole)
@@ -170,10 +174,12 @@ func (m *market) newChoice(index int, steps []schemas.Step) (choice, bool) {
 	return c, true
 }
 
-// A span holds each node's lowest and highest price.
+// A span holds each zone-period's lowest and highest price.
 type span struct{ low, high []schemas.Price }
 
-func newSpan(nodes int) span { return span{make([]schemas.Price, nodes), make([]schemas.Price, nodes)} }
+func newSpan(zonePeriods int) span {
+	return span{make([]schemas.Price, zonePeriods), make([]schemas.Price, zonePeriods)}
+}
 
 // best returns the prices that suit an offer (sign 1) or a bid (sign -1) best.
 func (s span) best(sign schemas.Power) []schemas.Price {

@@ -8,17 +8,17 @@ import (
 )
 
 // A model is the relaxation: the least cost, which is welfare negated, at which
-// every node balances, if each choice may run at any ratio and need not earn.
-// Node n has row n, whose activity is the net export of its book's orders: what links
+// every zone-period balances, if each choice may run at any ratio and need not earn.
+// Zone-period n has row n, whose activity is the net export of its book's orders: what links
 // take away, less what choices and plants bring.
 type model struct {
 	*simplex.Program
-	*market
+	*blockMarket
 	// ratio holds each choice's variable.
-	ratio []int
-	links []link
-	ramps []ramp
-	// expected holds the price near which ramps are cut finest, for each node.
+	ratio  []int
+	links  []link
+	sloped []slopedCurve
+	// expected holds the price near which linear pieces are cut finest, for each zone-period.
 	expected []float64
 }
 
@@ -28,14 +28,14 @@ var tolerance = simplex.Tolerance{Absolute: 1e-8, Relative: 1e-12}
 
 type link struct{ variable, from, to int }
 
-// A ramp is a variable whose cost is quadratic in parts.
-type ramp struct {
+// A slopedCurve is a variable whose cost is quadratic in parts.
+type slopedCurve struct {
 	variable int
 	chords   []chord
 }
 
-func newModel(m *market, books []schemas.Book, reach span, expected []float64) *model {
-	md := &model{Program: simplex.New(tolerance), market: m, expected: expected}
+func newModel(m *blockMarket, books []schemas.Book, reach span, expected []float64) *model {
+	md := &model{Program: simplex.New(tolerance), blockMarket: m, expected: expected}
 	volumes := make([]float64, len(books))
 	for i := range books {
 		volumes[i] = md.addZones(i, &books[i])
@@ -50,7 +50,7 @@ func newModel(m *market, books []schemas.Book, reach span, expected []float64) *
 		for i := range books {
 			most := float64(min(plant.Terms.MaxPower, plant.Steps[0].Quantity))
 			cost := simplex.Linear(0, most, float64(books[i].Limits.Floor))
-			md.AddVariable(cost, entry(m.node(i, plant.Zone), -1), entry(reservoir, -1))
+			md.AddVariable(cost, entry(m.zonePeriod(i, plant.Zone), -1), entry(reservoir, -1))
 			volumes[i] += most
 		}
 	}
@@ -68,21 +68,21 @@ func (md *model) addZones(index int, book *schemas.Book) (volume float64) {
 	curves := make([]curve, len(book.Zones))
 	for i := range book.Orders {
 		order := &book.Orders[i]
-		curves[md.node(index, order.Zone)-md.first[index]].add(order, book.Limits)
+		curves[md.zonePeriod(index, order.Zone)-md.first[index]].add(order, book.Limits)
 		for _, step := range order.Steps {
 			volume += float64(step.Quantity)
 		}
 	}
 	for i := range curves {
 		cost, chords := curves[i].staircase(md.expected[md.first[index]+i])
-		md.addRamp(md.AddRow(cost), chords)
+		md.addSloped(md.AddRow(cost), chords)
 	}
 	return volume
 }
 
-func (md *model) addRamp(variable int, chords []chord) {
+func (md *model) addSloped(variable int, chords []chord) {
 	if len(chords) > 0 {
-		md.ramps = append(md.ramps, ramp{variable, chords})
+		md.sloped = append(md.sloped, slopedCurve{variable, chords})
 	}
 }
 
@@ -92,8 +92,8 @@ func (md *model) addLinks(index int, volume float64) {
 	book := &md.books[index]
 	endless := volume
 	for _, l := range book.Links {
-		from := md.node(index, l.From)
-		to := md.node(index, l.To)
+		from := md.zonePeriod(index, l.From)
+		to := md.zonePeriod(index, l.To)
 		capacity := float64(l.Capacity)
 		if capacity == 0 {
 			continue
@@ -102,7 +102,7 @@ func (md *model) addLinks(index int, volume float64) {
 		flow.rise(float64(l.Tariff), float64(l.Tariff)+l.Slope*capacity, capacity)
 		cost, chords := flow.staircase(md.expected[to]*(1-l.Loss) - md.expected[from])
 		variable := md.AddVariable(cost, entry(from, 1), entry(to, l.Loss-1))
-		md.addRamp(variable, chords)
+		md.addSloped(variable, chords)
 		md.links = append(md.links, link{variable, from, to})
 		endless += capacity
 	}
@@ -151,18 +151,19 @@ func (md *model) addChoice(c *choice, entries []simplex.Entry, reach span) int {
 	for _, p := range c.pieces {
 		quantity := float64(p.Quantity)
 		price := sign * float64(p.Price)
-		switch last := len(balances) - 1; {
+		last := len(balances) - 1
+		switch {
 		case hopeless:
-		case p.firm() || price < sign*float64(reach.best(-c.sign)[p.node]):
+		case p.firm() || price < sign*float64(reach.best(-c.sign)[p.zonePeriod]):
 			cost += price * quantity
-			if last >= 0 && balances[last].Index == p.node {
+			if last >= 0 && balances[last].Index == p.zonePeriod {
 				balances[last].Value -= sign * quantity
 			} else {
-				balances = append(balances, entry(p.node, -sign*quantity))
+				balances = append(balances, entry(p.zonePeriod, -sign*quantity))
 			}
-		case price <= sign*float64(reach.best(c.sign)[p.node]):
+		case price <= sign*float64(reach.best(c.sign)[p.zonePeriod]):
 			row := md.AddRow(simplex.Linear(0, quantity, 0))
-			md.AddVariable(simplex.Linear(0, quantity, price), entry(p.node, -sign), entry(row, -1))
+			md.AddVariable(simplex.Linear(0, quantity, price), entry(p.zonePeriod, -sign), entry(row, -1))
 			entries = append(entries, entry(row, quantity))
 		}
 	}
@@ -170,12 +171,12 @@ func (md *model) addChoice(c *choice, entries []simplex.Entry, reach span) int {
 }
 
 // hopeless reports whether a choice loses at all prices of a span, with no child to carry it.
-func (m *market) hopeless(c *choice, prices span) bool {
+func (m *blockMarket) hopeless(c *choice, prices span) bool {
 	// A curtailed block's volumes are rounded, which can turn a loss of up to a
 	// tick of volume in each period into none.
 	surplus := c.surplus(prices.best(c.sign))
 	for i := 0; c.least < 1 && i < len(c.pieces); i++ {
-		margin := prices.best(c.sign)[c.pieces[i].node] - c.pieces[i].Price
+		margin := prices.best(c.sign)[c.pieces[i].zonePeriod] - c.pieces[i].Price
 		surplus = surplus.Add(schemas.Value(max(margin, -margin), 1))
 	}
 	return len(c.children) == 0 && surplus.Sign() < 0
@@ -184,17 +185,17 @@ func (m *market) hopeless(c *choice, prices span) bool {
 // bound returns the greatest welfare that the current ranges could allow.
 func (md *model) bound() float64 {
 	bound := -md.Bound()
-	for _, r := range md.ramps {
+	for _, r := range md.sloped {
 		bound += overlooked(r.chords, md.Price(r.variable))
 	}
 	return bound
 }
 
-// prices returns each node's price.
+// prices returns each zone-period's price.
 func (md *model) prices() []float64 {
-	prices := make([]float64, md.nodes())
-	for node := range prices {
-		prices[node] = md.Price(node)
+	prices := make([]float64, md.zonePeriods())
+	for zonePeriod := range prices {
+		prices[zonePeriod] = md.Price(zonePeriod)
 	}
 	return prices
 }
@@ -202,11 +203,11 @@ func (md *model) prices() []float64 {
 // sameRatio is the difference below which two ratios are one: the solver's noise.
 const sameRatio = 1e-9
 
-// ratios returns each choice's ratio within its domain, without noise at 0, its least and 1.
-func (md *model) ratios(domains []domain) []float64 {
+// ratios returns each choice's ratio within its range, without noise at 0, its least and 1.
+func (md *model) ratios(ranges []ratioRange) []float64 {
 	ratios := make([]float64, len(md.choices))
 	for i, j := range md.ratio {
-		ratios[i] = max(domains[i].low, min(domains[i].high, md.Value(j)))
+		ratios[i] = max(ranges[i].low, min(ranges[i].high, md.Value(j)))
 		for _, mark := range [...]float64{0, md.choices[i].least, 1} {
 			if math.Abs(ratios[i]-mark) < sameRatio {
 				ratios[i] = mark
@@ -216,16 +217,18 @@ func (md *model) ratios(domains []domain) []float64 {
 	return ratios
 }
 
-// areas returns one node for each set of nodes between which the links have room.
+// areas returns one zone-period for each set of zone-periods between which the links have room.
 func (md *model) areas() []int {
-	areas := make([]int, md.nodes())
-	for node := range areas {
-		areas[node] = node
+	areas := make([]int, md.zonePeriods())
+	for zonePeriod := range areas {
+		areas[zonePeriod] = zonePeriod
 	}
 	for joined := true; joined; {
 		joined = false
 		for _, l := range md.links {
-			if from, to := areas[l.from], areas[l.to]; from != to && md.Basic(l.variable) {
+			from := areas[l.from]
+			to := areas[l.to]
+			if from != to && md.Basic(l.variable) {
 				areas[l.from] = min(from, to)
 				areas[l.to] = min(from, to)
 				joined = true

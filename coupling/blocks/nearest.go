@@ -25,7 +25,7 @@ const (
 // their ranges and some linear limits. Its variables are how far the prices that
 // have a range move from the price rule's.
 type projection struct {
-	variable  map[int]int // by node
+	variable  map[int]int // by zone-period
 	low, high []float64
 	target    []float64
 	limits    []limit
@@ -46,11 +46,11 @@ type limit struct {
 // conditions, or nil. If prices between ticks meet them exactly, it aims at those.
 func (cl *clearer) nearest(ctx context.Context, t *trial, conditions, exact []condition) []schemas.Price {
 	p := projection{variable: map[int]int{}, work: &cl.work, distance: math.Inf(1), tries: maxRoundings}
-	for node, price := range t.prices {
-		if t.low[node] < t.high[node] {
-			p.variable[node] = len(p.low)
-			p.low = append(p.low, float64(t.low[node]-price))
-			p.high = append(p.high, float64(t.high[node]-price))
+	for zonePeriod, price := range t.prices {
+		if t.low[zonePeriod] < t.high[zonePeriod] {
+			p.variable[zonePeriod] = len(p.low)
+			p.low = append(p.low, float64(t.low[zonePeriod]-price))
+			p.high = append(p.high, float64(t.high[zonePeriod]-price))
 		}
 	}
 	p.target = make([]float64, len(p.low))
@@ -67,36 +67,36 @@ func (cl *clearer) nearest(ctx context.Context, t *trial, conditions, exact []co
 		return nil
 	}
 	prices := slices.Clone(t.prices)
-	for node, j := range p.variable {
-		prices[node] += schemas.Price(math.Round(p.best[j]))
+	for zonePeriod, j := range p.variable {
+		prices[zonePeriod] += schemas.Price(math.Round(p.best[j]))
 	}
 	return prices
 }
 
 func (p *projection) orderLimits(t *trial, conditions []condition) (limits []limit) {
 	for _, c := range conditions {
-		l := limit{map[int]float64{}, -c.excess(func(tm term) schemas.Price { return t.prices[tm.node] }).Float()}
+		l := limit{map[int]float64{}, -c.excess(func(tm term) schemas.Price { return t.prices[tm.zonePeriod] }).Float()}
 		for _, tm := range c.terms {
-			p.weigh(l, tm.node, float64(tm.volume))
+			p.weigh(l, tm.zonePeriod, float64(tm.volume))
 		}
 		limits = append(limits, l)
 	}
 	return limits
 }
 
-func (p *projection) weigh(l limit, node int, weight float64) {
-	if j, free := p.variable[node]; free {
+func (p *projection) weigh(l limit, zonePeriod int, weight float64) {
+	if j, free := p.variable[zonePeriod]; free {
 		l.weights[j] += weight
 	}
 }
 
 // linkLimits keep the prices to the flows: none runs at a loss, and none that has
 // room would gain. With a slope or a loss that holds to a tick.
-func (m *market) linkLimits(p *projection, t *trial) (limits []limit) {
+func (m *blockMarket) linkLimits(p *projection, t *trial) (limits []limit) {
 	for i := range m.books {
 		for j, l := range m.books[i].Links {
-			from := m.node(i, l.From)
-			to := m.node(i, l.To)
+			from := m.zonePeriod(i, l.From)
+			to := m.zonePeriod(i, l.To)
 			flow := t.outcomes[i].Flows[j]
 			margin := float64(t.prices[to])*(1-l.Loss) - float64(t.prices[from]+l.Tariff) - l.Slope*float64(flow.Sent)
 			keep := func(sign float64) {

@@ -17,7 +17,7 @@ type plan struct {
 // newPlan rounds the volumes of curtailed blocks to ticks. A block is curtailed
 // where its area's volume just ends a step, and only there can the price be the one
 // that it needs. So each rounding error is passed on within its area, to keep the sum.
-func (m *market) newPlan(ratios []float64, areas func() []int) plan {
+func (m *blockMarket) newPlan(ratios []float64, areas func() []int) plan {
 	p := plan{ratios, map[int][]schemas.Power{}}
 	var area []int
 	carried := map[int]float64{}
@@ -33,9 +33,9 @@ func (m *market) newPlan(ratios []float64, areas func() []int) plan {
 			for _, piece := range c.pieces {
 				exact := ratio * float64(piece.Quantity)
 				sign := float64(c.sign)
-				volume := max(math.Floor(exact), min(math.Ceil(exact), math.Round(exact-sign*carried[area[piece.node]])))
+				volume := max(math.Floor(exact), min(math.Ceil(exact), math.Round(exact-sign*carried[area[piece.zonePeriod]])))
 				volume = max(volume, float64(leastVolume(piece.Quantity, m.orders[c.order].Terms.MinRatio)))
-				carried[area[piece.node]] += sign * (volume - exact)
+				carried[area[piece.zonePeriod]] += sign * (volume - exact)
 				p.curtailed[i] = append(p.curtailed[i], schemas.Power(volume))
 			}
 		}
@@ -57,12 +57,12 @@ func (p plan) volume(c *choice, index, piece int) schemas.Power {
 }
 
 // between reports whether a choice runs above its least ratio and below 1.
-func (m *market) between(t *trial, index int) bool {
+func (m *blockMarket) between(t *trial, index int) bool {
 	return m.choices[index].least < t.ratios[index] && t.ratios[index] < 1
 }
 
 // members returns a choice's group, itself included, or nothing if it has none.
-func (m *market) members(c *choice) []int {
+func (m *blockMarket) members(c *choice) []int {
 	if c.group == none {
 		return nil
 	}
@@ -70,7 +70,7 @@ func (m *market) members(c *choice) []int {
 }
 
 // room returns the ratios that a running choice could have, with the others held.
-func (m *market) room(ratios []float64, index int) (low, high float64) {
+func (m *blockMarket) room(ratios []float64, index int) (low, high float64) {
 	c := &m.choices[index]
 	low, high = c.least, 1
 	for _, child := range c.children {
@@ -89,7 +89,7 @@ func (m *market) room(ratios []float64, index int) (low, high float64) {
 
 // roundDown returns the ratios, lowered until they keep to their least, their
 // parents and their groups.
-func (m *market) roundDown(ratios []float64) []float64 {
+func (m *blockMarket) roundDown(ratios []float64) []float64 {
 	ratios = slices.Clone(ratios)
 	for i, ratio := range ratios {
 		if ratio == 0 {

@@ -14,13 +14,13 @@ import (
 const reachMargin = 2
 
 // reduce returns books that clear as the day's own do whatever is accepted, with
-// the same welfare but for a constant, and the prices that each node can reach.
+// the same welfare but for a constant, and the prices that each zone-period can reach.
 //
 // More supply never raises a price, in any zone. So no price lies below that with
 // all day-wide offers and no bids, or above that with all bids and no offers.
-func (m *market) reduce(ctx context.Context) ([]schemas.Book, span, error) {
+func (m *blockMarket) reduce(ctx context.Context) ([]schemas.Book, span, error) {
 	books := make([]schemas.Book, len(m.books))
-	reach := newSpan(m.nodes())
+	reach := newSpan(m.zonePeriods())
 	offers := m.extremes(schemas.Sell)
 	bids := m.extremes(schemas.Buy)
 	for i := range books {
@@ -45,7 +45,7 @@ func (m *market) reduce(ctx context.Context) ([]schemas.Book, span, error) {
 		// A hydro rule weighs what whole steps would need, which lies beyond its reach.
 		for j := 0; j < len(book.Orders) && len(m.plants) == 0; j++ {
 			order := &book.Orders[j]
-			zone := m.node(i, order.Zone) - m.first[i]
+			zone := m.zonePeriod(i, order.Zone) - m.first[i]
 			order.Steps = trim(order.Steps, order.Side, low[zone], high[zone])
 		}
 	}
@@ -54,26 +54,26 @@ func (m *market) reduce(ctx context.Context) ([]schemas.Book, span, error) {
 
 // extremes returns, for each book, all of a side's day-wide volume. What would be
 // firm takes any price, so that the book clears however much there is.
-func (m *market) extremes(side schemas.Side) [][]schemas.Order {
+func (m *blockMarket) extremes(side schemas.Side) [][]schemas.Order {
 	orders := make([][]schemas.Order, len(m.books))
-	steps := make([][]schemas.Step, m.nodes())
-	add := func(node int, step schemas.Step) {
+	steps := make([][]schemas.Step, m.zonePeriods())
+	add := func(zonePeriod int, step schemas.Step) {
 		if step.Pricing == schemas.Firm {
 			step.Pricing = schemas.AnyPrice
 		}
-		steps[node] = append(steps[node], step)
+		steps[zonePeriod] = append(steps[zonePeriod], step)
 	}
 	for _, c := range m.choices {
 		for _, p := range c.pieces {
 			if c.sign == sign(side) {
-				add(p.node, p.Step)
+				add(p.zonePeriod, p.Step)
 			}
 		}
 	}
 	for i := range m.books {
 		for _, plant := range m.plants {
 			if plant.Side == side {
-				add(m.node(i, plant.Zone), schemas.Step{Pricing: schemas.Firm, Quantity: plant.Terms.MaxPower})
+				add(m.zonePeriod(i, plant.Zone), schemas.Step{Pricing: schemas.Firm, Quantity: plant.Terms.MaxPower})
 			}
 		}
 		for j, zone := range m.books[i].Zones {

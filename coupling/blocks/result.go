@@ -8,12 +8,12 @@ import (
 )
 
 // result reports on a valid trial of the whole books.
-func (m *market) result(t *trial, gap float64, s *search) *Result {
+func (m *blockMarket) result(t *trial, gap float64, s *search) *Result {
 	r := &Result{Books: t.books, Plants: t.plants, Welfare: t.welfare, FixedCosts: t.fixedCosts, Nodes: s.solved}
 	if gap > s.margin {
 		r.Gap = moneyAbove(gap)
 	}
-	priced := make([]bool, m.nodes())
+	priced := make([]bool, m.zonePeriods())
 	for i, outcome := range t.outcomes {
 		for j := range outcome.Zones {
 			zone := &outcome.Zones[j]
@@ -60,10 +60,10 @@ func (m *market) result(t *trial, gap float64, s *search) *Result {
 // missed returns what a choice would have earned at the published prices. Where
 // there is no price, a free step earns nothing, and firm volume cannot run.
 func (c choice) missed(prices []schemas.Price, priced []bool) schemas.Money {
-	if slices.ContainsFunc(c.pieces, func(p piece) bool { return p.firm() && !priced[p.node] }) {
+	if slices.ContainsFunc(c.pieces, func(p piece) bool { return p.firm() && !priced[p.zonePeriod] }) {
 		return schemas.Money{}
 	}
-	c.pieces = slices.DeleteFunc(slices.Clone(c.pieces), func(p piece) bool { return !priced[p.node] })
+	c.pieces = slices.DeleteFunc(slices.Clone(c.pieces), func(p piece) bool { return !priced[p.zonePeriod] })
 	return c.surplus(prices)
 }
 

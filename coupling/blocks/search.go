@@ -14,9 +14,9 @@ const leastGain, relativeGain = 0.5, 1e-12
 type search struct {
 	*clearer
 	model *model
-	// free holds each choice's domain before any branching, and domains those of the
-	// node at hand.
-	free, domains []domain
+	// free holds each choice's range before any branching, and ranges those of the
+	// subproblem at hand.
+	free, ranges []ratioRange
 
 	// best is the best valid trial, and found lists all that have been so.
 	best   *trial
@@ -31,29 +31,29 @@ type incumbent struct {
 }
 
 // newSearch starts with nothing accepted, and builds the relaxation.
-func newSearch(ctx context.Context, m *market) (*search, error) {
+func newSearch(ctx context.Context, m *blockMarket) (*search, error) {
 	books, reach, err := m.reduce(ctx)
 	if err != nil {
 		return nil, err
 	}
-	s := &search{clearer: newClearer(m, books), domains: make([]domain, len(m.choices))}
+	s := &search{clearer: newClearer(m, books), ranges: make([]ratioRange, len(m.choices))}
 	nothing := s.try(ctx, plan{ratios: make([]float64, len(m.choices))})
 	if nothing.err != nil {
 		return nil, nothing.err
 	}
 	s.adopt(nothing)
 	for i := range m.choices {
-		s.free = append(s.free, domain{high: 1})
+		s.free = append(s.free, ratioRange{high: 1})
 		if m.hopeless(&m.choices[i], reach) {
 			s.free[i].high = 0
 		}
 	}
-	expected := make([]float64, m.nodes())
-	for node, price := range nothing.prices {
-		expected[node] = float64(price)
+	expected := make([]float64, m.zonePeriods())
+	for zonePeriod, price := range nothing.prices {
+		expected[zonePeriod] = float64(price)
 	}
 	s.model = newModel(m, books, reach, expected)
-	if len(s.model.ramps) > 0 {
+	if len(s.model.sloped) > 0 {
 		s.enter(nil)
 		// Prices from a solve that ends early serve too: they only say where to cut finely.
 		_ = s.model.SolveWithin(ctx, math.Inf(1), m.budget)
@@ -71,9 +71,9 @@ func (s *search) spent() int64 { return s.work + s.model.Work }
 func (s *search) run(ctx context.Context) float64 {
 	s.enter(nil)
 	err := s.model.SolveWithin(ctx, math.Inf(1), s.budget)
-	whole := newTree(&node{choice: none, bound: s.model.bound()})
+	whole := newTree(&subproblem{choice: none, bound: s.model.bound()})
 	s.margin = leastGain + relativeGain*math.Abs(whole.open[0].bound)
-	s.repair(ctx, s.model.ratios(s.domains))
+	s.repair(ctx, s.model.ratios(s.ranges))
 	if err == nil {
 		s.explore(ctx, whole, s.spent()+s.budget/5, math.MaxInt)
 	}
@@ -90,7 +90,8 @@ func (s *search) promising(welfare float64) bool { return welfare > s.best.welfa
 
 // offer keeps a trial if it is valid and has more welfare, or as much and more volume.
 func (s *search) offer(t *trial) {
-	if order := t.welfare.Compare(s.best.welfare); t.valid() && (order > 0 || order == 0 && t.sold > s.best.sold) {
+	order := t.welfare.Compare(s.best.welfare)
+	if t.valid() && (order > 0 || order == 0 && t.sold > s.best.sold) {
 		s.adopt(t)
 	}
 }

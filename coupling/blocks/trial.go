@@ -32,7 +32,7 @@ type trial struct {
 	welfare, fixedCosts schemas.Money
 	sold                schemas.Power
 
-	// prices lie within the span, for each node.
+	// prices lie within the span, for each zone-period.
 	span
 	prices []schemas.Price
 	// broken lists the conditions that no prices meet, the worst first.
@@ -43,7 +43,7 @@ func (t *trial) valid() bool { return t.err == nil && len(t.broken) == 0 }
 
 // A clearer tries plans on one set of books.
 type clearer struct {
-	*market
+	*blockMarket
 	base []schemas.Book
 	// recent holds each book's last results, since plans differ in few periods.
 	recent [][]cleared
@@ -56,14 +56,14 @@ type cleared struct {
 	welfare schemas.Money
 }
 
-func newClearer(m *market, books []schemas.Book) *clearer {
-	return &clearer{market: m, base: books, recent: make([][]cleared, len(books))}
+func newClearer(m *blockMarket, books []schemas.Book) *clearer {
+	return &clearer{blockMarket: m, base: books, recent: make([][]cleared, len(books))}
 }
 
 // try clears the books with a plan's orders and the hydro volume, and looks for
 // prices at which the orders earn.
 func (cl *clearer) try(ctx context.Context, p plan) *trial {
-	t := &trial{plan: p, span: newSpan(cl.nodes()), prices: make([]schemas.Price, cl.nodes())}
+	t := &trial{plan: p, span: newSpan(cl.zonePeriods()), prices: make([]schemas.Price, cl.zonePeriods())}
 	t.err = ctx.Err()
 	if t.err != nil {
 		return t
@@ -79,13 +79,14 @@ func (cl *clearer) try(ctx context.Context, p plan) *trial {
 			t.err = fmt.Errorf("period %d: %w", t.books[i].Period, err)
 			return t
 		}
-		t.outcomes, t.welfare = append(t.outcomes, result.outcome), t.welfare.Add(result.welfare)
+		t.outcomes = append(t.outcomes, result.outcome)
+		t.welfare = t.welfare.Add(result.welfare)
 		for j, zone := range result.outcome.Zones {
-			node := cl.first[i] + j
-			t.low[node] = zone.Low
-			t.prices[node] = zone.Price
-			t.high[node] = zone.High
-			t.sold = t.sold + zone.Sold
+			zonePeriod := cl.first[i] + j
+			t.low[zonePeriod] = zone.Low
+			t.prices[zonePeriod] = zone.Price
+			t.high[zonePeriod] = zone.High
+			t.sold += zone.Sold
 		}
 	}
 	t.welfare = t.welfare.Sub(t.fixedCosts)
@@ -152,7 +153,8 @@ func (cl *clearer) clear(ctx context.Context, index int, book *schemas.Book) (re
 		recent = slices.Delete(slices.Clone(recent), at, at+1)
 	} else {
 		cl.work += clearingWork(book)
-		if result.outcome, _, err = coupling.Clear(ctx, book); err != nil {
+		result.outcome, _, err = coupling.Clear(ctx, book)
+		if err != nil {
 			return result, err
 		}
 		result.welfare = result.outcome.Welfare(book)
