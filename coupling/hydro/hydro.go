@@ -107,7 +107,7 @@ func Spread(ctx context.Context, day Day) (*Result, error) {
 	slices.SortFunc(plants, func(a, b Allocation) int {
 		return cmp.Or(strings.Compare(a.Order.ID, b.Order.ID), a.Order.Compare(b.Order))
 	})
-	markets := make([]market, len(day.Periods))
+	markets := make([]periodMarket, len(day.Periods))
 	for i, period := range day.Periods {
 		if err := markets[i].open(ctx, period, day.Orders); err != nil {
 			return nil, err
@@ -141,7 +141,7 @@ func (d *Day) check() error {
 }
 
 // commit makes the plants' volume firm, and puts it into the books.
-func commit(markets []market, plants []Allocation) *Result {
+func commit(markets []periodMarket, plants []Allocation) *Result {
 	firm := make([]schemas.Order, len(plants))
 	for p := range plants {
 		firm[p] = *plants[p].Order

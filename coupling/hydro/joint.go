@@ -13,7 +13,7 @@ import (
 // whole day as one market, in which a reservoir is one more node that sells through
 // a link to its zone in every period. A reservoir sells just after the other
 // price-independent offers, so it places all that it can without displacing them.
-func solveJointly(ctx context.Context, markets []market, plants []Allocation) error {
+func solveJointly(ctx context.Context, markets []periodMarket, plants []Allocation) error {
 	if len(markets) == 0 {
 		return nil
 	}
@@ -67,7 +67,7 @@ type feed struct {
 
 // admit puts the flows of a period's feeds into its market. If transport terms keep
 // them from fitting together, each in turn gets as much of its own as fits.
-func (m *market) admit(ctx context.Context, feeds []feed, flows []schemas.Flow) error {
+func (m *periodMarket) admit(ctx context.Context, feeds []feed, flows []schemas.Flow) error {
 	for _, f := range feeds {
 		*f.volume = flows[f.arc].Sent
 		m.add(f.zone, *f.volume)
@@ -94,7 +94,7 @@ func (m *market) admit(ctx context.Context, feeds []feed, flows []schemas.Flow) 
 
 // downTo returns the curves under a lower floor. Price-independent offers are then
 // taken at one level in all periods, ahead of the reservoirs.
-func (m *market) downTo(floor schemas.Price) []merit.Curve {
+func (m *periodMarket) downTo(floor schemas.Price) []merit.Curve {
 	if floor == m.book.Limits.Floor {
 		return m.Curves
 	}

@@ -14,8 +14,8 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// A market is one period's curves and links, and the hydro volume that stands in it.
-type market struct {
+// A periodMarket is one period's curves and links, and the hydro volume that stands in it.
+type periodMarket struct {
 	graph.Market
 	// transport is set if any arc has a tariff, a slope or a loss.
 	transport bool
@@ -52,7 +52,7 @@ func firstChoice(limits schemas.Limits) merit.Level {
 func lastResort(limits schemas.Limits) merit.Level { return merit.At(limits.Cap, merit.Slope) }
 
 // open sets up a period's market, with no hydro volume in it yet.
-func (m *market) open(ctx context.Context, period Period, plants []schemas.Order) (err error) {
+func (m *periodMarket) open(ctx context.Context, period Period, plants []schemas.Order) (err error) {
 	m.book = period.Book
 	m.zones = period.Curves
 	m.outcome = period.Outcome
@@ -90,7 +90,7 @@ const unlimited = 4*schemas.MaxPower + 1
 // limit returns the most that a plant is tried at. A limit that its energy does not
 // exceed is none: it must not cut what a step is said to need. But a fixed price has
 // no end, and no step.
-func (m *market) limit(plant *schemas.Order) schemas.Power {
+func (m *periodMarket) limit(plant *schemas.Order) schemas.Power {
 	_, fixed := m.book.FixedPrices[plant.Zone]
 	if fixed || plant.Terms.MaxPower < energy(plant) {
 		return min(plant.Terms.MaxPower, energy(plant))
@@ -99,12 +99,12 @@ func (m *market) limit(plant *schemas.Order) schemas.Power {
 }
 
 // zone finds a zone's curve. A zone without orders or links may have none.
-func (m *market) zone(name string) (int, bool) {
+func (m *periodMarket) zone(name string) (int, bool) {
 	return slices.BinarySearchFunc(m.zones, name, func(c schemas.Curve, name string) int { return strings.Compare(c.Zone, name) })
 }
 
 // add puts volume into a zone, or takes it out again.
-func (m *market) add(zone int, volume schemas.Power) {
+func (m *periodMarket) add(zone int, volume schemas.Power) {
 	m.held[zone] += volume
 	m.Curves[zone] = m.Curves[zone].Plus(volume)
 }
@@ -116,7 +116,7 @@ func (m *market) add(zone int, volume schemas.Power) {
 // that the zone can still reach are then the answer, whatever the links let the
 // other zones' prices be: the zones that are cheaper than a level are one side of a
 // minimum cut at that level.
-func (m *market) carries(network *maxflow.Network, zone int, level merit.Level, most schemas.Power) schemas.Power {
+func (m *periodMarket) carries(network *maxflow.Network, zone int, level merit.Level, most schemas.Power) schemas.Power {
 	plant := len(m.Curves)
 	network.Reset(plant + 1)
 	network.Add(plant, zone, int64(most))
@@ -133,7 +133,7 @@ func (m *market) carries(network *maxflow.Network, zone int, level merit.Level, 
 }
 
 // quote returns a zone's price with more volume in it, and whether it is idle.
-func (m *market) quote(ctx context.Context, zone int, volume schemas.Power) (price schemas.Price, idle bool, err error) {
+func (m *periodMarket) quote(ctx context.Context, zone int, volume schemas.Power) (price schemas.Price, idle bool, err error) {
 	if m.outcome != nil && volume == 0 && sum(m.held) == 0 {
 		z := &m.outcome.Zones[zone]
 		return z.Price, z.Status == schemas.StatusNoTrade, ctx.Err()
@@ -149,7 +149,7 @@ func (m *market) quote(ctx context.Context, zone int, volume schemas.Power) (pri
 
 // idle reports whether a zone has no published price in an equilibrium, because
 // nothing trades there or in any zone linked to it.
-func (m *market) idle(zone int, c *graph.Equilibrium) bool {
+func (m *periodMarket) idle(zone int, c *graph.Equilibrium) bool {
 	if c.Net[zone] != 0 {
 		return false
 	}

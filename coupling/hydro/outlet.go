@@ -13,7 +13,7 @@ import (
 // with the plant's volume. Its methods leave their errors in the turn.
 type outlet struct {
 	turn   *turn
-	market *market
+	market *periodMarket
 	index  int // among the periods
 	zone   int
 

@@ -25,7 +25,7 @@ type offer struct {
 
 // sell returns the equilibrium with some offers at one level. Their curves follow
 // the zones'.
-func (m *market) sell(ctx context.Context, level merit.Level, offers ...offer) (*graph.Equilibrium, error) {
+func (m *periodMarket) sell(ctx context.Context, level merit.Level, offers ...offer) (*graph.Equilibrium, error) {
 	g := graph.Market{Curves: slices.Clip(m.Curves), Arcs: slices.Clip(m.Arcs)}
 	for _, o := range offers {
 		g.Arcs = append(g.Arcs, graph.Arc{From: len(g.Curves), To: o.zone, Capacity: o.volume})
@@ -36,7 +36,7 @@ func (m *market) sell(ctx context.Context, level merit.Level, offers ...offer) (
 
 // findCurtailed notes the price-independent supply that is curtailed when the plants
 // give only what firm demand must have.
-func (m *market) findCurtailed(ctx context.Context, plants []schemas.Order) error {
+func (m *periodMarket) findCurtailed(ctx context.Context, plants []schemas.Order) error {
 	var offers []offer
 	for i := range plants {
 		if zone, ok := m.zone(plants[i].Zone); ok {
@@ -50,7 +50,7 @@ func (m *market) findCurtailed(ctx context.Context, plants []schemas.Order) erro
 	return err
 }
 
-func (m *market) curtailedIn(c *graph.Equilibrium) []schemas.Power {
+func (m *periodMarket) curtailedIn(c *graph.Equilibrium) []schemas.Power {
 	curtailed := make([]schemas.Power, len(m.Curves))
 	for i := range curtailed {
 		curtailed[i] = max(0, m.Curves[i].At(firstChoice(m.book.Limits))-c.Net[i])
@@ -60,7 +60,7 @@ func (m *market) curtailedIn(c *graph.Equilibrium) []schemas.Power {
 
 // fits reports whether the market balances with more volume in a zone, and with no
 // more price-independent supply curtailed than it must have.
-func (m *market) fits(ctx context.Context, zone int, volume schemas.Power) (bool, error) {
+func (m *periodMarket) fits(ctx context.Context, zone int, volume schemas.Power) (bool, error) {
 	m.add(zone, volume)
 	defer m.add(zone, -volume)
 	c, err := couple(ctx, m.Market)
@@ -81,7 +81,7 @@ func (m *market) fits(ctx context.Context, zone int, volume schemas.Power) (bool
 }
 
 // mostThatFits returns the greatest volume that fits, from most down, or else least.
-func (m *market) mostThatFits(ctx context.Context, zone int, least, most schemas.Power) (schemas.Power, error) {
+func (m *periodMarket) mostThatFits(ctx context.Context, zone int, least, most schemas.Power) (schemas.Power, error) {
 	volume := most
 	over := most + 1 // the least that is known not to fit
 	for over > least+1 {

@@ -30,7 +30,7 @@ type turn struct {
 }
 
 // newTurn takes the plant's volume out of the markets, and surveys them.
-func newTurn(ctx context.Context, markets []market, plant *Allocation, rule schemas.HydroRule) *turn {
+func newTurn(ctx context.Context, markets []periodMarket, plant *Allocation, rule schemas.HydroRule) *turn {
 	t := &turn{ctx: ctx, plant: plant, rule: rule}
 	for i := range markets {
 		zone, ok := markets[i].zone(plant.Order.Zone)

@@ -39,7 +39,7 @@ func (e entry) demandKey() (key string) {
 	return key
 }
 
-func (m *market) readNode(e entry, groups []entry) schemas.ScenarioNode {
+func (m *writtenMarket) readNode(e entry, groups []entry) schemas.ScenarioNode {
 	node := schemas.ScenarioNode{
 		ID:                  e.name("id", ""),
 		DistributionTariff:  e.number("distribution_tariff", m.number("distribution_tariff", 0)),
@@ -65,7 +65,7 @@ func (m *market) readNode(e entry, groups []entry) schemas.ScenarioNode {
 
 // combine adds up the volumes that a node's groups buy at each price. The node's
 // tariffs become the means of theirs, weighted by what they usually buy.
-func (m *market) combine(node *schemas.ScenarioNode, groups []entry, factor float64) {
+func (m *writtenMarket) combine(node *schemas.ScenarioNode, groups []entry, factor float64) {
 	var response, atZero float64 // consumption = atZero − response·price
 	var volumes, distribution, supply []float64
 	for _, e := range groups {
@@ -88,7 +88,7 @@ func (m *market) combine(node *schemas.ScenarioNode, groups []entry, factor floa
 }
 
 // readConsumers reads an entry's demand, with all its volumes times factor.
-func (m *market) readConsumers(e entry, node, group string, factor float64) (c consumers) {
+func (m *writtenMarket) readConsumers(e entry, node, group string, factor float64) (c consumers) {
 	switch key := e.demandKey(); key {
 	case "":
 		e.fail("demand", "is missing: give demand_intercept and demand_slope, "+

@@ -35,8 +35,8 @@ var (
 // maxGroups bounds the consumer groups of one node.
 const maxGroups = 10
 
-// A market is a file's entries, with their names resolved. It reads one period at a time.
-type market struct {
+// A writtenMarket is a file's entries, with their names resolved. It reads one period at a time.
+type writtenMarket struct {
 	entry
 	profiles                                 entry
 	nodes, interfaces, companyEntries, units []entry
@@ -49,8 +49,8 @@ type market struct {
 	night                   map[int]bool
 }
 
-func readMarket(top entry) *market {
-	m := &market{
+func readMarket(top entry) *writtenMarket {
+	m := &writtenMarket{
 		entry: top,
 		nodes: top.list("node", nodeKeys), interfaces: top.list("interface", interfaceKeys),
 		companyEntries: top.list("company", companyKeys), units: top.list("unit", unitKeys),
@@ -84,7 +84,7 @@ func index(entries []entry) map[string]int {
 }
 
 // node returns the index of the node that a key names.
-func (m *market) node(e entry, key string) int {
+func (m *writtenMarket) node(e entry, key string) int {
 	e.require(key)
 	id := e.name(key, "")
 	i, ok := m.nodeIndex[id]
@@ -94,7 +94,7 @@ func (m *market) node(e entry, key string) int {
 	return i
 }
 
-func (m *market) readGroups() {
+func (m *writtenMarket) readGroups() {
 	m.groups = make([][]entry, len(m.nodes))
 	m.groupIDs = map[string]bool{}
 	for _, group := range m.list("group", groupKeys) {
@@ -113,7 +113,7 @@ func (m *market) readGroups() {
 	}
 }
 
-func (m *market) readCompanies() {
+func (m *writtenMarket) readCompanies() {
 	m.companyIndex = index(m.companyEntries)
 	for _, e := range m.companyEntries {
 		m.companies = append(m.companies, e.name("id", ""))
@@ -135,7 +135,7 @@ func (m *market) readCompanies() {
 	}
 }
 
-func (m *market) readNight() {
+func (m *writtenMarket) readNight() {
 	m.night = map[int]bool{}
 	for _, item := range typed(m.entry, "night_hours", []any{}, "a list of periods") {
 		hour, _ := item.(int64)
@@ -147,7 +147,7 @@ func (m *market) readNight() {
 }
 
 // factor returns the value of the profile that an entry names, or 1.
-func (m *market) factor(e entry) float64 {
+func (m *writtenMarket) factor(e entry) float64 {
 	if !e.has("profile") {
 		return 1
 	}
@@ -162,7 +162,7 @@ func (m *market) factor(e entry) float64 {
 	return factor
 }
 
-func (m *market) read() schemas.ScenarioPeriod {
+func (m *writtenMarket) read() schemas.ScenarioPeriod {
 	p := schemas.ScenarioPeriod{
 		TransmissionTariff: m.number("transmission_tariff", 0),
 		ReserveUp:          schemas.Reserve{Requirement: m.number("reserve_up", 0), Price: m.number("reserve_up_price", 0)},
@@ -184,7 +184,7 @@ func (m *market) read() schemas.ScenarioPeriod {
 	return p
 }
 
-func (m *market) readInterface(e entry) schemas.ScenarioInterface {
+func (m *writtenMarket) readInterface(e entry) schemas.ScenarioInterface {
 	e.require("voltage_kv", "reactance")
 	return schemas.ScenarioInterface{
 		From: m.node(e, "from"), To: m.node(e, "to"),
@@ -193,7 +193,7 @@ func (m *market) readInterface(e entry) schemas.ScenarioInterface {
 	}
 }
 
-func (m *market) readCompany(i int) schemas.ScenarioCompany {
+func (m *writtenMarket) readCompany(i int) schemas.ScenarioCompany {
 	share := m.number("day_ahead_share", 0)
 	if share < 0 || share > 1 {
 		m.fail("day_ahead_share", "is %v%s, and must be from 0 to 1", share, m.when())
@@ -206,7 +206,7 @@ func (m *market) readCompany(i int) schemas.ScenarioCompany {
 
 // readUnit reads a unit. One without an id is named by its place among those of its
 // company, which owned counts.
-func (m *market) readUnit(e entry, owned []int) schemas.ScenarioUnit {
+func (m *writtenMarket) readUnit(e entry, owned []int) schemas.ScenarioUnit {
 	company := m.companyIndex[e.name("company", "")]
 	factor := m.factor(e)
 	owned[company]++

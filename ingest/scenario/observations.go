@@ -24,7 +24,7 @@ type observation struct {
 
 // observations returns those of an entry that hold in the period being read. If the
 // entry names a file, its rows first take the place of the name.
-func (m *market) observations(e entry, node, group string) (prices, volumes []float64) {
+func (m *writtenMarket) observations(e entry, node, group string) (prices, volumes []float64) {
 	if file, ok := e.values[observationsKey].(string); ok && m.err == nil {
 		e.values[observationsKey] = m.inline(e, file, node, group)
 	}
@@ -42,7 +42,7 @@ func (m *market) observations(e entry, node, group string) (prices, volumes []fl
 	return prices, volumes
 }
 
-func (m *market) parseObservation(item any) (o observation, err error) {
+func (m *writtenMarket) parseObservation(item any) (o observation, err error) {
 	cells, _ := item.([]any)
 	if len(cells) != 2 && len(cells) != 3 {
 		return o, errors.New("write it as [price, volume] or [price, volume, period]")
@@ -60,7 +60,7 @@ func (m *market) parseObservation(item any) (o observation, err error) {
 	return o, m.checkObservation(o, len(cells) == 3)
 }
 
-func (m *market) checkObservation(o observation, hasPeriod bool) error {
+func (m *writtenMarket) checkObservation(o observation, hasPeriod bool) error {
 	_, known := m.nodeIndex[o.node]
 	switch {
 	case math.IsNaN(o.price+o.volume) || math.IsInf(o.price+o.volume, 0):
@@ -79,7 +79,7 @@ func (m *market) checkObservation(o observation, hasPeriod bool) error {
 
 // inline returns the rows of a file that belong to a node and a group, as a scenario
 // would list them.
-func (m *market) inline(e entry, file, node, group string) []any {
+func (m *writtenMarket) inline(e entry, file, node, group string) []any {
 	if m.files == nil {
 		e.fail(observationsKey, "names the file %.80q, but this scenario cannot read files: list the observations in place", file)
 		return nil
@@ -127,7 +127,7 @@ var observationColumns = []table.Column{
 	groupColumn:  {Name: "group"},
 }
 
-func (m *market) readTable(name string) (all []observation, err error) {
+func (m *writtenMarket) readTable(name string) (all []observation, err error) {
 	file, err := m.files.Open(name)
 	if err != nil {
 		return nil, err

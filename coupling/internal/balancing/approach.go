@@ -93,11 +93,11 @@ func (a *approach) start() {
 		}
 		a.widest = max(a.widest, a.spread, math.Abs(c.cost))
 		inset := min((c.most-c.least)/2, a.lot)
-		c.wish = max(c.least+inset, min(c.most-inset, 0))
+		c.unclamped = max(c.least+inset, min(c.most-inset, 0))
 		margin, _ := c.margin(a.price)
 		ends := [2]barrier.Bound{
-			{Variable: len(a.movable), Sign: barrier.Lower, Distance: c.wish - c.least},
-			{Variable: len(a.movable), Sign: barrier.Upper, Distance: c.most - c.wish},
+			{Variable: len(a.movable), Sign: barrier.Lower, Distance: c.unclamped - c.least},
+			{Variable: len(a.movable), Sign: barrier.Upper, Distance: c.most - c.unclamped},
 		}
 		for _, b := range ends {
 			b.Multiplier = a.spread*inset/b.Distance + max(0, -b.Sign*margin)
@@ -132,7 +132,7 @@ func (a *approach) newton(enough float64) []float64 {
 	for i, c := range a.movable {
 		margin, _ := c.margin(a.price)
 		a.drive[i] = margin + a.bounds[2*i].Force() + a.bounds[2*i+1].Force()
-		volume := c.wish + c.weight*a.drive[i]
+		volume := c.unclamped + c.weight*a.drive[i]
 		target[c.from] += volume
 		target[c.to] -= c.gain * volume
 	}
@@ -149,7 +149,7 @@ func (a *approach) advance(length float64) {
 		a.price[node] += length * a.dPrice[node]
 	}
 	for i, c := range a.movable {
-		c.wish += length * a.dVolume[i]
+		c.unclamped += length * a.dVolume[i]
 	}
 	a.bounds.Move(barrier.Equal(length))
 }

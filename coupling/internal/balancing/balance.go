@@ -88,7 +88,8 @@ func (n *network) settled() bool {
 	}
 	for i := range n.carriers {
 		c := &n.carriers[i]
-		if margin, noise := c.margin(n.price); margin > noise && c.wish < c.most || margin < -noise && c.wish > c.least {
+		margin, noise := c.margin(n.price)
+		if margin > noise && c.unclamped < c.most || margin < -noise && c.unclamped > c.least {
 			return false
 		}
 	}
@@ -105,7 +106,7 @@ func (b *balancer) lend(width float64) {
 			margin = 0
 		}
 		c.weight = 1 / (c.slope + width/min(c.most-c.least, b.lot))
-		c.wish = c.volume() + c.weight*margin
+		c.unclamped = c.volume() + c.weight*margin
 	}
 }
 
@@ -143,7 +144,7 @@ func (b *balancer) sweep(number int) (moved bool) {
 // shift changes a carrier's margin, and its ends' excess with it.
 func (b *balancer) shift(c *carrier, margin float64) {
 	before := c.volume()
-	c.wish += c.weight * margin
+	c.unclamped += c.weight * margin
 	if more := c.volume() - before; more != 0 {
 		b.excess[c.from] -= more
 		b.excess[c.to] += c.gain * more

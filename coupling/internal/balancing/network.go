@@ -16,29 +16,33 @@ import (
 // ground, a node whose price is zero and which need not balance. All is in ticks.
 type carrier struct {
 	from, to int32
-	// wish is what the carrier would take at the present prices if it had no
-	// bounds, and weight is how fast that grows with its margin. Changes of price
-	// are added to wish, which is not derived from the prices again: so rounding
-	// errors fall on the prices, where they are harmless, and not on the balance.
-	wish, weight float64
-	least, most  float64
-	gain         float64
-	cost, slope  float64
-	phase        merit.Phase // of a piece
+	// unclamped is what the carrier would take at the present prices if it had no
+	// bounds. Changes of price are added to it, and it is not derived from the prices
+	// again: so rounding errors fall on the prices, where they are harmless, and not
+	// on the balance.
+	unclamped float64
+	// weight is how fast unclamped grows with the carrier's margin.
+	weight      float64
+	least, most float64
+	gain        float64
+	cost, slope float64
+	phase       merit.Phase // of a piece
 }
 
 func (c *carrier) volume() float64 {
 	switch {
-	case c.wish < c.least:
+	case c.unclamped < c.least:
 		return c.least
-	case c.wish > c.most:
+	case c.unclamped > c.most:
 		return c.most
 	}
-	return c.wish
+	return c.unclamped
 }
 
 // free reports whether the volume follows the prices.
-func (c *carrier) free() bool { return c.least <= c.wish && c.wish <= c.most && c.least < c.most }
+func (c *carrier) free() bool {
+	return c.least <= c.unclamped && c.unclamped <= c.most && c.least < c.most
+}
 
 // far returns the end that is not the node.
 func (c *carrier) far(node int32) int32 { return c.from + c.to - node }
@@ -158,7 +162,7 @@ func (n *network) measure() (imbalance float64) {
 // snap moves each volume that is all but on a tick onto it.
 func (n *network) snap() {
 	for i := range n.carriers {
-		n.carriers[i].wish = n.snapped(n.carriers[i].volume())
+		n.carriers[i].unclamped = n.snapped(n.carriers[i].volume())
 	}
 }
 

@@ -17,14 +17,14 @@ func (s *lineSearch) add(c *carrier, pace float64) {
 	speed := c.weight * pace
 	var enters, leaves float64
 	switch {
-	case speed > 0 && c.wish < c.most:
+	case speed > 0 && c.unclamped < c.most:
 		enters, leaves = c.least, c.most
-	case speed < 0 && c.wish > c.least:
+	case speed < 0 && c.unclamped > c.least:
 		enters, leaves = c.most, c.least
 	default:
 		return
 	}
-	part := segment{(enters - c.wish) / speed, (leaves - c.wish) / speed, speed * pace}
+	part := segment{(enters - c.unclamped) / speed, (leaves - c.unclamped) / speed, speed * pace}
 	if part.from < 0 {
 		part.from = 0
 	}

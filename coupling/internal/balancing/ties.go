@@ -70,7 +70,7 @@ func (n *network) shareTies(ctx context.Context, lot float64, method *schemas.Me
 		return err
 	}
 	for k, i := range open {
-		n.carriers[i].wish = n.carriers[i].volume() + changes[k].volume()
+		n.carriers[i].unclamped = n.carriers[i].volume() + changes[k].volume()
 	}
 	return nil
 }

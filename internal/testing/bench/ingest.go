@@ -28,7 +28,7 @@ func (b *bench) ingest() ([]row, error) {
 			return nil, err
 		}
 		figures, err := medians(b.runs, func(int) (figures []float64, err error) {
-			err = b.serve(b.dir, nil, func(m *market) error {
+			err = b.serve(b.dir, nil, func(m *servedMarket) error {
 				figures, err = b.race(m, submissions)
 				return err
 			})
@@ -51,7 +51,7 @@ func (b *bench) ingest() ([]row, error) {
 
 // race returns the seconds that the pipeline and a bare stream take, and the ratio of
 // their rates. They take turns, since a disk's speed drifts.
-func (b *bench) race(m *market, submissions []ingest.Encoded) ([]float64, error) {
+func (b *bench) race(m *servedMarket, submissions []ingest.Encoded) ([]float64, error) {
 	js, err := jetstream.New(m.conn)
 	if err != nil {
 		return nil, err

@@ -19,7 +19,7 @@ import (
 )
 
 // italy serves the Italian market while use runs.
-func (b *bench) italy(settings []string, use func(*market, pipeline.Source) error) error {
+func (b *bench) italy(settings []string, use func(*servedMarket, pipeline.Source) error) error {
 	path := filepath.Join(b.data, "italy")
 	source, err := folder.Open([]string{path}, folder.Options{})
 	if err != nil {
@@ -29,12 +29,12 @@ func (b *bench) italy(settings []string, use func(*market, pipeline.Source) erro
 	if err := source.Prepare(256 << 10); err != nil {
 		return err
 	}
-	return b.serve(path, settings, func(m *market) error { return use(m, source) })
+	return b.serve(path, settings, func(m *servedMarket) error { return use(m, source) })
 }
 
 // eachDay returns the median over a source's days of what measure says of each,
 // once its orders are in.
-func eachDay(m *market, source pipeline.Source, measure func(schemas.Day) (float64, error)) (float64, error) {
+func eachDay(m *servedMarket, source pipeline.Source, measure func(schemas.Day) (float64, error)) (float64, error) {
 	days := source.Days()
 	figures, err := medians(len(days), func(i int) ([]float64, error) {
 		if err := m.submitDay(source, days[i]); err != nil {
@@ -52,7 +52,7 @@ func eachDay(m *market, source pipeline.Source, measure func(schemas.Day) (float
 func (b *bench) italyLive() ([]row, error) {
 	figures, err := medians(b.unsteadyRuns(), func(int) ([]float64, error) {
 		var took float64
-		err := b.italy(nil, func(m *market, source pipeline.Source) (err error) {
+		err := b.italy(nil, func(m *servedMarket, source pipeline.Source) (err error) {
 			took, err = eachDay(m, source, m.close)
 			return err
 		})
@@ -78,7 +78,7 @@ func (b *bench) continent() ([]row, error) {
 			return nil, err
 		}
 		figures[i], err = medians(min(3, b.runs), func(int) (result []float64, err error) {
-			err = b.serve(path, []string{"period=15m"}, func(m *market) error {
+			err = b.serve(path, []string{"period=15m"}, func(m *servedMarket) error {
 				if err := m.submit(firstDay, recording.Submissions); err != nil {
 					return err
 				}
@@ -110,7 +110,7 @@ func (b *bench) continent() ([]row, error) {
 func (b *bench) subscribers() ([]row, error) {
 	const count = 200
 	var took float64
-	err := b.italy(nil, func(m *market, source pipeline.Source) (err error) {
+	err := b.italy(nil, func(m *servedMarket, source pipeline.Source) (err error) {
 		var mu sync.Mutex
 		var arrivals sync.WaitGroup
 		first := map[string]time.Time{}
@@ -167,7 +167,7 @@ func periodOf(msg *nats.Msg) string { return msg.Subject[strings.LastIndexByte(m
 func (b *bench) indicative() ([]row, error) {
 	const count, pace = 1000, 10 * time.Millisecond
 	var delays []float64
-	err := b.italy([]string{"indicative=true"}, func(m *market, source pipeline.Source) error {
+	err := b.italy([]string{"indicative=true"}, func(m *servedMarket, source pipeline.Source) error {
 		day := source.Days()[0]
 		if err := m.submitDay(source, day); err != nil {
 			return err

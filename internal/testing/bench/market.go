@@ -20,7 +20,7 @@ const patience = 5 * time.Minute
 const window = 32
 
 // store sends messages to a stream, and waits until all are acknowledged.
-func (m *market) store(subject func(i int) string, submissions []ingest.Encoded) error {
+func (m *servedMarket) store(subject func(i int) string, submissions []ingest.Encoded) error {
 	acks, err := m.conn.SubscribeSync(m.conn.NewInbox())
 	if err != nil {
 		return err
@@ -51,7 +51,7 @@ func expect(sub *nats.Subscription, text string) error {
 }
 
 // submit sends submissions, and waits until all are accepted.
-func (m *market) submit(day schemas.Day, submissions []ingest.Encoded) error {
+func (m *servedMarket) submit(day schemas.Day, submissions []ingest.Encoded) error {
 	receipts, err := m.conn.SubscribeSync(m.subjects.Join("private", "*", string(day), "receipt"))
 	if err != nil {
 		return err
@@ -65,7 +65,7 @@ func (m *market) submit(day schemas.Day, submissions []ingest.Encoded) error {
 }
 
 // submitDay sends a source's day.
-func (m *market) submitDay(source pipeline.Source, day schemas.Day) error {
+func (m *servedMarket) submitDay(source pipeline.Source, day schemas.Day) error {
 	recording, err := source.Day(day)
 	if err != nil {
 		return err
@@ -74,7 +74,7 @@ func (m *market) submitDay(source pipeline.Source, day schemas.Day) error {
 }
 
 // close returns the seconds from sending a gate closure until the day's summary is on disk.
-func (m *market) close(day schemas.Day) (float64, error) {
+func (m *servedMarket) close(day schemas.Day) (float64, error) {
 	summary, err := m.conn.SubscribeSync(m.subjects.Result(day, schemas.StageFinal, schemas.TopicDay, 0))
 	stored, err2 := m.conn.SubscribeSync(m.subjects.Join("stored", string(day), "final.day"))
 	if err := errors.Join(err, err2, m.conn.Flush()); err != nil {

@@ -69,9 +69,9 @@ func peakMemory(pid int) float64 {
 	return kibibytes * 1024
 }
 
-// A market is a running "gridclear serve" with an empty data folder, and a
+// A servedMarket is a running "gridclear serve" with an empty data folder, and a
 // connection to it over loopback.
-type market struct {
+type servedMarket struct {
 	cmd      *exec.Cmd
 	url      string
 	conn     *nats.Conn
@@ -79,14 +79,14 @@ type market struct {
 }
 
 // serve runs a market while use does.
-func (b *bench) serve(folder string, settings []string, use func(*market) error) error {
+func (b *bench) serve(folder string, settings []string, use func(*servedMarket) error) error {
 	data := filepath.Join(b.dir, "data")
 	defer func() { _ = os.RemoveAll(data) }()
 	args := []string{"serve", "--market", folder, "--data", data, "--listen", "127.0.0.1:0", "--http", "127.0.0.1:0", "--log-json"}
 	for _, setting := range settings {
 		args = append(args, "--set", setting)
 	}
-	m := &market{cmd: exec.CommandContext(b.ctx, b.binary, args...)}
+	m := &servedMarket{cmd: exec.CommandContext(b.ctx, b.binary, args...)}
 	stderr, err := m.cmd.StderrPipe()
 	if err == nil {
 		err = m.cmd.Start()
