@@ -17,7 +17,7 @@ type Submission struct {
 }
 
 // An OrderSpec is an order as a desk gives it. It has Period and Steps, or
-// Periods; a hydro or flexible order has one step and no period.
+// Periods; a hydro, flexible or storage order has one step and no period.
 type OrderSpec struct {
 	ID      string       `json:"id"`
 	Kind    Kind         `json:"kind,omitempty"` // empty is KindStep
@@ -28,11 +28,20 @@ type OrderSpec struct {
 	Steps   []StepSpec   `json:"steps,omitempty"`
 	Periods []PeriodSpec `json:"periods,omitempty"`
 
-	MaxMW     Decimal `json:"max_mw,omitempty"`     // hydro
+	MaxMW     Decimal `json:"max_mw,omitempty"`     // hydro, storage
 	MinRatio  Decimal `json:"min_ratio,omitempty"`  // block
 	Parent    string  `json:"parent,omitempty"`     // block
 	Group     string  `json:"group,omitempty"`      // block
 	FixedCost Decimal `json:"fixed_cost,omitempty"` // complex
+
+	VariableCost Decimal `json:"variable_cost,omitempty"` // complex
+	RampUp       Decimal `json:"ramp_up,omitempty"`       // complex
+	RampDown     Decimal `json:"ramp_down,omitempty"`     // complex
+	ChargeMW     Decimal `json:"charge_mw,omitempty"`     // storage
+	Efficiency   Decimal `json:"efficiency,omitempty"`    // storage
+	StartMWh     Decimal `json:"start_mwh,omitempty"`     // storage
+	EndMWh       Decimal `json:"end_mwh,omitempty"`       // storage
+	Duration     string  `json:"duration,omitempty"`      // step; as 60m
 }
 
 // A PeriodSpec is one period of an order that has several.
@@ -40,10 +49,13 @@ type PeriodSpec struct {
 	Period    int        `json:"period"`
 	Steps     []StepSpec `json:"steps"`
 	MinVolume Decimal    `json:"min_volume,omitempty"` // complex
+	// ScheduledStop marks these steps of a complex order. The period may be listed
+	// a second time, for its other steps.
+	ScheduledStop bool `json:"scheduled_stop,omitempty"`
 }
 
 // A StepSpec is [price, MW] in JSON, or [price, MW, price_to] in a linear
-// order. An empty Price is price-independent.
+// order. An empty Price is price-independent. A store's is [cost, MWh].
 type StepSpec struct {
 	Price, Quantity, PriceTo Decimal
 }

@@ -52,7 +52,7 @@ func readOrders(t *table.Reader, file string, sink rows.Sink) error {
 	var row rows.Order
 	for t.Next() {
 		readOrder(t, &row)
-		row.Terms = readTerms(t, terms)
+		row.Terms = readTerms(t, terms, row.Kind)
 		if t.Err() != nil {
 			break
 		}
@@ -100,11 +100,11 @@ func kind(t *table.Reader) schemas.Kind {
 	if text := t.Text(orderKind); text != "" || t.Text(orderType) == "" {
 		return schemas.Kind(strings.ToLower(text))
 	}
-	// Not hydro with a period, which is the fuel of a plain step.
+	// Not hydro or storage with a period, which is the source of a plain step.
 	switch named := schemas.Kind(strings.ToLower(t.Text(orderType))); {
 	case named == schemas.KindLinear, named == schemas.KindBlock, named == schemas.KindComplex:
 		return named
-	case (named == schemas.KindHydro || named == schemas.KindFlexible) && t.Text(orderPeriod) == "":
+	case (named == schemas.KindHydro || named == schemas.KindFlexible || named == schemas.KindStorage) && t.Text(orderPeriod) == "":
 		return named
 	}
 	return ""

@@ -1,9 +1,16 @@
 package csvfile
 
 import (
+	"cmp"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+
 	"github.com/gridclear/gridclear/ingest/internal/rows"
 	"github.com/gridclear/gridclear/ingest/internal/table"
 	"github.com/gridclear/gridclear/internal/market/term"
+	"github.com/gridclear/gridclear/schemas"
 )
 
 // withTerms adds a column for each term.
@@ -26,10 +33,10 @@ func termsIn(t *table.Reader) []int {
 }
 
 // readTerms returns nil if the row gives none of these terms.
-func readTerms(t *table.Reader, places []int) *rows.Terms {
+func readTerms(t *table.Reader, places []int, kind schemas.Kind) *rows.Terms {
 	var terms *rows.Terms
 	for _, place := range places {
-		text := readTerm(t, place)
+		text := readTerm(t, place, cmp.Or(kind, schemas.KindStep))
 		if text == "" {
 			continue
 		}
@@ -41,15 +48,57 @@ func readTerms(t *table.Reader, places []int) *rows.Terms {
 	return terms
 }
 
-func readTerm(t *table.Reader, place int) string {
+func readTerm(t *table.Reader, place int, kind schemas.Kind) string {
 	declared := &term.All[place]
 	column := orderTerms + place
-	if !declared.Type.IsNumber() {
+	if t.Text(column) == "" {
+		return ""
+	}
+	switch declared.Type {
+	case term.Name:
 		return t.Text(column)
+	case term.Flag:
+		return flag(t, column, declared.Name)
+	case term.Time:
+		_, unit := t.Heading(column)
+		return duration(t.Text(column), unit)
 	}
 	number := t.Number(column)
-	if number != "" && number.Float() == 0 && declared.ZeroIsNone {
+	if number.Float() == 0 && (declared.ZeroIsNone || !declared.TakenBy(kind)) {
 		return "" // so that a column that is filled with zeros may stand beside other kinds
 	}
 	return string(number)
+}
+
+func flag(t *table.Reader, column int, name string) string {
+	switch strings.ToLower(t.Text(column)) {
+	case "true", "yes", "y", "x", "1", "1.0", "1,0":
+		return term.Yes
+	case "false", "no", "n", "0", "0.0", "0,0":
+	default:
+		t.Fail("%s %.40q is neither true nor false", name, t.Text(column))
+	}
+	return ""
+}
+
+var (
+	clockTime = regexp.MustCompile(`^(\d+):(\d\d)(?::00)?$`)
+	timeUnits = strings.NewReplacer(
+		" ", "", ",", ".", "minutes", "m", "minute", "m", "mins", "m", "min", "m", "hours", "h", "hour", "h", "hrs", "h", "hr", "h")
+)
+
+// duration spells a length of time in minutes, as 60m. It takes 1h, 60 min, PT60M and 1:00,
+// and a bare number in the header's unit or else in minutes. It returns any other text
+// as it is, for validation to refuse.
+func duration(text, unit string) string {
+	spelled := strings.TrimPrefix(strings.ToLower(text), "pt")
+	spelled = clockTime.ReplaceAllString(spelled, "${1}h${2}m")
+	if strings.Trim(spelled, "0123456789.,") == "" {
+		spelled += cmp.Or(strings.ToLower(unit), "m")
+	}
+	length, err := time.ParseDuration(timeUnits.Replace(spelled))
+	if err != nil {
+		return text
+	}
+	return strconv.FormatFloat(length.Minutes(), 'f', -1, 64) + "m"
 }

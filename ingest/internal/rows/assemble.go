@@ -127,7 +127,7 @@ func (a *Assembler) build(p *Portfolio) error {
 			order.ID = a.ids.next(row)
 		}
 		for _, other := range rows {
-			if err := merge(order, other); err != nil {
+			if err := merge(order, other, row); err != nil {
 				return fmt.Errorf("%s: order %s: %w, from %s on", other.Place, order.ID, err, row.Place)
 			}
 		}
@@ -142,10 +142,11 @@ func (a *Assembler) build(p *Portfolio) error {
 func (a *Assembler) addSteps(order *schemas.OrderSpec, rows []*Order) {
 	period := &a.period
 	for start := 0; start < len(rows); {
-		*period = schemas.PeriodSpec{Period: rows[start].Period}
+		first := rows[start]
+		*period = schemas.PeriodSpec{Period: first.Period}
 		from := len(a.steps)
 		hasTerms := false
-		for ; start < len(rows) && rows[start].Period == period.Period; start++ {
+		for ; start < len(rows) && compareEntries(rows[start], first) == 0; start++ {
 			a.steps = append(a.steps, rows[start].Step)
 			if mergePeriodTerms(period, rows[start].Terms) {
 				hasTerms = true
@@ -161,7 +162,12 @@ func (a *Assembler) addSteps(order *schemas.OrderSpec, rows []*Order) {
 	}
 }
 
-// sortRows puts an order's rows in order of period, price and quantity.
+// compareEntries orders rows by the entry of an order's periods that they belong to.
+func compareEntries(a, b *Order) int {
+	return cmp.Or(a.Period-b.Period, compareStepTerms(a.Terms, b.Terms))
+}
+
+// sortRows puts an order's rows in order of entry, price and quantity.
 func sortRows(rows []*Order) {
 	if len(rows) == 1 {
 		return
@@ -175,7 +181,7 @@ func sortRows(rows []*Order) {
 		keys[i] = keyed{row, row.Step.Price.Float()}
 	}
 	slices.SortStableFunc(keys, func(a, b keyed) int {
-		if order := cmp.Or(a.row.Period-b.row.Period, cmp.Compare(a.price, b.price)); order != 0 {
+		if order := cmp.Or(compareEntries(a.row, b.row), cmp.Compare(a.price, b.price)); order != 0 {
 			return order
 		}
 		s, t := a.row.Step, b.row.Step
@@ -187,7 +193,10 @@ func sortRows(rows []*Order) {
 }
 
 // merge adds a row's terms to its order, and refuses a row that disagrees with it.
-func merge(order *schemas.OrderSpec, row *Order) error {
+func merge(order *schemas.OrderSpec, row, first *Order) error {
+	if err := checkEveryRow(row.Terms, first.Terms); err != nil {
+		return err
+	}
 	switch {
 	case row.Zone != order.Zone:
 		return disagree("zone", row.Zone, order.Zone)

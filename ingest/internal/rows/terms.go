@@ -1,12 +1,50 @@
 package rows
 
 import (
+	"fmt"
+	"strings"
+
 	"github.com/gridclear/gridclear/internal/market/term"
 	"github.com/gridclear/gridclear/schemas"
 )
 
 // Terms holds a row's text for each term, by its place in [term.All].
 type Terms [term.Count]string
+
+// text returns a term's text. The terms may be nil.
+func (t *Terms) text(place int) string {
+	if t == nil {
+		return ""
+	}
+	return t[place]
+}
+
+// compareStepTerms orders two rows by the terms that are said of single steps.
+func compareStepTerms(a, b *Terms) int {
+	if a == nil && b == nil {
+		return 0
+	}
+	for place := range term.All {
+		if term.All[place].Shape == term.ByStep && a.text(place) != b.text(place) {
+			return strings.Compare(a.text(place), b.text(place))
+		}
+	}
+	return 0
+}
+
+// checkEveryRow refuses a row that differs from its order's first in a term that
+// every row must give.
+func checkEveryRow(row, first *Terms) error {
+	if row == first {
+		return nil
+	}
+	for place := range term.All {
+		if t := &term.All[place]; t.InEveryRow && row.text(place) != first.text(place) {
+			return fmt.Errorf("a row with another %s needs another id: %w", t.Name, disagree(t.Name, row.text(place), first.text(place)))
+		}
+	}
+	return nil
+}
 
 // mergeTerms gives an order each term of the whole order that a row has. The first
 // row that gives a term sets it, and the others must agree or leave it empty.

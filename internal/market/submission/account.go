@@ -35,10 +35,22 @@ func (t *totals) Power() schemas.Power { return t.power }
 
 func (t *totals) add(order *schemas.Order, sign int) {
 	t.steps += sign * len(order.Steps)
+	// Saturate, so that even a refused sum cannot overflow.
+	t.power = min(t.power+schemas.Power(sign)*mostTraded(order), 2*schemas.MaxDayPower)
+}
+
+// mostTraded bounds the sum of an order's volumes over the day.
+func mostTraded(order *schemas.Order) (sum schemas.Power) {
 	for _, step := range order.Steps {
-		// Saturate, so that even a refused sum cannot overflow.
-		t.power = min(t.power+schemas.Power(sign)*step.Quantity, 2*schemas.MaxDayPower)
+		sum += step.Quantity
 	}
+	switch order.Kind {
+	case schemas.KindLong:
+		return sum * schemas.Power(order.Terms.Span)
+	case schemas.KindStorage:
+		return schemas.MaxPeriods * max(order.Terms.MaxPower, order.Terms.ChargePower)
+	}
+	return sum
 }
 
 // Orders returns the standing orders, in no particular order. None is ever modified.

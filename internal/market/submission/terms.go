@@ -1,6 +1,7 @@
 package submission
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/gridclear/gridclear/internal/market/term"
@@ -10,13 +11,22 @@ import (
 // terms checks and converts an order's terms, each by its declaration, and then checks
 // what its kind asks of them together. Its steps are still in the order of the spec.
 func (c *converter) terms(order *schemas.Order, spec *schemas.OrderSpec) *schemas.RejectedError {
+	hasTerms := order.Kind.DayWide()
 	for i := range term.All {
-		if t := &term.All[i]; t.GivenIn(spec) && !t.TakenBy(order.Kind) {
+		t := &term.All[i]
+		if !c.gives(spec, t) {
+			continue
+		}
+		if !t.TakenBy(order.Kind) {
 			return misplaced(t, order.Kind)
 		}
+		hasTerms = true
 	}
-	if !order.Kind.DayWide() {
-		return nil
+	if !hasTerms {
+		return nil // as for nearly all orders
+	}
+	if order.Kind == schemas.KindStep { // whose only term is a duration
+		order.Kind = schemas.KindLong
 	}
 	order.Terms = &schemas.Terms{}
 	for _, t := range term.OfOrder {
@@ -32,6 +42,19 @@ func (c *converter) terms(order *schemas.Order, spec *schemas.OrderSpec) *schema
 	return c.checkKind(order, spec)
 }
 
+// gives reports whether an order gives a term. A length of one period says nothing,
+// so that orders of all kinds may stand in a file whose durations are all filled in.
+func (c *converter) gives(spec *schemas.OrderSpec, t *term.Term) bool {
+	if !t.GivenIn(spec) {
+		return false
+	}
+	if t.Type != term.Time {
+		return true
+	}
+	periods, err := t.Parse(c.day, t.InOrder(spec))
+	return err != nil || periods.First() != 1
+}
+
 func misplaced(t *term.Term, kind schemas.Kind) *schemas.RejectedError {
 	owners := make([]string, len(t.Kinds))
 	for i, owner := range t.Kinds {
@@ -41,14 +64,13 @@ func misplaced(t *term.Term, kind schemas.Kind) *schemas.RejectedError {
 }
 
 func (c *converter) orderTerm(t *term.Term, order *schemas.Order, spec *schemas.OrderSpec) *schemas.RejectedError {
-	text := t.InOrder(spec)
-	if text == "" {
+	if !c.gives(spec, t) {
 		if t.Default != nil && t.TakenBy(order.Kind) {
 			t.Set(order, term.Number(t.Default(order)))
 		}
 		return nil
 	}
-	value, err := t.Parse(c.day, text)
+	value, err := t.Parse(c.day, t.InOrder(spec))
 	if err != nil {
 		return Reject(t.Name, "%v", err)
 	}
@@ -61,7 +83,11 @@ func (c *converter) periodTerm(t *term.Term, order *schemas.Order, spec *schemas
 	if !t.GivenIn(spec) {
 		return nil
 	}
-	numbers := make([]int64, len(c.day.Periods))
+	count := len(c.day.Periods)
+	if t.Shape == term.ByStep {
+		count = len(order.Steps)
+	}
+	numbers := make([]int64, count)
 	before := 0 // steps
 	for i := range spec.Periods {
 		period := &spec.Periods[i]
@@ -70,7 +96,11 @@ func (c *converter) periodTerm(t *term.Term, order *schemas.Order, spec *schemas
 			if err != nil {
 				return atStep(before+1, Reject(t.Name, "%v", err))
 			}
-			numbers[period.Period-1] = value.First()
+			if t.Shape == term.ByStep {
+				copy(numbers[before:], slices.Repeat(value.Numbers, len(period.Steps)))
+			} else { // of a period that is listed twice, the greater number holds
+				numbers[period.Period-1] = max(numbers[period.Period-1], value.First())
+			}
 		}
 		before += len(period.Steps)
 	}

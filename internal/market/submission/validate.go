@@ -55,6 +55,9 @@ func (c *Change) convert(day *schemas.TradingDay, participant string, specs []sc
 		order.Side = spec.Side
 		order.Kind = cmp.Or(spec.Kind, schemas.KindStep)
 		order.Terms = nil
+		if order.Kind == schemas.KindStorage {
+			order.Side = cmp.Or(order.Side, schemas.Sell)
+		}
 		if fault := to.order(order, spec); fault != nil {
 			return about(orderLabel(spec.ID, i), fault)
 		}
@@ -80,6 +83,7 @@ func stepCount(spec *schemas.OrderSpec) int {
 
 var kinds = []schemas.Kind{
 	schemas.KindStep, schemas.KindLinear, schemas.KindHydro, schemas.KindFlexible, schemas.KindBlock, schemas.KindComplex,
+	schemas.KindStorage,
 }
 
 func (c *converter) order(order *schemas.Order, spec *schemas.OrderSpec) *schemas.RejectedError {

@@ -54,7 +54,7 @@ func keywords(declared *term.Term) string {
 	switch declared.Type {
 	case term.Name:
 		return fmt.Sprintf(`"type": "string", "minLength": 1, "maxLength": %d`, schemas.MaxNameBytes)
-	case term.Duration:
+	case term.Time:
 		return `"type": "string"`
 	case term.Flag:
 		return `"type": "boolean"`

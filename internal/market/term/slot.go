@@ -76,6 +76,44 @@ func byPeriod[T ~int64](column string, field func(*schemas.Terms) *[]T) Slot {
 	}
 }
 
+func optional[T ~int64](column string, field func(*schemas.Terms) *schemas.Optional[T]) Slot {
+	return Slot{
+		Column: column,
+		Shape:  OptionalNumber,
+		Get: func(o *schemas.Order) Value {
+			if ticks := field(o.Terms); ticks.Set {
+				return Number(int64(ticks.Value))
+			}
+			return Value{}
+		},
+		Set: func(o *schemas.Order, v Value) { *field(o.Terms) = schemas.Some(T(v.First())) },
+	}
+}
+
+func flagByStep(column string, field func(*schemas.Step) *bool) Slot {
+	return Slot{
+		Column: column,
+		Shape:  ByStep,
+		Get: func(o *schemas.Order) (v Value) {
+			for i := range o.Steps {
+				if !*field(&o.Steps[i]) {
+					continue
+				}
+				if v.Numbers == nil {
+					v.Numbers = make([]int64, len(o.Steps))
+				}
+				v.Numbers[i] = 1
+			}
+			return v
+		},
+		Set: func(o *schemas.Order, v Value) {
+			for i := range o.Steps {
+				*field(&o.Steps[i]) = v.Numbers[i] != 0
+			}
+		},
+	}
+}
+
 func convert[To, From ~int64](numbers []From) []To {
 	converted := make([]To, len(numbers))
 	for i, n := range numbers {

@@ -29,6 +29,9 @@ type Term struct {
 	Default func(*schemas.Order) int64
 	// ZeroIsNone is set if a 0 says no more than an empty cell.
 	ZeroIsNone bool
+	// InEveryRow is set if all of an order's rows in a file must give it, or none. Other
+	// terms of the whole order need only be in one.
+	InEveryRow bool
 
 	// One of these points to its field on the wire: it is said of the whole order, or
 	// of one of its periods.

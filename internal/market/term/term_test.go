@@ -20,7 +20,7 @@ func sample(place int) string {
 	switch term.All[place].Type {
 	case term.Name:
 		return fmt.Sprint("name-", place)
-	case term.Duration:
+	case term.Time:
 		return fmt.Sprint(place, "h")
 	case term.Flag:
 		return term.Yes
@@ -69,6 +69,12 @@ func TestNoFieldIsLeftUndeclared(t *testing.T) {
 	}
 	if fields := reflect.TypeFor[schemas.PeriodSpec]().NumField(); fields != ofEveryPeriod+len(term.OfPeriod) {
 		t.Errorf("PeriodSpec has %d terms, and %d are declared", fields-ofEveryPeriod, len(term.OfPeriod))
+	}
+	terms := reflect.ValueOf(*booktest.WithAllTerms().Terms)
+	for i := range terms.NumField() {
+		if terms.Field(i).IsZero() {
+			t.Errorf("no term fills Terms.%s", terms.Type().Field(i).Name)
+		}
 	}
 }
 

@@ -13,18 +13,18 @@ type Type int
 
 // The types of term.
 const (
-	Power    Type = iota // MW, which become volume ticks
-	Energy               // MWh, which become volume ticks summed over periods
-	Price                // in the price unit, which becomes price ticks
-	Money                // in the currency, which becomes the unit of [schemas.Money]
-	Share                // a fraction of 1, which becomes a [schemas.Ratio]
-	Name                 // a text, which stays as it is
-	Duration             // a text such as 60m, which becomes a number of periods
-	Flag                 // true or false, which become 1 or 0
+	Power  Type = iota // MW, which become volume ticks
+	Energy             // MWh, which become volume ticks summed over periods
+	Price              // in the price unit, which becomes price ticks
+	Money              // in the currency, which becomes the unit of [schemas.Money]
+	Share              // a fraction of 1, which becomes a [schemas.Ratio]
+	Name               // a text, which stays as it is
+	Time               // a length such as 60m, which becomes a number of periods
+	Flag               // true or false, which become 1 or 0
 )
 
 // IsNumber reports whether terms of this type are given as numbers.
-func (t Type) IsNumber() bool { return t != Name && t != Duration && t != Flag }
+func (t Type) IsNumber() bool { return t != Name && t != Time && t != Flag }
 
 // Bounds say which numbers a term may be. The zero value admits all that are not negative.
 type Bounds struct {
@@ -64,7 +64,7 @@ func (t *Term) ticks(day *schemas.TradingDay, text string) (int64, error) {
 		return nearest(number, units.MoneyTick().Ticks(number.Float()))
 	case Share:
 		return nearest(number, number.Float()*float64(schemas.Whole))
-	case Duration:
+	case Time:
 		return periodsIn(day, text)
 	}
 	return 1, nil // a flag that is given is set
