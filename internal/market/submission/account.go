@@ -120,7 +120,7 @@ func (a *Account) planRemovals(c *Change, cancel []string) *schemas.RejectedErro
 	for i, id := range cancel {
 		old := a.find(id, hashID(id))
 		if old == nil {
-			return about(orderLabel(id, i), Reject("cancel", "names %.40q, which is not a standing order", id))
+			return about(label(id, i), Reject("cancel", "names %.40q, which is not a standing order", id))
 		}
 		if !cancelled[old] {
 			cancelled[old] = true

@@ -105,7 +105,7 @@ func (p *Parser) order(index int) {
 		p.orderField(o, fields.name)
 	}
 	if p.fault != nil {
-		p.fault.Order = orderLabel(o.ID, index)
+		p.fault.Order = label(o.ID, index)
 	}
 }
 

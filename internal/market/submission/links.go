@@ -3,69 +3,55 @@ package submission
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// maxLinks bounds the rows of one links event.
-const maxLinks = 1_000_000
-
-// A LinkError says which of a list of links is wrong, and why.
-type LinkError struct {
-	Index int
-	schemas.Rejection
-}
-
-func (e *LinkError) Error() string { return e.Reason }
-
 // ValidateLinks checks links for one day. With standing set they are for all
-// days, and may name any period that some day has. The error is a [*LinkError].
+// days, and may name any period that some day has. The error is a [*RowError].
 func ValidateLinks(day *schemas.TradingDay, links []schemas.LinkSpec, standing bool) error {
-	periods := len(day.Periods)
-	if standing {
-		periods = 25 * day.Units.PerHour
-	}
-	type key struct {
-		direction
-		period int
-	}
-	seen := make(map[key]bool, len(links))
+	seen := make(map[rowKey[direction]]bool, len(links))
 	for i, link := range links {
-		fault := checkLink(day, link, periods)
-		k := key{direction{link.From, link.To}, link.Period}
+		fault := checkLink(day, link, standing)
+		key := keyOfLink(link)
 		switch {
 		case fault != nil:
-		case seen[k]:
-			fault = Reject("to", "is given twice for the same day and period: give one row for each direction")
-		case i == maxLinks:
-			fault = Reject("links", "number more than %d", maxLinks)
+		case seen[key]:
+			fault = Reject("to", "is given twice for the same day and period: give one row for each direction, or parallel links a name each")
+		case i == maxRows:
+			fault = Reject("links", "number more than %d", maxRows)
 		}
 		if fault != nil {
 			fault.Reason = fmt.Sprintf("link %.40s to %.40s: %s", link.From, link.To, fault.Reason)
-			return &LinkError{i, fault.Rejection}
+			return &RowError{i, fault.Rejection}
 		}
-		seen[k] = true
+		seen[key] = true
 	}
 	return nil
 }
 
-func checkLink(day *schemas.TradingDay, link schemas.LinkSpec, periods int) *schemas.RejectedError {
-	if fault := cmp.Or(checkZone(day, "zone", link.From), checkZone(day, "zone", link.To)); fault != nil {
+func checkLink(day *schemas.TradingDay, link schemas.LinkSpec, standing bool) *schemas.RejectedError {
+	fault := cmp.Or(
+		checkZone(day, "zone", link.From),
+		checkZone(day, "zone", link.To),
+		checkSignedPower(day, "capacity", link.Capacity),
+	)
+	switch {
+	case fault != nil:
 		return fault
-	}
-	if _, err := day.Power(link.Capacity); err != nil {
-		return Reject("capacity", "%v", err)
-	}
-	tariff, err := day.Units.PriceTick.Count(cmp.Or(link.Tariff, "0"), int64(schemas.MaxPrice))
-	switch slope, loss := orZero(link.Slope), orZero(link.Loss); {
 	case link.From == link.To:
 		return Reject("to", "is the zone that the link leaves")
-	case link.Period < 0 || link.Period > periods:
-		return Reject("period", "%d does not exist: the periods are 1 to %d", link.Period, periods)
+	}
+	return cmp.Or(checkPeriod(day, link.Period, standing), checkCosts(day, link), checkOptionalName("name", link.Name), checkRamp(day, link))
+}
+
+func checkCosts(day *schemas.TradingDay, link schemas.LinkSpec) *schemas.RejectedError {
+	tariff, err := day.Units.PriceTick.Count(cmp.Or(link.Tariff, "0"), int64(schemas.MaxPrice))
+	slope := orZero(link.Slope)
+	loss := orZero(link.Loss)
+	switch {
 	case err != nil:
 		return Reject("tariff", "%v", err)
 	case tariff < 0:
@@ -80,63 +66,57 @@ func checkLink(day *schemas.TradingDay, link schemas.LinkSpec, periods int) *sch
 	return nil
 }
 
+func checkRamp(day *schemas.TradingDay, link schemas.LinkSpec) *schemas.RejectedError {
+	if _, err := day.Power(cmp.Or(link.Ramp, "0")); err != nil {
+		return Reject("ramp", "%v", err)
+	}
+	return checkSignedPower(day, "flow_before", cmp.Or(link.FlowBefore, "0"))
+}
+
 func orZero(d schemas.Decimal) float64 { return cmp.Or(d, "0").Float() }
 
-type direction struct{ from, to string }
+// A direction is one way of one link.
+type direction struct{ from, to, name string }
 
-// ResolveLinks returns each period's links, in order of their zones. The most
-// specific row wins: a day's own over a standing one, and then a period's own
-// over one for all periods.
+func (d direction) compare(e direction) int {
+	return cmp.Or(strings.Compare(d.from, e.from), strings.Compare(d.to, e.to), strings.Compare(d.name, e.name))
+}
+
+func keyOfLink(link schemas.LinkSpec) rowKey[direction] {
+	return rowKey[direction]{direction{link.From, link.To, link.Name}, link.Period}
+}
+
+// ResolveLinks returns each period's links, in order of their zones and names. Of the
+// rows for one direction, the most specific wins: see [rowsInForce].
 //
 // The links were valid when they came, but the rules may have changed since. So
 // those of a zone that is gone are left out, and numbers move to the nearest tick.
 func ResolveLinks(day *schemas.TradingDay, standing, dated []schemas.LinkSpec) [][]schemas.Link {
-	byDirection := map[direction][]schemas.Link{}
-	lay := func(specs []schemas.LinkSpec, specific bool) {
-		for _, spec := range specs {
-			if (spec.Period != 0) != specific || spec.Period > len(day.Periods) || !day.HasZone(spec.From) || !day.HasZone(spec.To) {
-				continue
-			}
-			d := direction{spec.From, spec.To}
-			if byDirection[d] == nil {
-				byDirection[d] = make([]schemas.Link, len(day.Periods))
-			}
-			link := linkOf(day, spec)
-			periods := byDirection[d]
-			if specific {
-				periods = periods[spec.Period-1 : spec.Period]
-			}
-			for i := range periods {
-				periods[i] = link
-			}
-		}
-	}
-	for _, specs := range [][]schemas.LinkSpec{standing, dated} {
-		lay(specs, false)
-		lay(specs, true)
-	}
-
 	links := make([][]schemas.Link, len(day.Periods))
-	for _, d := range slices.SortedFunc(maps.Keys(byDirection), func(a, b direction) int {
-		return cmp.Or(strings.Compare(a.from, b.from), strings.Compare(a.to, b.to))
-	}) {
-		for i, link := range byDirection[d] {
-			if link.From != "" {
-				links[i] = append(links[i], link)
+	for i, specs := range rowsInForce(day, standing, dated, keyOfLink) {
+		for _, spec := range specs {
+			if day.HasZone(spec.From) && day.HasZone(spec.To) {
+				links[i] = append(links[i], linkOf(day, spec, i+1))
 			}
 		}
 	}
 	return links
 }
 
-func linkOf(day *schemas.TradingDay, spec schemas.LinkSpec) schemas.Link {
-	capacity := math.Round(day.Units.VolumeTick.Ticks(spec.Capacity.Float()))
+func linkOf(day *schemas.TradingDay, spec *schemas.LinkSpec, period int) schemas.Link {
 	tariff := math.Round(day.Units.PriceTick.Ticks(orZero(spec.Tariff)))
-	return schemas.Link{
-		From: spec.From, To: spec.To,
-		Capacity: schemas.Power(min(capacity, float64(schemas.MaxPower))),
+	link := schemas.Link{
+		From: spec.From, To: spec.To, Name: spec.Name,
+		Capacity: nearestPower(day, spec.Capacity),
 		Tariff:   schemas.Price(min(tariff, float64(schemas.MaxPrice))),
 		Slope:    day.Units.Slope(orZero(spec.Slope)),
 		Loss:     orZero(spec.Loss),
 	}
+	if spec.Ramp != "" {
+		link.Ramp = schemas.Some(nearestPower(day, spec.Ramp))
+	}
+	if spec.Ramp != "" && spec.FlowBefore != "" && period == 1 {
+		link.FlowBefore = schemas.Some(nearestPower(day, spec.FlowBefore))
+	}
+	return link
 }

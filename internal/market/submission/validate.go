@@ -23,8 +23,8 @@ func atStep(step int, fault *schemas.RejectedError) *schemas.RejectedError {
 	return fault
 }
 
-// orderLabel names an order by its id, or by its place if it has no fit one.
-func orderLabel(id string, index int) string {
+// label names an order by its id, or a row by its name, or either by its place if it has no fit one.
+func label(id string, index int) string {
 	if schemas.CheckName(id) != nil {
 		return fmt.Sprintf("#%d", index+1)
 	}
@@ -59,7 +59,7 @@ func (c *Change) convert(day *schemas.TradingDay, participant string, specs []sc
 			order.Side = cmp.Or(order.Side, schemas.Sell)
 		}
 		if fault := to.order(order, spec); fault != nil {
-			return about(orderLabel(spec.ID, i), fault)
+			return about(label(spec.ID, i), fault)
 		}
 	}
 	return nil

@@ -1,0 +1,132 @@
+package submission
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/gridclear/gridclear/schemas"
+)
+
+const (
+	// maxFactor bounds a PTDF on both sides of zero. A share of an export lies within 1, and
+	// a difference of two within 2. The rest is room for scaled rows, but not for percentages.
+	maxFactor = 10
+	// maxDomainZones bounds the zones that one domain names, since every row of a region
+	// holds a factor for each of its zones.
+	maxDomainZones = 1000
+)
+
+// ValidateDomain checks a flow-based domain for one day. With standing set it is for
+// all days, and may name any period that some day has. The error is a [*RowError].
+func ValidateDomain(day *schemas.TradingDay, domain []schemas.ConstraintSpec, standing bool) error {
+	seen := make(map[rowKey[constraintName]]bool, len(domain))
+	zones := map[string]bool{}
+	for i, row := range domain {
+		fault := checkConstraint(day, row, standing)
+		key := keyOfConstraint(row)
+		for zone := range row.PTDF {
+			zones[zone] = true
+		}
+		switch {
+		case fault != nil:
+		case seen[key]:
+			fault = Reject("name", "is given twice for the same region, day and period: give each row a name of its own")
+		case i == maxRows:
+			fault = Reject("domain", "has more than %d rows", maxRows)
+		case len(zones) > maxDomainZones:
+			fault = Reject("domain", "names more than %d zones", maxDomainZones)
+		}
+		if fault != nil {
+			fault.Reason = fmt.Sprintf("constraint %.60s: %s", label(row.Name, i), fault.Reason)
+			return &RowError{i, fault.Rejection}
+		}
+		seen[key] = true
+	}
+	return nil
+}
+
+func checkConstraint(day *schemas.TradingDay, row schemas.ConstraintSpec, standing bool) *schemas.RejectedError {
+	if err := schemas.CheckName(row.Name); err != nil {
+		return Reject("name", "%v", err)
+	}
+	fault := cmp.Or(checkOptionalName("region", row.Region), checkPeriod(day, row.Period, standing), checkSignedPower(day, "ram", row.RAM))
+	if fault != nil {
+		return fault
+	}
+	for _, zone := range slices.Sorted(maps.Keys(row.PTDF)) {
+		if fault := checkZone(day, "zone", zone); fault != nil {
+			return fault
+		}
+		factor := orZero(row.PTDF[zone])
+		switch {
+		case math.IsNaN(factor):
+			return Reject("ptdf", "%.40q of zone %s is not a number", row.PTDF[zone], zone)
+		case math.Abs(factor) > maxFactor:
+			return Reject("ptdf", "%.40s of zone %s is beyond ±%d: give factors as fractions of 1", row.PTDF[zone], zone, maxFactor)
+		}
+	}
+	return nil
+}
+
+// A constraintName tells a row of a domain from the others of its period.
+type constraintName struct{ region, name string }
+
+func (c constraintName) compare(d constraintName) int {
+	return cmp.Or(strings.Compare(c.region, d.region), strings.Compare(c.name, d.name))
+}
+
+func keyOfConstraint(row schemas.ConstraintSpec) rowKey[constraintName] {
+	return rowKey[constraintName]{constraintName{row.Region, row.Name}, row.Period}
+}
+
+// ResolveDomain returns each period's regions. Of the rows with one region and name, the
+// most specific wins: see [rowsInForce].
+//
+// The rows were valid when they came, but the rules may have changed since. So a zone
+// that is gone is left out, and margins move to the nearest tick.
+func ResolveDomain(day *schemas.TradingDay, standing, dated []schemas.ConstraintSpec) [][]schemas.Region {
+	regions := make([][]schemas.Region, len(day.Periods))
+	inForce := rowsInForce(day, standing, dated, keyOfConstraint)
+	for i, rows := range inForce {
+		if i > 0 && slices.Equal(rows, inForce[i-1]) {
+			regions[i] = regions[i-1]
+			continue
+		}
+		for len(rows) > 0 {
+			count := 1
+			for count < len(rows) && rows[count].Region == rows[0].Region {
+				count++
+			}
+			regions[i] = append(regions[i], regionOf(day, rows[:count]))
+			rows = rows[count:]
+		}
+	}
+	return regions
+}
+
+// regionOf takes one region's rows for one period.
+func regionOf(day *schemas.TradingDay, rows []*schemas.ConstraintSpec) schemas.Region {
+	members := map[string]bool{}
+	for _, row := range rows {
+		for zone, factor := range row.PTDF {
+			if factor != "" && day.HasZone(zone) {
+				members[zone] = true
+			}
+		}
+	}
+	region := schemas.Region{Name: rows[0].Region, Zones: slices.Sorted(maps.Keys(members))}
+	for _, row := range rows {
+		constraint := schemas.Constraint{Name: row.Name, RAM: nearestPower(day, row.RAM), PTDF: make([]float64, len(region.Zones))}
+		for i, zone := range region.Zones {
+			if factor := orZero(row.PTDF[zone]); factor != 0 { // so that -0 has the bits of 0
+				constraint.PTDF[i] = factor
+			}
+		}
+		region.Constraints = append(region.Constraints, constraint)
+	}
+	return region
+}
