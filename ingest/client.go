@@ -70,6 +70,31 @@ func (c *Client) CloseGate(ctx context.Context, day schemas.Day) (schemas.Receip
 	return c.control(ctx, day, schemas.TopicClose, broker.Body{ContentType: broker.JSON, Data: []byte("{}")})
 }
 
+// SetLinks replaces a day's own links, or the standing ones for [schemas.AllDays], and waits
+// for the receipt. It needs the operator's credential, if the broker has credentials, and the
+// pipeline's for links that do not fit in a message.
+func (c *Client) SetLinks(ctx context.Context, day schemas.Day, links []schemas.LinkSpec) (schemas.Receipt, error) {
+	event := schemas.LinksEvent{Version: schemas.Version, Links: append([]schemas.LinkSpec{}, links...)}
+	return c.replace(ctx, day, schemas.TopicLinks, event, len(links))
+}
+
+// SetDomain is [Client.SetLinks] for the rows of a flow-based domain.
+func (c *Client) SetDomain(ctx context.Context, day schemas.Day, domain []schemas.ConstraintSpec) (schemas.Receipt, error) {
+	event := schemas.DomainEvent{Version: schemas.Version, Domain: append([]schemas.ConstraintSpec{}, domain...)}
+	return c.replace(ctx, day, schemas.TopicDomain, event, len(domain))
+}
+
+func (c *Client) replace(ctx context.Context, day schemas.Day, topic schemas.Topic, event any, rows int) (schemas.Receipt, error) {
+	if _, err := schemas.ParseDay(string(day)); err != nil && day != schemas.AllDays {
+		return schemas.Receipt{}, err
+	}
+	data, err := json.Marshal(event)
+	if err != nil {
+		return schemas.Receipt{}, err
+	}
+	return c.control(ctx, day, topic, broker.Body{Day: day, ContentType: broker.JSON, Data: data, Rows: rows})
+}
+
 // Scenario sends a scenario, as TOML that names no file. Its strategic equilibrium is
 // published under the receipt's sequence. One that does not fit in a message needs
 // the pipeline's credential, if the broker has credentials.

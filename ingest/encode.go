@@ -17,6 +17,8 @@ type Recording struct {
 	// Links are the day's own.
 	Links       []schemas.LinkSpec
 	Submissions []Encoded
+	// Domain is the day's own flow-based domain.
+	Domain []schemas.ConstraintSpec
 }
 
 // Encoded is one participant's submission, as JSON.

@@ -13,6 +13,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/internal/market/orderbook"
 	"github.com/gridclear/gridclear/pipeline/internal/jobs"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -45,11 +46,12 @@ func Roles() []Role {
 
 // Options configure a [Market]. The zero value runs all roles of a market that has its rules already.
 type Options struct {
-	// Setup and DayLinks are written to the market's log, where they differ from the last ones there. A nil Setup
-	// leaves the log's as it is. DayLinks holds the links of days that have their own, and needs a Setup.
-	// Only a process with [RoleIngest] writes either.
-	Setup    *schemas.Setup
-	DayLinks map[schemas.Day][]schemas.LinkSpec
+	// Setup, DayLinks and DayDomains are written to the market's log, where they differ from the last ones there. A nil
+	// Setup leaves the log's as it is. DayLinks and DayDomains hold the links and the flow-based domains of days that
+	// have their own, and need a Setup. Only a process with [RoleIngest] writes any of them.
+	Setup      *schemas.Setup
+	DayLinks   map[schemas.Day][]schemas.LinkSpec
+	DayDomains map[schemas.Day][]schemas.ConstraintSpec
 
 	// Roles are those that this process takes. None means all.
 	Roles []Role
@@ -77,8 +79,8 @@ func (o *Options) check(market string) error {
 		}
 	}
 	if o.Setup == nil {
-		if len(o.DayLinks) > 0 {
-			return errors.New("the option DayLinks needs a Setup, whose rules they are checked against")
+		if len(o.DayLinks)+len(o.DayDomains) > 0 {
+			return errors.New("the option DayLinks or DayDomains needs a Setup, whose rules they are checked against")
 		}
 		return nil
 	}
@@ -86,7 +88,12 @@ func (o *Options) check(market string) error {
 		return err
 	}
 	for _, day := range slices.Sorted(maps.Keys(o.DayLinks)) {
-		if err := checkLinks(o.Setup.Rules, day, o.DayLinks[day]); err != nil {
+		if err := checkCapacities(o.Setup.Rules, day, orderbook.Capacities{Links: o.DayLinks[day]}); err != nil {
+			return fmt.Errorf("%s: %w", day, err)
+		}
+	}
+	for _, day := range slices.Sorted(maps.Keys(o.DayDomains)) {
+		if err := checkCapacities(o.Setup.Rules, day, orderbook.Capacities{Domain: o.DayDomains[day]}); err != nil {
 			return fmt.Errorf("%s: %w", day, err)
 		}
 	}
@@ -161,6 +168,11 @@ func (m *Market) setUp(ctx context.Context, options *Options) error {
 	}
 	for _, day := range slices.Sorted(maps.Keys(options.DayLinks)) {
 		if err := m.jobs.SetLinks(ctx, day, options.DayLinks[day]); err != nil {
+			return err
+		}
+	}
+	for _, day := range slices.Sorted(maps.Keys(options.DayDomains)) {
+		if err := m.jobs.SetDomain(ctx, day, options.DayDomains[day]); err != nil {
 			return err
 		}
 	}

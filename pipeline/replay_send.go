@@ -10,6 +10,7 @@ import (
 
 	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/internal/market/orderbook"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -37,10 +38,13 @@ func (r *replay) sendDay(ctx context.Context, day schemas.Day, before float64) e
 	if err != nil {
 		return err
 	}
-	if err := checkLinks(r.rules, day, recording.Links); err != nil {
+	if err := checkCapacities(r.rules, day, orderbook.Capacities{Links: recording.Links, Domain: recording.Domain}); err != nil {
 		return err
 	}
 	if err := r.jobs.SetLinks(ctx, day, recording.Links); err != nil {
+		return err
+	}
+	if err := r.jobs.SetDomain(ctx, day, recording.Domain); err != nil {
 		return err
 	}
 	began := time.Now()

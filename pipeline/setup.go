@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/gridclear/gridclear/ingest/matpower"
+	"github.com/gridclear/gridclear/internal/market/orderbook"
 	"github.com/gridclear/gridclear/internal/market/submission"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -21,11 +22,11 @@ func checkSetup(market string, setup schemas.Setup) error {
 			return err
 		}
 	}
-	return checkLinks(setup.Rules, schemas.AllDays, setup.Links)
+	return checkCapacities(setup.Rules, schemas.AllDays, orderbook.Capacities{Links: setup.Links, Domain: setup.Domain})
 }
 
-// checkLinks checks a day's own links, or the standing ones for [schemas.AllDays].
-func checkLinks(rules schemas.Rules, day schemas.Day, links []schemas.LinkSpec) error {
+// checkCapacities checks a day's own links and domain, or the standing ones for [schemas.AllDays].
+func checkCapacities(rules schemas.Rules, day schemas.Day, capacities orderbook.Capacities) error {
 	standing := day == schemas.AllDays
 	if standing {
 		day = schemas.OrdinaryDay
@@ -34,8 +35,11 @@ func checkLinks(rules schemas.Rules, day schemas.Day, links []schemas.LinkSpec) 
 	if err != nil {
 		return err
 	}
-	if err := submission.ValidateLinks(trading, links, standing); err != nil {
+	if err := submission.ValidateLinks(trading, capacities.Links, standing); err != nil {
 		return fmt.Errorf("the links: %w", err)
+	}
+	if err := submission.ValidateDomain(trading, capacities.Domain, standing); err != nil {
+		return fmt.Errorf("the domain: %w", err)
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package schemas
 
 import (
+	"slices"
 	"sort"
 	"strings"
 )
@@ -59,6 +60,16 @@ func (o *Order) Compare(other *Order) int {
 		return strings.Compare(o.Participant, other.Participant)
 	}
 	return strings.Compare(o.ID, other.ID)
+}
+
+// NeedsDayModel reports whether the order is a store or a long order, or has a ramp, a
+// variable cost or a scheduled stop.
+func (o *Order) NeedsDayModel() bool {
+	if o.Kind != KindComplex || o.Terms == nil {
+		return o.Kind == KindStorage || o.Kind == KindLong
+	}
+	stops := slices.ContainsFunc(o.Steps, func(step Step) bool { return step.ScheduledStop })
+	return stops || o.Terms.RampUp.Set || o.Terms.RampDown.Set || o.Terms.VariableCost.Set
 }
 
 // StepsIn returns the order's steps in one period.

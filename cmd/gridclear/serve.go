@@ -117,7 +117,7 @@ func (f *serveFlags) serve(cmd *cobra.Command) error {
 	setup := market.Setup()
 	id := setup.Rules.ID
 	f.options.Setup = &setup
-	if f.options.DayLinks, err = dayLinks(market); err != nil {
+	if err := addDays(&f.options, market); err != nil {
 		return err
 	}
 	registry := prometheus.NewRegistry()
@@ -180,15 +180,21 @@ func warnIfGiven(cmd *cobra.Command, log *zap.Logger, warning string, flags ...s
 	}
 }
 
-// dayLinks returns the links of the days that have their own.
-func dayLinks(market *folder.Market) (map[schemas.Day][]schemas.LinkSpec, error) {
-	links := map[schemas.Day][]schemas.LinkSpec{}
-	for _, day := range market.LinkDays() {
+// addDays gives the options the links and the domains of the days that have their own.
+func addDays(options *pipeline.Options, market *folder.Market) error {
+	options.DayLinks = map[schemas.Day][]schemas.LinkSpec{}
+	options.DayDomains = map[schemas.Day][]schemas.ConstraintSpec{}
+	for _, day := range slices.Concat(market.LinkDays(), market.DomainDays()) {
 		recording, err := market.Day(day)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		links[day] = recording.Links
+		if len(recording.Links) > 0 {
+			options.DayLinks[day] = recording.Links
+		}
+		if len(recording.Domain) > 0 {
+			options.DayDomains[day] = recording.Domain
+		}
 	}
-	return links, nil
+	return nil
 }

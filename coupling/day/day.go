@@ -59,7 +59,7 @@ func Finish(ctx context.Context, in *Input, periods []Period) (*Result, error) {
 	}
 	result := &Result{Periods: slices.Clone(periods)}
 	var failure error
-	if len(in.DayWide) > 0 {
+	if in.NeedsOptimiser() {
 		failure = guard(func() error { return result.optimise(ctx, in) })
 	}
 	if ctx.Err() != nil {

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/gridclear/gridclear/internal/market/orderbook"
-	"github.com/gridclear/gridclear/internal/market/submission"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -20,11 +19,14 @@ type Input struct {
 	DayWide []schemas.Order
 }
 
-// NewInput sorts a day's orders and links into books, as a market does when its gate closes.
+// NewInput sorts a day's orders, links and flow-based domain into books, as a market does when its gate closes.
 // The orders are of any kind and in any order, as ingest.Validate gives them for this day.
-// A link holds in every period, unless it names one.
-func NewInput(trading *schemas.TradingDay, orders []schemas.Order, links []schemas.LinkSpec) (*Input, error) {
-	if err := submission.ValidateLinks(trading, links, false); err != nil {
+// A link or a row of the domain holds in every period, unless it names one.
+func NewInput(
+	trading *schemas.TradingDay, orders []schemas.Order, links []schemas.LinkSpec, domain ...schemas.ConstraintSpec,
+) (*Input, error) {
+	capacities := orderbook.Capacities{Links: links, Domain: domain}
+	if err := capacities.Validate(trading, false); err != nil {
 		return nil, err
 	}
 	type name struct{ participant, id string }
@@ -41,7 +43,7 @@ func NewInput(trading *schemas.TradingDay, orders []schemas.Order, links []schem
 		seen[name{order.Participant, order.ID}] = true
 		byParticipant[order.Participant] = append(byParticipant[order.Participant], order)
 	}
-	books := orderbook.NewBooks(trading, byParticipant, submission.ResolveLinks(trading, nil, links))
+	books := orderbook.NewBooks(trading, byParticipant, orderbook.Capacities{}, capacities)
 	return &Input{Trading: trading, Books: books.All(), DayWide: books.DayWide()}, nil
 }
 
@@ -50,12 +52,14 @@ func checkPeriods(order *schemas.Order, periods int) error {
 	if len(order.Steps) == 0 {
 		return orderError(order, "has no steps")
 	}
-	mayNameNone := order.Kind == schemas.KindHydro || order.Kind == schemas.KindFlexible
+	mayNameNone := order.Kind == schemas.KindHydro || order.Kind == schemas.KindFlexible || order.Kind == schemas.KindStorage
 	for i, step := range order.Steps {
 		switch {
 		case step.Period == 0 && mayNameNone:
 		case step.Period < 1 || int(step.Period) > periods:
 			return orderError(order, "has a step in period %d: the periods are 1 to %d", step.Period, periods)
+		case order.Terms != nil && int(step.Period)+order.Terms.Span-1 > periods:
+			return orderError(order, "has a step that lasts beyond period %d, which is the last", periods)
 		case i > 0 && step.Period < order.Steps[i-1].Period:
 			return orderError(order, "has steps that are not in order of period")
 		}

@@ -27,6 +27,9 @@ type plan struct {
 // optimise decides the day-wide orders. It takes r from the periods as they cleared on
 // their own to the checked, final ones. After an error, r is of no use.
 func (r *Result) optimise(ctx context.Context, in *Input) error {
+	if err := in.refuseUnmodelled(); err != nil {
+		return err
+	}
 	first := slices.Clone(r.Periods)
 	usable := slices.DeleteFunc(slices.Clone(first), func(p Period) bool { return p.Outcome == nil })
 	decide := spreadHydro

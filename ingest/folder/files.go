@@ -114,7 +114,8 @@ func (in *inputs) addRows(file input.File) (claimed bool, err error) {
 		err = fmt.Errorf("%s holds results, and is no input", file.Path)
 	case file.Named:
 		err = fmt.Errorf("%s is of no known format: "+
-			"an order file has the columns day, period, zone, side, price and quantity, and a links file from, to and capacity", file.Path)
+			"an order file has the columns day, period, zone, side, price and quantity, a links file from, to and capacity, "+
+			"and a domain name, ram and ptdf_ with each zone", file.Path)
 	case looksLikeInput(file):
 		in.skipped = append(in.skipped, file.Path)
 	}
@@ -122,7 +123,7 @@ func (in *inputs) addRows(file input.File) (claimed bool, err error) {
 }
 
 func looksLikeInput(file input.File) bool {
-	return strings.HasPrefix(file.Name, "orders") || strings.HasPrefix(file.Name, "links") ||
+	return strings.HasPrefix(file.Name, "orders") || strings.HasPrefix(file.Name, "links") || strings.HasPrefix(file.Name, "domain") ||
 		slices.Contains([]string{".csv", ".tsv", ".xlsx", ".toml", ".m"}, filepath.Ext(file.Name)) && !isResult(file)
 }
 

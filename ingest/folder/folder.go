@@ -62,7 +62,7 @@ func (m *Market) read(in *inputs, o Options) (err error) {
 	}
 	for _, reader := range readers {
 		files := in.byReader[reader]
-		if o.SkipOrders && reader != (csvfile.Links{}) {
+		if o.SkipOrders && reader != (csvfile.Links{}) && reader != (csvfile.Domain{}) {
 			for _, file := range files {
 				m.Skipped = append(m.Skipped, file.Path)
 			}
@@ -80,7 +80,10 @@ func (m *Market) read(in *inputs, o Options) (err error) {
 			return err
 		}
 	}
-	return m.checkAgreement()
+	if err := m.checkAgreement(); err != nil {
+		return err
+	}
+	return m.checkDomains()
 }
 
 func (m *Market) readNetwork(files []input.File) error {
@@ -123,7 +126,7 @@ func (m *Market) checkLinks(day schemas.Day) ([]schemas.LinkSpec, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", places[0], err)
 	}
-	if fault := (*submission.LinkError)(nil); errors.As(submission.ValidateLinks(trading, links, standing), &fault) {
+	if fault := (*submission.RowError)(nil); errors.As(submission.ValidateLinks(trading, links, standing), &fault) {
 		return nil, fmt.Errorf("%s: %w", places[fault.Index], fault)
 	}
 	return links, nil

@@ -79,9 +79,13 @@ func (p *preparer) prepare(day schemas.Day) error {
 	return nil
 }
 
-// Day returns a day's links and, after [Market.Prepare], its submissions.
+// Day returns a day's own links and domain and, after [Market.Prepare], its submissions.
 func (m *Market) Day(day schemas.Day) (r ingest.Recording, err error) {
 	if r.Links, _, err = m.rows.readLinks(day); err != nil {
+		return r, err
+	}
+	r.Domain, _, err = m.rows.readDomain(day)
+	if err != nil {
 		return r, err
 	}
 	data, err := m.prepared.Read(string(day))

@@ -14,4 +14,5 @@ var readers = []exchange.Reader{
 	omie.Reader{},
 	csvfile.Links{},
 	csvfile.Orders{},
+	csvfile.Domain{},
 }

@@ -17,9 +17,10 @@ type store struct {
 	spool spool.Spool
 	// only is the one day to keep, or empty for all.
 	only schemas.Day
-	// orders and links count the rows by day. Standing links have the empty day.
-	orders, links map[schemas.Day]int
-	files         []string
+	// These count the rows by day. Those for all days have the empty day.
+	orders, links, constraints map[schemas.Day]int
+	domainHeaders              []*rows.DomainHeader
+	files                      []string
 	claims
 
 	// Rows of one day gather in buffer, under key.
@@ -29,19 +30,22 @@ type store struct {
 }
 
 type storeKey struct {
-	day   schemas.Day
-	links bool
+	day  schemas.Day
+	kind rowKind
 }
 
-func (k storeKey) String() string {
-	if k.links {
-		return "links " + string(k.day)
-	}
-	return "orders " + string(k.day)
-}
+type rowKind string
+
+const (
+	orderRows      rowKind = "orders"
+	linkRows       rowKind = "links"
+	constraintRows rowKind = "constraints"
+)
+
+func (k storeKey) String() string { return string(k.kind) + " " + string(k.day) }
 
 func newStore(only schemas.Day) *store {
-	return &store{only: only, orders: map[schemas.Day]int{}, links: map[schemas.Day]int{}}
+	return &store{only: only, orders: map[schemas.Day]int{}, links: map[schemas.Day]int{}, constraints: map[schemas.Day]int{}}
 }
 
 // begin starts a row under a key, and reports whether it is wanted.
@@ -53,7 +57,7 @@ func (s *store) begin(key storeKey, place rows.Place) (bool, error) {
 		if err := s.flush(); err != nil {
 			return false, err
 		}
-		s.key = storeKey{schemas.Day(strings.Clone(string(key.day))), key.links}
+		s.key = storeKey{schemas.Day(strings.Clone(string(key.day))), key.kind}
 	}
 	if len(s.files) == 0 || s.files[len(s.files)-1] != place.File {
 		s.files = append(s.files, place.File)
@@ -67,10 +71,13 @@ func (s *store) flush() error {
 	if s.count == 0 {
 		return nil
 	}
-	if s.key.links {
-		s.links[s.key.day] += s.count
-	} else {
+	switch s.key.kind {
+	case orderRows:
 		s.orders[s.key.day] += s.count
+	case linkRows:
+		s.links[s.key.day] += s.count
+	case constraintRows:
+		s.constraints[s.key.day] += s.count
 	}
 	err := s.spool.Append(s.key.String(), s.buffer)
 	s.buffer = s.buffer[:0]
@@ -85,7 +92,7 @@ const (
 )
 
 func (s *store) Order(o *rows.Order) error {
-	if wanted, err := s.begin(storeKey{day: o.Day}, o.Place); !wanted {
+	if wanted, err := s.begin(storeKey{o.Day, orderRows}, o.Place); !wanted {
 		return err
 	}
 	s.zone(o.Zone, o.Place)
@@ -106,13 +113,14 @@ func (s *store) Order(o *rows.Order) error {
 }
 
 func (s *store) Link(l *rows.Link) error {
-	if wanted, err := s.begin(storeKey{l.Day, true}, l.Place); !wanted {
+	if wanted, err := s.begin(storeKey{l.Day, linkRows}, l.Place); !wanted {
 		return err
 	}
 	s.zone(l.From, l.Place)
 	s.zone(l.To, l.Place)
 	s.buffer.numbers(l.Period)
 	s.buffer.texts(l.From, l.To, string(l.Capacity), string(l.Tariff), string(l.Slope), string(l.Loss))
+	s.buffer.texts(l.Name, string(l.Ramp), string(l.FlowBefore))
 	return nil
 }
 
@@ -121,7 +129,7 @@ func (s *store) days() []schemas.Day { return slices.Sorted(maps.Keys(s.orders))
 // readOrders returns a day's rows, in the memory of old if that will do. Those that
 // name no participant get this one.
 func (s *store) readOrders(day *schemas.TradingDay, participant string, old []rows.Order) ([]rows.Order, error) {
-	data, err := s.spool.ReadText(storeKey{day: day.Day}.String())
+	data, err := s.spool.ReadText(storeKey{day.Day, orderRows}.String())
 	if err != nil {
 		return nil, err
 	}
@@ -158,7 +166,7 @@ func (s *store) readOrders(day *schemas.TradingDay, participant string, old []ro
 }
 
 func (s *store) readLinks(day schemas.Day) ([]schemas.LinkSpec, []rows.Place, error) {
-	data, err := s.spool.ReadText(storeKey{day, true}.String())
+	data, err := s.spool.ReadText(storeKey{day, linkRows}.String())
 	if err != nil {
 		return nil, nil, err
 	}
@@ -169,6 +177,7 @@ func (s *store) readLinks(day schemas.Day) ([]schemas.LinkSpec, []rows.Place, er
 		links[i] = schemas.LinkSpec{
 			Period: u.number(), From: u.text(), To: u.text(),
 			Capacity: u.decimal(), Tariff: u.decimal(), Slope: u.decimal(), Loss: u.decimal(),
+			Name: u.text(), Ramp: u.decimal(), FlowBefore: u.decimal(),
 		}
 	}
 	return links, places, nil

@@ -2,6 +2,7 @@ package graph
 
 import (
 	"context"
+	"errors"
 
 	"github.com/gridclear/gridclear/internal/market/merit"
 	"github.com/gridclear/gridclear/internal/numeric/disjoint"
@@ -20,6 +21,9 @@ type ClearFunc func(context.Context, *Period) (*schemas.Outcome, error)
 
 // Clear sums a book, and returns the outcome that a method finds, and the zones' curves.
 func Clear(ctx context.Context, book *schemas.Book, method ClearFunc) (*schemas.Outcome, []schemas.Curve, error) {
+	if book.NeedsDayModel() {
+		return nil, nil, errors.New("a period with a ramp, a forced flow or a flow-based domain cannot be cleared on its own")
+	}
 	a, err := merit.Open(book)
 	if err != nil {
 		return nil, nil, err

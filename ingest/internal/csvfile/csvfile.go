@@ -1,4 +1,4 @@
-// Package csvfile reads Gridclear's own tables of orders, links and prices, from
+// Package csvfile reads Gridclear's own tables of orders, links, domains and prices, from
 // delimited text or from a workbook.
 package csvfile
 
@@ -68,9 +68,8 @@ var (
 // that is nearly right, so that reading it says what is wrong.
 func claims(file input.File, prefix string, own, other []table.Column) bool {
 	extension := filepath.Ext(file.Name)
-	isTable := slices.Contains([]string{".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"}, extension)
-	hasName := strings.HasPrefix(file.Name, "orders") || strings.HasPrefix(file.Name, "links")
-	if !file.Named && (!hasName || !isTable && extension != ".txt") {
+	isTable := slices.Contains(tableExtensions, extension)
+	if !file.Named && (!hasTableName(file) || !isTable && extension != ".txt") {
 		return false
 	}
 	lacks := table.Lacks(file, own)
@@ -78,6 +77,12 @@ func claims(file input.File, prefix string, own, other []table.Column) bool {
 		return lacks == 0
 	}
 	return isTable && strings.HasPrefix(file.Name, prefix) || file.Named && lacks == 1
+}
+
+var tableExtensions = []string{".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"}
+
+func hasTableName(file input.File) bool {
+	return strings.HasPrefix(file.Name, "orders") || strings.HasPrefix(file.Name, "links")
 }
 
 // A tableReader gives the sink the rows of the named file's table.

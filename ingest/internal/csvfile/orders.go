@@ -49,6 +49,7 @@ var orderColumns = withTerms([]table.Column{
 func readOrders(t *table.Reader, file string, sink rows.Sink) error {
 	declare(t, file, sink, orderPeriod, orderPrice, orderQuantity)
 	terms := termsIn(t)
+	declareTerms(t, file, sink, terms)
 	var row rows.Order
 	for t.Next() {
 		readOrder(t, &row)

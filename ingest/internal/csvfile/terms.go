@@ -32,6 +32,22 @@ func termsIn(t *table.Reader) []int {
 	return places
 }
 
+// declareTerms tells the sink what the header says of the units of these terms. A ramp in
+// MW/min, say, would otherwise pass for one in MW from period to period.
+func declareTerms(t *table.Reader, file string, sink rows.Sink, places []int) {
+	header := rows.Place{File: file, Line: t.Line()}
+	for _, place := range places {
+		_, unit := t.Heading(orderTerms + place)
+		switch declared := &term.All[place]; {
+		case unit == "":
+		case declared.Type == term.Power:
+			sink.Units(rows.Units{Place: header, Quantity: unit})
+		case declared.Type == term.Price:
+			sink.Units(rows.Units{Place: header, Price: unit})
+		}
+	}
+}
+
 // readTerms returns nil if the row gives none of these terms.
 func readTerms(t *table.Reader, places []int, kind schemas.Kind) *rows.Terms {
 	var terms *rows.Terms

@@ -6,6 +6,7 @@ import "github.com/gridclear/gridclear/schemas"
 type Sink interface {
 	Order(*Order) error
 	Link(*Link) error
+	Constraint(*Constraint) error
 	// Units takes what a file says of its figures, to hold that against the market's rules.
 	Units(Units)
 }

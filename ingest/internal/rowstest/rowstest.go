@@ -34,7 +34,7 @@ func (s *Sink) Order(o *rows.Order) error {
 
 // Link takes a link.
 func (s *Sink) Link(l *rows.Link) error {
-	return s.add(l.Day, l.Period, l.From, l.To, l.Capacity, l.Tariff, l.Slope, l.Loss)
+	return s.add(l.Day, l.Period, l.From, l.To, l.Capacity, l.Tariff, l.Slope, l.Loss, l.Name, l.Ramp, l.FlowBefore)
 }
 
 func (s *Sink) add(cells ...any) error {

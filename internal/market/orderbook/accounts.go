@@ -58,12 +58,12 @@ func (a *Accounts) Fit(own, other *schemas.TradingDay) bool {
 	return true
 }
 
-// Books returns the orders as they stand, with the links for all days and the day's own.
+// Books returns the orders as they stand, with the capacities for all days and the day's own.
 // Later submissions do not change them.
-func (a *Accounts) Books(trading *schemas.TradingDay, standing, dated []schemas.LinkSpec) *Books {
+func (a *Accounts) Books(trading *schemas.TradingDay, standing, dated Capacities) *Books {
 	orders := make(map[string][]*schemas.Order, len(a.byParticipant))
 	for participant, account := range a.byParticipant {
 		orders[participant] = account.Orders()
 	}
-	return NewBooks(trading, orders, submission.ResolveLinks(trading, standing, dated))
+	return NewBooks(trading, orders, standing, dated)
 }

@@ -7,23 +7,27 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gridclear/gridclear/internal/market/submission"
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// Books are a day's standing orders and links, by period. They are safe for
+// Books are a day's standing orders, links and domain, by period. They are safe for
 // concurrent use.
 type Books struct {
 	Trading *schemas.TradingDay
 
-	orders [][]ranked // by period; the day-wide ones at 0
-	links  [][]schemas.Link
+	orders  [][]ranked // by period; the day-wide ones at 0
+	links   [][]schemas.Link
+	regions [][]schemas.Region
 	// hasNodes is set if any order names a node.
 	hasNodes bool
 }
 
-// NewBooks takes valid orders by participant, and the links of each period.
-func NewBooks(trading *schemas.TradingDay, orders map[string][]*schemas.Order, links [][]schemas.Link) *Books {
-	b := &Books{Trading: trading, orders: make([][]ranked, 1+len(trading.Periods)), links: links}
+// NewBooks takes valid orders by participant, and the capacities for all days and the day's own.
+func NewBooks(trading *schemas.TradingDay, orders map[string][]*schemas.Order, standing, dated Capacities) *Books {
+	b := &Books{Trading: trading, orders: make([][]ranked, 1+len(trading.Periods))}
+	b.links = submission.ResolveLinks(trading, standing.Links, dated.Links)
+	b.regions = submission.ResolveDomain(trading, standing.Domain, dated.Domain)
 	count := 0
 	for _, own := range orders {
 		count += len(own)
@@ -87,7 +91,25 @@ func (b *Books) Book(period int) schemas.Book {
 		steps = append(steps, orders[i].Steps...)
 		orders[i].Steps = slices.Clip(steps[first:])
 	}
-	return b.Trading.Book(period, orders, b.links[period-1])
+	return b.frame(period, orders)
+}
+
+// frame returns a period's book with the given orders.
+func (b *Books) frame(period int, orders []schemas.Order) schemas.Book {
+	book := b.Trading.Book(period, orders, b.links[period-1])
+	book.Regions = b.regions[period-1]
+	return book
+}
+
+// NeedsOptimiser reports whether the day has day-wide orders, or a book that needs the day model.
+func (b *Books) NeedsOptimiser() bool {
+	for _, period := range b.Trading.Periods {
+		book := b.frame(period.Number, nil)
+		if book.NeedsDayModel() {
+			return true
+		}
+	}
+	return len(b.orders[0]) > 0
 }
 
 // All returns every period's book, with period n at n-1.

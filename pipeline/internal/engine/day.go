@@ -37,14 +37,14 @@ func (d *Day) Finish(ctx context.Context, emit Emit) (*schemas.Summary, error) {
 // Abandon is like [Day.Finish], but publishes the optimiser's work as failed
 // without trying it.
 func (d *Day) Abandon(ctx context.Context, emit Emit, cause string) (*schemas.Summary, error) {
-	if len(d.DayWide) == 0 { // the periods' first results are final, and stand
+	if !d.NeedsOptimiser() { // the periods' first results are final, and stand
 		return d.Finish(ctx, emit)
 	}
 	return d.report(ctx, emit, day.Abandon(&d.Input, errors.New(cause)))
 }
 
 func (d *Day) report(ctx context.Context, emit Emit, result *day.Result) (*schemas.Summary, error) {
-	if len(d.DayWide) > 0 {
+	if d.NeedsOptimiser() {
 		events, err := finalEvents(d.Trading, result)
 		if err != nil { // what cannot be published has failed
 			result = day.Abandon(&d.Input, err)

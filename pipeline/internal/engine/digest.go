@@ -26,6 +26,8 @@ func digest(book *schemas.Book) (sum [sha256.Size]byte) {
 		h.numbers(int64(link.Capacity), int64(link.Tariff), bitsOf(link.Slope), bitsOf(link.Loss))
 	}
 	h.laterTerms(book.Orders)
+	h.namesAndRamps(book.Links)
+	h.regions(book.Regions)
 	h.hash.Write(h.buffer)
 	h.hash.Sum(sum[:0])
 	return sum
@@ -101,6 +103,36 @@ func (h *hasher) laterTerms(orders []schemas.Order) {
 			if value := t.Get(&orders[place]); !value.IsEmpty() {
 				h.entry(t.Name, place, value.Text, value.Numbers...)
 			}
+		}
+	}
+}
+
+func (h *hasher) namesAndRamps(links []schemas.Link) {
+	for place, link := range links {
+		if link.Name != "" {
+			h.entry("name", place, link.Name)
+		}
+		if link.Ramp.Set {
+			h.entry("ramp", place, "", int64(link.Ramp.Value))
+		}
+		if link.FlowBefore.Set {
+			h.entry("flow_before", place, "", int64(link.FlowBefore.Value))
+		}
+	}
+}
+
+func (h *hasher) regions(regions []schemas.Region) {
+	for place, region := range regions {
+		h.entry("region", place, region.Name)
+		for _, zone := range region.Zones {
+			h.entry("zone", place, zone)
+		}
+		for _, constraint := range region.Constraints {
+			numbers := []int64{int64(constraint.RAM)}
+			for _, factor := range constraint.PTDF {
+				numbers = append(numbers, bitsOf(factor))
+			}
+			h.entry("constraint", place, constraint.Name, numbers...)
 		}
 	}
 }

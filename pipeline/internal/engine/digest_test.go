@@ -26,7 +26,25 @@ func TestTheDigestIsThatOfTheFirstRelease(t *testing.T) {
 
 func TestEverythingInABookShowsInItsDigest(t *testing.T) {
 	changes := map[string]func(*schemas.Book){
-		"nothing": func(*schemas.Book) {},
+		"nothing":      func(*schemas.Book) {},
+		"name":         func(b *schemas.Book) { b.Links[0].Name = "cable" },
+		"ramp":         func(b *schemas.Book) { b.Links[0].Ramp.Set = true },
+		"another ramp": func(b *schemas.Book) { b.Links[0].Ramp = schemas.Some[schemas.Power](1) },
+		"flow_before":  func(b *schemas.Book) { b.Links[0].FlowBefore.Set = true },
+		"forced flow":  func(b *schemas.Book) { b.Links[0].Capacity *= -1 },
+	}
+	for name, change := range map[string]func(*schemas.Region){
+		"region":            func(*schemas.Region) {},
+		"region's name":     func(r *schemas.Region) { r.Name = "core" },
+		"region's zone":     func(r *schemas.Region) { r.Zones[1] = "C" },
+		"constraint's name": func(r *schemas.Region) { r.Constraints[0].Name = "line" },
+		"ram":               func(r *schemas.Region) { r.Constraints[0].RAM++ },
+		"ptdf":              func(r *schemas.Region) { r.Constraints[0].PTDF[1] = 1e-9 },
+	} {
+		changes[name] = func(b *schemas.Book) {
+			b.Regions = []schemas.Region{{Zones: []string{"A", "B"}, Constraints: []schemas.Constraint{{PTDF: []float64{0.5, 0}}}}}
+			change(&b.Regions[0])
+		}
 	}
 	for _, declared := range term.All {
 		changes[declared.Name] = func(b *schemas.Book) {

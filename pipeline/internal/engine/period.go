@@ -41,8 +41,8 @@ func (c Cleared) period(book schemas.Book) day.Period {
 }
 
 // FirstStage returns the stage of a day's first results.
-func FirstStage(dayWide []schemas.Order) schemas.Stage {
-	if len(dayWide) > 0 {
+func FirstStage(needsOptimiser bool) schemas.Stage {
+	if needsOptimiser {
 		return schemas.StageHourly
 	}
 	return schemas.StageFinal

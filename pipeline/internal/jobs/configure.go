@@ -10,7 +10,7 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// Configure writes the market's rules, network and standing links to the log,
+// Configure writes the market's rules, network, and standing links and domain to the log,
 // where they differ from the last ones there.
 func (p *Pipeline) Configure(ctx context.Context, setup schemas.Setup) error {
 	setup.Rules.ID = p.id
@@ -22,7 +22,16 @@ func (p *Pipeline) Configure(ctx context.Context, setup schemas.Setup) error {
 	if err := p.state(ctx, schemas.AllDays, schemas.TopicNetwork, network, min(1, len(setup.Network))); err != nil {
 		return err
 	}
-	return p.SetLinks(ctx, schemas.AllDays, setup.Links)
+	if err := p.SetLinks(ctx, schemas.AllDays, setup.Links); err != nil {
+		return err
+	}
+	return p.SetDomain(ctx, schemas.AllDays, setup.Domain)
+}
+
+// SetDomain writes a day's own domain to the log, if it differs from the last one there.
+func (p *Pipeline) SetDomain(ctx context.Context, day schemas.Day, domain []schemas.ConstraintSpec) error {
+	event := schemas.DomainEvent{Version: schemas.Version, Domain: append([]schemas.ConstraintSpec{}, domain...)}
+	return p.state(ctx, day, schemas.TopicDomain, event, len(domain))
 }
 
 // SetLinks writes a day's own links to the log, if they differ from the last ones there.

@@ -19,7 +19,7 @@ import (
 // The kinds of part that stages hand on.
 const (
 	partSetup   = "setup"   // a daySetup
-	partDayWide = "daywide" // the day-wide orders, if there are any, as an Arrow book
+	partDayWide = "daywide" // the day-wide orders, if the optimiser runs, as an Arrow book
 	partBook    = "book"    // a period's closed book
 	partCleared = "cleared" // a period's engine.Cleared
 
@@ -89,10 +89,10 @@ func (p parts) dayWide(ctx context.Context) ([]schemas.Order, error) {
 
 // putDay stores what does not belong to one period.
 func (p parts) putDay(ctx context.Context, books *ledger.Books) error {
-	dayWide := books.DayWide()
+	stage := engine.FirstStage(books.NeedsOptimiser())
 	network := books.Network()
-	if len(dayWide) > 0 {
-		table, err := tables.EncodeBook(dayWide)
+	if stage != schemas.StageFinal {
+		table, err := tables.EncodeBook(books.DayWide())
 		if err != nil {
 			return err
 		}
@@ -105,7 +105,7 @@ func (p parts) putDay(ctx context.Context, books *ledger.Books) error {
 			return err
 		}
 	}
-	return p.put(ctx, partSetup, 0, daySetup{Rules: books.Trading.Rules, Stage: engine.FirstStage(dayWide), Nodal: network != ""})
+	return p.put(ctx, partSetup, 0, daySetup{Rules: books.Trading.Rules, Stage: stage, Nodal: network != ""})
 }
 
 func (p parts) setup(ctx context.Context) (*schemas.TradingDay, daySetup, error) {
@@ -119,9 +119,15 @@ func (p parts) setup(ctx context.Context) (*schemas.TradingDay, daySetup, error)
 	return setup.trading, setup, err
 }
 
-// putBook stores a book as its links in JSON, a line feed, and its Arrow table.
+// A bookHead is what a stored book has besides its orders.
+type bookHead struct {
+	Links   []schemas.Link
+	Regions []schemas.Region
+}
+
+// putBook stores a book as its head in JSON, a line feed, and its Arrow table.
 func (p parts) putBook(ctx context.Context, kind string, book *schemas.Book) error {
-	links, err := json.Marshal(book.Links)
+	head, err := json.Marshal(bookHead{book.Links, book.Regions})
 	if err != nil {
 		return err
 	}
@@ -129,7 +135,7 @@ func (p parts) putBook(ctx context.Context, kind string, book *schemas.Book) err
 	if err != nil {
 		return err
 	}
-	return p.market.Put(ctx, p.name(kind, book.Period), slices.Concat(links, []byte("\n"), table))
+	return p.market.Put(ctx, p.name(kind, book.Period), slices.Concat(head, []byte("\n"), table))
 }
 
 func (p parts) book(ctx context.Context, kind string, trading *schemas.TradingDay, period int) (schemas.Book, error) {
@@ -138,11 +144,13 @@ func (p parts) book(ctx context.Context, kind string, trading *schemas.TradingDa
 		if err != nil {
 			return schemas.Book{}, err
 		}
-		var links []schemas.Link
+		var head bookHead
 		text, table, _ := bytes.Cut(data, []byte("\n"))
 		orders, err := tables.DecodeBook(table)
-		err = errors.Join(err, json.Unmarshal(text, &links))
-		return trading.Book(period, orders, links), unreadable(err)
+		err = errors.Join(err, json.Unmarshal(text, &head))
+		book := trading.Book(period, orders, head.Links)
+		book.Regions = head.Regions
+		return book, unreadable(err)
 	})
 }
 

@@ -83,7 +83,7 @@ func recompute(ctx context.Context, books *ledger.Books, a *audit) error {
 	day.Books = books.All()
 	day.DayWide = books.DayWide()
 	for i := range day.Books {
-		cleared, events, err := engine.Period(ctx, day.Trading, &day.Books[i], engine.FirstStage(day.DayWide))
+		cleared, events, err := engine.Period(ctx, day.Trading, &day.Books[i], engine.FirstStage(day.NeedsOptimiser()))
 		if err != nil {
 			return err
 		}

@@ -15,7 +15,7 @@ import (
 )
 
 // SetupTopics are the control events for all days on which a day's books depend.
-var SetupTopics = []schemas.Topic{schemas.TopicRules, schemas.TopicLinks, schemas.TopicNetwork}
+var SetupTopics = []schemas.Topic{schemas.TopicRules, schemas.TopicLinks, schemas.TopicDomain, schemas.TopicNetwork}
 
 func (l *Ledger) control(e Entry, topic schemas.Topic, effect *Effect) error {
 	if effect.Receipt.Day == schemas.AllDays {
@@ -25,8 +25,8 @@ func (l *Ledger) control(e Entry, topic schemas.Topic, effect *Effect) error {
 		switch topic {
 		case schemas.TopicRules:
 			return l.setRules(e, effect)
-		case schemas.TopicLinks:
-			return l.setStandingLinks(e, effect)
+		case schemas.TopicLinks, schemas.TopicDomain:
+			return l.setStandingCapacities(e, topic, effect)
 		case schemas.TopicNetwork:
 			return l.setNetwork(e, effect)
 		case schemas.TopicScenario:
@@ -41,8 +41,8 @@ func (l *Ledger) control(e Entry, topic schemas.Topic, effect *Effect) error {
 	switch topic {
 	case schemas.TopicClose:
 		return l.close(e, effect)
-	case schemas.TopicLinks:
-		return l.setDatedLinks(e, effect)
+	case schemas.TopicLinks, schemas.TopicDomain:
+		return l.setDatedCapacities(e, topic, effect)
 	}
 	return submission.Reject("subject", "names %.40q, which is not a control event for one day", topic)
 }
@@ -146,57 +146,4 @@ func (l *Ledger) update(e Entry, effect *Effect, change func(*day) bool) {
 			effect.Changed = append(effect.Changed, Change{Day: d.trading})
 		}
 	}
-}
-
-func (l *Ledger) setStandingLinks(e Entry, effect *Effect) error {
-	if l.rules == nil {
-		return submission.Reject("links", "came before the market's rules")
-	}
-	trading, err := l.rules.On(schemas.OrdinaryDay)
-	if err != nil {
-		return submission.Reject("rules", "are wrong: %v", err)
-	}
-	links, err := decodeLinks(e.Body, trading, true)
-	if err != nil {
-		return err
-	}
-	l.links = links
-	l.update(e, effect, func(d *day) bool {
-		d.setup.links = links
-		return true
-	})
-	return nil
-}
-
-func (l *Ledger) setDatedLinks(e Entry, effect *Effect) error {
-	name := effect.Receipt.Day
-	d, _, err := l.find(name, e)
-	switch {
-	case err != nil:
-		return err
-	case d == nil:
-		return submission.Reject("day", "%s is closed: the links came after the gate closure", name)
-	case d.trading.Late(e.Time):
-		return lateError(d.trading)
-	}
-	links, err := decodeLinks(e.Body, d.trading, false)
-	if err != nil {
-		return err
-	}
-	d.links = links
-	effect.Changed = []Change{{Day: d.trading}}
-	return nil
-}
-
-func decodeLinks(body []byte, day *schemas.TradingDay, standing bool) ([]schemas.LinkSpec, error) {
-	var event schemas.LinksEvent
-	if err := decodeControl(body, &event, &event.Version); err != nil {
-		return nil, err
-	}
-	err := submission.ValidateLinks(day, event.Links, standing)
-	var fault *submission.LinkError
-	if errors.As(err, &fault) {
-		return nil, &schemas.RejectedError{Rejection: fault.Rejection}
-	}
-	return event.Links, nil
 }

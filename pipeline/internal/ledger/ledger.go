@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/gridclear/gridclear/internal/market/orderbook"
 	"github.com/gridclear/gridclear/internal/market/submission"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -67,8 +68,8 @@ type Ledger struct {
 
 // A setup is what the control events for all days have said.
 type setup struct {
-	rules *schemas.Rules
-	links []schemas.LinkSpec
+	rules      *schemas.Rules
+	capacities orderbook.Capacities
 	// network is the text of the case, and nodes are its buses.
 	network string
 	nodes   map[string]int
