@@ -111,7 +111,7 @@ func TestABadOrderRejectsItsWholeSubmission(t *testing.T) {
 		`"side": "bid"`:                        "side|neither buy nor sell",
 		`"kind": "iceberg"`:                    "kind|is not one of",
 		`"prize": 1`:                           "prize|is not a field",
-		`"max_mw": 1`:                          "max_mw|belongs to a hydro order",
+		`"max_mw": 1`:                          "max_mw|belongs to a hydro or storage order",
 		`"steps": [[10, 1, 20]]`:               "price_to|belongs to a linear order",
 		`"kind": "linear", "steps": [[9,1,8]]`: "price_to|an offer grows as the price rises",
 		hydro + `, "steps": [[5, 9]]`:          "price|must be left out of a hydro order",
@@ -282,7 +282,7 @@ func TestTheMostSpecificLinkWins(t *testing.T) {
 	l.accept("control.all.links", links(`"capacity": 2, "period": 2`, `"capacity": 1`, `"capacity": 9, "period": 25`))
 	l.accept("control.2025-04-01.links", links(`"capacity": 3, "period": 3`))
 	for body, want := range map[string]string{
-		links(`"capacity": -1`):                    "|capacity|link N to S: capacity -1 is negative",
+		links(`"capacity": 1, "ramp": -1`):         "|ramp|link N to S: ramp -1 is negative",
 		links(`"capacity": 1, "loss": 1`):          "|loss|outside [0, 1)",
 		links(`"capacity": 1`, `"capacity": 1`):    "|to|is given twice",
 		links(`"capacity": 1, "period": 25`):       "|period|the periods are 1 to 24",
