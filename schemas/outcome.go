@@ -9,6 +9,24 @@ type Outcome struct {
 	// Accepted has an entry for each step of each of the book's orders.
 	Accepted []Power
 	Method   Method
+
+	// Regions has an entry for each of the book's regions.
+	Regions []RegionOutcome
+	// Multipliers is set by [MethodDay] alone. It has an entry for each of the zones:
+	// the multiplier of its balance, in price ticks. The zone's price is that, rounded
+	// to the tick and brought within the limits.
+	Multipliers []float64
+}
+
+// A RegionOutcome is one flow-based region's part of an [Outcome]. Each of its zones has
+//
+//	multiplier = the region's own − Σ PTDF × shadow price
+type RegionOutcome struct {
+	// Exports has an entry for each of the region's zones. They sum to 0.
+	Exports []Power
+	// ShadowPrices has an entry for each of the region's constraints: the welfare that
+	// one more volume tick of its margin would add, in price ticks.
+	ShadowPrices []float64
 }
 
 // Welfare returns what the book's accepted buyers would pay, less what its accepted
@@ -90,6 +108,8 @@ type Method struct {
 const (
 	MethodSplitting = "splitting"
 	MethodBalancing = "balancing"
+	// MethodDay clears all of a day's periods as one problem.
+	MethodDay = "day"
 )
 
 // A Curve is one zone's aggregated supply and demand in one period.

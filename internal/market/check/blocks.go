@@ -14,16 +14,23 @@ import (
 // from a solver in floats; the volumes that they stand for are checked in ticks.
 const ratioSlack = 1e-8
 
-// A Decision is what became of a block, complex or flexible order.
+// A Decision is what became of a day-wide order.
 type Decision struct {
-	// Ratio is 0 if the order is rejected.
+	// Ratio is 0 if a block, complex or flexible order is rejected. Other kinds have none.
 	Ratio float64
 	// Period is where an accepted flexible order runs.
 	Period int
-	// Accepted has an entry for each of the order's steps.
+	// Accepted has an entry for each of the order's steps, except in a hydro order or a store.
 	Accepted []schemas.Power
 	// Missed is the surplus of an order that is paradoxically rejected.
 	Missed schemas.Money
+
+	// Volumes is what a hydro order or a store sells, with period n at n-1. It is
+	// negative where a store buys.
+	Volumes []schemas.Power
+	// Closed names, with period n at n-1, the side of a store that was closed to stop it
+	// from buying and selling at once. That side has no price condition. Closed may be nil.
+	Closed []schemas.Side
 }
 
 // Decisions returns the first rule that the decisions on some block, complex and
