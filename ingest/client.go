@@ -10,6 +10,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/internal/market/submission"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -70,29 +71,37 @@ func (c *Client) CloseGate(ctx context.Context, day schemas.Day) (schemas.Receip
 	return c.control(ctx, day, schemas.TopicClose, broker.Body{ContentType: broker.JSON, Data: []byte("{}")})
 }
 
-// SetLinks replaces a day's own links, or the standing ones for [schemas.AllDays], and waits
-// for the receipt. It needs the operator's credential, if the broker has credentials, and the
-// pipeline's for links that do not fit in a message.
-func (c *Client) SetLinks(ctx context.Context, day schemas.Day, links []schemas.LinkSpec) (schemas.Receipt, error) {
-	event := schemas.LinksEvent{Version: schemas.Version, Links: append([]schemas.LinkSpec{}, links...)}
-	return c.replace(ctx, day, schemas.TopicLinks, event, len(links))
-}
-
-// SetDomain is [Client.SetLinks] for the rows of a flow-based domain.
-func (c *Client) SetDomain(ctx context.Context, day schemas.Day, domain []schemas.ConstraintSpec) (schemas.Receipt, error) {
-	event := schemas.DomainEvent{Version: schemas.Version, Domain: append([]schemas.ConstraintSpec{}, domain...)}
-	return c.replace(ctx, day, schemas.TopicDomain, event, len(domain))
-}
-
-func (c *Client) replace(ctx context.Context, day schemas.Day, topic schemas.Topic, event any, rows int) (schemas.Receipt, error) {
+// SetBorders replaces a day's own links, domain or fixed prices, or the standing ones for
+// [schemas.AllDays]. A list that is nil stays as it is, and one that is empty is removed. Each that
+// is not nil is one control event. SetBorders returns their receipts. It stops at the first
+// that is rejected, with a [*schemas.RejectedError].
+//
+// It needs the operator's credential, if the broker has credentials, and the pipeline's for a list
+// that does not fit in a message.
+func (c *Client) SetBorders(ctx context.Context, day schemas.Day, borders schemas.Borders) (map[schemas.Topic]schemas.Receipt, error) {
 	if _, err := schemas.ParseDay(string(day)); err != nil && day != schemas.AllDays {
-		return schemas.Receipt{}, err
+		return nil, err
 	}
-	data, err := json.Marshal(event)
-	if err != nil {
-		return schemas.Receipt{}, err
+	receipts := map[schemas.Topic]schemas.Receipt{}
+	for _, list := range submission.Lists {
+		rows, given := list.Rows(borders)
+		if !given {
+			continue
+		}
+		data, err := list.Encode(borders)
+		if err != nil {
+			return receipts, err
+		}
+		receipt, err := c.control(ctx, day, list.Topic(), broker.Body{Day: day, ContentType: broker.JSON, Data: data, Rows: rows})
+		if err != nil {
+			return receipts, err
+		}
+		receipts[list.Topic()] = receipt
+		if receipt.Rejection != nil {
+			return receipts, receipt.Err()
+		}
 	}
-	return c.control(ctx, day, topic, broker.Body{Day: day, ContentType: broker.JSON, Data: data, Rows: rows})
+	return receipts, nil
 }
 
 // Scenario sends a scenario, as TOML that names no file. Its strategic equilibrium is

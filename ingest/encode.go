@@ -19,6 +19,13 @@ type Recording struct {
 	Submissions []Encoded
 	// Domain is the day's own flow-based domain.
 	Domain []schemas.ConstraintSpec
+	// FixedPrices are the day's own.
+	FixedPrices []schemas.FixedPriceSpec
+}
+
+// Borders returns the day's own.
+func (r Recording) Borders() schemas.Borders {
+	return schemas.Borders{Links: r.Links, Domain: r.Domain, FixedPrices: r.FixedPrices}
 }
 
 // Encoded is one participant's submission, as JSON.

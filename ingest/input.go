@@ -29,12 +29,10 @@ func (r Recording) books(setup schemas.Setup, name schemas.Day) (*orderbook.Book
 	if err != nil {
 		return nil, err
 	}
-	standing := orderbook.Capacities{Links: setup.Links, Domain: setup.Domain}
-	dated := orderbook.Capacities{Links: r.Links, Domain: r.Domain}
-	if err := standing.Validate(trading, true); err != nil {
+	if err := submission.ValidateBorders(trading, setup.Borders(), true); err != nil {
 		return nil, err
 	}
-	if err := dated.Validate(trading, false); err != nil {
+	if err := submission.ValidateBorders(trading, r.Borders(), false); err != nil {
 		return nil, err
 	}
 	in := intake{trading: trading, taken: map[submissionKey]bool{}}
@@ -43,7 +41,7 @@ func (r Recording) books(setup schemas.Setup, name schemas.Day) (*orderbook.Book
 			return nil, fmt.Errorf("submission %d, of %.40q: %w", i+1, sent.Participant, err)
 		}
 	}
-	return in.accounts.Books(trading, standing, dated), nil
+	return in.accounts.Books(trading, setup.Borders(), r.Borders()), nil
 }
 
 // openDay applies a setup's rules and network to one day.

@@ -13,7 +13,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/gridclear/gridclear/internal/broker"
-	"github.com/gridclear/gridclear/internal/market/orderbook"
+	"github.com/gridclear/gridclear/internal/market/submission"
 	"github.com/gridclear/gridclear/pipeline/internal/jobs"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -46,12 +46,11 @@ func Roles() []Role {
 
 // Options configure a [Market]. The zero value runs all roles of a market that has its rules already.
 type Options struct {
-	// Setup, DayLinks and DayDomains are written to the market's log, where they differ from the last ones there. A nil
-	// Setup leaves the log's as it is. DayLinks and DayDomains hold the links and the flow-based domains of days that
-	// have their own, and need a Setup. Only a process with [RoleIngest] writes any of them.
+	// Setup and DayBorders are written to the market's log, where they differ from the last ones there. A nil Setup
+	// leaves the log's as it is, and so does a nil list in DayBorders. DayBorders holds the links, domains and fixed
+	// prices of days that have their own, and needs a Setup. Only a process with [RoleIngest] writes either.
 	Setup      *schemas.Setup
-	DayLinks   map[schemas.Day][]schemas.LinkSpec
-	DayDomains map[schemas.Day][]schemas.ConstraintSpec
+	DayBorders map[schemas.Day]schemas.Borders
 
 	// Roles are those that this process takes. None means all.
 	Roles []Role
@@ -79,21 +78,16 @@ func (o *Options) check(market string) error {
 		}
 	}
 	if o.Setup == nil {
-		if len(o.DayLinks)+len(o.DayDomains) > 0 {
-			return errors.New("the option DayLinks or DayDomains needs a Setup, whose rules they are checked against")
+		if len(o.DayBorders) > 0 {
+			return errors.New("the option DayBorders needs a Setup, whose rules they are checked against")
 		}
 		return nil
 	}
 	if err := checkSetup(market, *o.Setup); err != nil {
 		return err
 	}
-	for _, day := range slices.Sorted(maps.Keys(o.DayLinks)) {
-		if err := checkCapacities(o.Setup.Rules, day, orderbook.Capacities{Links: o.DayLinks[day]}); err != nil {
-			return fmt.Errorf("%s: %w", day, err)
-		}
-	}
-	for _, day := range slices.Sorted(maps.Keys(o.DayDomains)) {
-		if err := checkCapacities(o.Setup.Rules, day, orderbook.Capacities{Domain: o.DayDomains[day]}); err != nil {
+	for _, day := range slices.Sorted(maps.Keys(o.DayBorders)) {
+		if err := checkBorders(o.Setup.Rules, day, o.DayBorders[day]); err != nil {
 			return fmt.Errorf("%s: %w", day, err)
 		}
 	}
@@ -166,14 +160,15 @@ func (m *Market) setUp(ctx context.Context, options *Options) error {
 			return err
 		}
 	}
-	for _, day := range slices.Sorted(maps.Keys(options.DayLinks)) {
-		if err := m.jobs.SetLinks(ctx, day, options.DayLinks[day]); err != nil {
-			return err
-		}
-	}
-	for _, day := range slices.Sorted(maps.Keys(options.DayDomains)) {
-		if err := m.jobs.SetDomain(ctx, day, options.DayDomains[day]); err != nil {
-			return err
+	for _, day := range slices.Sorted(maps.Keys(options.DayBorders)) {
+		borders := options.DayBorders[day]
+		for _, list := range submission.Lists {
+			if _, given := list.Rows(borders); !given {
+				continue
+			}
+			if err := m.jobs.SetList(ctx, day, list, borders); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

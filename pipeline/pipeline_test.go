@@ -37,15 +37,15 @@ var (
 func TestOpenRefusesFaultyOptionsBeforeItWrites(t *testing.T) {
 	conn := brokertest.Connect(t)
 	rules := schemas.DefaultRules()
-	dayLinks := map[schemas.Day][]schemas.LinkSpec{"2025-04-01": badLinks}
+	dayBorders := map[schemas.Day]schemas.Borders{"2025-04-01": {Links: badLinks}}
 	for want, options := range map[string]pipeline.Options{
 		"negative":              {Workers: -1},
 		`role "cook"`:           {Roles: []pipeline.Role{"cook"}},
 		"the rules":             {Setup: &schemas.Setup{}},
 		"the network":           {Setup: &schemas.Setup{Rules: rules, Network: "no case"}},
 		"capacity":              {Setup: &schemas.Setup{Rules: rules, Links: badLinks}},
-		"2025-04-01: the links": {Setup: &schemas.Setup{Rules: rules}, DayLinks: dayLinks},
-		"needs a Setup":         {DayLinks: dayLinks},
+		"2025-04-01: the links": {Setup: &schemas.Setup{Rules: rules}, DayBorders: dayBorders},
+		"needs a Setup":         {DayBorders: dayBorders},
 	} {
 		_, err := pipeline.Open(t.Context(), conn, "m", options)
 		wantError(t, err, want)

@@ -10,7 +10,6 @@ import (
 
 	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/internal/broker"
-	"github.com/gridclear/gridclear/internal/market/orderbook"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -38,13 +37,10 @@ func (r *replay) sendDay(ctx context.Context, day schemas.Day, before float64) e
 	if err != nil {
 		return err
 	}
-	if err := checkCapacities(r.rules, day, orderbook.Capacities{Links: recording.Links, Domain: recording.Domain}); err != nil {
+	if err := checkBorders(r.rules, day, recording.Borders()); err != nil {
 		return err
 	}
-	if err := r.jobs.SetLinks(ctx, day, recording.Links); err != nil {
-		return err
-	}
-	if err := r.jobs.SetDomain(ctx, day, recording.Domain); err != nil {
+	if err := r.jobs.SetBorders(ctx, day, recording.Borders()); err != nil {
 		return err
 	}
 	began := time.Now()

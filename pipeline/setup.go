@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	"github.com/gridclear/gridclear/ingest/matpower"
-	"github.com/gridclear/gridclear/internal/market/orderbook"
 	"github.com/gridclear/gridclear/internal/market/submission"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -22,11 +21,11 @@ func checkSetup(market string, setup schemas.Setup) error {
 			return err
 		}
 	}
-	return checkCapacities(setup.Rules, schemas.AllDays, orderbook.Capacities{Links: setup.Links, Domain: setup.Domain})
+	return checkBorders(setup.Rules, schemas.AllDays, setup.Borders())
 }
 
-// checkCapacities checks a day's own links and domain, or the standing ones for [schemas.AllDays].
-func checkCapacities(rules schemas.Rules, day schemas.Day, capacities orderbook.Capacities) error {
+// checkBorders checks a day's own borders, or the standing ones for [schemas.AllDays].
+func checkBorders(rules schemas.Rules, day schemas.Day, borders schemas.Borders) error {
 	standing := day == schemas.AllDays
 	if standing {
 		day = schemas.OrdinaryDay
@@ -35,11 +34,10 @@ func checkCapacities(rules schemas.Rules, day schemas.Day, capacities orderbook.
 	if err != nil {
 		return err
 	}
-	if err := submission.ValidateLinks(trading, capacities.Links, standing); err != nil {
-		return fmt.Errorf("the links: %w", err)
-	}
-	if err := submission.ValidateDomain(trading, capacities.Domain, standing); err != nil {
-		return fmt.Errorf("the domain: %w", err)
+	for _, list := range submission.Lists {
+		if err := list.Validate(trading, borders, standing); err != nil {
+			return fmt.Errorf("the %s: %w", list.Topic(), err)
+		}
 	}
 	return nil
 }

@@ -8,6 +8,8 @@ type Setup struct {
 	Domain []ConstraintSpec
 	// Network is the text of a MATPOWER case, or empty.
 	Network string
+	// FixedPrices holds those that vary by period. They lie over those of the rules.
+	FixedPrices []FixedPriceSpec
 }
 
 // RulesEvent is the body of control.all.rules.

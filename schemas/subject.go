@@ -33,12 +33,13 @@ type Topic string
 
 // The topics of control events, public results and private results.
 const (
-	TopicClose    Topic = "close"
-	TopicRules    Topic = "rules"
-	TopicLinks    Topic = "links"
-	TopicDomain   Topic = "domain"
-	TopicNetwork  Topic = "network"
-	TopicScenario Topic = "scenario"
+	TopicClose       Topic = "close"
+	TopicRules       Topic = "rules"
+	TopicLinks       Topic = "links"
+	TopicDomain      Topic = "domain"
+	TopicFixedPrices Topic = "fixed_prices"
+	TopicNetwork     Topic = "network"
+	TopicScenario    Topic = "scenario"
 
 	TopicPrices      Topic = "prices"
 	TopicCurves      Topic = "curves"

@@ -19,7 +19,6 @@ import (
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/pipeline"
 	"github.com/gridclear/gridclear/publish/desk"
-	"github.com/gridclear/gridclear/schemas"
 )
 
 func init() { register(newServe) }
@@ -117,7 +116,8 @@ func (f *serveFlags) serve(cmd *cobra.Command) error {
 	setup := market.Setup()
 	id := setup.Rules.ID
 	f.options.Setup = &setup
-	if err := addDays(&f.options, market); err != nil {
+	f.options.DayBorders, err = market.DayBorders()
+	if err != nil {
 		return err
 	}
 	registry := prometheus.NewRegistry()
@@ -178,23 +178,4 @@ func warnIfGiven(cmd *cobra.Command, log *zap.Logger, warning string, flags ...s
 			log.Warn("--" + flag + " " + warning)
 		}
 	}
-}
-
-// addDays gives the options the links and the domains of the days that have their own.
-func addDays(options *pipeline.Options, market *folder.Market) error {
-	options.DayLinks = map[schemas.Day][]schemas.LinkSpec{}
-	options.DayDomains = map[schemas.Day][]schemas.ConstraintSpec{}
-	for _, day := range slices.Concat(market.LinkDays(), market.DomainDays()) {
-		recording, err := market.Day(day)
-		if err != nil {
-			return err
-		}
-		if len(recording.Links) > 0 {
-			options.DayLinks[day] = recording.Links
-		}
-		if len(recording.Domain) > 0 {
-			options.DayDomains[day] = recording.Domain
-		}
-	}
-	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/gridclear/gridclear/internal/market/orderbook"
+	"github.com/gridclear/gridclear/internal/market/submission"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -25,8 +26,8 @@ type Input struct {
 func NewInput(
 	trading *schemas.TradingDay, orders []schemas.Order, links []schemas.LinkSpec, domain ...schemas.ConstraintSpec,
 ) (*Input, error) {
-	capacities := orderbook.Capacities{Links: links, Domain: domain}
-	if err := capacities.Validate(trading, false); err != nil {
+	borders := schemas.Borders{Links: links, Domain: domain}
+	if err := submission.ValidateBorders(trading, borders, false); err != nil {
 		return nil, err
 	}
 	type name struct{ participant, id string }
@@ -43,7 +44,7 @@ func NewInput(
 		seen[name{order.Participant, order.ID}] = true
 		byParticipant[order.Participant] = append(byParticipant[order.Participant], order)
 	}
-	books := orderbook.NewBooks(trading, byParticipant, orderbook.Capacities{}, capacities)
+	books := orderbook.NewBooks(trading, byParticipant, schemas.Borders{}, borders)
 	return &Input{Trading: trading, Books: books.All(), DayWide: books.DayWide()}, nil
 }
 

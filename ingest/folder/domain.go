@@ -1,14 +1,12 @@
 package folder
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
 
 	"github.com/gridclear/gridclear/ingest/internal/rows"
 	"github.com/gridclear/gridclear/ingest/internal/table"
-	"github.com/gridclear/gridclear/internal/market/submission"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -28,69 +26,16 @@ func (s *store) Constraint(c *rows.Constraint) error {
 	return nil
 }
 
-// readDomain returns a day's own domain, or the standing one for the empty day.
-func (s *store) readDomain(day schemas.Day) (domain []schemas.ConstraintSpec, places []rows.Place, err error) {
-	data, err := s.spool.ReadText(storeKey{day, constraintRows}.String())
-	if err != nil {
-		return nil, nil, err
-	}
-	u := unpacker{data: data}
-	for range s.constraints[day] {
-		places = append(places, s.place(&u))
-		zones := s.domainHeaders[u.number()].Zones
-		row := schemas.ConstraintSpec{Period: u.number(), Name: u.text(), Region: u.text(), RAM: u.decimal()}
-		row.PTDF = make(map[string]schemas.Decimal, len(zones))
-		for _, zone := range zones {
-			if factor := u.decimal(); factor != "" {
-				row.PTDF[zone] = factor
-			}
-		}
-		domain = append(domain, row)
-	}
-	return domain, places, nil
-}
-
-// DomainDays lists the days that have a flow-based domain of their own, in order.
-func (m *Market) DomainDays() []schemas.Day {
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(m.rows.constraints)), func(day schemas.Day) bool { return day == "" })
-}
-
-// checkDomains checks each day's domain, and puts the standing one into the setup.
-func (m *Market) checkDomains() (err error) {
-	for _, header := range m.rows.domainHeaders {
-		if err := m.matchZones(header); err != nil {
-			return fmt.Errorf("%s: %w", header.Place, err)
+func (s *store) unpackConstraint(u *unpacker) schemas.ConstraintSpec {
+	zones := s.domainHeaders[u.number()].Zones
+	row := schemas.ConstraintSpec{Period: u.number(), Name: u.text(), Region: u.text(), RAM: u.decimal()}
+	row.PTDF = make(map[string]schemas.Decimal, len(zones))
+	for _, zone := range zones {
+		if factor := u.decimal(); factor != "" {
+			row.PTDF[zone] = factor
 		}
 	}
-	for _, day := range m.DomainDays() {
-		if _, err := m.checkDomain(day); err != nil {
-			return err
-		}
-	}
-	m.setup.Domain, err = m.checkDomain("")
-	return err
-}
-
-// checkDomain returns a day's own domain, or the standing one for the empty day.
-func (m *Market) checkDomain(day schemas.Day) ([]schemas.ConstraintSpec, error) {
-	domain, places, err := m.rows.readDomain(day)
-	if err != nil || len(domain) == 0 {
-		return nil, err
-	}
-	standing := day == ""
-	if standing {
-		day = schemas.OrdinaryDay
-	}
-	trading, err := m.setup.Rules.On(day)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", places[0], err)
-	}
-	err = submission.ValidateDomain(trading, domain, standing)
-	var fault *submission.RowError
-	if errors.As(err, &fault) {
-		return nil, fmt.Errorf("%s: %w", places[fault.Index], fault)
-	}
-	return domain, err
+	return row
 }
 
 // matchZones spells a header's zones as the market does, since a header may be in any

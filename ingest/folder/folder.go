@@ -4,17 +4,13 @@ package folder
 import (
 	"errors"
 	"fmt"
-	"maps"
-	"slices"
 	"strings"
 
 	"github.com/gridclear/gridclear/ingest/dialect"
-	"github.com/gridclear/gridclear/ingest/internal/csvfile"
 	"github.com/gridclear/gridclear/ingest/internal/rows"
 	"github.com/gridclear/gridclear/ingest/matpower"
 	"github.com/gridclear/gridclear/internal/files/input"
 	"github.com/gridclear/gridclear/internal/files/spool"
-	"github.com/gridclear/gridclear/internal/market/submission"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -40,7 +36,7 @@ type Market struct {
 	prepared spool.Spool
 }
 
-// Open reads the files, and checks the rules and the links. All paths form one market.
+// Open reads the files, and checks the rules and the borders. All paths form one market.
 func Open(paths []string, o Options) (*Market, error) {
 	in, err := findInputs(paths)
 	if err != nil {
@@ -62,7 +58,7 @@ func (m *Market) read(in *inputs, o Options) (err error) {
 	}
 	for _, reader := range readers {
 		files := in.byReader[reader]
-		if o.SkipOrders && reader != (csvfile.Links{}) && reader != (csvfile.Domain{}) {
+		if o.SkipOrders && !readsBorders(reader) {
 			for _, file := range files {
 				m.Skipped = append(m.Skipped, file.Path)
 			}
@@ -75,15 +71,10 @@ func (m *Market) read(in *inputs, o Options) (err error) {
 	if err := m.rows.flush(); err != nil {
 		return err
 	}
-	for _, day := range append(m.LinkDays(), "") {
-		if m.setup.Links, err = m.checkLinks(day); err != nil {
-			return err
-		}
-	}
 	if err := m.checkAgreement(); err != nil {
 		return err
 	}
-	return m.checkDomains()
+	return m.checkBorders()
 }
 
 func (m *Market) readNetwork(files []input.File) error {
@@ -112,36 +103,11 @@ func (m *Market) readNetwork(files []input.File) error {
 	return nil
 }
 
-// checkLinks returns a day's own links, or the standing ones for the empty day.
-func (m *Market) checkLinks(day schemas.Day) ([]schemas.LinkSpec, error) {
-	links, places, err := m.rows.readLinks(day)
-	if err != nil || len(links) == 0 {
-		return nil, err
-	}
-	standing := day == ""
-	if standing {
-		day = schemas.OrdinaryDay
-	}
-	trading, err := m.setup.Rules.On(day)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", places[0], err)
-	}
-	if fault := (*submission.RowError)(nil); errors.As(submission.ValidateLinks(trading, links, standing), &fault) {
-		return nil, fmt.Errorf("%s: %w", places[fault.Index], fault)
-	}
-	return links, nil
-}
-
 // Setup returns what holds for all days.
 func (m *Market) Setup() schemas.Setup { return m.setup }
 
 // Days lists the days that have orders, in order.
 func (m *Market) Days() []schemas.Day { return m.rows.days() }
-
-// LinkDays lists the days that have links of their own, in order.
-func (m *Market) LinkDays() []schemas.Day {
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(m.rows.links)), func(day schemas.Day) bool { return day == "" })
-}
 
 // A Portfolio is one participant's orders for one day. Parents come before their
 // children, so it can be submitted in parts.

@@ -79,15 +79,13 @@ func (p *preparer) prepare(day schemas.Day) error {
 	return nil
 }
 
-// Day returns a day's own links and domain and, after [Market.Prepare], its submissions.
+// Day returns a day's own borders and, after [Market.Prepare], its submissions.
 func (m *Market) Day(day schemas.Day) (r ingest.Recording, err error) {
-	if r.Links, _, err = m.rows.readLinks(day); err != nil {
-		return r, err
-	}
-	r.Domain, _, err = m.rows.readDomain(day)
+	borders, _, err := m.rows.readBorders(day)
 	if err != nil {
 		return r, err
 	}
+	r = ingest.Recording{Links: borders.Links, Domain: borders.Domain, FixedPrices: borders.FixedPrices}
 	data, err := m.prepared.Read(string(day))
 	next := func() []byte {
 		length, n := binary.Uvarint(data)

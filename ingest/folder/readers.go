@@ -12,6 +12,7 @@ import (
 var readers = []exchange.Reader{
 	jepx.Reader{},
 	omie.Reader{},
+	csvfile.FixedPrices{},
 	csvfile.Links{},
 	csvfile.Orders{},
 	csvfile.Domain{},

@@ -18,9 +18,10 @@ type store struct {
 	// only is the one day to keep, or empty for all.
 	only schemas.Day
 	// These count the rows by day. Those for all days have the empty day.
-	orders, links, constraints map[schemas.Day]int
-	domainHeaders              []*rows.DomainHeader
-	files                      []string
+	orders        map[schemas.Day]int
+	borderRows    map[storeKey]int
+	domainHeaders []*rows.DomainHeader
+	files         []string
 	claims
 
 	// Rows of one day gather in buffer, under key.
@@ -36,16 +37,12 @@ type storeKey struct {
 
 type rowKind string
 
-const (
-	orderRows      rowKind = "orders"
-	linkRows       rowKind = "links"
-	constraintRows rowKind = "constraints"
-)
+const orderRows rowKind = "orders"
 
 func (k storeKey) String() string { return string(k.kind) + " " + string(k.day) }
 
 func newStore(only schemas.Day) *store {
-	return &store{only: only, orders: map[schemas.Day]int{}, links: map[schemas.Day]int{}, constraints: map[schemas.Day]int{}}
+	return &store{only: only, orders: map[schemas.Day]int{}, borderRows: map[storeKey]int{}}
 }
 
 // begin starts a row under a key, and reports whether it is wanted.
@@ -71,13 +68,10 @@ func (s *store) flush() error {
 	if s.count == 0 {
 		return nil
 	}
-	switch s.key.kind {
-	case orderRows:
+	if s.key.kind == orderRows {
 		s.orders[s.key.day] += s.count
-	case linkRows:
-		s.links[s.key.day] += s.count
-	case constraintRows:
-		s.constraints[s.key.day] += s.count
+	} else {
+		s.borderRows[s.key] += s.count
 	}
 	err := s.spool.Append(s.key.String(), s.buffer)
 	s.buffer = s.buffer[:0]
@@ -109,18 +103,6 @@ func (s *store) Order(o *rows.Order) error {
 	if o.Terms != nil {
 		s.buffer.texts(o.Terms[:]...)
 	}
-	return nil
-}
-
-func (s *store) Link(l *rows.Link) error {
-	if wanted, err := s.begin(storeKey{l.Day, linkRows}, l.Place); !wanted {
-		return err
-	}
-	s.zone(l.From, l.Place)
-	s.zone(l.To, l.Place)
-	s.buffer.numbers(l.Period)
-	s.buffer.texts(l.From, l.To, string(l.Capacity), string(l.Tariff), string(l.Slope), string(l.Loss))
-	s.buffer.texts(l.Name, string(l.Ramp), string(l.FlowBefore))
 	return nil
 }
 
@@ -163,24 +145,6 @@ func (s *store) readOrders(day *schemas.TradingDay, participant string, old []ro
 		}
 	}
 	return orders, nil
-}
-
-func (s *store) readLinks(day schemas.Day) ([]schemas.LinkSpec, []rows.Place, error) {
-	data, err := s.spool.ReadText(storeKey{day, linkRows}.String())
-	if err != nil {
-		return nil, nil, err
-	}
-	u := unpacker{data: data}
-	links, places := make([]schemas.LinkSpec, s.links[day]), make([]rows.Place, s.links[day])
-	for i := range links {
-		places[i] = s.place(&u)
-		links[i] = schemas.LinkSpec{
-			Period: u.number(), From: u.text(), To: u.text(),
-			Capacity: u.decimal(), Tariff: u.decimal(), Slope: u.decimal(), Loss: u.decimal(),
-			Name: u.text(), Ramp: u.decimal(), FlowBefore: u.decimal(),
-		}
-	}
-	return links, places, nil
 }
 
 func (s *store) place(u *unpacker) rows.Place {

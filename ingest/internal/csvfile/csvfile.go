@@ -1,5 +1,5 @@
-// Package csvfile reads Gridclear's own tables of orders, links, domains and prices, from
-// delimited text or from a workbook.
+// Package csvfile reads Gridclear's own tables of orders, links, domains, fixed prices and
+// official prices, from delimited text or from a workbook.
 package csvfile
 
 import (

@@ -7,6 +7,8 @@ type Sink interface {
 	Order(*Order) error
 	Link(*Link) error
 	Constraint(*Constraint) error
+	// FixedPrice takes a zone's price. An empty day is all days, and period 0 all periods.
+	FixedPrice(*Price) error
 	// Units takes what a file says of its figures, to hold that against the market's rules.
 	Units(Units)
 }

@@ -92,6 +92,11 @@ func checkRanges(book *schemas.Book) error {
 	if l := book.Limits; l.Floor < -schemas.MaxPrice || l.Floor >= l.Cap || l.Cap > schemas.MaxPrice {
 		return fmt.Errorf("the book's floor of %d and cap of %d are not in order within ±%d", l.Floor, l.Cap, schemas.MaxPrice)
 	}
+	for _, zone := range slices.Sorted(maps.Keys(book.FixedPrices)) {
+		if price := book.FixedPrices[zone]; price < book.Limits.Floor || price > book.Limits.Cap {
+			return fmt.Errorf("the fixed price of zone %s is beyond the period's floor or cap", zone)
+		}
+	}
 	for i := range book.Orders {
 		for _, step := range book.Orders[i].Steps {
 			if step.Quantity < 0 {

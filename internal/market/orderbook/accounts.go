@@ -58,9 +58,9 @@ func (a *Accounts) Fit(own, other *schemas.TradingDay) bool {
 	return true
 }
 
-// Books returns the orders as they stand, with the capacities for all days and the day's own.
+// Books returns the orders as they stand, with the borders for all days and the day's own.
 // Later submissions do not change them.
-func (a *Accounts) Books(trading *schemas.TradingDay, standing, dated Capacities) *Books {
+func (a *Accounts) Books(trading *schemas.TradingDay, standing, dated schemas.Borders) *Books {
 	orders := make(map[string][]*schemas.Order, len(a.byParticipant))
 	for participant, account := range a.byParticipant {
 		orders[participant] = account.Orders()

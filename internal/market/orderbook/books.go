@@ -11,23 +11,25 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// Books are a day's standing orders, links and domain, by period. They are safe for
+// Books are a day's standing orders and its borders, by period. They are safe for
 // concurrent use.
 type Books struct {
 	Trading *schemas.TradingDay
 
-	orders  [][]ranked // by period; the day-wide ones at 0
-	links   [][]schemas.Link
-	regions [][]schemas.Region
+	orders      [][]ranked // by period; the day-wide ones at 0
+	links       [][]schemas.Link
+	regions     [][]schemas.Region
+	fixedPrices []map[string]schemas.Price
 	// hasNodes is set if any order names a node.
 	hasNodes bool
 }
 
-// NewBooks takes valid orders by participant, and the capacities for all days and the day's own.
-func NewBooks(trading *schemas.TradingDay, orders map[string][]*schemas.Order, standing, dated Capacities) *Books {
+// NewBooks takes valid orders by participant, and the borders for all days and the day's own.
+func NewBooks(trading *schemas.TradingDay, orders map[string][]*schemas.Order, standing, dated schemas.Borders) *Books {
 	b := &Books{Trading: trading, orders: make([][]ranked, 1+len(trading.Periods))}
 	b.links = submission.ResolveLinks(trading, standing.Links, dated.Links)
 	b.regions = submission.ResolveDomain(trading, standing.Domain, dated.Domain)
+	b.fixedPrices = submission.ResolveFixedPrices(trading, standing.FixedPrices, dated.FixedPrices)
 	count := 0
 	for _, own := range orders {
 		count += len(own)
@@ -98,6 +100,7 @@ func (b *Books) Book(period int) schemas.Book {
 func (b *Books) frame(period int, orders []schemas.Order) schemas.Book {
 	book := b.Trading.Book(period, orders, b.links[period-1])
 	book.Regions = b.regions[period-1]
+	book.FixedPrices = b.fixedPrices[period-1]
 	return book
 }
 

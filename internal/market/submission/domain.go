@@ -20,9 +20,7 @@ const (
 	maxDomainZones = 1000
 )
 
-// ValidateDomain checks a flow-based domain for one day. With standing set it is for
-// all days, and may name any period that some day has. The error is a [*RowError].
-func ValidateDomain(day *schemas.TradingDay, domain []schemas.ConstraintSpec, standing bool) error {
+func validateDomain(day *schemas.TradingDay, domain []schemas.ConstraintSpec, standing bool) error {
 	seen := make(map[rowKey[constraintName]]bool, len(domain))
 	zones := map[string]bool{}
 	for i, row := range domain {

@@ -9,9 +9,7 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// ValidateLinks checks links for one day. With standing set they are for all
-// days, and may name any period that some day has. The error is a [*RowError].
-func ValidateLinks(day *schemas.TradingDay, links []schemas.LinkSpec, standing bool) error {
+func validateLinks(day *schemas.TradingDay, links []schemas.LinkSpec, standing bool) error {
 	seen := make(map[rowKey[direction]]bool, len(links))
 	for i, link := range links {
 		fault := checkLink(day, link, standing)

@@ -8,13 +8,13 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// Links and flow-based domains are both lists of rows. A row is for all days or for
+// Links, flow-based domains and fixed prices are lists of rows. A row is for all days or for
 // one, and for all periods or for one.
 
 // maxRows bounds the rows of one event.
 const maxRows = 1_000_000
 
-// A RowError says which of a list of links or of a domain's rows is wrong, and why.
+// A RowError says which row of a [List] is wrong, and why.
 type RowError struct {
 	Index int
 	schemas.Rejection

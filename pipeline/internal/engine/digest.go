@@ -5,7 +5,9 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"hash"
+	"maps"
 	"math"
+	"slices"
 
 	"github.com/gridclear/gridclear/internal/market/term"
 	"github.com/gridclear/gridclear/schemas"
@@ -14,7 +16,8 @@ import (
 // digest hashes a book whose orders are in canonical order. Stored summaries depend
 // on this encoding, which docs/events.md states. Its orders and links never change
 // their form. Whatever else a book may hold follows them, and only if it is there.
-func digest(book *schemas.Book) (sum [sha256.Size]byte) {
+// The fixed prices of the rules are no part of a book's digest, and only others show in it.
+func digest(book *schemas.Book, ofRules map[string]schemas.Price) (sum [sha256.Size]byte) {
 	h := hasher{hash: sha256.New(), buffer: make([]byte, 0, 2*hashChunk)}
 	h.numbers(int64(len(book.Orders)))
 	for i := range book.Orders {
@@ -28,6 +31,7 @@ func digest(book *schemas.Book) (sum [sha256.Size]byte) {
 	h.laterTerms(book.Orders)
 	h.namesAndRamps(book.Links)
 	h.regions(book.Regions)
+	h.fixedPrices(book.FixedPrices, ofRules)
 	h.hash.Write(h.buffer)
 	h.hash.Sum(sum[:0])
 	return sum
@@ -35,7 +39,7 @@ func digest(book *schemas.Book) (sum [sha256.Size]byte) {
 
 // dayDigest hashes the digest of the day-wide orders, then each period's.
 func dayDigest(dayWide []schemas.Order, periods []Cleared) string {
-	first := digest(&schemas.Book{Orders: dayWide})
+	first := digest(&schemas.Book{Orders: dayWide}, nil)
 	all := first[:]
 	for i := range periods {
 		all = append(all, periods[i].Digest[:]...)
@@ -133,6 +137,15 @@ func (h *hasher) regions(regions []schemas.Region) {
 				numbers = append(numbers, bitsOf(factor))
 			}
 			h.entry("constraint", place, constraint.Name, numbers...)
+		}
+	}
+}
+
+func (h *hasher) fixedPrices(prices, ofRules map[string]schemas.Price) {
+	for _, zone := range slices.Sorted(maps.Keys(prices)) {
+		usual, isRule := ofRules[zone]
+		if !isRule || prices[zone] != usual {
+			h.entry("fixed_price", 0, zone, int64(prices[zone]))
 		}
 	}
 }

@@ -18,7 +18,7 @@ func digestedBook(t *testing.T) *schemas.Book {
 }
 
 func TestTheDigestIsThatOfTheFirstRelease(t *testing.T) {
-	sum := digest(digestedBook(t))
+	sum := digest(digestedBook(t), nil)
 	if got := hex.EncodeToString(sum[:]); got != "e29a71d3265c8d219731ccf0bc2affa749773ca207a0d3d2a51ca73ebe4f64e7" {
 		t.Errorf("the digest is %s", got)
 	}
@@ -31,6 +31,8 @@ func TestEverythingInABookShowsInItsDigest(t *testing.T) {
 		"ramp":         func(b *schemas.Book) { b.Links[0].Ramp.Set = true },
 		"another ramp": func(b *schemas.Book) { b.Links[0].Ramp = schemas.Some[schemas.Power](1) },
 		"flow_before":  func(b *schemas.Book) { b.Links[0].FlowBefore.Set = true },
+		"fixed price":  func(b *schemas.Book) { b.FixedPrices = map[string]schemas.Price{"A": 0} },
+		"other price":  func(b *schemas.Book) { b.FixedPrices = map[string]schemas.Price{"A": 1} },
 		"forced flow":  func(b *schemas.Book) { b.Links[0].Capacity *= -1 },
 	}
 	for name, change := range map[string]func(*schemas.Region){
@@ -55,10 +57,22 @@ func TestEverythingInABookShowsInItsDigest(t *testing.T) {
 	for name, change := range changes {
 		book := digestedBook(t)
 		change(book)
-		sum := digest(book)
+		sum := digest(book, nil)
 		if other, taken := seen[sum]; taken {
 			t.Errorf("%s and %s give one digest", name, other)
 		}
 		seen[sum] = name
+	}
+}
+
+func TestTheFixedPricesOfTheRulesLeaveTheDigestAsItIs(t *testing.T) {
+	book := digestedBook(t)
+	without := digest(book, nil)
+	book.FixedPrices = map[string]schemas.Price{"A": 4800}
+	if digest(book, book.FixedPrices) != without {
+		t.Error("the price of the rules shows")
+	}
+	if digest(book, map[string]schemas.Price{"A": 4700}) == without {
+		t.Error("a price in place of that of the rules does not show")
 	}
 }

@@ -66,14 +66,14 @@ func Period(ctx context.Context, trading *schemas.TradingDay, book *schemas.Book
 	}
 	cleared := newCleared(&period)
 	if stage != schemas.StageIndicative {
-		cleared.Digest = digest(book)
+		cleared.Digest = digest(book, trading.FixedPrices)
 	}
 	return cleared, events, nil
 }
 
 // Fail returns the result of a period that has no prices.
 func Fail(trading *schemas.TradingDay, book *schemas.Book, stage schemas.Stage, cause string) (Cleared, []publish.Event) {
-	cleared := Cleared{Failure: cause, Digest: digest(book)}
+	cleared := Cleared{Failure: cause, Digest: digest(book, trading.FixedPrices)}
 	return cleared, []publish.Event{pricesEvent(failedPrices(trading, book, stage, cause))}
 }
 

@@ -121,13 +121,14 @@ func (p parts) setup(ctx context.Context) (*schemas.TradingDay, daySetup, error)
 
 // A bookHead is what a stored book has besides its orders.
 type bookHead struct {
-	Links   []schemas.Link
-	Regions []schemas.Region
+	Links       []schemas.Link
+	Regions     []schemas.Region
+	FixedPrices map[string]schemas.Price
 }
 
 // putBook stores a book as its head in JSON, a line feed, and its Arrow table.
 func (p parts) putBook(ctx context.Context, kind string, book *schemas.Book) error {
-	head, err := json.Marshal(bookHead{book.Links, book.Regions})
+	head, err := json.Marshal(bookHead{book.Links, book.Regions, book.FixedPrices})
 	if err != nil {
 		return err
 	}
@@ -150,6 +151,7 @@ func (p parts) book(ctx context.Context, kind string, trading *schemas.TradingDa
 		err = errors.Join(err, json.Unmarshal(text, &head))
 		book := trading.Book(period, orders, head.Links)
 		book.Regions = head.Regions
+		book.FixedPrices = head.FixedPrices
 		return book, unreadable(err)
 	})
 }

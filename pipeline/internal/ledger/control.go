@@ -2,9 +2,6 @@ package ledger
 
 import (
 	"bytes"
-	"encoding/json"
-	"errors"
-	"io"
 	"maps"
 	"slices"
 
@@ -15,18 +12,22 @@ import (
 )
 
 // SetupTopics are the control events for all days on which a day's books depend.
-var SetupTopics = []schemas.Topic{schemas.TopicRules, schemas.TopicLinks, schemas.TopicDomain, schemas.TopicNetwork}
+var SetupTopics = []schemas.Topic{
+	schemas.TopicRules, schemas.TopicLinks, schemas.TopicDomain, schemas.TopicFixedPrices, schemas.TopicNetwork,
+}
 
 func (l *Ledger) control(e Entry, topic schemas.Topic, effect *Effect) error {
+	list := submission.ListOf(topic)
 	if effect.Receipt.Day == schemas.AllDays {
 		if slices.Contains(SetupTopics, topic) {
 			l.setupAt = e.Sequence
 		}
+		if list != nil {
+			return l.setStandingList(e, list, effect)
+		}
 		switch topic {
 		case schemas.TopicRules:
 			return l.setRules(e, effect)
-		case schemas.TopicLinks, schemas.TopicDomain:
-			return l.setStandingCapacities(e, topic, effect)
 		case schemas.TopicNetwork:
 			return l.setNetwork(e, effect)
 		case schemas.TopicScenario:
@@ -38,29 +39,13 @@ func (l *Ledger) control(e Entry, topic schemas.Topic, effect *Effect) error {
 		}
 		return submission.Reject("subject", "names %.40q, which is not a control event for all days", topic)
 	}
-	switch topic {
-	case schemas.TopicClose:
+	switch {
+	case topic == schemas.TopicClose:
 		return l.close(e, effect)
-	case schemas.TopicLinks, schemas.TopicDomain:
-		return l.setDatedCapacities(e, topic, effect)
+	case list != nil:
+		return l.setDatedList(e, list, effect)
 	}
 	return submission.Reject("subject", "names %.40q, which is not a control event for one day", topic)
-}
-
-// decodeControl reads a control event's body, whose version field it then checks.
-func decodeControl(body []byte, event any, version *int) error {
-	decoder := json.NewDecoder(bytes.NewReader(body))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(event); err != nil {
-		return submission.Reject("body", "is not this control event: %.200s", err.Error())
-	}
-	if _, err := decoder.Token(); !errors.Is(err, io.EOF) {
-		return submission.Reject("body", "goes on after its JSON")
-	}
-	if *version != 0 && *version != schemas.Version {
-		return submission.Reject("version", "%d is not known: this market reads version %d", *version, schemas.Version)
-	}
-	return nil
 }
 
 func (l *Ledger) close(e Entry, effect *Effect) error {
@@ -68,7 +53,7 @@ func (l *Ledger) close(e Entry, effect *Effect) error {
 		var event struct {
 			Version int `json:"version"`
 		}
-		if err := decodeControl(e.Body, &event, &event.Version); err != nil {
+		if err := submission.DecodeControl(e.Body, &event, &event.Version); err != nil {
 			return err
 		}
 	}
@@ -86,7 +71,7 @@ func (l *Ledger) close(e Entry, effect *Effect) error {
 func (l *Ledger) setRules(e Entry, effect *Effect) error {
 	event := schemas.RulesEvent{Rules: schemas.DefaultRules()}
 	event.Rules.ID = string(l.subjects)
-	if err := decodeControl(e.Body, &event, &event.Version); err != nil {
+	if err := submission.DecodeControl(e.Body, &event, &event.Version); err != nil {
 		return err
 	}
 	if err := event.Rules.Validate(); err != nil {
@@ -110,7 +95,7 @@ func (l *Ledger) setRules(e Entry, effect *Effect) error {
 
 func (l *Ledger) setNetwork(e Entry, effect *Effect) error {
 	var event schemas.NetworkEvent
-	if err := decodeControl(e.Body, &event, &event.Version); err != nil {
+	if err := submission.DecodeControl(e.Body, &event, &event.Version); err != nil {
 		return err
 	}
 	var nodes map[string]int

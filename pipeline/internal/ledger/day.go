@@ -8,10 +8,10 @@ import (
 
 // A day is a delivery day whose gate no entry has closed.
 type day struct {
-	trading    *schemas.TradingDay
-	setup      setup
-	capacities orderbook.Capacities // its own
-	last       uint64               // its last entry
+	trading *schemas.TradingDay
+	setup   setup
+	borders schemas.Borders // its own
+	last    uint64          // its last entry
 
 	accounts orderbook.Accounts
 	answers  map[string]answers
@@ -41,5 +41,5 @@ func (d *day) adopt(other *schemas.TradingDay, effect *Effect) bool {
 }
 
 func (d *day) books() *Books {
-	return &Books{Books: d.accounts.Books(d.trading, d.setup.capacities, d.capacities), Sequence: d.last, network: d.setup.network}
+	return &Books{Books: d.accounts.Books(d.trading, d.setup.borders, d.borders), Sequence: d.last, network: d.setup.network}
 }

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/gridclear/gridclear/internal/market/orderbook"
 	"github.com/gridclear/gridclear/internal/market/submission"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -68,8 +67,8 @@ type Ledger struct {
 
 // A setup is what the control events for all days have said.
 type setup struct {
-	rules      *schemas.Rules
-	capacities orderbook.Capacities
+	rules   *schemas.Rules
+	borders schemas.Borders
 	// network is the text of the case, and nodes are its buses.
 	network string
 	nodes   map[string]int

@@ -12,3 +12,6 @@ func (s *Sink) Constraint(c *rows.Constraint) error {
 	}
 	return s.add(cells...)
 }
+
+// FixedPrice takes a zone's fixed price.
+func (s *Sink) FixedPrice(p *rows.Price) error { return s.add(p.Day, p.Period, p.Zone, p.Price) }

@@ -1,0 +1,147 @@
+package folder
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/gridclear/gridclear/ingest/internal/csvfile"
+	"github.com/gridclear/gridclear/ingest/internal/exchange"
+	"github.com/gridclear/gridclear/ingest/internal/rows"
+	"github.com/gridclear/gridclear/internal/market/submission"
+	"github.com/gridclear/gridclear/schemas"
+)
+
+// The store keeps the rows of each list of a market's borders under the list's topic.
+const (
+	linkRows       = rowKind(schemas.TopicLinks)
+	constraintRows = rowKind(schemas.TopicDomain)
+	fixedPriceRows = rowKind(schemas.TopicFixedPrices)
+)
+
+// readsBorders reports whether a reader's files hold borders, and no orders.
+func readsBorders(reader exchange.Reader) bool {
+	return slices.Contains([]exchange.Reader{csvfile.Links{}, csvfile.Domain{}, csvfile.FixedPrices{}}, reader)
+}
+
+func (s *store) Link(l *rows.Link) error {
+	wanted, err := s.begin(storeKey{l.Day, linkRows}, l.Place)
+	if !wanted {
+		return err
+	}
+	s.zone(l.From, l.Place)
+	s.zone(l.To, l.Place)
+	s.buffer.numbers(l.Period)
+	s.buffer.texts(l.From, l.To, string(l.Capacity), string(l.Tariff), string(l.Slope), string(l.Loss))
+	s.buffer.texts(l.Name, string(l.Ramp), string(l.FlowBefore))
+	return nil
+}
+
+func unpackLink(u *unpacker) schemas.LinkSpec {
+	return schemas.LinkSpec{
+		Period: u.number(), From: u.text(), To: u.text(),
+		Capacity: u.decimal(), Tariff: u.decimal(), Slope: u.decimal(), Loss: u.decimal(),
+		Name: u.text(), Ramp: u.decimal(), FlowBefore: u.decimal(),
+	}
+}
+
+// unpackAll returns the rows under a key, or nil if there are none, and notes their places.
+func unpackAll[Row any](s *store, key storeKey, places map[rowKind][]rows.Place, unpack func(*unpacker) Row) ([]Row, error) {
+	data, err := s.spool.ReadText(key.String())
+	if err != nil {
+		return nil, err
+	}
+	var all []Row
+	u := unpacker{data: data}
+	for range s.borderRows[key] {
+		places[key.kind] = append(places[key.kind], s.place(&u))
+		all = append(all, unpack(&u))
+	}
+	return all, nil
+}
+
+// readBorders returns a day's own borders, or the standing ones for the empty day, and
+// the place of each row.
+func (s *store) readBorders(day schemas.Day) (b schemas.Borders, places map[rowKind][]rows.Place, err error) {
+	places = map[rowKind][]rows.Place{}
+	var failures [3]error
+	b.Links, failures[0] = unpackAll(s, storeKey{day, linkRows}, places, unpackLink)
+	b.Domain, failures[1] = unpackAll(s, storeKey{day, constraintRows}, places, s.unpackConstraint)
+	b.FixedPrices, failures[2] = unpackAll(s, storeKey{day, fixedPriceRows}, places, unpackFixedPrice)
+	return b, places, errors.Join(failures[:]...)
+}
+
+// daysWith lists the days that have rows of their own of these kinds, in order.
+func (s *store) daysWith(kinds ...rowKind) []schemas.Day {
+	var days []schemas.Day
+	for key := range s.borderRows {
+		if key.day != "" && slices.Contains(kinds, key.kind) {
+			days = append(days, key.day)
+		}
+	}
+	slices.Sort(days)
+	return slices.Compact(days)
+}
+
+// LinkDays lists the days that have links of their own, in order.
+func (m *Market) LinkDays() []schemas.Day { return m.rows.daysWith(linkRows) }
+
+// DayBorders returns the links, domains and fixed prices of the days that have their own.
+// A list that a day lacks is nil.
+func (m *Market) DayBorders() (map[schemas.Day]schemas.Borders, error) {
+	byDay := map[schemas.Day]schemas.Borders{}
+	for _, day := range m.rows.daysWith(linkRows, constraintRows, fixedPriceRows) {
+		borders, _, err := m.rows.readBorders(day)
+		if err != nil {
+			return nil, err
+		}
+		byDay[day] = borders
+	}
+	return byDay, nil
+}
+
+// checkBorders checks each day's borders, and puts the standing ones into the setup.
+func (m *Market) checkBorders() error {
+	for _, header := range m.rows.domainHeaders {
+		if err := m.matchZones(header); err != nil {
+			return fmt.Errorf("%s: %w", header.Place, err)
+		}
+	}
+	for _, day := range m.rows.daysWith(linkRows, constraintRows, fixedPriceRows) {
+		if _, err := m.checkedBorders(day); err != nil {
+			return err
+		}
+	}
+	standing, err := m.checkedBorders("")
+	m.setup.Links = standing.Links
+	m.setup.Domain = standing.Domain
+	m.setup.FixedPrices = standing.FixedPrices
+	return err
+}
+
+// checkedBorders returns a day's own borders, or the standing ones for the empty day.
+func (m *Market) checkedBorders(day schemas.Day) (schemas.Borders, error) {
+	borders, places, err := m.rows.readBorders(day)
+	if err != nil {
+		return borders, err
+	}
+	standing := day == ""
+	if standing {
+		day = schemas.OrdinaryDay
+	}
+	for _, list := range submission.Lists {
+		at := places[rowKind(list.Topic())]
+		if len(at) == 0 {
+			continue
+		}
+		trading, err := m.setup.Rules.On(day)
+		if err != nil {
+			return borders, fmt.Errorf("%s: %w", at[0], err)
+		}
+		var fault *submission.RowError
+		if errors.As(list.Validate(trading, borders, standing), &fault) {
+			return borders, fmt.Errorf("%s: %w", at[fault.Index], fault)
+		}
+	}
+	return borders, nil
+}
