@@ -31,7 +31,7 @@ func wantError(t *testing.T, err error, text string) {
 
 var (
 	twoDays  = synthetic.Market{Seed: 1, Zones: 2, DayCount: 2, Period: "60m"}
-	badLinks = []schemas.LinkSpec{{From: "A", To: "B", Capacity: "-1"}}
+	badLinks = []schemas.LinkSpec{{From: "A", To: "B", Capacity: "0.0001"}}
 )
 
 func TestOpenRefusesFaultyOptionsBeforeItWrites(t *testing.T) {
