@@ -51,6 +51,9 @@ func openDay(setup schemas.Setup, name schemas.Day) (*schemas.TradingDay, error)
 		return trading, err
 	}
 	network, err := matpower.Parse("the network", []byte(setup.Network))
+	if err == nil {
+		err = network.Suits(setup.Rules.NodalModel)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -17,7 +17,11 @@ func checkSetup(market string, setup schemas.Setup) error {
 		return fmt.Errorf("the rules: %w", err)
 	}
 	if setup.Network != "" {
-		if _, err := matpower.Parse("the network", []byte(setup.Network)); err != nil {
+		network, err := matpower.Parse("the network", []byte(setup.Network))
+		if err == nil {
+			err = network.Suits(setup.Rules.NodalModel)
+		}
+		if err != nil {
 			return err
 		}
 	}

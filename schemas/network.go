@@ -1,6 +1,7 @@
 package schemas
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -20,6 +21,10 @@ type Network struct {
 	Generators []Generator
 	// Idle lists the ends of the branches and DC lines that are out of service.
 	Idle [][2]int
+	// Interfaces are the case's own sections.
+	Interfaces []SectionLimit
+	// Faults holds what [Network.Suits] reports. The figures at fault are stand-ins.
+	Faults []ModelFault
 }
 
 // A Bus is a node of the network. An isolated bus has no load, shunt or line.
@@ -35,13 +40,17 @@ type Bus struct {
 	Conductance, Susceptance float64
 	// MinVoltage and MaxVoltage count in the AC model only.
 	MinVoltage, MaxVoltage float64
+	// Voltage and Angle are the case's own state, from which the AC model may start. A
+	// Voltage of zero is none.
+	Voltage, Angle float64
 }
 
 // Node returns the name by which orders and results know the bus.
 func (b *Bus) Node() string { return strconv.Itoa(b.Number) }
 
 // A Branch is an AC line or a transformer: a π model behind an ideal transformer
-// at its From end. Its ends differ, and its reactance is not zero.
+// at its From end. Its ends differ. Its reactance is not zero, or in the AC model its
+// impedance.
 type Branch struct {
 	// Row is its place in the case's table, from 1.
 	Row, From, To int
@@ -64,10 +73,14 @@ type DCLine struct {
 	FixedLoss, LossRate float64
 	// Cost is that of the flow. It is zero in a market.
 	Cost
+	// Continues marks a further piece of the line before it. A line with a piecewise-linear
+	// cost is a DCLine for each piece: their flows add up, and are published as one.
+	Continues bool
 }
 
 // A Generator is a source of reactive power: a unit of the case, or a converter at
-// one end of a DC line. Active power comes from the offers of a [NodalProblem].
+// one end of a DC line. Active power comes from the offers of a [NodalProblem]. A
+// piecewise-linear cost is a generator for each piece.
 type Generator struct {
 	Bus                      int
 	MinReactive, MaxReactive float64
@@ -75,15 +88,22 @@ type Generator struct {
 	Cost
 }
 
-// A Cost is Fixed + Price·x + Slope·x²/2 an hour, for an output x. Slope is not
-// negative.
-type Cost struct{ Fixed, Price, Slope float64 }
+// A ModelFault is a fault in figures that only some network models use.
+type ModelFault struct {
+	Models []NodalModel
+	// Cause names the place in the case, and what is wrong there.
+	Cause string
+}
 
-// At returns the cost of an output.
-func (c Cost) At(x float64) float64 { return c.Fixed + (c.Price+c.Slope*x/2)*x }
-
-// Marginal returns the cost of a little more output, for each MW.
-func (c Cost) Marginal(x float64) float64 { return c.Price + c.Slope*x }
+// Suits returns the first fault that keeps a model from using the network, if any does.
+func (n *Network) Suits(model NodalModel) error {
+	for _, fault := range n.Faults {
+		if slices.Contains(fault.Models, model) {
+			return errors.New(fault.Cause)
+		}
+	}
+	return nil
+}
 
 // Nodes returns the index of each bus by its node name.
 func (n *Network) Nodes() map[string]int {
@@ -113,9 +133,10 @@ type SectionLine struct {
 
 // Limit finds the lines of each section. It refuses a bus that the network lacks, a pair
 // of buses with no line between them, in service or not, and a pair that is listed twice.
+// The network's own interfaces follow the sections.
 func (n *Network) Limit(sections []Section) ([]SectionLimit, error) {
 	if len(sections) == 0 {
-		return nil, nil
+		return slices.Clone(n.Interfaces), nil
 	}
 	nodes := n.Nodes()
 	limits := make([]SectionLimit, len(sections))
@@ -140,7 +161,7 @@ func (n *Network) Limit(sections []Section) ([]SectionLimit, error) {
 			}
 		}
 	}
-	return limits, nil
+	return append(limits, n.Interfaces...), nil
 }
 
 // addLines adds the lines between two buses to a section, and reports whether the

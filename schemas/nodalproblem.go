@@ -11,7 +11,26 @@ type NodalProblem struct {
 	// take the place of the buses' own, and do not include the shunts.
 	Load, ReactiveLoad []float64
 	Offers             []Offer
+	// Units groups the offers and the generators of a case. A market has none.
+	Units []Unit
 }
+
+// A Unit is a row of a case's table of generators. Its outputs are the sums of those of its
+// offers and its generators. A unit that is out of service has neither.
+type Unit struct {
+	// Row is its place in the table, from 1, and Name the case's name for it, if any.
+	Row  int
+	Name string
+	Bus  int
+	// Offers and Generators hold indices into the problem's and the network's.
+	Offers, Generators []int
+	// Capability holds the sides of its capability curve. They count in the AC model only.
+	Capability []CapabilityLimit
+}
+
+// A CapabilityLimit keeps Q − ReactivePerMW·P between Min and Max, where P and Q are a
+// unit's active and reactive output.
+type CapabilityLimit struct{ ReactivePerMW, Min, Max float64 }
 
 // An Offer is an output at a bus, between Min and Max, at a convex cost. Either
 // bound may be infinite, and they may be equal. Demand is negative output: a bid
@@ -40,6 +59,9 @@ type NodalOutcome struct {
 	Buses             []BusOutcome
 	Branches, DCLines []LineOutcome
 	Sections          []SectionOutcome
+	// Capabilities holds, for each unit and each side of its capability curve, what it would
+	// save to move that side up by a MVAr. It is nil but in the AC model.
+	Capabilities [][]float64
 }
 
 // A BusOutcome is one bus's part of a [NodalOutcome].

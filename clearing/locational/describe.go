@@ -52,6 +52,7 @@ func (s *solution) describe(moneyPerMW float64, takesPrice func(offer int) bool)
 			node.Angle = math.NaN()
 		}
 	}
+	result.Units = s.units()
 	result.Lines = s.lines(result.Prices.Nodes)
 	for i := range result.Lines {
 		result.Lines[i].Rent *= moneyPerMW
@@ -98,8 +99,14 @@ func (s *solution) tracedFlows() []tracing.Flow {
 	for i, line := range s.outcome.Branches {
 		add(s.Network.Branches[i].From, s.Network.Branches[i].To, line)
 	}
-	for i, line := range s.outcome.DCLines {
-		add(s.Network.DCLines[i].From, s.Network.DCLines[i].To, line)
+	var total schemas.LineOutcome // of the pieces of a line
+	for i, piece := range s.Network.DCLines {
+		total.Sent += s.outcome.DCLines[i].Sent
+		total.Received += s.outcome.DCLines[i].Received
+		if i+1 == len(s.Network.DCLines) || !s.Network.DCLines[i+1].Continues {
+			add(piece.From, piece.To, total)
+			total = schemas.LineOutcome{}
+		}
 	}
 	return flows
 }
@@ -122,16 +129,7 @@ func (s *solution) lines(nodes []schemas.NodePrice) []schemas.LineFlow {
 			ShadowPrice: carried.ShadowPrice, Rent: carried.ShadowPrice * loading,
 		})
 	}
-	for i, carried := range s.outcome.DCLines {
-		dc := &s.Network.DCLines[i]
-		line := limited(carried.Sent, dc.Min, dc.Max, carried.ShadowPrice)
-		line.Kind = schemas.LineDC
-		line.Name = strconv.Itoa(dc.Row)
-		line.From = nodes[dc.From].Node
-		line.To = nodes[dc.To].Node
-		line.Loss = carried.Sent - carried.Received
-		lines = append(lines, line)
-	}
+	lines = append(lines, s.dcLines(nodes)...)
 	for i, section := range s.Sections {
 		line := limited(s.outcome.Sections[i].Flow, section.Min, section.Max, s.outcome.Sections[i].ShadowPrice)
 		line.Kind = schemas.LineSection
@@ -140,6 +138,58 @@ func (s *solution) lines(nodes []schemas.NodePrice) []schemas.LineFlow {
 		lines = append(lines, line)
 	}
 	return lines
+}
+
+// dcLines returns the DC lines, each with its pieces added up. A line is at a bound only if
+// all its pieces are, and the piece that would carry the next MW gains least by it.
+func (s *solution) dcLines(nodes []schemas.NodePrice) (lines []schemas.LineFlow) {
+	var whole schemas.DCLine
+	var total schemas.LineOutcome
+	for i, carried := range s.outcome.DCLines {
+		piece := s.Network.DCLines[i]
+		if piece.Continues && i > 0 {
+			lines = lines[:len(lines)-1]
+			whole.Min += piece.Min
+			whole.Max += piece.Max
+			total.Sent += carried.Sent
+			total.Received += carried.Received
+			total.ShadowPrice = min(total.ShadowPrice, carried.ShadowPrice)
+			if min(total.Sent-whole.Min, whole.Max-total.Sent) > negligible {
+				total.ShadowPrice = 0
+			}
+		} else {
+			whole = piece
+			total = carried
+		}
+		line := limited(total.Sent, whole.Min, whole.Max, total.ShadowPrice)
+		line.Kind = schemas.LineDC
+		line.Name = strconv.Itoa(whole.Row)
+		line.From = nodes[whole.From].Node
+		line.To = nodes[whole.To].Node
+		line.Loss = total.Sent - total.Received
+		lines = append(lines, line)
+	}
+	return lines
+}
+
+// units returns each unit's output.
+func (s *solution) units() (units []UnitDispatch) {
+	for _, unit := range s.Units {
+		dispatch := UnitDispatch{Row: unit.Row, Name: unit.Name, Node: s.Network.Buses[unit.Bus].Node()}
+		for _, i := range unit.Offers {
+			dispatch.Output += s.outcome.Offers[i]
+			dispatch.ReactiveOutput += s.outcome.Offers[i] * s.Offers[i].ReactivePerMW
+		}
+		if s.model == schemas.NodalAC {
+			for _, i := range unit.Generators {
+				dispatch.ReactiveOutput += s.outcome.Generators[i]
+			}
+		} else {
+			dispatch.ReactiveOutput = math.NaN()
+		}
+		units = append(units, dispatch)
+	}
+	return units
 }
 
 // limited describes a flow between two bounds, by the nearer. Its rent is negative if

@@ -24,6 +24,16 @@ type Result struct {
 	Lines  []schemas.LineFlow
 	// Cost is that of the problem, for an hour.
 	Cost float64
+	// Units has an entry for each of a case's units. A market has none.
+	Units []UnitDispatch
+}
+
+// A UnitDispatch is the output of a [schemas.Unit].
+type UnitDispatch struct {
+	Row        int
+	Name, Node string
+	// Output is in MW. ReactiveOutput is in MVAr, and NaN but in the AC model.
+	Output, ReactiveOutput float64
 }
 
 // Case prices one problem, for an hour. If no dispatch serves its load, the error wraps

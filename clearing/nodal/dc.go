@@ -50,27 +50,38 @@ func newDCSolver(p *schemas.NodalProblem, islands *islands) (*dcSolver, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &dcSolver{grid: g, isWatched: make([]bool, len(g.low))}, nil
+	return g.newSolver(), nil
 }
+
+func (g *grid) newSolver() *dcSolver { return &dcSolver{grid: g, isWatched: make([]bool, len(g.low))} }
 
 // solveSteps solves a problem as if its costs had no slopes.
 func (s *dcSolver) solveSteps(ctx context.Context, p *schemas.NodalProblem, o *schemas.NodalOutcome) error {
+	result, err := s.solveLinear(ctx, p)
+	if err != nil {
+		return err
+	}
+	for i := range s.curves {
+		s.curves[i].share(s.program.Value(len(s.DCLines)+i), p.Offers, o.Offers)
+	}
+	s.report(result, o)
+	return s.checkBounded(p, o)
+}
+
+// solveLinear solves the linear program of a problem, and prices its solution.
+func (s *dcSolver) solveLinear(ctx context.Context, p *schemas.NodalProblem) (*solution, error) {
 	s.setOffers(p.Offers)
 	demand := s.demand(p)
 	// The nudged load may be more than can be served. Any other failure comes again.
 	_, _ = s.dispatch(ctx, demand, nudge)
 	result, err := s.dispatch(ctx, demand, 0)
 	if proof, found := errors.AsType[*simplex.InfeasibleError](err); found {
-		return s.explain(proof, demand)
+		return nil, s.explain(proof, p)
 	} else if err != nil {
-		return err
-	}
-	for i := range s.curves {
-		s.curves[i].share(s.program.Value(len(s.DCLines)+i), p.Offers, o.Offers)
+		return nil, err
 	}
 	s.price(result)
-	s.report(result, o)
-	return s.checkBounded(p, o)
+	return result, nil
 }
 
 // setOffers gives the columns their costs. A bus with its first offer needs a new

@@ -4,43 +4,68 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/gridclear/gridclear/clearing/nodal/internal/conflict"
 	"github.com/gridclear/gridclear/internal/numeric/simplex"
 	"github.com/gridclear/gridclear/schemas"
 )
 
-const (
-	// namedLimits is the most limits that an error names.
-	namedLimits = 5
-	// faint is the share of the largest weight below which a row is no part of a proof,
-	// and the price below which an output is not drawn to a bound.
-	faint = 1e-6
-)
+// faint is the share of the largest weight below which a row is no part of a proof, and
+// the price below which an output is not drawn to a bound.
+const faint = 1e-6
 
-// explain says why there is no dispatch, given the rows that conflict.
-func (s *dcSolver) explain(proof *simplex.InfeasibleError, demand []float64) error {
+// limitName names the limit that keeps a flow from rising, or else from falling.
+func (g *grid) limitName(flow int, upper bool) string {
+	if flow >= g.firstSection() {
+		return conflict.Section(&g.sections[flow-g.firstSection()], upper)
+	}
+	if flow >= len(g.wires) {
+		return conflict.DCLine(g.Network, flow-len(g.wires), upper)
+	}
+	rating := g.Branches[flow].Rating
+	if upper && g.high[flow] == rating || !upper && g.low[flow] == -rating {
+		return conflict.Rating(g.Network, flow, "MW")
+	}
+	return conflict.Angle(g.Network, flow, upper == (g.wires[flow].susceptance > 0))
+}
+
+// explain says why there is no dispatch, given the rows that conflict. Their weighted sum
+// stays out of reach even with each column at the bound that serves it best.
+func (s *dcSolver) explain(proof *simplex.InfeasibleError, p *schemas.NodalProblem) error {
 	weights := make([]float64, len(s.reference)+len(s.watched))
 	for _, row := range proof.Rows {
 		weights[row.Index-s.columns()] = row.Value
 	}
 	least := faint * floats.Norm(weights, math.Inf(1))
 	inProof := func(weight float64) bool { return math.Abs(weight) > least }
-	var names []string
-	for i, flow := range s.watched {
-		if inProof(weights[len(s.reference)+i]) {
-			names = append(names, s.name(flow))
+	var lines, units conflict.List
+	for i, weight := range weights[len(s.reference):] {
+		if inProof(weight) {
+			lines.Add(math.Abs(weight), s.limitName(s.watched[i], weight < 0))
 		}
 	}
-	if len(names) > namedLimits {
-		names = append(names[:namedLimits], fmt.Sprintf("and %d more", len(names)-namedLimits))
+	perInjection, perDCLine := s.combine(weights)
+	for i, entry := range s.entries(perInjection, perDCLine)[:len(s.DCLines)] {
+		if inProof(entry.Value) {
+			lines.Add(math.Abs(entry.Value), s.limitName(len(s.wires)+i, entry.Value > 0))
+		}
 	}
-	if len(names) > 0 {
-		return infeasible("no dispatch serves the load within the limits of %s", strings.Join(names, ", "))
+	for _, unit := range p.Units {
+		if len(unit.Offers) > 0 && inProof(perInjection[unit.Bus]) {
+			weight := perInjection[unit.Bus]
+			units.Add(math.Abs(weight), conflict.Unit(p.Network, &unit, "P", weight > 0))
+		}
 	}
+	if lines.IsEmpty() {
+		return s.explainBalance(weights[:len(s.reference)], inProof, s.demand(p))
+	}
+	return infeasible("no dispatch serves the load%s%s", lines.After(" within the limits of "), units.After("; and of "))
+}
 
+// explainBalance describes islands whose units cannot meet their load on any grid.
+func (s *dcSolver) explainBalance(weights []float64, inProof func(float64) bool, demand []float64) error {
 	var load, low, high float64
 	for bus, island := range s.of {
 		if inProof(weights[island]) {
@@ -74,7 +99,7 @@ func (s *dcSolver) checkBounded(p *schemas.NodalProblem, o *schemas.NodalOutcome
 	}
 	for i, line := range o.DCLines {
 		if math.Abs(line.Sent) >= farthest && line.ShadowPrice > faint {
-			return fmt.Errorf("unbounded: the cost falls without end as the flow on %s grows, so it needs a limit", s.name(len(s.wires)+i))
+			return fmt.Errorf("unbounded: the cost falls without end as the flow on DC line %d grows, so it needs a limit", s.DCLines[i].Row)
 		}
 	}
 	return nil

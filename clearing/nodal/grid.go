@@ -132,17 +132,6 @@ func (g *grid) eachLine(flow int, visit func(line int, sign float64)) {
 	}
 }
 
-// name names a flow in a message.
-func (g *grid) name(flow int) string {
-	if flow < len(g.wires) {
-		return g.BranchName(flow)
-	}
-	if flow < g.firstSection() {
-		return fmt.Sprintf("DC line %d", g.DCLines[flow-len(g.wires)].Row)
-	}
-	return "section " + g.sections[flow-g.firstSection()].Name
-}
-
 // demand returns what each bus draws whatever the dispatch.
 func (g *grid) demand(p *schemas.NodalProblem) []float64 {
 	demand := make([]float64, len(g.Buses))

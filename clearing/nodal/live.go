@@ -89,8 +89,8 @@ type liveGrid struct {
 	sections []schemas.SectionLimit
 	islands  *islands
 	// These give the index here of each part of the whole network, and of each offer
-	// of the latest problem.
-	buses, branches, dcLines, generators, offers places
+	// and unit of the latest problem.
+	buses, branches, dcLines, generators, offers, units places
 }
 
 // places holds where each item of a list has gone, or -1 if it was left out.
@@ -172,11 +172,16 @@ func (g *liveGrid) restrict(p *schemas.NodalProblem) *schemas.NodalProblem {
 	part.Load, _ = keep(p.Load, isLive)
 	part.ReactiveLoad, _ = keep(p.ReactiveLoad, isLive)
 	part.Offers, g.offers = keep(p.Offers, func(_ int, o *schemas.Offer) bool { return g.buses.move(&o.Bus) })
+	part.Units, g.units = keep(p.Units, func(_ int, u *schemas.Unit) bool {
+		u.Offers, _ = keep(u.Offers, func(_ int, offer *int) bool { return g.offers.move(offer) })
+		u.Generators, _ = keep(u.Generators, func(_ int, generator *int) bool { return g.generators.move(generator) })
+		return g.buses.move(&u.Bus)
+	})
 	return part
 }
 
 // extend turns the outcome of the part last restricted into that of the whole problem,
-// but for the generators, which only the AC model has.
+// but for the generators and the capability curves, which only the AC model has.
 func (g *liveGrid) extend(o *schemas.NodalOutcome, dead map[int]float64) {
 	o.Offers = restore(o.Offers, g.offers)
 	o.Buses = restore(o.Buses, g.buses)

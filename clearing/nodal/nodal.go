@@ -67,6 +67,7 @@ func (s *Solver) Solve(ctx context.Context, problem *schemas.NodalProblem) (*sch
 	s.live.extend(outcome, dead)
 	if s.model == schemas.NodalAC {
 		outcome.Generators = restore(outcome.Generators, s.live.generators)
+		outcome.Capabilities = restore(outcome.Capabilities, s.live.units)
 	}
 	addUp(problem, outcome)
 	return outcome, nil
@@ -96,8 +97,8 @@ func (s *Solver) solveLive(ctx context.Context, p *schemas.NodalProblem, o *sche
 }
 
 func hasSlope(p *schemas.NodalProblem) bool {
-	return slices.ContainsFunc(p.Offers, func(o schemas.Offer) bool { return o.Slope != 0 }) ||
-		slices.ContainsFunc(p.Network.DCLines, func(l schemas.DCLine) bool { return l.Slope != 0 })
+	return slices.ContainsFunc(p.Offers, func(o schemas.Offer) bool { return !o.IsLinear() }) ||
+		slices.ContainsFunc(p.Network.DCLines, func(l schemas.DCLine) bool { return !l.IsLinear() })
 }
 
 func newOutcome(p *schemas.NodalProblem) *schemas.NodalOutcome {

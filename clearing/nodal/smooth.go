@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/gridclear/gridclear/clearing/nodal/internal/conflict"
 	"github.com/gridclear/gridclear/internal/numeric/interior"
 	"github.com/gridclear/gridclear/internal/numeric/sparse"
 	"github.com/gridclear/gridclear/schemas"
@@ -15,7 +16,7 @@ import (
 // are in that unit, and must stay far below a cent, however small the currency.
 const mostMoney = 1e5
 
-// solveSmooth solves a problem with quadratic costs or with losses, by the
+// solveSmooth solves a problem with polynomial costs or with losses, by the
 // interior-point method. The linear program comes first: it takes little time, tells
 // the size of the prices, and without losses it settles whether there is a dispatch.
 func (s *dcSolver) solveSmooth(ctx context.Context, p *schemas.NodalProblem, lossy bool, o *schemas.NodalOutcome) error {
@@ -42,11 +43,13 @@ func (s *dcSolver) solveSmooth(ctx context.Context, p *schemas.NodalProblem, los
 		o.Offers[i] = max(offer.Min, min(offer.Max, found.X[m.firstOffer+i]*m.BaseMVA))
 	}
 	result := m.solution(found)
-	m.report(result, o)
 	if lossy {
+		m.report(result, o)
 		return m.reportLosses(result, o)
 	}
-	return nil
+	err = s.reprice(ctx, p, o.Offers, result)
+	m.report(result, o)
+	return err
 }
 
 // smooth is the dc or lossy model as a nonlinear program, in per unit.
@@ -133,14 +136,11 @@ func (m *smooth) program() *interior.Program {
 
 // eachCost visits the variables that have a cost, with that cost in the program's units.
 func (m *smooth) eachCost(visit func(variable int, cost schemas.Cost)) {
-	scaled := func(c schemas.Cost) schemas.Cost {
-		return schemas.Cost{Price: c.Price / m.priceUnit, Slope: c.Slope * m.BaseMVA / m.priceUnit}
-	}
 	for i := range m.DCLines {
-		visit(len(m.wires)+i, scaled(m.DCLines[i].Cost))
+		visit(len(m.wires)+i, m.DCLines[i].In(m.BaseMVA, m.priceUnit))
 	}
 	for i := range m.problem.Offers {
-		visit(m.firstOffer+i, scaled(m.problem.Offers[i].Cost))
+		visit(m.firstOffer+i, m.problem.Offers[i].In(m.BaseMVA, m.priceUnit))
 	}
 }
 
@@ -173,8 +173,8 @@ func (m *smooth) Gradients(x, gradient []float64, jacobian *sparse.Builder) {
 }
 
 // Hessian implements [interior.Functions].
-func (m *smooth) Hessian(_, y []float64, hessian *sparse.Builder) {
-	m.eachCost(func(j int, cost schemas.Cost) { hessian.Add(j, j, cost.Slope) })
+func (m *smooth) Hessian(x, y []float64, hessian *sparse.Builder) {
+	m.eachCost(func(j int, cost schemas.Cost) { hessian.Add(j, j, cost.Curvature(x[j])) })
 	for i, w := range m.wires {
 		hessian.Add(i, i, m.resistances[i]*(y[w.from]+y[w.to]))
 	}
@@ -207,7 +207,8 @@ func (m *smooth) solution(found *interior.Solution) *solution {
 	return result
 }
 
-// explain names the row that a failed solve left furthest from being met.
+// explain names the row that a failed solve left furthest from being met, and the limits
+// that hold it there.
 func (m *smooth) explain(failure *interior.Failure) error {
 	where := ""
 	off := schemas.Round(math.Abs(failure.Excess)*m.BaseMVA, 3)
@@ -221,8 +222,21 @@ func (m *smooth) explain(failure *interior.Failure) error {
 	case row >= 0:
 		where = fmt.Sprintf(": the balance of bus %d is off by %s MW", m.Buses[row].Number, off)
 	}
-	if failure.Infeasible {
-		return infeasible("no dispatch was found that serves the load and the losses%s", where)
+	if !failure.Infeasible {
+		return fmt.Errorf("the solve did not converge%s", where)
 	}
-	return fmt.Errorf("the solve did not converge%s", where)
+	var limits conflict.List
+	for _, bound := range failure.Variables {
+		if bound.Index < m.firstAngle {
+			limits.Add(bound.Weight, m.limitName(bound.Index, bound.Upper))
+		} else if bound.Index >= m.firstOffer {
+			limits.Add(bound.Weight, conflict.Offer(m.problem, bound.Index-m.firstOffer, bound.Upper))
+		}
+	}
+	for _, bound := range failure.Rows {
+		if bound.Index >= m.sectionRow(0) {
+			limits.Add(bound.Weight, m.limitName(m.firstSection()+bound.Index-m.sectionRow(0), bound.Upper))
+		}
+	}
+	return infeasible("no dispatch was found that serves the load and the losses%s%s", limits.After(" within the limits of "), where)
 }

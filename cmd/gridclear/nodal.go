@@ -17,6 +17,8 @@ import (
 	"github.com/gridclear/gridclear/ingest/folder"
 	"github.com/gridclear/gridclear/ingest/matpower"
 	"github.com/gridclear/gridclear/internal/codec/csvout"
+	"github.com/gridclear/gridclear/internal/codec/tablefile"
+	"github.com/gridclear/gridclear/internal/codec/tabular"
 	"github.com/gridclear/gridclear/internal/files/atomicfile"
 	"github.com/gridclear/gridclear/internal/files/input"
 	"github.com/gridclear/gridclear/schemas"
@@ -25,6 +27,17 @@ import (
 func init() { register(newNodal) }
 
 const nodalPricesFile, nodalLinesFile, caseSummaryFile = "nodal_prices.csv", "nodal_lines.csv", "summary.json"
+
+const dispatchTable = "dispatch"
+
+var dispatchColumns = []tabular.Column[locational.UnitDispatch]{
+	tabular.Integer("generator", func(u *locational.UnitDispatch) int { return u.Row }),
+	tabular.Text("node", func(u *locational.UnitDispatch) string { return u.Node }),
+	tabular.Float("mw", func(u *locational.UnitDispatch) float64 { return u.Output }),
+	tabular.Float("mvar", func(u *locational.UnitDispatch) float64 { return u.ReactiveOutput }),
+	tabular.Text("name", func(u *locational.UnitDispatch) string { return u.Name }).
+		OnlyIf(func(u *locational.UnitDispatch) bool { return u.Name != "" }),
+}
 
 type nodalFlags struct{ model, market, out string }
 
@@ -88,7 +101,8 @@ func (f *nodalFlags) read(path string) (*schemas.NodalProblem, schemas.NodalMode
 	if err != nil {
 		return nil, "", fmt.Errorf("%s: %w", f.market, err)
 	}
-	return problem, cmp.Or(schemas.NodalModel(f.model), rules.NodalModel), nil
+	model := cmp.Or(schemas.NodalModel(f.model), rules.NodalModel)
+	return problem, model, problem.Network.Suits(model)
 }
 
 func (f *nodalFlags) readRules() (schemas.Rules, error) {
@@ -131,7 +145,7 @@ func (f *nodalFlags) writeFailure(model schemas.NodalModel, cause error) error {
 	if f.out == "" {
 		return nil
 	}
-	if err := cmp.Or(f.remove(nodalPricesFile), f.remove(nodalLinesFile)); err != nil {
+	if err := cmp.Or(f.remove(nodalPricesFile), f.remove(nodalLinesFile), f.remove(dispatchTable+".csv")); err != nil {
 		return err
 	}
 	summary := caseSummary{Status: schemas.StatusFailed, Model: model, Error: cause.Error()}
@@ -141,7 +155,7 @@ func (f *nodalFlags) writeFailure(model schemas.NodalModel, cause error) error {
 	return f.writeSummary(summary)
 }
 
-// write writes the summary last, and only if both tables are there.
+// write writes the summary last, and only if all tables are there.
 func (f *nodalFlags) write(result *locational.Result) error {
 	if f.out == "" {
 		return nil
@@ -162,6 +176,7 @@ func (f *nodalFlags) write(result *locational.Result) error {
 				w.End()
 			}
 		}),
+		tablefile.Save(f.out, []string{"csv"}, tabular.NewTable(dispatchTable, dispatchColumns, result.Units)),
 	)
 	if err != nil {
 		return errors.Join(err, f.remove(caseSummaryFile))

@@ -24,6 +24,8 @@ type PowerFlow struct {
 	Flows []tracing.Flow
 
 	index map[string]int
+	// netLoad is the sum of the loads so far, the negative ones included.
+	netLoad float64
 }
 
 const (
@@ -94,7 +96,8 @@ func figure(t *table.Reader, columns []table.Column, column int) (float64, bool)
 	return number.Float(), true
 }
 
-// readNode reads a node, or a further generator of one that has been listed.
+// readNode reads a node, or a further generator of one that has been listed. A negative
+// load is generation at no cost.
 func (p *PowerFlow) readNode(t *table.Reader) error {
 	name := t.Text(nodeName)
 	load, _ := figure(t, nodeColumns, nodeLoad)
@@ -104,23 +107,22 @@ func (p *PowerFlow) readNode(t *table.Reader) error {
 	switch err := schemas.CheckName(name); {
 	case err != nil:
 		t.Fail("node %v", err)
-	case load < 0:
-		t.Fail("node %s has a negative load: list it as generation, with its price", name)
 	case generation < 0:
 		t.Fail("node %s has a negative generation: list it as load", name)
 	case generation > 0 && !priced:
 		t.Fail("node %s has generation, but no price for it", name)
 	case p.isTotal(name, load):
 		t.Fail("the row %s adds up the rows above it: remove it", name)
-	case listed && (generation == 0 || load > 0):
+	case listed && (load != 0 || generation == 0 && !priced):
 		t.Fail("node %s is listed twice: a further row may only add a generator", name)
 	}
 	if !listed {
 		index = len(p.Nodes)
 		p.index[name] = index
 		p.Names = append(p.Names, name)
-		p.Nodes = append(p.Nodes, tracing.Node{Load: load})
+		p.Nodes = append(p.Nodes, tracing.Node{Load: max(0, load), Generation: max(0, -load)})
 	}
+	p.netLoad += load
 	p.Nodes[index].Generation += generation
 	p.Nodes[index].Cost += generation * price
 	return t.Err()
@@ -132,10 +134,7 @@ func (p *PowerFlow) isTotal(name string, load float64) bool {
 		return false
 	}
 	const rounding = 0.5
-	for _, node := range p.Nodes {
-		load -= node.Load
-	}
-	return math.Abs(load) <= rounding
+	return math.Abs(load-p.netLoad) <= rounding
 }
 
 func (p *PowerFlow) readFlow(t *table.Reader) error {

@@ -33,11 +33,26 @@ func TestRead(t *testing.T) {
 	}
 }
 
+func TestIdleGeneratorsAndNegativeLoadsAreTraced(t *testing.T) {
+	for _, hill := range []string{"HILL,0,60,10\nHILL,0,0,25\n", "HILL,-10,50,12\n"} {
+		p, err := readText("node,load,generation,price\n"+hill+"TOWN,100,40,30\n", "from,to,flow\nHILL,TOWN,60\n")
+		if err != nil {
+			t.Fatal(err)
+		}
+		traced, err := tracing.Trace(p.Nodes, p.Flows)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := fmt.Sprintf("%.6f", traced.Prices); got != "[10.000000 18.000000]" {
+			t.Errorf("with %q the prices are %s", hill, got)
+		}
+	}
+}
+
 func TestBadTablesAreRefused(t *testing.T) {
 	for want, extra := range map[string][2]string{
 		"nodes.csv line 4: the row Total adds up":             {"Total,9,10,5\n"},
 		"nodes.csv line 4: node is missing":                   {",1,0,\n"},
-		"nodes.csv line 4: node C has a negative load":        {"C,-1,0,\n"},
 		"nodes.csv line 4: node C has a negative generation":  {"C,0,-1,3\n"},
 		"nodes.csv line 4: node C has generation, but no pri": {"C,0,1,\n"},
 		"nodes.csv line 4: node B is listed twice":            {"B,9,0,\n"},

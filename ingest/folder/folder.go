@@ -96,6 +96,9 @@ func (m *Market) readNetwork(files []input.File) error {
 	if err != nil {
 		return err
 	}
+	if err := network.Suits(m.setup.Rules.NodalModel); err != nil {
+		return err
+	}
 	if _, err := network.Limit(m.setup.Rules.Sections); err != nil {
 		return fmt.Errorf("%s does not fit the market's sections: %w", files[0].Path, err)
 	}

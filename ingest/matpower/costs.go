@@ -3,18 +3,14 @@ package matpower
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// roundingDip is how far, relatively, a slope may fall below the one before it and
-// still count as level. Cases print their points to a few decimals.
-const roundingDip = 1e-4
-
 // ParseProblem reads a case with its own loads and costs. The name is the file's,
-// for errors. The problem has no sections: [schemas.Network.Limit] makes them.
+// for errors. The problem's sections are the case's interfaces: [schemas.Network.Limit] adds
+// others. A fault that only some models mind is left to [schemas.Network.Suits].
 func ParseProblem(name string, text []byte) (*schemas.NodalProblem, error) {
 	f, err := readFile(name, text, slices.Concat(networkFields, []string{"gencost", "dclinecost"})...)
 	if err != nil {
@@ -27,17 +23,15 @@ func ParseProblem(name string, text []byte) (*schemas.NodalProblem, error) {
 	if err := c.countCosts(); err != nil {
 		return nil, err
 	}
-	p := &schemas.NodalProblem{Network: &c.network}
+	p := &schemas.NodalProblem{Network: &c.network, Sections: slices.Clone(c.network.Interfaces)}
 	for _, bus := range c.network.Buses {
 		p.Load = append(p.Load, bus.Load)
 		p.ReactiveLoad = append(p.ReactiveLoad, bus.ReactiveLoad)
 	}
 	for _, u := range c.units {
-		offers, err := c.offers(u)
-		if err = cmp.Or(err, c.readReactiveCost(u)); err != nil {
+		if err := c.addUnit(p, u); err != nil {
 			return nil, err
 		}
-		p.Offers = append(p.Offers, offers...)
 	}
 	if err := c.readDCLineCosts(); err != nil {
 		return nil, err
@@ -61,145 +55,87 @@ func (c *reader) countCosts() error {
 	return nil
 }
 
-// offers returns an offer for each piece of a unit's cost.
-func (c *reader) offers(u unit) ([]schemas.Offer, error) {
-	low, high := u.bounds(10, "Pmin", 9, "Pmax")
-	reactivePerMW := 0.0
-	if u.generator < 0 { // a dispatchable load keeps the power factor of its limits
-		reactivePerMW = cmp.Or(u.limit(5, "Qmin"), u.limit(4, "Qmax")) / low
-		if !(math.Abs(reactivePerMW) < maxFigure) {
-			reactivePerMW = 0
-		}
-	}
-	r := c.record("gencost", u.number-1)
-	r.subject = u.subject
-	offers := pieces(r, low, high)
-	for i := range offers {
-		offers[i].Bus = u.bus
-		offers[i].ReactivePerMW = reactivePerMW
-	}
-	return offers, cmp.Or(u.err, r.err)
-}
-
-// readReactiveCost reads from the second half of mpc.gencost, if it has one.
-func (c *reader) readReactiveCost(u unit) error {
-	index := len(c.fields["gen"]) + u.number - 1
-	if index >= len(c.fields["gencost"]) || u.generator < 0 {
+// addUnit adds a unit to the problem, with an offer for each piece of its cost.
+func (c *reader) addUnit(p *schemas.NodalProblem, u unit) error {
+	added := schemas.Unit{Row: u.number, Name: c.unitName(u.record), Bus: u.bus}
+	if !u.inService {
+		p.Units = append(p.Units, added)
 		return nil
 	}
-	r := c.record("gencost", index)
-	g := &c.network.Generators[u.generator]
-	r.subject = func() string { return "the reactive power of " + u.subject() }
-	g.Cost = onePiece(r, g.MinReactive, g.MaxReactive)
-	return r.err
+	low, high := u.bounds(10, "Pmin", 9, "Pmax")
+	r := c.record("gencost", u.number-1)
+	r.subject = u.subject
+	for _, offer := range pieces(r, low, high) {
+		offer.Bus = u.bus
+		offer.ReactivePerMW = u.reactivePerMW
+		added.Offers = append(added.Offers, len(p.Offers))
+		p.Offers = append(p.Offers, offer)
+	}
+	if u.generator != none {
+		added.Generators = []int{u.generator}
+	}
+	c.readFor(acOnly, u.record, func(r *record) { added.Capability = capability(r) })
+	if index := len(c.fields["gen"]) + u.number - 1; index < len(c.fields["gencost"]) {
+		c.readFor(acOnly, c.record("gencost", index), func(r *record) {
+			r.subject = func() string { return "the reactive power of " + u.subject() }
+			c.readReactiveCost(r, &added, p.Offers)
+		})
+	}
+	p.Units = append(p.Units, added)
+	return cmp.Or(u.err, r.err)
 }
 
+// readReactiveCost reads a row of the second half of mpc.gencost. The unit's generator
+// takes the first piece, and each further one is a new generator.
+func (c *reader) readReactiveCost(r *record, u *schemas.Unit, offers []schemas.Offer) {
+	if u.Generators == nil {
+		var low, high float64
+		for _, i := range u.Offers {
+			reactive := offers[i].Min * offers[i].ReactivePerMW
+			low += min(0, reactive)
+			high += max(0, reactive)
+		}
+		if slices.ContainsFunc(pieces(r, low, high), func(piece schemas.Offer) bool { return piece.Cost != schemas.Cost{} }) {
+			r.fail("has a cost, but follows the active power of a dispatchable load: add it to the cost of that")
+		}
+		return
+	}
+	whole := c.network.Generators[u.Generators[0]]
+	parts := pieces(r, whole.MinReactive, whole.MaxReactive)
+	if r.err != nil {
+		return
+	}
+	for i, piece := range parts {
+		g := schemas.Generator{Bus: u.Bus, MinReactive: piece.Min, MaxReactive: piece.Max, Cost: piece.Cost}
+		if i == 0 {
+			c.network.Generators[u.Generators[0]] = g
+			continue
+		}
+		u.Generators = append(u.Generators, len(c.network.Generators))
+		c.network.Generators = append(c.network.Generators, g)
+	}
+}
+
+// readDCLineCosts replaces each DC line by one for each piece of its cost.
 func (c *reader) readDCLineCosts() error {
 	if len(c.fields["dclinecost"]) == 0 {
 		return nil
 	}
-	for i := range c.network.DCLines {
-		line := &c.network.DCLines[i]
+	var lines []schemas.DCLine
+	for _, line := range c.network.DCLines {
 		r := c.record("dclinecost", line.Row-1)
-		line.Cost = onePiece(r, line.Min, line.Max)
+		for _, piece := range pieces(r, line.Min, line.Max) {
+			line.Min = piece.Min
+			line.Max = piece.Max
+			line.Cost = piece.Cost
+			lines = append(lines, line)
+			line.Continues = true
+			line.FixedLoss = 0
+		}
 		if r.err != nil {
 			return r.err
 		}
 	}
+	c.network.DCLines = lines
 	return nil
-}
-
-func onePiece(r *record, low, high float64) schemas.Cost {
-	offers := pieces(r, low, high)
-	if len(offers) != 1 {
-		r.fail("has a cost of several pieces, which only a unit's active power may have")
-		return schemas.Cost{}
-	}
-	return offers[0].Cost
-}
-
-// pieces reads a row of costs for an output between low and high. The row may be
-// padded, or shorter than its neighbours.
-func pieces(r *record, low, high float64) []schemas.Offer {
-	const piecewise, polynomial, first = 1, 2, 5
-	model := r.whole(1, "its cost model")
-	count := r.whole(4, "its number of cost terms")
-	if model == piecewise {
-		count *= 2
-	}
-	switch {
-	case model != piecewise && model != polynomial:
-		r.fail("has cost model %d, which is not 1 (piecewise linear) or 2 (polynomial)", model)
-	case len(r.cells) < first-1+count:
-		r.fail("has a cost row of %d columns, and needs %d", len(r.cells), first-1+count)
-	case model == piecewise && count < 4:
-		r.fail("has a piecewise-linear cost with fewer than two points")
-	}
-	if r.err != nil {
-		return nil
-	}
-	terms := make([]float64, count)
-	for i := range terms {
-		terms[i] = r.figure(first+i, "a cost term")
-	}
-	if model == polynomial {
-		return []schemas.Offer{{Min: low, Max: high, Cost: quadratic(r, terms)}}
-	}
-	return segments(r, terms, low, high)
-}
-
-// quadratic reads coefficients that run from the highest power down.
-func quadratic(r *record, terms []float64) schemas.Cost {
-	slices.Reverse(terms)
-	terms = append(terms, 0, 0, 0)
-	if slices.ContainsFunc(terms[3:], func(term float64) bool { return term != 0 }) {
-		r.fail("has a cost of a degree above 2: give a quadratic or a piecewise-linear one")
-	}
-	if terms[2] < 0 {
-		r.fail("has a cost that is not convex: its quadratic term is %g", terms[2])
-	}
-	return schemas.Cost{Fixed: terms[0], Price: terms[1], Slope: 2 * terms[2]}
-}
-
-// segments reads pairs of output and cost. The first and last segments run on beyond
-// their points. The offer that holds the output nearest to zero starts from there;
-// the others add to it, upward as supply or downward as demand.
-func segments(r *record, points []float64, low, high float64) (offers []schemas.Offer) {
-	origin := max(low, min(high, 0))
-	last := len(points) - 4
-	before := math.Inf(-1)
-	anchored := false
-	for i := 0; i <= last; i += 2 {
-		from := points[i]
-		to := points[i+2]
-		slope := (points[i+3] - points[i+1]) / (to - from)
-		if to <= from || math.Abs(slope) > maxFigure {
-			r.fail("has cost points whose outputs do not rise: %g, then %g", from, to)
-		} else if slope < before-roundingDip*math.Abs(before) {
-			r.fail("has a cost that is not convex: its slope falls from %.6g to %.6g at %g MW", before, slope, from)
-		}
-		before = max(before, slope)
-		offer := schemas.Offer{Min: max(low, from), Max: min(high, to), Cost: schemas.Cost{Price: before}}
-		if i == 0 {
-			offer.Min = low
-		}
-		if i == last {
-			offer.Max = high
-		}
-		switch {
-		case !anchored && offer.Min <= origin && origin <= offer.Max && (origin < offer.Max || origin == high):
-			offer.Fixed = points[i+1] + slope*(origin-from) - offer.Price*origin
-			anchored = true
-		case offer.Min >= offer.Max:
-			continue
-		case anchored:
-			offer.Max -= offer.Min
-			offer.Min = 0
-		default:
-			offer.Min = offer.Min - offer.Max
-			offer.Max = 0
-		}
-		offers = append(offers, offer)
-	}
-	return offers
 }

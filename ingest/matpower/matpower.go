@@ -5,14 +5,16 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/gridclear/gridclear/schemas"
 )
 
-var networkFields = []string{"baseMVA", "bus", "gen", "branch", "dcline"}
+var networkFields = []string{"baseMVA", "bus", "gen", "branch", "dcline", "if.map", "if.lims"}
 
 // Parse reads a market's network. It does not look at costs or at the units' active
-// limits, and the case need not have units. The name is the file's, for errors.
+// limits, and the case need not have units. The name is the file's, for errors. A
+// fault that only some models mind is left to [schemas.Network.Suits].
 func Parse(name string, text []byte) (*schemas.Network, error) {
 	f, err := readFile(name, text, networkFields...)
 	if err != nil {
@@ -35,12 +37,23 @@ type reader struct {
 	units    []unit
 }
 
-// A unit is a row of mpc.gen that is in service.
-type unit struct {
-	*record
-	bus int
-	// generator is its place in the network's generators, or -1 for a dispatchable load.
-	generator int
+// The models that use a figure.
+var (
+	acOnly     = []schemas.NodalModel{schemas.NodalAC}
+	withLosses = []schemas.NodalModel{schemas.NodalLossy, schemas.NodalAC}
+	linearised = []schemas.NodalModel{schemas.NodalDC, schemas.NodalLossy}
+)
+
+// readFor reads cells that only some models use. A fault in them is kept for those models,
+// of which each reports its first.
+func (c *reader) readFor(models []schemas.NodalModel, r *record, read func(*record)) {
+	apart := *r
+	apart.err = nil
+	read(&apart)
+	known := func(fault schemas.ModelFault) bool { return slices.Equal(fault.Models, models) }
+	if apart.err != nil && !slices.ContainsFunc(c.network.Faults, known) {
+		c.network.Faults = append(c.network.Faults, schemas.ModelFault{Models: slices.Clone(models), Cause: apart.err.Error()})
+	}
 }
 
 // The types of bus that matter here.
@@ -61,7 +74,7 @@ func (c *reader) read() error {
 	if err := c.each("bus", c.readBus); err != nil {
 		return err
 	}
-	return cmp.Or(c.each("gen", c.readUnit), c.each("branch", c.readBranch), c.each("dcline", c.readDCLine))
+	return cmp.Or(c.each("gen", c.readUnit), c.each("branch", c.readBranch), c.each("dcline", c.readDCLine), c.readInterfaces())
 }
 
 func (c *reader) readBus(r *record) {
@@ -79,10 +92,16 @@ func (c *reader) readBus(r *record) {
 	bus.MaxVoltage = 1
 	if kind != isolatedBus {
 		bus.Load = r.figure(3, "Pd")
-		bus.ReactiveLoad = r.figure(4, "Qd")
 		bus.Conductance = r.figure(5, "Gs")
-		bus.Susceptance = r.figure(6, "Bs")
-		bus.MinVoltage, bus.MaxVoltage = r.bounds(13, "Vmin", 12, "Vmax")
+		c.readFor(acOnly, r, func(r *record) {
+			bus.ReactiveLoad = r.figure(4, "Qd")
+			bus.Susceptance = r.figure(6, "Bs")
+			bus.MinVoltage, bus.MaxVoltage = r.bounds(13, "Vmin", 12, "Vmax")
+		})
+		if voltage := r.cells[7]; voltage > 0 && voltage+math.Abs(r.cells[8]) < maxFigure {
+			bus.Voltage = voltage
+			bus.Angle = r.cells[8]
+		}
 	}
 	c.index[bus.Number] = len(c.network.Buses)
 	c.network.Buses = append(c.network.Buses, bus)
@@ -97,29 +116,6 @@ func (c *reader) bus(r *record, column int) int {
 		r.fail("names bus %d, which mpc.bus lacks", number)
 	}
 	return index
-}
-
-func (c *reader) readUnit(r *record) {
-	r.subject = func() string {
-		if len(c.unitNames) == len(c.fields["gen"]) {
-			return fmt.Sprintf("unit %d (%.40q, at bus %.0f)", r.number, c.unitNames[r.number-1], r.cells[0])
-		}
-		return fmt.Sprintf("unit %d (at bus %.0f)", r.number, r.cells[0])
-	}
-	u := unit{record: r, bus: c.bus(r, 1), generator: -1}
-	if r.figure(8, "its status") <= 0 || c.isolated[u.bus] {
-		return
-	}
-	if dispatchableLoad := r.cells[9] < 0 && r.cells[8] == 0; !dispatchableLoad {
-		u.generator = len(c.network.Generators)
-		c.addGenerator(r, u.bus, 5, 4)
-	}
-	c.units = append(c.units, u)
-}
-
-func (c *reader) addGenerator(r *record, bus, minColumn, maxColumn int) {
-	low, high := r.bounds(minColumn, "Qmin", maxColumn, "Qmax")
-	c.network.Generators = append(c.network.Generators, schemas.Generator{Bus: bus, MinReactive: low, MaxReactive: high})
 }
 
 // ends returns the buses of a branch or a DC line, and whether it is in service.
@@ -143,23 +139,40 @@ func (c *reader) readBranch(r *record) {
 		return
 	}
 	b := schemas.Branch{
-		Row: r.number, From: from, To: to,
-		Resistance: r.figure(3, "r"), Reactance: r.figure(4, "x"), Charging: r.figure(5, "b"),
+		Row: r.number, From: from, To: to, Reactance: r.figure(4, "x"),
 		Rating: cmp.Or(r.limit(6, "rateA"), math.Inf(1)), Tap: cmp.Or(r.figure(9, "its tap ratio"), 1), Shift: r.figure(10, "its shift"),
 	}
+	c.readFor(withLosses, r, func(r *record) { b.Resistance = r.figure(3, "r") })
+	c.readFor(acOnly, r, func(r *record) { b.Charging = r.figure(5, "b") })
+	const zeroReactance = "has zero reactance: give it a small one, or merge its buses"
 	switch {
-	case math.Abs(b.Reactance) < 1/maxFigure:
-		r.fail("has zero reactance: give it a small one, or merge its buses")
+	case math.Hypot(b.Resistance, b.Reactance) < 1/maxFigure:
+		r.fail(zeroReactance)
 	case b.Rating < 0:
 		r.fail("has a negative rateA of %g: 0 is no limit", b.Rating)
 	case b.Tap < 1/maxFigure:
 		r.fail("has a tap ratio of %g, which must be positive, or 0 for a line", b.Tap)
+	case math.Abs(b.Reactance) < 1/maxFigure:
+		c.readFor(linearised, r, func(r *record) { r.fail(zeroReactance + ", or use the ac model") })
 	}
 	if solvedVersion1 := c.structure == "" && len(r.cells) > 13; solvedVersion1 {
 		r.cells = r.cells[:11] // it has flows where version 2 has angle limits
 	}
 	b.MinAngle, b.MaxAngle = angleLimits(r)
+	unwind(&b)
 	c.network.Branches = append(c.network.Branches, b)
+}
+
+// unwind takes whole turns out of a shift, so that 330° is −30°. Angle limits that were
+// written around the one, and exclude the other, move with it.
+func unwind(b *schemas.Branch) {
+	allows := func(angle float64) bool { return b.MinAngle <= angle && angle <= b.MaxAngle }
+	shift := math.Remainder(b.Shift, 360)
+	if allows(b.Shift) && !allows(shift) {
+		b.MinAngle += shift - b.Shift
+		b.MaxAngle += shift - b.Shift
+	}
+	b.Shift = shift
 }
 
 // angleLimits reads a full turn or more as no limit, and so two zeros.

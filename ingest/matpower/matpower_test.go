@@ -69,8 +69,8 @@ func TestParseProblem(t *testing.T) {
 		Network: &schemas.Network{
 			BaseMVA: 100,
 			Buses: []schemas.Bus{
-				{Number: 70, Reference: true, MinVoltage: 0.9, MaxVoltage: 1.1},
-				{Number: 5, Load: -10, ReactiveLoad: 2, Conductance: 3, Susceptance: 4, MinVoltage: 0.95, MaxVoltage: 1.05},
+				{Number: 70, Reference: true, MinVoltage: 0.9, MaxVoltage: 1.1, Voltage: 1.02},
+				{Number: 5, Load: -10, ReactiveLoad: 2, Conductance: 3, Susceptance: 4, MinVoltage: 0.95, MaxVoltage: 1.05, Voltage: 1, Angle: -2},
 				{Number: 900, MinVoltage: 1, MaxVoltage: 1},
 			},
 			Branches: []schemas.Branch{
@@ -85,6 +85,7 @@ func TestParseProblem(t *testing.T) {
 		},
 		Load: []float64{0, -10, 0}, ReactiveLoad: []float64{0, 2, 0},
 		Offers: []schemas.Offer{{Bus: 0, Min: 20, Max: 200, Cost: schemas.Cost{Fixed: 7, Price: 10, Slope: 1}}},
+		Units:  []schemas.Unit{{Row: 1, Offers: []int{0}, Generators: []int{0}}, {Row: 2, Bus: 1}, {Row: 3, Bus: 2}},
 	}
 	if got := parsed(t, []byte(small)); !reflect.DeepEqual(got, want) {
 		t.Errorf("got  %+v %+v\nwant %+v %+v", got, got.Network, want, want.Network)
@@ -134,18 +135,18 @@ func TestFlowsInVersion1AreNotAngleLimits(t *testing.T) {
 
 func TestCosts(t *testing.T) {
 	for name, c := range map[string]struct{ limits, cost, want string }{
-		"linear":              {"200 20", "2 0 0 2 10 7", "[{0 20 200 {7 10 0} 0}]"},
-		"none":                {"200 20", "2 0 0 0", "[{0 20 200 {0 0 0} 0}]"},
-		"pieces":              {"200 20", "1 0 0 3 20 500 100 1300 200 3300", "[{0 20 100 {300 10 0} 0} {0 0 100 {0 20 0} 0}]"},
-		"pieces that run on":  {"Inf 0", "1 0 0 3 20 500 100 1300 200 3300", "[{0 0 100 {300 10 0} 0} {0 0 +Inf {0 20 0} 0}]"},
-		"pieces that are cut": {"150 100", "1 0 0 4 20 500 100 1300 200 3300 300 9000", "[{0 100 150 {-700 20 0} 0}]"},
-		"a fixed output":      {"100 100", "1 0 0 3 20 500 100 1300 200 3300", "[{0 100 100 {300 10 0} 0}]"},
-		"a dip by rounding":   {"2 0", "1 0 0 3 0 0 1 16 2 31.999", "[{0 0 1 {0 16 0} 0} {0 0 1 {0 16 0} 0}]"},
-		"storage":             {"10 -10", "1 0 0 3 -10 -50 0 0 10 80", "[{0 -10 0 {0 5 0} 0} {0 0 10 {0 8 0} 0}]"},
-		"a dispatchable load": {"0 -60", "1 0 0 3 -60 -900 -30 -300 0 600", "[{0 -30 0 {0 20 0} 0.5} {0 -30 0 {600 30 0} 0.5}]"},
+		"linear":              {"200 20", "2 0 0 2 10 7", "[{0 20 200 {7 10 0 <nil>} 0}]"},
+		"none":                {"200 20", "2 0 0 0", "[{0 20 200 {0 0 0 <nil>} 0}]"},
+		"pieces":              {"200 20", "1 0 0 3 20 500 100 1300 200 3300", "[{0 20 100 {300 10 0 <nil>} 0} {0 0 100 {0 20 0 <nil>} 0}]"},
+		"pieces that run on":  {"Inf 0", "1 0 0 3 20 500 100 1300 200 3300", "[{0 0 100 {300 10 0 <nil>} 0} {0 0 +Inf {0 20 0 <nil>} 0}]"},
+		"pieces that are cut": {"150 100", "1 0 0 4 20 500 100 1300 200 3300 300 9000", "[{0 100 150 {-700 20 0 <nil>} 0}]"},
+		"a fixed output":      {"100 100", "1 0 0 3 20 500 100 1300 200 3300", "[{0 100 100 {300 10 0 <nil>} 0}]"},
+		"a dip by rounding":   {"2 0", "1 0 0 3 0 0 1 16.01 2 32.01", "[{0 0 2 {0 16.005 0 <nil>} 0}]"},
+		"storage":             {"10 -10", "1 0 0 3 -10 -50 0 0 10 80", "[{0 -10 0 {0 5 0 <nil>} 0} {0 0 10 {0 8 0 <nil>} 0}]"},
+		"a dispatchable load": {"0 -60", "1 0 0 3 -60 -900 -30 -300 0 600", "[{0 -30 0 {0 20 0 <nil>} 0.5} {0 -30 0 {600 30 0 <nil>} 0.5}]"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			if got := fmt.Sprint(parsed(t, edited(t, "200 20", c.limits, "2 0 0 3 0.5 10 7", c.cost)).Offers); got != c.want {
+			if got := fmt.Sprint(parsed(t, edited(t, "Inf -30", "0 -30", "200 20", c.limits, "2 0 0 3 0.5 10 7", c.cost)).Offers); got != c.want {
 				t.Errorf("got %s, want %s", got, c.want)
 			}
 		})
@@ -154,7 +155,7 @@ func TestCosts(t *testing.T) {
 
 func TestReactiveAndDCLineCosts(t *testing.T) {
 	network := parsed(t, edited(t, "2 0 0 1 0;", "2 0 0 1 0; 2 0 0 3 2 0 0; 0; 0]; mpc.dclinecost = [2 0 0 2 7.5 0")).Network
-	if got := fmt.Sprint(network.Generators[0].Cost, network.DCLines[0].Cost); got != "{0 0 4} {0 7.5 0}" {
+	if got := fmt.Sprint(network.Generators[0].Cost, network.DCLines[0].Cost); got != "{0 0 4 <nil>} {0 7.5 0 <nil>}" {
 		t.Errorf("got %s", got)
 	}
 }
@@ -175,7 +176,7 @@ func TestBadNetworksAreRefused(t *testing.T) {
 		"line 10: unit 1 (at bus 71) names bus 71, which mpc.bus lacks":     {"70 0 0 Inf", "71 0 0 Inf"},
 		"line 15: branch 1 (70-6) names bus 6":                              {"70 5 0.01", "70 6 0.01"},
 		"line 15: branch 1 (70-70) joins a bus to itself":                   {"70 5 0.01", "70 70 0.01"},
-		"line 15: branch 1 (70-5) has zero reactance":                       {"-0.1", "0"},
+		"line 15: branch 1 (70-5) has zero reactance":                       {"0.01 -0.1", "0 0"},
 		"line 16: branch 2 (5-70) has a negative rateA":                     {"80 0 0 1.05", "-80 0 0 1.05"},
 		"line 16: branch 2 (5-70) has a tap ratio of -1":                    {"1.05 3", "-1 3"},
 		"line 26: DC line 1 (70-5) has Pmin 90 and Pmax 60":                 {"-40 60", "90 60"},
@@ -193,19 +194,19 @@ func TestBadCostsAreRefusedOnlyWhereTheyCount(t *testing.T) {
 	const cost = "2 0 0 3 0.5 10 7"
 	for want, edit := range map[string][]string{
 		"line 21: unit 1 (at bus 70) has a cost that is not convex: its quadratic term is -0.5": {cost, "2 0 0 3 -0.5 10 7"},
-		"not convex: its slope falls from 16 to 15.99 at 1 MW":                                  {cost, "1 0 0 3 0 0 1 16 2 31.99"},
-		`unit 1 ("Coal A", at bus 70) has a cost of a degree above 2`: {
-			cost, "2 0 0 4 1 0.5 10 7", "mpc.dcline", "mpc.gen_name = {'Coal A', 'x'; 'B' 'y'\n'C'};\nmpc.dcline"},
-		"outputs do not rise: 5, then 5":                       {cost, "1 0 0 2 5 0 5 16"},
-		"fewer than two points":                                {cost, "1 0 0 1 5 0"},
-		"has a cost row of 6 columns, and needs 7":             {cost, "2 0 0 3 0.5 10"},
-		"has cost model 3":                                     {cost, "3 0 0 3 0.5 10 7"},
-		`"cheap" is not a number`:                              {cost, "cheap"},
-		"mpc.gencost has 2 rows for the 3 units":               {cost, ""},
-		"has no mpc.gencost":                                   {"mpc.gencost", "mpc.other"},
-		"has no mpc.gen:":                                      {"mpc.gen ", "mpc.other "},
-		"has Pmin 300 and Pmax 200":                            {"200 20", "200 300"},
-		"row 1 of mpc.dclinecost has a cost of several pieces": {"mpc.dcline", "mpc.dclinecost = [1 0 0 3 0 0 1 1 2 3];\nmpc.dcline"},
+		"not convex: its slope falls from 16 to 15.95 at 1 MW":                                  {cost, "1 0 0 3 0 0 1 16 2 31.95"},
+		`unit 1 ("Coal A", at bus 70) has a cost that is not convex: its marginal cost falls`: {
+			cost, "2 0 0 4 -1 0.5 10 7", "mpc.dcline", "mpc.gen_name = {'Coal A', 'x'; 'B' 'y'\n'C'};\nmpc.dcline"},
+		"outputs do not rise: 5, then 5":                        {cost, "1 0 0 2 5 0 5 16"},
+		"fewer than two points":                                 {cost, "1 0 0 1 5 0"},
+		"has a cost row of 6 columns, and needs 7":              {cost, "2 0 0 3 0.5 10"},
+		"has cost model 3":                                      {cost, "3 0 0 3 0.5 10 7"},
+		`"cheap" is not a number`:                               {cost, "cheap"},
+		"mpc.gencost has 2 rows for the 3 units":                {cost, ""},
+		"has no mpc.gencost":                                    {"mpc.gencost", "mpc.other"},
+		"has no mpc.gen:":                                       {"mpc.gen ", "mpc.other "},
+		"has Pmin 300 and Pmax 200":                             {"200 20", "200 300"},
+		"row 1 of mpc.dclinecost has a cost that is not convex": {"mpc.dcline", "mpc.dclinecost = [1 0 0 3 0 0 1 2 2 3];\nmpc.dcline"},
 	} {
 		text := edited(t, edit...)
 		if _, err := ParseProblem("case.m", text); err == nil || !strings.Contains(err.Error(), want) {
@@ -234,7 +235,7 @@ func FuzzParseProblem(f *testing.F) {
 			}
 		}
 		for _, o := range p.Offers {
-			if !(o.Min <= o.Max && o.Slope >= 0) || math.IsNaN(o.At(0)+o.ReactivePerMW) {
+			if !(o.Min <= o.Max && (o.Slope >= 0 || o.Higher != nil)) || math.IsNaN(o.At(0)+o.ReactivePerMW) {
 				t.Errorf("bad offer %+v", o)
 			}
 		}

@@ -9,8 +9,8 @@ import (
 // maxFigure bounds a case's finite figures, so that no product of them overflows.
 const maxFigure = 1e15
 
-// A record is a row being read. It keeps its first fault. Columns count from 1, as
-// in MATPOWER's manual.
+// A record is a row being read. It keeps its first fault, and reads a faulty cell as 0.
+// Columns count from 1, as in MATPOWER's manual.
 type record struct {
 	row
 	file *file
@@ -22,7 +22,9 @@ type record struct {
 }
 
 // widths holds the numbers of columns that MATPOWER writes, from the least up.
-var widths = map[string][]int{"bus": {13, 17}, "gen": {10, 21, 25}, "branch": {11, 13, 17, 21}, "dcline": {17, 23}}
+var widths = map[string][]int{
+	"bus": {13, 17}, "gen": {10, 21, 25}, "branch": {11, 13, 17, 21}, "dcline": {17, 23}, "if.map": {2}, "if.lims": {3},
+}
 
 // each calls read for the rows of a table until one has a fault. Rows may differ in
 // width only as MATPOWER's own do, since a cell too few or too many shifts the others.
@@ -67,6 +69,7 @@ func (r *record) limit(column int, name string) float64 {
 	value := r.cells[column-1]
 	if math.IsNaN(value) {
 		r.fail("has NaN for %s", name)
+		return 0
 	}
 	if math.Abs(value) > maxFigure {
 		return math.Copysign(math.Inf(1), value)
@@ -79,6 +82,7 @@ func (r *record) figure(column int, name string) float64 {
 	value := r.limit(column, name)
 	if math.IsInf(value, 0) {
 		r.fail("has %g for %s, which must be finite", r.cells[column-1], name)
+		return 0
 	}
 	return value
 }
@@ -89,6 +93,7 @@ func (r *record) bounds(lowColumn int, lowName string, highColumn int, highName 
 	high = r.limit(highColumn, highName)
 	if low > high || math.IsInf(low, 1) || math.IsInf(high, -1) {
 		r.fail("has %s %g and %s %g, which leave no range", lowName, low, highName, high)
+		return 0, 0
 	}
 	return low, high
 }
@@ -96,7 +101,7 @@ func (r *record) bounds(lowColumn int, lowName string, highColumn int, highName 
 // whole returns a cell that must be a whole number, and not negative.
 func (r *record) whole(column int, name string) int {
 	value := r.figure(column, name)
-	if value < 0 || value != math.Trunc(value) || math.IsInf(value, 0) {
+	if value < 0 || value != math.Trunc(value) {
 		r.fail("has %g for %s, which must be a whole number and not negative", value, name)
 		return 0
 	}

@@ -126,7 +126,8 @@ func (n *nodalResult) checkGenerators() error {
 	for i, g := range n.Network.Generators {
 		bus := n.outcome.Buses[g.Bus]
 		output := n.outcome.Generators[i]
-		gain := bus.ReactivePrice - g.Price - g.Slope*output
+		_, marginal := costAt(g.Cost, output)
+		gain := bus.ReactivePrice - marginal - n.generatorTolls[i]
 		if !bus.Dead && (choice{output, g.MinReactive, g.MaxReactive}).check(gain, bus.Price) != nil {
 			return fmt.Errorf("a generator at bus %d gives %g MVAr, which is beyond its limits or does not agree with the reactive price",
 				n.number(g.Bus), output)

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -110,7 +111,7 @@ func (n *nodalResult) addPulls(pulls []pull, index int, tolls [2]float64) {
 		}
 		return sum
 	}
-	perRadian := c.base / math.Abs(c.Reactance*c.Tap)
+	perRadian := c.base / math.Abs(cmp.Or(c.Reactance, c.Resistance)*c.Tap)
 	allowed := c.base / math.Hypot(c.Resistance, c.Reactance) * (nodalPrice + nodalShare*size)
 	if binding.count > 1 && shadowPrice > 0 || math.IsNaN(tolls[0]+tolls[1]) {
 		allowed = math.Inf(1)

@@ -28,7 +28,10 @@ func Nodal(model schemas.NodalModel, problem *schemas.NodalProblem, outcome *sch
 	if !sameShape(problem, outcome) {
 		return errors.New("the outcome does not have the problem's shape")
 	}
-	n := &nodalResult{model, problem, outcome}
+	n := &nodalResult{model: model, NodalProblem: problem, outcome: outcome}
+	if err := n.checkCapabilities(); err != nil {
+		return err
+	}
 	if err := cmp.Or(n.checkBalance(), n.checkParts(), n.checkOffers(), n.checkSections(), n.checkDCLines(), n.checkTotals()); err != nil {
 		return err
 	}
@@ -52,6 +55,23 @@ type nodalResult struct {
 	model schemas.NodalModel
 	*schemas.NodalProblem
 	outcome *schemas.NodalOutcome
+	// offerTolls and generatorTolls hold what the capability curves charge for a MW of an
+	// offer, and for a MVAr of a generator.
+	offerTolls, generatorTolls []float64
+}
+
+// costAt returns a cost and its slope at an output, term by term.
+func costAt(c schemas.Cost, x float64) (cost, marginal float64) {
+	cost = c.Fixed + c.Price*x + c.Slope*x*x/2
+	marginal = c.Price + c.Slope*x
+	if c.Higher != nil {
+		for i, term := range *c.Higher {
+			power := float64(3 + i)
+			cost += term * math.Pow(x, power)
+			marginal += term * power * math.Pow(x, power-1)
+		}
+	}
+	return cost, marginal
 }
 
 // agree is false if either figure is NaN.
@@ -150,7 +170,8 @@ func (n *nodalResult) checkOffers() error {
 	for i, offer := range n.Offers {
 		bus := n.outcome.Buses[offer.Bus]
 		output := n.outcome.Offers[i]
-		gain := bus.Price - offer.Price - offer.Slope*output
+		_, marginal := costAt(offer.Cost, output)
+		gain := bus.Price - marginal - n.offerTolls[i]
 		if n.model == schemas.NodalAC && !bus.Dead {
 			gain += offer.ReactivePerMW * bus.ReactivePrice
 		}
@@ -228,7 +249,8 @@ func (n *nodalResult) checkDCLines() error {
 		if !agree(carried.Sent-carried.Received, line.FixedLoss+line.LossRate*carried.Sent, nodalPower) {
 			return fmt.Errorf("DC line %d sends %g MW and delivers %g, against its losses", line.Row, carried.Sent, carried.Received)
 		}
-		gain := to.Price*(1-line.LossRate) - from.Price - line.Price - line.Slope*carried.Sent - tolls[i]
+		_, marginal := costAt(line.Cost, carried.Sent)
+		gain := to.Price*(1-line.LossRate) - from.Price - marginal - tolls[i]
 		if math.IsNaN(tolls[i]) {
 			gain = 0
 		}
@@ -241,7 +263,10 @@ func (n *nodalResult) checkDCLines() error {
 
 func (n *nodalResult) checkTotals() error {
 	var cost, losses float64
-	add := func(c schemas.Cost, x float64) { cost += c.Fixed + c.Price*x + c.Slope*x*x/2 }
+	add := func(c schemas.Cost, x float64) {
+		part, _ := costAt(c, x)
+		cost += part
+	}
 	for i, output := range n.outcome.Offers {
 		add(n.Offers[i].Cost, output)
 	}

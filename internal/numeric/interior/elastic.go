@@ -16,8 +16,16 @@ import (
 // where it is; a much higher one only makes it harder to reach.
 var penalties = [...]float64{1e2, 1e5}
 
-// rowTolerance is the violation of a row that a rough solve cannot tell from none.
-const rowTolerance = 1e-6
+const (
+	// rowTolerance is the violation of a row that counts as none.
+	rowTolerance = 1e-6
+	// clearViolation is the least that shows a program to be infeasible. A rough solve may
+	// stop with residuals of a tenth of it, so anything less is left to a fine one.
+	clearViolation = 1e-4
+	// leastWeight is that of a bound in a conflict. The objective alone gives a bound up to
+	// about 1/penalty.
+	leastWeight = 0.02
+)
 
 // elastic lets each row of a program leave its range, at a penalty. It adds a pair
 // of variables to each row, which lower and raise it:
@@ -66,7 +74,7 @@ func solveElastic(ctx context.Context, p *Program, iterations int) (*Solution, e
 		e.penalty = penalty * steepest
 		s := newSolver(&relaxed)
 		err := s.run(ctx, careful, rough(e.penalty))
-		if err == nil && worstRow(p, s.v[:n]).Row < 0 {
+		if err == nil && math.Abs(worstRow(p, s.v[:n]).Excess) < clearViolation {
 			err = s.run(ctx, careful, fine)
 		}
 		if err != nil && !errors.Is(err, errStalled) {
@@ -77,12 +85,28 @@ func solveElastic(ctx context.Context, p *Program, iterations int) (*Solution, e
 		if err == nil && worst.Row < 0 {
 			return &Solution{X: s.v[:n], Y: s.y, Jacobian: s.jacobian, Iterations: iterations}, nil
 		}
-		worst.Infeasible = err == nil
+		worst.Infeasible = err == nil && math.Abs(worst.Excess) >= clearViolation
+		if worst.Infeasible {
+			worst.Variables = conflicts(s.slope[:n], -e.penalty)
+			worst.Rows = conflicts(s.y, e.penalty)
+		}
 		if worst.Infeasible || failure == nil {
 			failure = worst
 		}
 	}
 	return nil, failure
+}
+
+// conflicts returns the bounds that bear a force. A force of unit is that of one
+// violation, and pushes upward.
+func conflicts(forces []float64, unit float64) (found []Conflict) {
+	for i, force := range forces {
+		weight := force / unit
+		if math.Abs(weight) >= leastWeight {
+			found = append(found, Conflict{Index: i, Upper: weight > 0, Weight: math.Abs(weight)})
+		}
+	}
+	return found
 }
 
 // worstRow finds the row that is furthest outside its range.

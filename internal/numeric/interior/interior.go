@@ -67,12 +67,24 @@ type Solution struct {
 // A Failure is a solve that did not converge.
 type Failure struct {
 	// Infeasible is set if the solve came to rest where no small move lessens the
-	// sum of the violations. For a convex program, there is then no feasible point.
+	// sum of the violations, and one of them is large. For a convex program, there is then no feasible point.
 	Infeasible bool
 	// Row is the one that ended furthest outside its range, by Excess: positive above
 	// it and negative below. It is −1 if none did.
 	Row    int
 	Excess float64
+	// Variables and Rows hold the bounds that conflict, if Infeasible is set. Equalities
+	// and fixed variables are among them.
+	Variables, Rows []Conflict
+}
+
+// A Conflict is a bound that keeps the violations from falling.
+type Conflict struct {
+	// Index is that of the variable or the row, and Upper tells its Max from its Min.
+	Index int
+	Upper bool
+	// Weight is what their sum would fall by if the bound gave way by one.
+	Weight float64
 }
 
 func (f *Failure) Error() string {

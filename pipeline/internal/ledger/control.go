@@ -101,6 +101,9 @@ func (l *Ledger) setNetwork(e Entry, effect *Effect) error {
 	var nodes map[string]int
 	if event.Matpower != "" {
 		network, err := matpower.Parse("the case", []byte(event.Matpower))
+		if err == nil {
+			err = network.Suits(l.rules.NodalModel)
+		}
 		if err != nil {
 			return submission.Reject("matpower", "is wrong: %v", err)
 		}

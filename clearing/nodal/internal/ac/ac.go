@@ -3,6 +3,7 @@
 package ac
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -27,6 +28,7 @@ func Solve(ctx context.Context, p *schemas.NodalProblem, reference []int, o *sch
 	}
 	m.reportControls(s, o)
 	m.reportNetwork(s, o)
+	m.reportCapabilities(s, o)
 	return m.splitPrices(s, o)
 }
 
@@ -62,6 +64,17 @@ func (m *model) reportControls(s *interior.Solution, o *schemas.NodalOutcome) {
 	}
 }
 
+func (m *model) reportCapabilities(s *interior.Solution, o *schemas.NodalOutcome) {
+	o.Capabilities = make([][]float64, len(m.problem.Units))
+	row := m.firstCapability
+	for i, unit := range m.problem.Units {
+		for range unit.Capability {
+			o.Capabilities[i] = append(o.Capabilities[i], s.Y[row]*m.price)
+			row++
+		}
+	}
+}
+
 // negligible is the price that counts as none. It is below the decimals that are published,
 // and above the shadow price that the solver's barrier leaves on a slack limit.
 const negligible = 1e-6
@@ -90,7 +103,7 @@ func (m *model) reportNetwork(s *interior.Solution, o *schemas.NodalOutcome) {
 			price = s.Y[b.limitRow] + s.Y[b.limitRow+1]
 		}
 		if b.angleRow != none { // a radian counts for the flow that it gives in the dc model
-			price += math.Abs(s.Y[b.angleRow] * given.Reactance * given.Tap)
+			price += math.Abs(s.Y[b.angleRow] * cmp.Or(given.Reactance, given.Resistance) * given.Tap)
 		}
 		o.Branches[i] = schemas.LineOutcome{
 			Sent: flows[activeFrom] * base, Received: -flows[activeTo] * base,

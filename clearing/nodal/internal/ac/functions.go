@@ -106,7 +106,7 @@ func (m *model) Hessian(x, y []float64, hessian *sparse.Builder) {
 		hessian.Add(voltage(i), voltage(i), 2*(n.conductance*y[active(i)]-n.susceptance*y[reactive(i)]))
 	}
 	for k := range m.controls {
-		hessian.Add(m.control(k), m.control(k), m.controls[k].cost.Slope)
+		hessian.Add(m.control(k), m.control(k), m.controls[k].cost.Curvature(x[m.control(k)]))
 	}
 	for k := range m.branches {
 		b := &m.branches[k]

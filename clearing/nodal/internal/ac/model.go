@@ -28,6 +28,8 @@ type model struct {
 	controls     []control // the generators, the DC lines and then the offers
 	offers       []int     // each offer's control
 	firstSection int       // its row
+	// firstCapability is the row of the first side of a capability curve.
+	firstCapability int
 }
 
 type shunt struct{ conductance, susceptance float64 }
@@ -64,6 +66,7 @@ func newModel(p *schemas.NodalProblem, reference []int) *model {
 	m.addEquipment()
 	m.addOffers()
 	m.addSections()
+	m.addCapabilities()
 	for _, c := range m.controls {
 		m.Variables = append(m.Variables, m.perUnit(c.Min, c.Max))
 	}
@@ -138,7 +141,7 @@ func (m *model) addBranches() {
 }
 
 func (m *model) addControl(low, high float64, cost schemas.Cost, terms ...term) int {
-	scaled := schemas.Cost{Price: cost.Price / m.price, Slope: cost.Slope * m.network.BaseMVA / m.price}
+	scaled := cost.In(m.network.BaseMVA, m.price)
 	m.controls = append(m.controls, control{interior.Range{Min: low, Max: high}, scaled, terms})
 	return len(m.controls) - 1
 }
@@ -154,18 +157,28 @@ func (m *model) addEquipment() {
 
 // divisible reports whether an offer is a step that can share pro rata.
 func divisible(o *schemas.Offer) bool {
-	return o.Slope == 0 && o.Min < o.Max && !math.IsInf(o.Max-o.Min, 0)
+	return o.IsLinear() && o.Min < o.Max && !math.IsInf(o.Max-o.Min, 0)
 }
 
-// addOffers gives one control to all the steps that differ only in size.
+// addOffers gives one control to all the steps that differ only in size. A capability
+// curve sets a unit's steps apart from all others.
 func (m *model) addOffers() {
 	type kind struct {
 		bus                  int
 		price, reactivePerMW float64
+		curvedUnit           *schemas.Unit
+	}
+	curvedUnits := map[int]*schemas.Unit{}
+	for i, unit := range m.problem.Units {
+		for _, offer := range unit.Offers {
+			if len(unit.Capability) > 0 {
+				curvedUnits[offer] = &m.problem.Units[i]
+			}
+		}
 	}
 	steps := map[kind]int{}
-	for _, o := range m.problem.Offers {
-		key := kind{o.Bus, o.Price, o.ReactivePerMW}
+	for i, o := range m.problem.Offers {
+		key := kind{o.Bus, o.Price, o.ReactivePerMW, curvedUnits[i]}
 		k, tied := steps[key]
 		if tied && divisible(&o) {
 			m.controls[k].Min += o.Min
@@ -199,6 +212,26 @@ func (m *model) addSections() {
 				weight = -1
 			}
 			c.terms = append(c.terms, term{row, weight})
+		}
+	}
+}
+
+// addCapabilities adds a row Q − ratio·P for each side of each unit's capability curve.
+func (m *model) addCapabilities() {
+	m.firstCapability = len(m.Rows)
+	for _, unit := range m.problem.Units {
+		for _, side := range unit.Capability {
+			row := m.addRow(m.perUnit(side.Min, side.Max))
+			weights := map[int]float64{} // by control, which tied steps share
+			for _, generator := range unit.Generators {
+				weights[generator] = 1
+			}
+			for _, offer := range unit.Offers {
+				weights[m.offers[offer]] = m.problem.Offers[offer].ReactivePerMW - side.ReactivePerMW
+			}
+			for k, weight := range weights {
+				m.controls[k].terms = append(m.controls[k].terms, term{row, weight})
+			}
 		}
 	}
 }
