@@ -108,3 +108,7 @@ func (b *Broker) Close() {
 	b.conn.Close()
 	b.server.Close()
 }
+
+// SetDomain names the JetStream domain of a connection to a leaf node. Call it before the connection is given to
+// [Open], or to any client or reader of the packages ingest and publish, which then all use that domain's JetStream.
+func SetDomain(conn *nats.Conn, domain string) error { return broker.SetDomain(conn, domain) }

@@ -42,6 +42,8 @@ const (
 	poll = time.Second
 	// outage is how long a subscriber bears with a broker that does not answer.
 	outage = 2 * time.Minute
+	// readAhead is the bytes of one read, which a subscriber holds for as long as its caller takes none.
+	readAhead = 256 << 10
 )
 
 // Subscribe starts a subscriber. It fails if the broker does not have the market.
@@ -90,7 +92,8 @@ func pattern(day string, topic schemas.Topic) string {
 }
 
 func (s *Subscriber) read(ctx context.Context) (err error) {
-	s.ready, s.more, err = s.market.Batch(ctx, broker.Results, s.market.Subjects.Join("results", s.pattern()), s.filter.After)
+	subject := s.market.Subjects.Join("results", s.pattern())
+	s.ready, s.more, err = s.market.BatchWithin(ctx, broker.Results, subject, s.filter.After, readAhead)
 	return err
 }
 
@@ -142,6 +145,7 @@ func (s *Subscriber) take(ctx context.Context) (e Event, found bool, err error) 
 			}
 		}
 		s.filter.After = msg.Sequence
+		*msg = broker.Message{} // or the batch would keep its body
 		s.ready = s.ready[1:]
 	}
 	return e, found, nil

@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"net/http"
 
 	"github.com/nats-io/nats.go"
@@ -32,7 +31,7 @@ func (r *Reader) WhatIfJSON(ctx context.Context, body []byte) (*schemas.WhatIf, 
 	}
 	reply, err := r.market.Conn.RequestWithContext(ctx, r.market.Subjects.WhatIf(), body)
 	if errors.Is(err, nats.ErrNoResponders) {
-		return nil, fmt.Errorf("market %s %w", r.market.Subjects, broker.ErrNoMarket)
+		return nil, r.market.Silence()
 	}
 	if err != nil {
 		return nil, err

@@ -13,11 +13,13 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
+
+	"github.com/gridclear/gridclear/pipeline"
 )
 
 // brokerFlags say how to reach a broker.
 type brokerFlags struct {
-	url, creds, authority string
+	url, creds, authority, domain string
 }
 
 func (f *brokerFlags) add(cmd *cobra.Command, url, usage string) {
@@ -26,6 +28,8 @@ func (f *brokerFlags) add(cmd *cobra.Command, url, usage string) {
 		"the `file` with the credential for that broker; NATS_CREDS sets the default")
 	cmd.Flags().StringVar(&f.authority, "tls-ca", os.Getenv("NATS_CA"),
 		"require TLS of that broker, signed by the authority in this PEM `file`; NATS_CA sets the default")
+	cmd.Flags().StringVar(&f.domain, "js-domain", os.Getenv("NATS_JS_DOMAIN"),
+		"use the JetStream of this `domain`, if that broker is a leaf node; NATS_JS_DOMAIN sets the default")
 }
 
 // addRunning adds the flags of a command that needs a broker to be running.
@@ -80,6 +84,10 @@ func (f *brokerFlags) connect(log *zap.Logger) (*nats.Conn, error) {
 	)...)
 	if err != nil {
 		return nil, fmt.Errorf("connecting to %s: %w", redacted(f.url), err)
+	}
+	if err := pipeline.SetDomain(conn, f.domain); err != nil {
+		conn.Close()
+		return nil, badInput(fmt.Errorf("--js-domain: %w", err))
 	}
 	return conn, nil
 }

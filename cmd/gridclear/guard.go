@@ -68,13 +68,17 @@ func (g *guard) warnIfPlain(address string, log *zap.Logger) {
 	}
 }
 
-// reloadOnHangup loads the files again on each SIGHUP, until the context ends.
-// The server is nil with an outside broker.
-func (g *guard) reloadOnHangup(ctx context.Context, server *pipeline.Broker, log *zap.Logger) {
+// catchHangups keeps SIGHUP from ending the process. One that comes early waits in the channel.
+func catchHangups() <-chan os.Signal {
 	hangups := make(chan os.Signal, 1)
 	signal.Notify(hangups, syscall.SIGHUP)
+	return hangups
+}
+
+// reloadOnHangup loads the files again on each SIGHUP, until the context ends.
+// The server is nil with an outside broker.
+func (g *guard) reloadOnHangup(ctx context.Context, hangups <-chan os.Signal, server *pipeline.Broker, log *zap.Logger) {
 	go func() {
-		defer signal.Stop(hangups)
 		for {
 			select {
 			case <-ctx.Done():

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"os"
 	"slices"
 	"strings"
 	"time"
@@ -31,6 +32,7 @@ type serveFlags struct {
 	roles, set           []string
 	reserve              uint64
 	options              pipeline.Options
+	hangups              <-chan os.Signal
 }
 
 func newServe() *cobra.Command {
@@ -42,6 +44,7 @@ func newServe() *cobra.Command {
 			"  gridclear serve --market examples/two-zones --nats nats://127.0.0.1:4222 --replicas 3 --role clearing,daily",
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			f.hangups = catchHangups()
 			err := f.serve(cmd)
 			for errors.Is(err, pipeline.ErrRestart) && broker.Pause(cmd.Context(), time.Second) {
 				err = f.serve(cmd)
@@ -62,7 +65,7 @@ func newServe() *cobra.Command {
 	flags.StringVar(&f.data, "data", "gridclear-data", "the `folder` in which the embedded broker stores everything")
 	flags.StringVar(&f.listen, "listen", "127.0.0.1:4222", "the `HOST:PORT` of the embedded broker")
 	flags.Uint64Var(&f.reserve, "reserve", 0,
-		"refuse orders when the embedded broker's disk has fewer `MiB` free (default 512, or a quarter of a small disk)")
+		"refuse orders when the embedded broker's disk has fewer `MiB` free than this, beside what the open days will need (default 512, or a quarter of a small disk)")
 	flags.StringSliceVar(&f.roles, "role", nil, "run only these `stages`: any of "+strings.Join(roleNames(), ", "))
 	flags.IntVar(&f.options.Replicas, "replicas", 0, "how many servers of a cluster hold each stream of a new market (default 1)")
 	flags.IntVar(&f.options.Workers, "workers", 0, "how many jobs of each stage run at once (default two for each core, and four for periods)")
@@ -149,7 +152,7 @@ func (f *serveFlags) serve(cmd *cobra.Command) error {
 	if v.site, err = f.web.start(cmd, routes, log); err != nil {
 		return err
 	}
-	f.web.guard.reloadOnHangup(ctx, v.server, log)
+	f.web.guard.reloadOnHangup(ctx, f.hangups, v.server, log)
 	log.Info("serving", zap.String("market", id), zap.String("nats", url), zap.String("http", v.site.url))
 	return served.Run(ctx)
 }
@@ -160,7 +163,7 @@ func (f *serveFlags) start(cmd *cobra.Command, id string, log *zap.Logger) (*ven
 		warnIfGiven(cmd, log, "is for the embedded broker, and does nothing with --nats", "data", "listen", "reserve")
 		return outsideVenue(id, &f.brokerFlags, log)
 	}
-	warnIfGiven(cmd, log, "does nothing without --nats: the embedded broker takes --auth and --tls-cert", "creds", "tls-ca")
+	warnIfGiven(cmd, log, "does nothing without --nats: the embedded broker takes --auth and --tls-cert", "creds", "tls-ca", "js-domain")
 	const maxMebibytes = 1 << 40 // more than any disk, and its bytes do not overflow
 	return embeddedVenue(id, pipeline.BrokerOptions{
 		Dir:         f.data,

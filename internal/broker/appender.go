@@ -21,7 +21,7 @@ type Appender struct {
 // Appender returns an appender for a stream whose last sequence is known. After
 // the first message that is not stored, it calls fail.
 func (m *Market) Appender(last uint64, fail func(error)) (*Appender, error) {
-	js, err := jetstream.New(m.Conn, jetstream.WithPublishAsyncTimeout(requestTimeout), jetstream.WithPublishAsyncMaxPending(1024),
+	js, err := newJetStream(m.Conn, jetstream.WithPublishAsyncTimeout(requestTimeout), jetstream.WithPublishAsyncMaxPending(1024),
 		jetstream.WithPublishAsyncErrHandler(func(_ jetstream.JetStream, msg *nats.Msg, err error) {
 			fail(fmt.Errorf("storing %s: %w", msg.Subject, err))
 		}))

@@ -32,7 +32,7 @@ type snapshot struct {
 
 // Markets lists the ids of the markets on a broker, in order.
 func Markets(ctx context.Context, conn *nats.Conn) ([]string, error) {
-	js, err := jetstream.New(conn)
+	js, err := newJetStream(conn)
 	if err != nil {
 		return nil, err
 	}
@@ -84,7 +84,7 @@ func (m *Market) snapshot(ctx context.Context, stream string, archive *zip.Write
 	}
 	defer func() { _ = chunks.Unsubscribe() }()
 	request := fmt.Appendf(nil, `{"deliver_subject":%q,"no_consumers":true}`, chunks.Subject)
-	if err := m.call(ctx, "$JS.API.STREAM.SNAPSHOT."+stream, request, &copied); err != nil {
+	if err := m.call(ctx, m.api("STREAM.SNAPSHOT."+stream), request, &copied); err != nil {
 		return copied, err
 	}
 	copied.Market = string(m.Subjects)
@@ -201,7 +201,7 @@ func (m *Market) restore(ctx context.Context, archive *zip.Reader, s snapshot, r
 	var target struct {
 		Subject string `json:"deliver_subject"`
 	}
-	if err := m.call(ctx, "$JS.API.STREAM.RESTORE."+s.Config.Name, request, &target); err != nil {
+	if err := m.call(ctx, m.api("STREAM.RESTORE."+s.Config.Name), request, &target); err != nil {
 		return err
 	}
 	entry, err := archive.Open(s.Config.Name)

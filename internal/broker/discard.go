@@ -73,5 +73,5 @@ func (m *Market) purge(ctx context.Context, p purge) error {
 	ctx, cancel := bounded(ctx)
 	defer cancel()
 	request, _ := json.Marshal(jetstream.StreamPurgeRequest{Subject: p.filter}) // it has only strings and numbers
-	return m.call(ctx, "$JS.API.STREAM.PURGE."+p.stream, request, new(struct{}))
+	return m.call(ctx, m.api("STREAM.PURGE."+p.stream), request, new(struct{}))
 }

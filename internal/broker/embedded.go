@@ -1,6 +1,7 @@
 package broker
 
 import (
+	"context"
 	"crypto/tls"
 	"errors"
 	"fmt"
@@ -53,6 +54,9 @@ type Embedded struct {
 	log       *serverLog
 	cleanup   func()
 	temporary bool
+	// running ends when stop is called, by Close.
+	running context.Context
+	stop    context.CancelFunc
 
 	mu       sync.Mutex // guards the accounts and diverted
 	diverted map[string]string
@@ -87,6 +91,7 @@ func Start(o Options) (_ *Embedded, err error) {
 		e.cleanup()
 		return nil, fmt.Errorf("starting the broker: %w", err)
 	}
+	e.running, e.stop = context.WithCancel(context.Background())
 	e.server.SetLogger(e.log, false, false)
 	e.server.Start()
 	if err := e.log.failure(); err != nil || !e.server.ReadyForConnections(startTimeout) {
@@ -180,6 +185,8 @@ func (e *Embedded) Connect() (*nats.Conn, error) {
 // Listen opens the broker to clients, and returns its URL. It is a step of its
 // own so that no client meets a market that is not set up yet.
 func (e *Embedded) Listen() (string, error) {
+	watch := &queueWatch{server: e.server, log: e.options.Log}
+	go watch.run(e.running)
 	e.server.AcceptLoop(make(chan struct{}))
 	if err := e.log.failure(); err != nil {
 		return "", err
@@ -215,6 +222,7 @@ func (e *Embedded) Frozen() bool { return e.log.frozen.Load() }
 
 // Close stops the broker.
 func (e *Embedded) Close() {
+	e.stop()
 	if e.temporary { // else the server lingers, so that its consumers hear of the end
 		_ = e.server.DisableJetStream()
 	}

@@ -1,6 +1,7 @@
 package broker
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -42,6 +43,7 @@ type follower struct {
 	visit  func(*Message, uint64) error
 
 	inbox     chan *nats.Msg
+	batch     int    // the messages of one pull
 	delivered uint64 // by the present consumer
 }
 
@@ -65,7 +67,7 @@ func (f *follower) follow(ctx context.Context, subjects []string) error {
 	}
 	name := f.stream + "." + consumer.CachedInfo().Name
 	// Without waiting for the answer: if this is lost, the consumer lapses.
-	defer func() { _ = m.Conn.PublishRequest("$JS.API.CONSUMER.DELETE."+name, m.Conn.NewInbox(), nil) }()
+	defer func() { _ = m.Conn.PublishRequest(m.api("CONSUMER.DELETE."+name), m.Conn.NewInbox(), nil) }()
 	f.inbox = make(chan *nats.Msg, 2*pullMessages)
 	sub, err := m.Conn.ChanSubscribe(m.Conn.NewInbox(), f.inbox)
 	if err != nil {
@@ -73,10 +75,12 @@ func (f *follower) follow(ctx context.Context, subjects []string) error {
 	}
 	defer func() { _ = sub.Unsubscribe() }()
 
-	pull := fmt.Appendf(nil, `{"batch":%d,"max_bytes":%d,"expires":%d}`, pullMessages, pullBytes, pullTime)
+	// A broker with a max_request_batch gives it to the consumer, and refuses a larger pull.
+	f.batch = min(pullMessages, cmp.Or(consumer.CachedInfo().Config.MaxRequestBatch, pullMessages))
+	pull := fmt.Appendf(nil, `{"batch":%d,"max_bytes":%d,"expires":%d}`, f.batch, pullBytes, pullTime)
 	f.delivered = 0
 	for {
-		if err := m.Conn.PublishRequest("$JS.API.CONSUMER.MSG.NEXT."+name, sub.Subject, pull); err != nil {
+		if err := m.Conn.PublishRequest(m.api("CONSUMER.MSG.NEXT."+name), sub.Subject, pull); err != nil {
 			return err
 		}
 		if err := f.drain(ctx); err != nil {
@@ -89,7 +93,7 @@ func (f *follower) follow(ctx context.Context, subjects []string) error {
 func (f *follower) drain(ctx context.Context) error {
 	silence := time.NewTimer(2 * pullTime)
 	defer silence.Stop()
-	for range pullMessages {
+	for range f.batch {
 		var msg *nats.Msg
 		select {
 		case <-ctx.Done():

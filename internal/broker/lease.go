@@ -86,7 +86,7 @@ func acquire(ctx context.Context, bucket jetstream.KeyValue, name, holder string
 		case err == nil:
 			err = jetstream.ErrKeyExists
 		}
-		if !errors.Is(err, jetstream.ErrKeyExists) {
+		if !errors.Is(err, jetstream.ErrKeyExists) && !occupied(err) {
 			return revision, err
 		}
 		waiting()

@@ -31,6 +31,7 @@ type Market struct {
 	disposable bool
 	objects    ownObjects
 
+	domain  string // of its JetStream, if that is not the connected server's
 	js      jetstream.JetStream
 	streams sync.Map // Stream → jetstream.Stream
 	stores  sync.Map // Stream → jetstream.ObjectStore
@@ -41,8 +42,8 @@ func Attach(conn *nats.Conn, id string) (*Market, error) {
 	if err := schemas.CheckMarketID(id); err != nil {
 		return nil, err
 	}
-	js, err := jetstream.New(conn, jetstream.WithDefaultTimeout(requestTimeout))
-	return &Market{Conn: conn, Subjects: schemas.Subjects(id), storage: jetstream.FileStorage, js: js}, err
+	js, err := newJetStream(conn, jetstream.WithDefaultTimeout(requestTimeout))
+	return &Market{Conn: conn, Subjects: schemas.Subjects(id), storage: jetstream.FileStorage, domain: domainOf(conn), js: js}, err
 }
 
 // Internal returns a subject that only the pipeline uses.
@@ -65,19 +66,7 @@ func (m *Market) stream(ctx context.Context, s Stream) (jetstream.Stream, error)
 }
 
 // Single reports whether the broker is one server, whose direct reads are never behind.
-func (m *Market) Single() bool { return m.Conn.ConnectedClusterName() == "" }
-
-// ErrNoMarket means that the broker has no streams for the market.
-var ErrNoMarket = errors.New("is not served on this broker")
-
-func (m *Market) explain(err error) error {
-	for _, absent := range []error{nats.ErrNoResponders, jetstream.ErrNoStreamResponse, jetstream.ErrStreamNotFound} {
-		if errors.Is(err, absent) {
-			return fmt.Errorf("market %s %w", m.Subjects, ErrNoMarket)
-		}
-	}
-	return err
-}
+func (m *Market) Single() bool { return m.Conn.ConnectedClusterName() == "" && m.domain == "" }
 
 // bounded returns a context for one exchange with the broker.
 func bounded(ctx context.Context) (context.Context, context.CancelFunc) {

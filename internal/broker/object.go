@@ -1,7 +1,6 @@
 package broker
 
 import (
-	"bytes"
 	"context"
 	"crypto/sha256"
 	"encoding/base64"
@@ -9,6 +8,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 
@@ -29,44 +29,13 @@ func objectMeta(bucket, name string) string {
 
 func objectChunks(info *jetstream.ObjectInfo) string { return "$O." + info.Bucket + ".C." + info.NUID }
 
-// putObject stores a body and returns its manifest.
-func (m *Market) putObject(ctx context.Context, s Stream, body Body) ([]byte, error) {
-	store, err := m.objectStore(ctx, s)
-	if err != nil {
-		return nil, err
+// parseDescription reads an object's description. A damaged one describes an object without chunks or digest.
+func parseDescription(data []byte) *jetstream.ObjectInfo {
+	var info jetstream.ObjectInfo
+	if json.Unmarshal(data, &info) != nil {
+		return &jetstream.ObjectInfo{Bucket: "damaged", NUID: "damaged"}
 	}
-	// The store works out the SHA-256 as it writes, so the name makes do with the checksum.
-	info, err := m.putNew(ctx, store, body.Subject+"."+checksum(body.Data), body.Data)
-	if err != nil {
-		return nil, err
-	}
-	sum, err := jetstream.DecodeObjectDigest(info.Digest)
-	if err != nil {
-		return nil, err
-	}
-	if m.disposable {
-		m.objects.add(body.Day, info)
-	}
-	return json.Marshal(schemas.Manifest{
-		Version: schemas.Version, Bucket: info.Bucket, Object: info.Name, Bytes: len(body.Data), Rows: body.Rows, SHA256: hex.EncodeToString(sum),
-	})
-}
-
-// putNew never overwrites an object, to which a stored event may point. If the name has
-// other content already, it takes a longer one.
-func (m *Market) putNew(ctx context.Context, store jetstream.ObjectStore, name string, data []byte) (*jetstream.ObjectInfo, error) {
-	for ; ; name += "+" {
-		info, err := store.GetInfo(ctx, name)
-		if errors.Is(err, jetstream.ErrObjectNotFound) {
-			options := &jetstream.ObjectMetaOptions{ChunkSize: uint32(m.inlineBytes())} // large, since each is synced
-			return store.Put(ctx, jetstream.ObjectMeta{Name: name, Opts: options}, bytes.NewReader(data))
-		}
-		hash := sha256.New()
-		hash.Write(data)
-		if err != nil || info.Digest == jetstream.GetObjectDigestValue(hash) {
-			return info, err
-		}
-	}
+	return &info
 }
 
 func (m *Market) objectStore(ctx context.Context, s Stream) (jetstream.ObjectStore, error) {
@@ -94,9 +63,11 @@ var ErrCorrupt = errors.New("the body is damaged or incomplete")
 
 // Body returns the body of an event that [Market.Write] wrote.
 func (m *Market) Body(ctx context.Context, s Stream, msg *Message) ([]byte, error) {
-	return unwrap(msg, func(manifest schemas.Manifest) ([]byte, error) {
-		return gather(manifest, func(after uint64) ([]Message, error) { return m.chunks(ctx, s, manifest, after, 8) })
-	})
+	return unwrap(msg, func(manifest schemas.Manifest) ([]byte, error) { return m.readObject(ctx, s, manifest) })
+}
+
+func (m *Market) readObject(ctx context.Context, s Stream, manifest schemas.Manifest) ([]byte, error) {
+	return gather(manifest, func(after uint64) ([]Message, error) { return m.chunks(ctx, s, manifest, after, 8) })
 }
 
 // unwrap returns an event's body, which is an object if the event is a manifest.
@@ -144,14 +115,31 @@ func gather(manifest schemas.Manifest, chunksAfter func(sequence uint64) ([]Mess
 // chunks returns up to count chunks of an object of this stream's store. Unlike the
 // client library's reader it needs no consumer. It ignores the manifest's bucket.
 func (m *Market) chunks(ctx context.Context, s Stream, manifest schemas.Manifest, after uint64, count int) ([]Message, error) {
-	found, _, err := m.batch(ctx, m.objectStream(s), directGet{LastFor: objectMeta(m.Name(s), manifest.Object)})
+	found, err := m.readStore(ctx, s, directGet{LastFor: objectMeta(m.Name(s), manifest.Object)})
 	if err != nil || len(found) == 0 {
 		return nil, err
 	}
-	var info jetstream.ObjectInfo
-	if err := json.Unmarshal(found[0].Data, &info); err != nil {
-		return nil, err
+	return m.readStore(ctx, s, directGet{Sequence: after + 1, NextFor: objectChunks(parseDescription(found[0].Data)), Batch: count})
+}
+
+// longestLagWait ends a subscriber's doubling waits for a replica that is behind. They add up to about 4 s.
+const longestLagWait = 2500 * time.Millisecond
+
+// readStore reads what a manifest says must be in a stream's object store. The replica that answers may not
+// have it yet, so only the leader is believed that it is missing. Subscribers may not ask the leader, and wait.
+func (m *Market) readStore(ctx context.Context, s Stream, request directGet) ([]Message, error) {
+	if request.LastFor != "" && s != Results && !m.Single() { // a replica may have the description from before a mending
+		return m.askLeader(ctx, m.objectStream(s), request)
 	}
-	chunks, _, err := m.batch(ctx, m.objectStream(s), directGet{Sequence: after + 1, NextFor: objectChunks(&info), Batch: count})
-	return chunks, err
+	for wait := time.Millisecond; ; wait *= 2 {
+		found, _, err := m.batch(ctx, m.objectStream(s), request)
+		switch {
+		case err != nil || len(found) > 0 || m.Single():
+			return found, err
+		case s != Results:
+			return m.askLeader(ctx, m.objectStream(s), request)
+		case wait > longestLagWait || !Pause(ctx, wait):
+			return nil, ctx.Err()
+		}
+	}
 }

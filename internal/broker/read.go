@@ -54,7 +54,12 @@ func (m *Market) get(ctx context.Context, s Stream, get func(jetstream.Stream) (
 // and whether there are more. It needs no consumer, and so no right but to read:
 // this is how desks and subscribers read results.
 func (m *Market) Batch(ctx context.Context, s Stream, subject string, after uint64) ([]Message, bool, error) {
-	return m.batch(ctx, m.Name(s), directGet{Sequence: after + 1, NextFor: subject, Batch: 512, MaxBytes: 8 << 20})
+	return m.BatchWithin(ctx, s, subject, after, 8<<20)
+}
+
+// BatchWithin is [Market.Batch] that ends with the message that reaches so many bytes.
+func (m *Market) BatchWithin(ctx context.Context, s Stream, subject string, after uint64, bytes int) ([]Message, bool, error) {
+	return m.batch(ctx, m.Name(s), directGet{Sequence: after + 1, NextFor: subject, Batch: 512, MaxBytes: bytes})
 }
 
 // Scan visits all stored messages that match the subject.
@@ -83,11 +88,11 @@ type directGet struct {
 	MaxBytes int    `json:"max_bytes,omitempty"`
 }
 
-// directGetSubject is the API subject through which a stream is read directly.
-func directGetSubject(stream string) string { return "$JS.API.DIRECT.GET." + stream }
+// directGetCall, and then a stream's name, is the call of the API that reads it directly.
+const directGetCall = "DIRECT.GET."
 
 func (m *Market) batch(ctx context.Context, stream string, request directGet) (messages []Message, more bool, err error) {
-	ctx, cancel := m.asking(ctx, directGetSubject(stream))
+	ctx, cancel := m.asking(ctx, m.api(directGetCall+stream))
 	defer cancel()
 	replies := make(chan *nats.Msg, request.Batch+1)
 	inbox, err := m.Conn.ChanSubscribe(m.Conn.NewInbox(), replies)
@@ -96,7 +101,7 @@ func (m *Market) batch(ctx context.Context, stream string, request directGet) (m
 	}
 	defer func() { _ = inbox.Unsubscribe() }()
 	body, _ := json.Marshal(request) // it has only strings and numbers
-	if err := m.Conn.PublishRequest(directGetSubject(stream), inbox.Subject, body); err != nil {
+	if err := m.Conn.PublishRequest(m.api(directGetCall+stream), inbox.Subject, body); err != nil {
 		return nil, false, err
 	}
 	for {

@@ -49,7 +49,7 @@ const namePrefix = "GRIDCLEAR_"
 // are read. They can do nothing else.
 func PublicReads(market string) []string {
 	m := &Market{Subjects: schemas.Subjects(market)}
-	return []string{directGetSubject(m.Name(Results)), directGetSubject(m.objectStream(Results))}
+	return []string{m.api(directGetCall + m.Name(Results)), m.api(directGetCall + m.objectStream(Results))}
 }
 
 // Stored is where the broker announces, without bodies, each result that it has
@@ -219,7 +219,7 @@ func (m *Market) Info(ctx context.Context, s Stream, filter string) (jetstream.S
 	defer cancel()
 	request, _ := json.Marshal(map[string]string{"subjects_filter": filter}) // it has only strings
 	var info struct{ State jetstream.StreamState }
-	err := m.call(ctx, "$JS.API.STREAM.INFO."+m.Name(s), request, &info)
+	err := m.call(ctx, m.api("STREAM.INFO."+m.Name(s)), request, &info)
 	return info.State, m.explain(err)
 }
 

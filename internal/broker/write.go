@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"strconv"
+	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -58,21 +59,33 @@ func (m *Market) WriteOnce(ctx context.Context, s Stream, body Body, first bool)
 func (m *Market) sendOnce(ctx context.Context, msg *nats.Msg) error {
 	msg.Header.Set(jetstream.ExpectedLastSubjSeqHeader, "0")
 	_, err := m.Send(ctx, msg)
-	var api *jetstream.APIError
-	if errors.As(err, &api) && api.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequence {
+	if occupied(err) {
 		return nil
 	}
 	return err
 }
 
-// Send stores a message as it is, and returns its sequence.
+// Send stores a message as it is, and returns its sequence. It waits for a cluster to elect a leader.
 func (m *Market) Send(ctx context.Context, msg *nats.Msg) (uint64, error) {
+	deadline := time.Now().Add(electionTime)
+	for {
+		sequence, err := m.send(ctx, msg) // which pauses before it gives up
+		if !errors.Is(err, ErrNoLeader) || time.Now().After(deadline) {
+			return sequence, err
+		}
+	}
+}
+
+func (m *Market) send(ctx context.Context, msg *nats.Msg) (uint64, error) {
 	ctx, cancel := m.asking(ctx, msg.Subject)
 	defer cancel()
 	ack, err := m.js.PublishMsg(ctx, msg)
 	var api *jetstream.APIError
 	if errors.As(err, &api) {
 		return 0, refusedError{api}
+	}
+	if errors.Is(err, nats.ErrMaxPayload) {
+		return 0, fmt.Errorf("%w: the message has %d bytes, and the broker's max_payload is %d", err, len(msg.Data), m.Conn.MaxPayload())
 	}
 	if err != nil {
 		return 0, m.explain(cmp.Or(context.Cause(ctx), err))

@@ -5,7 +5,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"net"
 	"net/http"
+	"slices"
 	"strconv"
 	"time"
 
@@ -109,10 +111,12 @@ func relay(ctx context.Context, results *publish.Subscriber, events chan<- publi
 func (d *desk) stream(ctx context.Context, w http.ResponseWriter, after uint64, events <-chan publish.Event) {
 	connection := http.NewResponseController(w)
 	var sent time.Time
-	send := func(format string, args ...any) bool {
+	// The data is not formatted with its head, or a client that does not read would hold a copy of it.
+	send := func(head string, data []byte) bool {
 		sent = time.Now()
 		_ = connection.SetWriteDeadline(sent.Add(stall)) // not every writer has deadlines
-		_, err := fmt.Fprintf(w, format, args...)
+		event := net.Buffers{[]byte(head + "\ndata: "), data, []byte("\n\n")}
+		_, err := event.WriteTo(w)
 		return err == nil && connection.Flush() == nil
 	}
 	var last []byte
@@ -125,17 +129,23 @@ func (d *desk) stream(ctx context.Context, w http.ResponseWriter, after uint64, 
 			return true
 		}
 		last = state
-		return send("event: market\ndata: %s\n\n", state)
+		return send("event: market", state)
 	}
 	ticker := time.NewTicker(gatesAge)
 	defer ticker.Stop()
-	alive := send("retry: 1000\nid: %d\n", after) && sendState()
+	_, err := fmt.Fprintf(w, "retry: 1000\nid: %d\n", after)
+	alive := err == nil && sendState()
 	for alive {
 		select {
 		case e, more := <-events:
-			alive = more && send("id: %d\nevent: %s\ndata: %s\n\n", e.Sequence, e.Topic, bytes.ReplaceAll(e.Body, []byte("\n"), nil))
+			alive = more && send(fmt.Sprintf("id: %d\nevent: %s", e.Sequence, e.Topic), oneLine(e.Body))
 		case <-ticker.C:
 			alive = sendState()
 		}
 	}
+}
+
+// oneLine drops the line breaks of a JSON body, in its own memory.
+func oneLine(body []byte) []byte {
+	return slices.DeleteFunc(body, func(c byte) bool { return c == '\n' })
 }

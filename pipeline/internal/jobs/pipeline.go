@@ -117,6 +117,13 @@ func New(market *broker.Market, config Config) *Pipeline {
 
 // Prepare makes the market's streams if they are missing, and upgrades those of an earlier release.
 func (p *Pipeline) Prepare(ctx context.Context) error {
+	warnings, err := p.market.Inspect(ctx, p.config.Replicas)
+	if err != nil {
+		return err
+	}
+	for _, warning := range warnings {
+		p.log.Warn(warning)
+	}
 	if err := p.market.Create(ctx, p.config.Replicas); err != nil {
 		return err
 	}
