@@ -3,7 +3,6 @@ package check
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 
@@ -39,10 +38,29 @@ type Decision struct {
 func Decisions(
 	orders []schemas.Order, decisions []Decision, fixedCosts schemas.Money, books []schemas.Book, outcomes []*schemas.Outcome,
 ) error {
-	if len(decisions) != len(orders) {
-		return errors.New("the orders do not each have a decision")
+	d, err := readDecisions(orders, decisions, fixedCosts, books, outcomes)
+	if err != nil {
+		return err
 	}
-	d := decidedDay{books: books, outcomes: outcomes, zones: map[periodZone]*schemas.ZoneOutcome{}}
+	for _, rule := range []func(*decided) error{d.checkVolumes, d.checkSteps, d.checkRelatives, d.checkNoLoss, d.checkAtTheMoney, d.checkMissed} {
+		if err := d.each(rule); err != nil {
+			return err
+		}
+	}
+	if err := d.checkBooks(schemas.KindHydro); err != nil { // which Hydro sees to
+		return err
+	}
+	return d.checkMoved()
+}
+
+// readDecisions joins the orders to their decisions and relatives, and verifies the fixed costs.
+func readDecisions(
+	orders []schemas.Order, decisions []Decision, fixedCosts schemas.Money, books []schemas.Book, outcomes []*schemas.Outcome,
+) (*decidedDay, error) {
+	if len(decisions) != len(orders) {
+		return nil, errors.New("the orders do not each have a decision")
+	}
+	d := &decidedDay{books: books, outcomes: outcomes, zones: map[periodZone]*schemas.ZoneOutcome{}}
 	for i, outcome := range outcomes {
 		for j := 0; outcome != nil && j < len(outcome.Zones); j++ {
 			d.zones[periodZone{i + 1, outcome.Zones[j].Zone}] = &outcome.Zones[j]
@@ -50,31 +68,35 @@ func Decisions(
 	}
 	for i := range orders {
 		o := &decided{Order: &orders[i], Decision: decisions[i], steps: orders[i].Steps}
-		if len(o.Accepted) != len(o.Steps) {
-			return errors.New("a decision does not have its order's shape")
+		if !o.hasShape(len(books)) {
+			return nil, errors.New("a decision does not have its order's shape")
 		}
 		if o.Kind == schemas.KindFlexible {
 			o.steps = slices.Clone(o.Steps)
 			o.steps[0].Period = int32(o.Period)
 		}
 		d.orders = append(d.orders, o)
-		if o.Ratio > 0 {
+		if o.Ratio > 0 && !o.Terms.VariableCost.Set {
 			fixedCosts = fixedCosts.Sub(schemas.MoneyOf(o.Terms.FixedCost))
 		}
 	}
 	if fixedCosts.Sign() != 0 {
-		return errors.New("the fixed costs are not those of the running orders")
+		return nil, errors.New("the fixed costs are not those of the running orders")
 	}
 	d.relate()
-	for _, rule := range []func(*decided) error{d.checkVolumes, d.checkRelatives, d.checkMoney, d.checkMissed} {
-		if err := d.each(rule); err != nil {
-			return err
-		}
+	return d, nil
+}
+
+// scheduled reports whether the order's decision is a volume for each period, and not for each step.
+func (o *decided) scheduled() bool {
+	return o.Kind == schemas.KindHydro || o.Kind == schemas.KindStorage
+}
+
+func (o *decided) hasShape(periods int) bool {
+	if o.scheduled() {
+		return len(o.Volumes) == periods && (o.Closed == nil || len(o.Closed) == periods)
 	}
-	if err := d.checkBooks(); err != nil {
-		return err
-	}
-	return d.checkMoved()
+	return len(o.Accepted) == len(o.Steps)
 }
 
 type periodZone struct {
@@ -145,7 +167,7 @@ func (d *decidedDay) checkVolumes(o *decided) error {
 	for i, step := range o.steps {
 		accepted := o.Accepted[i]
 		switch _, priced := d.price(o, int(step.Period)); {
-		case accepted < 0 || accepted > step.Quantity || o.Ratio == 0 && accepted > 0:
+		case accepted < 0 || accepted > step.Quantity || o.Ratio == 0 && accepted > 0 && !step.ScheduledStop:
 			return errors.New("is filled beyond what was accepted of it")
 		case accepted > 0 && !priced:
 			return errors.New("is filled where there is no price")
@@ -156,15 +178,15 @@ func (d *decidedDay) checkVolumes(o *decided) error {
 			return errors.New("is not filled at one ratio throughout")
 		}
 	}
-	if o.Kind == schemas.KindComplex && o.Ratio > 0 {
-		return d.checkSteps(o)
-	}
 	return nil
 }
 
 // checkSteps holds a running complex order's steps to the price, except as far as
 // its minimum volumes force them.
 func (d *decidedDay) checkSteps(o *decided) error {
+	if o.Kind != schemas.KindComplex || o.Ratio == 0 {
+		return nil
+	}
 	traded := make([]schemas.Power, len(d.books))
 	for i, step := range o.steps {
 		traded[step.Period-1] += o.Accepted[i]
@@ -196,40 +218,6 @@ func (d *decidedDay) checkRelatives(o *decided) error {
 		return errors.New("is accepted further than its parent")
 	case o.groupRatio > 1+ratioSlack:
 		return errors.New("is in an exclusive group whose ratios add up to more than 1")
-	}
-	return nil
-}
-
-// checkBooks verifies that the periods were cleared with just the decided volumes.
-func (d *decidedDay) checkBooks() error {
-	type key struct {
-		participant, id, zone string
-		side                  schemas.Side
-		period                int32
-	}
-	decided := map[key]schemas.Power{}
-	cleared := map[key]schemas.Power{}
-	count := func(into map[key]schemas.Power, o *schemas.Order, steps []schemas.Step, accepted []schemas.Power) {
-		for i, step := range steps {
-			if accepted[i] != 0 {
-				into[key{o.Participant, o.ID, o.Zone, o.Side, step.Period}] += accepted[i]
-			}
-		}
-	}
-	for _, o := range d.orders {
-		count(decided, o.Order, o.steps, o.Accepted)
-	}
-	for i, outcome := range d.outcomes {
-		for j, at := 0, 0; outcome != nil && j < len(d.books[i].Orders); j++ {
-			o := &d.books[i].Orders[j]
-			if o.Kind.DayWide() && o.Kind != schemas.KindHydro {
-				count(cleared, o, o.Steps, outcome.Accepted[at:])
-			}
-			at += len(o.Steps)
-		}
-	}
-	if !maps.Equal(decided, cleared) {
-		return errors.New("the periods were not cleared with the volumes that were decided")
 	}
 	return nil
 }

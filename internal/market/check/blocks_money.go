@@ -32,14 +32,24 @@ func (d *decidedDay) margin(o *decided, step schemas.Step) (schemas.Price, bool)
 	return price - step.Price, true
 }
 
+// gain returns what each unit of a step earns beyond its cost. That is its limit, unless
+// the order has a variable cost.
+func (d *decidedDay) gain(o *decided, step schemas.Step) schemas.Price {
+	if o.Terms.VariableCost.Set {
+		step.Pricing = schemas.Limit
+		step.Price = o.Terms.VariableCost.Value
+	}
+	gain, _ := d.margin(o, step)
+	return gain
+}
+
 // earned returns an order's surplus, and its volume.
 func (d *decidedDay) earned(o *decided) (surplus schemas.Money, volume schemas.Power) {
 	if o.Ratio == 0 {
 		return surplus, 0
 	}
 	for i, step := range o.steps {
-		margin, _ := d.margin(o, step)
-		surplus = surplus.Add(schemas.Value(margin, o.Accepted[i]))
+		surplus = surplus.Add(schemas.Value(d.gain(o, step), o.Accepted[i]))
 		volume += o.Accepted[i]
 	}
 	return surplus.Sub(schemas.MoneyOf(o.Terms.FixedCost)), volume
@@ -53,22 +63,32 @@ func (d *decidedDay) familyEarned(o *decided) schemas.Money {
 	return surplus
 }
 
-// checkMoney lets a curtailed block earn less than one tick on each unit, since the
-// prices at which it would earn nothing can lie between ticks.
-func (d *decidedDay) checkMoney(o *decided) error {
+func (d *decidedDay) checkNoLoss(o *decided) error {
 	if d.familyEarned(o).Sign() < 0 {
 		return errors.New("is accepted at a loss")
 	}
+	return nil
+}
+
+// checkAtTheMoney lets a curtailed block earn less than one tick on each unit, since the
+// prices at which it would earn nothing can lie between ticks.
+func (d *decidedDay) checkAtTheMoney(o *decided) error {
 	if !o.between() {
 		return nil
 	}
+	surplus, volume := d.earned(o)
+	return o.checkHeld(surplus.Sign() < 0, volume > 0 && surplus.Compare(schemas.Value(1, volume)) >= 0)
+}
+
+// checkHeld verifies that a curtailed block which loses or earns is held where it is.
+func (o *decided) checkHeld(loses, earns bool) error {
 	level := func(other *decided) bool {
 		return other != nil && max(other.Ratio-o.Ratio, o.Ratio-other.Ratio) <= ratioSlack
 	}
-	switch surplus, volume := d.earned(o); {
-	case surplus.Sign() < 0 && !slices.ContainsFunc(o.children, level):
+	switch {
+	case loses && !slices.ContainsFunc(o.children, level):
 		return errors.New("is curtailed out of the money, and no child holds it there")
-	case volume > 0 && surplus.Compare(schemas.Value(1, volume)) >= 0 && !level(o.parent) && max(o.Ratio, o.groupRatio) < 1-ratioSlack:
+	case earns && !level(o.parent) && max(o.Ratio, o.groupRatio) < 1-ratioSlack:
 		return errors.New("is curtailed in the money, and neither its parent nor its group holds it there")
 	}
 	return nil
@@ -98,14 +118,14 @@ func (d *decidedDay) checkMissed(o *decided) error {
 
 // wouldEarn returns the surplus of some of an order's steps if they ran. They cannot
 // where they have volume in a period that failed, or must trade where there is no
-// price, nor can a block whose parent cannot.
+// price, nor can a block whose parent cannot. Ramps and scheduled stops are left out.
 func (d *decidedDay) wouldEarn(o *decided, steps []schemas.Step) (surplus schemas.Money, possible bool) {
 	for member := o.parent; member != nil; member = member.parent {
 		if d.meetsFailure(member.steps) {
 			return surplus, false
 		}
 	}
-	steps = slices.Clone(steps)
+	steps = slices.DeleteFunc(slices.Clone(steps), func(step schemas.Step) bool { return step.ScheduledStop })
 	slices.SortStableFunc(steps, func(a, b schemas.Step) int {
 		first, _ := d.margin(o, a)
 		second, _ := d.margin(o, b)
@@ -122,7 +142,7 @@ func (d *decidedDay) wouldEarn(o *decided, steps []schemas.Step) (surplus schema
 			return surplus, false
 		}
 		traded[step.Period-1] += volume
-		surplus = surplus.Add(schemas.Value(margin, volume))
+		surplus = surplus.Add(schemas.Value(d.gain(o, step), volume))
 	}
 	return surplus.Sub(schemas.MoneyOf(o.Terms.FixedCost)), !d.meetsFailure(steps)
 }

@@ -11,6 +11,17 @@ import (
 )
 
 func (p *period) checkLinks() error {
+	if err := p.readLinks(); err != nil {
+		return err
+	}
+	if err := p.checkClosed(); err != nil {
+		return err
+	}
+	return p.checkMargins()
+}
+
+// readLinks verifies that each flow is possible, and counts it in its zones' balances.
+func (p *period) readLinks() error {
 	for i := range p.book.Links {
 		link := &p.book.Links[i]
 		flow := p.outcome.Flows[i]
@@ -23,22 +34,23 @@ func (p *period) checkLinks() error {
 			return err
 		}
 		if err := checkFlow(link, flow); err != nil {
-			return fmt.Errorf("link %s to %s %w", link.From, link.To, err)
+			return fmt.Errorf("%s %w", linkName(link), err)
 		}
 		from.exported += flow.Sent
 		to.exported -= flow.Received
-		from.out = append(from.out, edge{link, flow, to})
-		to.in = append(to.in, edge{link, flow, from})
+		var tied bonds
+		if p.bonds != nil {
+			tied = p.bonds[i]
+		}
+		from.out = append(from.out, edge{link, flow, to, tied})
+		to.in = append(to.in, edge{link, flow, from, tied})
 	}
-	if err := p.checkClosed(); err != nil {
-		return err
-	}
-	return p.checkMargins()
+	return nil
 }
 
 func checkFlow(link *schemas.Link, flow schemas.Flow) error {
 	switch {
-	case flow.Sent < 0 || flow.Sent > link.Capacity:
+	case flow.Sent < 0 || flow.Sent > max(0, link.Capacity):
 		return errors.New("carries more than its capacity")
 	case link.Loss == 0 && flow.Received != flow.Sent, flow.Received < 0, flow.Received > flow.Sent,
 		math.Abs(float64(flow.Received)-float64(flow.Sent)*(1-link.Loss)) > 1:
@@ -75,21 +87,22 @@ func (p *period) checkClosed() error {
 				}
 			}
 			if !open(e) || burning[z] == nil || burning[z] != burning[e.far] {
-				return fmt.Errorf("link %s to %s is closed but lies on no loop with a loss", e.link.From, e.link.To)
+				return fmt.Errorf("%s is closed but lies on no loop with a loss", linkName(e.link))
 			}
 		}
 	}
 	return nil
 }
 
-// checkNoLoop takes away zones that receive nothing, until none is left.
+// checkNoLoop takes away zones that receive nothing, until none is left. A ramp or a
+// forced flow may keep a loop running.
 func (p *period) checkNoLoop() error {
 	senders := make(map[*zone]int, len(p.list))
 	var free []*zone
 	for i := range p.list {
 		z := &p.list[i]
 		for _, e := range z.in {
-			if e.flow.Sent > 0 {
+			if e.mayFall() {
 				senders[z]++
 			}
 		}
@@ -99,7 +112,7 @@ func (p *period) checkNoLoop() error {
 	}
 	for i := 0; i < len(free); i++ {
 		for _, e := range free[i].out {
-			if e.flow.Sent > 0 {
+			if e.mayFall() {
 				senders[e.far]--
 				if senders[e.far] == 0 {
 					free = append(free, e.far)

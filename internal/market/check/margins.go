@@ -98,7 +98,7 @@ func (m *margins) check(zones []zone) error {
 		}
 		budget--
 		if budget < 0 || !m.below[e.far] && limit < float64(m.price(e.far))-marginNoise {
-			return fmt.Errorf("link %s to %s %s", e.link.From, e.link.To, fault)
+			return fmt.Errorf("%s %s", linkName(e.link), fault)
 		}
 		m.lowered[e.far] = limit
 		queue = append(queue, e.far)

@@ -16,10 +16,13 @@ type side struct {
 	anyPrice, atPrice tie
 	// priced is what steps with a limit have had.
 	priced schemas.Power
+	// unpriced is what price-independent steps have had.
+	unpriced schemas.Power
 }
 
 func (s *side) curtailed() bool { return s.anyPrice.left }
 func (s *side) left() bool      { return s.anyPrice.left || s.atPrice.left }
+func (s *side) chosen() bool    { return s.priced+s.unpriced > 0 }
 
 // A tie is a set of steps that share pro rata: there is one ratio that gives each
 // its fill to within a tick.
@@ -95,6 +98,7 @@ func (p *period) checkStep(z *zone, of schemas.Side, step *schemas.Step, accepte
 		return checkLinear(step, z.Price, accepted)
 	case step.Pricing == schemas.AnyPrice:
 		limit = p.book.Limits.Of(of)
+		s.unpriced += accepted
 		s.anyPrice.add(accepted, step.Quantity)
 	default:
 		s.priced += accepted

@@ -9,6 +9,7 @@ package check
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -16,10 +17,13 @@ import (
 // Period returns the first rule that the outcome breaks. Its errors may be
 // published, so they name zones and links but never orders. Figures are in ticks.
 func Period(book *schemas.Book, outcome *schemas.Outcome) error {
-	if len(outcome.Flows) != len(book.Links) || len(outcome.Accepted) != schemas.StepCount(book.Orders) {
+	p := period{book: book, outcome: outcome}
+	if !p.hasShape() {
 		return errors.New("the outcome does not have the book's shape")
 	}
-	p := period{book: book, outcome: outcome}
+	if book.NeedsDayModel() {
+		return errors.New("a period with a domain, a ramp or a forced flow cannot be checked on its own")
+	}
 	for _, rule := range []func() error{
 		p.readZones, p.checkOrders, p.checkLinks, p.checkBalance, p.checkNoLoop, p.checkStatus, p.checkVolume,
 	} {
@@ -56,6 +60,12 @@ type period struct {
 	outcome *schemas.Outcome
 	zones   map[string]*zone
 	list    []zone
+	// bonds has an entry for each of the book's links, or is nil if none has any.
+	bonds []bonds
+}
+
+func (p *period) hasShape() bool {
+	return len(p.outcome.Flows) == len(p.book.Links) && len(p.outcome.Accepted) == schemas.StepCount(p.book.Orders)
 }
 
 // A zone is its outcome, and what the checker has counted for it.
@@ -64,13 +74,20 @@ type zone struct {
 	buy, sell side
 	exported  schemas.Power
 	out, in   []edge
+	// multiplier is set on a day that was cleared as one problem.
+	multiplier float64
 }
 
 type edge struct {
 	link *schemas.Link
 	flow schemas.Flow
 	far  *zone
+	bonds
 }
+
+// mayRise and mayFall report whether the flow could change with no regard to other periods.
+func (e edge) mayRise() bool { return !e.ramped && !e.flow.Closed && e.flow.Sent < e.link.Capacity }
+func (e edge) mayFall() bool { return !e.ramped && e.flow.Sent > e.least }
 
 func (p *period) readZones() error {
 	p.list = make([]zone, len(p.outcome.Zones))
@@ -119,7 +136,8 @@ func (p *period) checkBalance() error {
 	return nil
 }
 
-func (p *period) checkStatus() error {
+// trading returns the zones that trade, and all that links and regions join to them.
+func (p *period) trading() map[*zone]bool {
 	var trading []*zone
 	for i := range p.list {
 		if z := &p.list[i]; z.Bought != 0 || z.Sold != 0 || z.External != 0 {
@@ -127,7 +145,25 @@ func (p *period) checkStatus() error {
 		}
 	}
 	hasCapacity := func(e edge) bool { return e.link.Capacity > 0 }
-	trades := reach(trading, hasCapacity, hasCapacity)
+	for {
+		trades := reach(trading, hasCapacity, hasCapacity)
+		known := len(trading)
+		for _, region := range p.book.Regions {
+			joined := slices.ContainsFunc(region.Zones, func(name string) bool { return trades[p.zones[name]] })
+			for _, name := range region.Zones {
+				if joined && !trades[p.zones[name]] {
+					trading = append(trading, p.zones[name])
+				}
+			}
+		}
+		if len(trading) == known {
+			return trades
+		}
+	}
+}
+
+func (p *period) checkStatus() error {
+	trades := p.trading()
 	for i := range p.list {
 		z := &p.list[i]
 		want := schemas.StatusNoTrade
@@ -154,8 +190,8 @@ func (p *period) checkVolume() error {
 	}
 	level := func(e edge) bool { return e.link.Plain() && p.zones[e.link.From].Price == p.zones[e.link.To].Price }
 	reached := reach(offering,
-		func(e edge) bool { return level(e) && !e.flow.Closed && e.flow.Sent < e.link.Capacity },
-		func(e edge) bool { return level(e) && e.flow.Sent > 0 })
+		func(e edge) bool { return level(e) && e.mayRise() },
+		func(e edge) bool { return level(e) && e.mayFall() })
 	for i := range p.list {
 		if z := &p.list[i]; reached[z] && z.buy.left() {
 			return fmt.Errorf("zone %s: more could trade at the price", z.Zone)
