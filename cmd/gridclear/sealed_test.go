@@ -161,6 +161,9 @@ func wantNoRights(t *testing.T, h holder, isOperator bool) {
 	}
 	if !isOperator {
 		writes = append(writes, subjects.Control(sealedDay, schemas.TopicClose), subjects.Control(schemas.AllDays, schemas.TopicRules))
+		for _, topic := range []schemas.Topic{schemas.TopicLinks, schemas.TopicDomain, schemas.TopicFixedPrices} {
+			writes = append(writes, subjects.Control(sealedDay, topic), subjects.Control(schemas.AllDays, topic))
+		}
 	}
 	for _, subject := range writes {
 		h.wantRefusal(t, subject, h.PublishRequest(subject, h.NewInbox(), []byte("{}")))

@@ -24,27 +24,6 @@ func readsBorders(reader exchange.Reader) bool {
 	return slices.Contains([]exchange.Reader{csvfile.Links{}, csvfile.Domain{}, csvfile.FixedPrices{}}, reader)
 }
 
-func (s *store) Link(l *rows.Link) error {
-	wanted, err := s.begin(storeKey{l.Day, linkRows}, l.Place)
-	if !wanted {
-		return err
-	}
-	s.zone(l.From, l.Place)
-	s.zone(l.To, l.Place)
-	s.buffer.numbers(l.Period)
-	s.buffer.texts(l.From, l.To, string(l.Capacity), string(l.Tariff), string(l.Slope), string(l.Loss))
-	s.buffer.texts(l.Name, string(l.Ramp), string(l.FlowBefore))
-	return nil
-}
-
-func unpackLink(u *unpacker) schemas.LinkSpec {
-	return schemas.LinkSpec{
-		Period: u.number(), From: u.text(), To: u.text(),
-		Capacity: u.decimal(), Tariff: u.decimal(), Slope: u.decimal(), Loss: u.decimal(),
-		Name: u.text(), Ramp: u.decimal(), FlowBefore: u.decimal(),
-	}
-}
-
 // unpackAll returns the rows under a key, or nil if there are none, and notes their places.
 func unpackAll[Row any](s *store, key storeKey, places map[rowKind][]rows.Place, unpack func(*unpacker) Row) ([]Row, error) {
 	data, err := s.spool.ReadText(key.String())
@@ -101,26 +80,29 @@ func (m *Market) DayBorders() (map[schemas.Day]schemas.Borders, error) {
 }
 
 // checkBorders checks each day's borders, and puts the standing ones into the setup.
-func (m *Market) checkBorders() error {
+func (m *Market) checkBorders(warn func(string)) error {
 	for _, header := range m.rows.domainHeaders {
 		if err := m.matchZones(header); err != nil {
 			return fmt.Errorf("%s: %w", header.Place, err)
 		}
 	}
 	for _, day := range m.rows.daysWith(linkRows, constraintRows, fixedPriceRows) {
-		if _, err := m.checkedBorders(day); err != nil {
+		if _, err := m.checkedBorders(day, warn); err != nil {
 			return err
 		}
 	}
-	standing, err := m.checkedBorders("")
+	standing, err := m.checkedBorders("", warn)
+	if err != nil {
+		return err
+	}
 	m.setup.Links = standing.Links
 	m.setup.Domain = standing.Domain
 	m.setup.FixedPrices = standing.FixedPrices
-	return err
+	return m.checkFixedZones(warn)
 }
 
 // checkedBorders returns a day's own borders, or the standing ones for the empty day.
-func (m *Market) checkedBorders(day schemas.Day) (schemas.Borders, error) {
+func (m *Market) checkedBorders(day schemas.Day, warn func(string)) (schemas.Borders, error) {
 	borders, places, err := m.rows.readBorders(day)
 	if err != nil {
 		return borders, err
@@ -143,5 +125,6 @@ func (m *Market) checkedBorders(day schemas.Day) (schemas.Borders, error) {
 			return borders, fmt.Errorf("%s: %w", at[fault.Index], fault)
 		}
 	}
+	checkFlowsBefore(borders.Links, places[linkRows], warn)
 	return borders, nil
 }

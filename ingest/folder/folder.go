@@ -74,7 +74,7 @@ func (m *Market) read(in *inputs, o Options) (err error) {
 	if err := m.checkAgreement(); err != nil {
 		return err
 	}
-	return m.checkBorders()
+	return m.checkBorders(sink{m.rows, o.Table.Note}.Warn)
 }
 
 func (m *Market) readNetwork(files []input.File) error {

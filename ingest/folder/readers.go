@@ -12,8 +12,8 @@ import (
 var readers = []exchange.Reader{
 	jepx.Reader{},
 	omie.Reader{},
-	csvfile.FixedPrices{},
 	csvfile.Links{},
 	csvfile.Orders{},
 	csvfile.Domain{},
+	csvfile.FixedPrices{}, // last, so that it can tell the zones that only it names
 }

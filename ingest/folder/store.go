@@ -21,6 +21,7 @@ type store struct {
 	orders        map[schemas.Day]int
 	borderRows    map[storeKey]int
 	domainHeaders []*rows.DomainHeader
+	fixedZones    map[string]fixedZone
 	files         []string
 	claims
 
@@ -42,7 +43,7 @@ const orderRows rowKind = "orders"
 func (k storeKey) String() string { return string(k.kind) + " " + string(k.day) }
 
 func newStore(only schemas.Day) *store {
-	return &store{only: only, orders: map[schemas.Day]int{}, borderRows: map[storeKey]int{}}
+	return &store{only: only, orders: map[schemas.Day]int{}, borderRows: map[storeKey]int{}, fixedZones: map[string]fixedZone{}}
 }
 
 // begin starts a row under a key, and reports whether it is wanted.

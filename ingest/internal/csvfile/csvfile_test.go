@@ -52,8 +52,12 @@ func TestPrices(t *testing.T) {
 func FuzzOrdersAndLinks(f *testing.F) {
 	f.Add("day,period,zone,side,price,quantity,kind,max_mw\n2025-04-01,,N,sell,,1200.5,hydro,7\n")
 	f.Add("Title\nFrom;To;Capacity (MW);Date\nA;B;1.200,5;13/04/2025\n")
+	f.Add("day,period,zone,side,price,quantity,kind,max_mw,efficiency,duration,scheduled_stop\n2025-04-01,,N,,2,9,storage,7,0.8,PT1H,x\n")
+	f.Add("from,to,capacity,name,ramp,flow_before\nA,B,-30,cable,60,-5\n")
+	f.Add("day;period;region;name;ram;ptdf_A;PTDF B\n2025-04-01;2;core;line;-1,5;0,6;\n")
+	f.Add("day,period,zone,price\n2025-04-01,2,N,-4.5\n")
 	f.Fuzz(func(t *testing.T, content string) {
-		for _, format := range []exchange.Reader{Orders{}, Links{}} {
+		for _, format := range []exchange.Reader{Orders{}, Links{}, Domain{}, FixedPrices{}} {
 			err := format.Read(rowstest.Recognised(format, rowstest.File("f.csv", content)), dialect.Options{}, &rowstest.Sink{})
 			if err != nil && !strings.HasPrefix(err.Error(), "f.csv") {
 				t.Fatalf("the error names no file: %v", err)

@@ -305,6 +305,9 @@ func FuzzSubmission(f *testing.F) {
 	for _, seed := range []string{
 		orders(order("a", ""), order("é\"", `"kind": "linear", "steps": [[1, 2, 3], [null, 1e1]], "node": "7"`)),
 		orders(order("b", `"kind": "complex", "fixed_cost": 5, "period": null, "steps": null, "periods": [{"period": 2, "steps": [[1, 2]], "min_volume": 1}]`)),
+		orders(order("s", `"kind": "storage", "side": null, "period": null, "max_mw": 1, "efficiency": 0.8, "start_mwh": 1, "end_mwh": 0`)),
+		orders(order("l", `"duration": "2h"`), order("r", `"kind": "complex", "ramp_up": 0, "variable_cost": -1, "period": null, "steps": null,
+			"periods": [{"period": 1, "steps": [[1, 2]], "scheduled_stop": true}, {"period": 1, "steps": [[3, 4]]}]`)),
 		`{"submission": "s", "cancel": ["a"], "version": 1}`, `{"orders": [null]}`, `{"orders": [{"id": "a"},]}`, "nul",
 	} {
 		f.Add([]byte(seed))
@@ -343,6 +346,10 @@ func FuzzControl(f *testing.F) {
 	f.Add("all.rules", `{"rules": {"period": "15m", "price_limits": [{"from": "2025-04-01", "hours": [1], "price_cap": 9}], "fixed_prices": {"N": 1}}}`)
 	f.Add("all.links", `{"links": [{"from": "N", "to": "S", "capacity": 5, "slope": 1e-3, "loss": 0.1, "tariff": 2}]}`)
 	f.Add("2025-04-01.links", `{"version": 1, "links": null}`)
+	f.Add("all.links", `{"links": [{"from": "N", "to": "S", "capacity": -5, "name": "cable", "ramp": 2, "flow_before": -1}]}`)
+	f.Add("all.domain", `{"domain": [{"name": "l", "region": "r", "period": 25, "ram": -1, "ptdf": {"N": 0.5, "S": null}}]}`)
+	f.Add("2025-04-01.domain", `{"domain": [{"name": "l", "ram": 1, "ptdf": null}]}`)
+	f.Add("2025-04-01.fixed_prices", `{"fixed_prices": [{"zone": "N", "period": 1, "price": -4.5}]}`)
 	f.Add("all.network", `{"matpower": "mpc.bus = [];"}`)
 	f.Add("*.>", `{}`)
 	f.Fuzz(func(t *testing.T, tokens, body string) {
