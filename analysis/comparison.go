@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/gridclear/gridclear/ingest/dialect"
+	"github.com/gridclear/gridclear/ingest/folder"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -64,11 +64,10 @@ type clearedPrice struct {
 	price, low, high float64
 }
 
-// NewComparison reads the official prices of some days, which are in order, from a table
-// with the columns day, period, zone or node, and price. It refuses a file that has no
-// price for those days, or two for one spot.
-func NewComparison(path string, options dialect.Options, days []schemas.Day) (*Comparison, error) {
-	official, err := readOfficial(path, options, days)
+// NewComparison reads the official prices of some days, which are in order. It refuses
+// files that have no price for those days, or two for one spot.
+func NewComparison(files *folder.PriceFiles, days []schemas.Day) (*Comparison, error) {
+	official, err := readOfficial(files, days)
 	if err != nil {
 		return nil, err
 	}

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/gridclear/gridclear/analysis"
-	"github.com/gridclear/gridclear/ingest/dialect"
+	"github.com/gridclear/gridclear/ingest/folder"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -21,7 +21,11 @@ func score(t *testing.T, rows ...string) (analysis.Score, error) {
 	if err := os.WriteFile(path, []byte("day,period,zone,price\n"+strings.Join(rows, "\n")+"\n"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	comparison, err := analysis.NewComparison(path, dialect.Options{}, []schemas.Day{day})
+	files, err := folder.FindPrices(path, folder.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	comparison, err := analysis.NewComparison(files, []schemas.Day{day})
 	if err != nil {
 		return analysis.Score{}, err
 	}

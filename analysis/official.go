@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gridclear/gridclear/ingest/dialect"
 	"github.com/gridclear/gridclear/ingest/folder"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -26,7 +25,7 @@ func (s Spot) String() string {
 	return fmt.Sprintf("%s period %d in %s", s.Day, s.Period, s.Zone)
 }
 
-// officialPrices are those of a file, for the days that are cleared.
+// officialPrices are those of some files, for the days that are cleared.
 type officialPrices struct {
 	path string
 	// byDay holds each day's prices in the file's order.
@@ -40,18 +39,19 @@ type officialPrices struct {
 type officialPrice struct {
 	Spot
 	price float64
+	path  string
 	line  int
 }
 
 // readOfficial reads the prices of some days, which are in order.
-func readOfficial(path string, options dialect.Options, days []schemas.Day) (*officialPrices, error) {
-	o := &officialPrices{path: path, byDay: map[schemas.Day][]officialPrice{}}
-	err := folder.ReadPrices(path, options, func(p folder.Price) error {
+func readOfficial(files *folder.PriceFiles, days []schemas.Day) (*officialPrices, error) {
+	o := &officialPrices{path: files.String(), byDay: map[schemas.Day][]officialPrice{}}
+	err := files.Read(func(path string, p folder.Price) error {
 		_, cleared := slices.BinarySearch(days, p.Day)
 		switch {
 		case p.Price == "":
 		case cleared:
-			o.add(p)
+			o.add(path, p)
 		default:
 			o.otherDays++
 		}
@@ -61,7 +61,7 @@ func readOfficial(path string, options dialect.Options, days []schemas.Day) (*of
 		return nil, err
 	}
 	if len(o.byDay) == 0 {
-		return nil, fmt.Errorf("%s has no price for a day that is replayed", path)
+		return nil, fmt.Errorf("%s has no price for a day that is replayed", files)
 	}
 	for _, day := range days {
 		if err := o.checkRepeats(day); err != nil {
@@ -72,9 +72,9 @@ func readOfficial(path string, options dialect.Options, days []schemas.Day) (*of
 }
 
 // add copies the names, which would keep the reader's buffer alive.
-func (o *officialPrices) add(p folder.Price) {
+func (o *officialPrices) add(path string, p folder.Price) {
 	spot := Spot{Day: p.Day, Period: p.Period, Zone: strings.Clone(p.Zone), Node: strings.Clone(p.Node)}
-	o.byDay[p.Day] = append(o.byDay[p.Day], officialPrice{Spot: spot, price: p.Price.Float(), line: p.Line})
+	o.byDay[p.Day] = append(o.byDay[p.Day], officialPrice{Spot: spot, price: p.Price.Float(), path: path, line: p.Line})
 	if p.Node != "" {
 		o.nodal = true
 	} else {
@@ -83,12 +83,17 @@ func (o *officialPrices) add(p folder.Price) {
 }
 
 func (o *officialPrices) checkRepeats(day schemas.Day) error {
-	lines := map[Spot]int{}
+	first := map[Spot]officialPrice{}
 	for _, p := range o.byDay[day] {
-		if line, ok := lines[p.Spot]; ok {
-			return fmt.Errorf("%s line %d: %s has a price on line %d already", o.path, p.line, p.Spot, line)
+		other, isRepeat := first[p.Spot]
+		switch {
+		case !isRepeat:
+			first[p.Spot] = p
+		case other.path == p.path:
+			return fmt.Errorf("%s line %d: %s has a price on line %d already", p.path, p.line, p.Spot, other.line)
+		default:
+			return fmt.Errorf("%s line %d: %s has a price in %s line %d already", p.path, p.line, p.Spot, other.path, other.line)
 		}
-		lines[p.Spot] = p.line
 	}
 	return nil
 }

@@ -63,7 +63,10 @@ func (f *bordersFlags) gather(cmd *cobra.Command, paths []string) error {
 	if rules := f.market.path(); isRegular(rules) {
 		paths = append(paths, rules)
 	}
-	market, err := folder.Open(paths, folder.Options{Day: schemas.Day(f.day), SkipOrders: true, Table: f.tables.options})
+	options := f.read.options(cmd)
+	options.Day = schemas.Day(f.day)
+	options.SkipOrders = true
+	market, err := folder.Open(paths, options)
 	if err != nil {
 		return err
 	}

@@ -5,27 +5,35 @@ import (
 	"io"
 	"strings"
 
+	"github.com/spf13/cobra"
+
 	"github.com/gridclear/gridclear/analysis"
 	"github.com/gridclear/gridclear/clearing/locational"
-	"github.com/gridclear/gridclear/ingest/dialect"
+	"github.com/gridclear/gridclear/ingest/folder"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
 
 // A comparison is a sink that prints how the prices score against official ones.
 type comparison struct {
-	out    io.Writer
-	path   string
+	cmd    *cobra.Command
+	files  *folder.PriceFiles
 	scorer *analysis.Comparison
+	// isUnasked is set if the prices only lay among the input. It then fails no replay.
+	isUnasked bool
 }
 
 // newComparison reads the official prices of the days, which are in order.
-func newComparison(out io.Writer, path string, options dialect.Options, days []schemas.Day) (*comparison, error) {
-	scorer, err := analysis.NewComparison(path, options, days)
+func newComparison(cmd *cobra.Command, files *folder.PriceFiles, days []schemas.Day) (*comparison, error) {
+	scorer, err := analysis.NewComparison(files, days)
 	if err != nil {
 		return nil, err
 	}
-	return &comparison{out: out, path: path, scorer: scorer}, nil
+	return &comparison{cmd: cmd, files: files, scorer: scorer}, nil
+}
+
+func noteNotCompared(cmd *cobra.Command, cause error) {
+	fmt.Fprintln(cmd.ErrOrStderr(), "gridclear: no prices are compared:", printable(cause.Error()))
 }
 
 func (c *comparison) Add(results *publish.Results) error {
@@ -36,10 +44,14 @@ func (c *comparison) Add(results *publish.Results) error {
 // Commit prints the score.
 func (c *comparison) Commit() error {
 	score, err := c.scorer.Score()
+	if err != nil && c.isUnasked {
+		noteNotCompared(c.cmd, err)
+		return nil
+	}
 	if err != nil {
 		return badInput(err)
 	}
-	_, err = io.WriteString(c.out, printable(describeScore(c.path, score)))
+	_, err = io.WriteString(c.cmd.OutOrStdout(), printable(describeScore(c.files.String(), score)))
 	return err
 }
 

@@ -46,6 +46,7 @@ func newExport() *cobra.Command {
 	f.store.add(cmd)
 	f.store.addMarket(cmd)
 	f.output.add(cmd)
+	f.output.strict.add(cmd)
 	cmd.Flags().StringSliceVar(&f.days, "day", nil, "only these `days` (default all that are finished)")
 	cmd.Flags().Var(&f.from, "from", "only this day and later ones")
 	cmd.Flags().Var(&f.to, "to", "only this day and earlier ones")
@@ -67,7 +68,7 @@ func (f *exportFlags) export(cmd *cobra.Command) error {
 	if err := checkParticipant(f.participant); err != nil {
 		return badInput(err)
 	}
-	out, err := f.sink(cmd.OutOrStdout())
+	out, err := f.sink(cmd)
 	if err != nil {
 		return badInput(err)
 	}
@@ -84,14 +85,14 @@ func (f *exportFlags) export(cmd *cobra.Command) error {
 	})
 }
 
-func (f *exportFlags) sink(stdout io.Writer) (sink, error) {
+func (f *exportFlags) sink(cmd *cobra.Command) (sink, error) {
 	if err := f.output.check(); err != nil {
 		return nil, err
 	}
 	options := f.output.options
 	options.Private = f.private || f.participant != ""
 	if f.output.out != "" {
-		return export.Create(f.output.out, options)
+		return f.output.create(cmd, options.Private)
 	}
 	if len(options.Formats) > 1 || slices.Contains(options.Formats, export.A44) {
 		return nil, errors.New("a44, and several formats at once, need --out")
@@ -100,7 +101,7 @@ func (f *exportFlags) sink(stdout io.Writer) (sink, error) {
 	if len(options.Formats) == 1 {
 		format = options.Formats[0]
 	}
-	table, err := export.NewTable(stdout, cmp.Or(f.table, "prices"), format)
+	table, err := export.NewTable(cmd.OutOrStdout(), cmp.Or(f.table, "prices"), format)
 	if err != nil {
 		return nil, fmt.Errorf("--table: %w: the tables are %s", err, strings.Join(export.Tables(), ", "))
 	}
@@ -122,6 +123,7 @@ func (f *exportFlags) copy(ctx context.Context, reader *publish.Reader, out sink
 		return err
 	}
 	hasFills := false
+	var zones []string
 	for _, day := range days {
 		results, err := f.read(ctx, reader, day)
 		if err != nil {
@@ -131,11 +133,27 @@ func (f *exportFlags) copy(ctx context.Context, reader *publish.Reader, out sink
 			return err
 		}
 		hasFills = hasFills || len(results.Fills) > 0
+		zones = addZones(zones, results)
+	}
+	if err := export.CheckZones(f.output.options.EIC, zones); err != nil {
+		return badInput(fmt.Errorf("--eic: %w", err))
 	}
 	if f.participant != "" && !hasFills {
 		fmt.Fprintf(notes, "gridclear: %s had no orders on these days\n", printable(f.participant))
 	}
 	return out.Commit()
+}
+
+// addZones adds a day's zones to a sorted list.
+func addZones(zones []string, day *publish.Results) []string {
+	for _, period := range day.Prices {
+		for _, z := range period.Zones {
+			if at, isListed := slices.BinarySearch(zones, z.Zone); !isListed {
+				zones = slices.Insert(zones, at, z.Zone)
+			}
+		}
+	}
+	return zones
 }
 
 // chosenDays returns the finished days that the flags pick, in order.

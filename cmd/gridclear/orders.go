@@ -3,6 +3,7 @@ package main
 import (
 	"io"
 	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -16,13 +17,13 @@ import (
 // orderFlags are those of the commands that send the orders of files to a market.
 type orderFlags struct {
 	clientFlags
-	tables tableFlags
-	day    dayFlag
+	read readFlags
+	day  dayFlag
 }
 
 func (f *orderFlags) add(cmd *cobra.Command, dayUsage string) {
 	f.clientFlags.add(cmd)
-	f.tables.add(cmd)
+	f.read.add(cmd)
 	cmd.Flags().Var(&f.day, "day", dayUsage)
 }
 
@@ -77,11 +78,19 @@ func (f *orderFlags) eachPortfolio(cmd *cobra.Command, paths []string, participa
 	if rules := f.market.path(); isRegular(rules) {
 		paths = append(paths, rules)
 	}
-	market, err := openOrders(cmd, paths, folder.Options{Day: schemas.Day(f.day), Table: f.tables.options})
+	options := f.read.options(cmd)
+	options.Day = schemas.Day(f.day)
+	market, err := folder.Open(paths, options)
 	if err != nil {
-		return err
+		return badInput(err)
 	}
 	defer func() { _ = market.Close() }() // it holds only temporary files
+	if err := market.NeedOrders(); err != nil {
+		return badInput(err)
+	}
+	if err := f.warnOfBorders(cmd, market); err != nil {
+		return err
+	}
 	if !cmd.Flags().Changed("market") {
 		f.market = marketFlag(market.Setup().Rules.ID)
 	}
@@ -94,6 +103,21 @@ func (f *orderFlags) eachPortfolio(cmd *cobra.Command, paths []string, participa
 			if err := use(day, p); err != nil {
 				return err
 			}
+		}
+	}
+	return nil
+}
+
+// warnOfBorders names the files whose links, domain or fixed prices are not sent, but for those
+// in the market's own folder.
+func (f *orderFlags) warnOfBorders(cmd *cobra.Command, market *folder.Market) error {
+	for _, file := range market.Account().Files {
+		if !file.HasBorders || filepath.Dir(file.Path) == filepath.Clean(string(f.market)) {
+			continue
+		}
+		warning := file.Path + ": only orders are sent: a market takes its links, domain and fixed prices from serve --market"
+		if err := f.read.strict.warn(cmd, warning); err != nil {
+			return err
 		}
 	}
 	return nil

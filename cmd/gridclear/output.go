@@ -23,6 +23,7 @@ type sink interface {
 type outputFlags struct {
 	out     string
 	options export.Options
+	strict  strictFlag
 	// comparison is set if there are official prices to score against.
 	comparison *comparison
 }
@@ -39,7 +40,7 @@ func (f *outputFlags) add(cmd *cobra.Command) {
 }
 
 // sinks opens what the flags ask of a replay, which sees every participant's results.
-func (f *outputFlags) sinks(*cobra.Command) (sinks []sink, err error) {
+func (f *outputFlags) sinks(cmd *cobra.Command) (sinks []sink, err error) {
 	if err := f.check(); err != nil {
 		return nil, err
 	}
@@ -47,17 +48,21 @@ func (f *outputFlags) sinks(*cobra.Command) (sinks []sink, err error) {
 		return nil, badInput(errors.New("--format needs --out, the folder for the files"))
 	}
 	if f.out != "" {
-		f.options.Private = true
-		files, err := export.Create(f.out, f.options)
+		files, err := f.create(cmd, true)
 		if err != nil {
 			return nil, badInput(err)
 		}
 		sinks = append(sinks, files)
 	}
-	if f.comparison != nil {
-		sinks = append(sinks, f.comparison)
-	}
 	return sinks, nil
+}
+
+// create starts the files in --out.
+func (f *outputFlags) create(cmd *cobra.Command, private bool) (*export.Folder, error) {
+	options := f.options
+	options.Private = private
+	options.Warn = func(warning string) error { return f.strict.warn(cmd, warning) }
+	return export.Create(f.out, options)
 }
 
 func (f *outputFlags) check() error {

@@ -89,17 +89,24 @@ func (f *streamFlags) stream(cmd *cobra.Command, source pipeline.Source) error {
 	return err
 }
 
-// sinks opens the files that the flags ask for, and the report beside them.
+// sinks opens the files that the flags ask for, the report beside them, and the comparison.
+// The files come first, since they may be refused, and the folder must then stay as it was.
 func (f *streamFlags) sinks(cmd *cobra.Command) ([]sink, error) {
 	sinks, err := f.output.sinks(cmd)
-	if err != nil || f.output.out == "" {
+	if err != nil {
 		return sinks, err
 	}
-	report, err := desk.CreateReport(filepath.Join(f.output.out, "report.html"))
-	if err != nil {
-		return sinks, badInput(err)
+	if f.output.out != "" {
+		report, err := desk.CreateReport(filepath.Join(f.output.out, "report.html"))
+		if err != nil {
+			return sinks, badInput(err)
+		}
+		sinks = append(sinks, report)
 	}
-	return append([]sink{report}, sinks...), nil
+	if f.output.comparison != nil {
+		sinks = append(sinks, f.output.comparison)
+	}
+	return sinks, nil
 }
 
 // replay sends all days, and returns those in which a period failed.

@@ -21,15 +21,21 @@ type claims struct {
 	lastZone string
 }
 
+// mostZones is far more than a market may have. It bounds the memory.
+const mostZones = 1 << 16
+
 type spelling struct {
 	zone  string
 	place rows.Place
 }
 
-func (c *claims) Units(u rows.Units) { c.units = append(c.units, u) }
+func (c *claims) Units(u rows.Units) {
+	if len(c.units) == 0 || c.units[len(c.units)-1] != u {
+		c.units = append(c.units, u)
+	}
+}
 
 func (c *claims) zone(zone string, place rows.Place) {
-	const most = 1 << 16 // far more than a market may have; it bounds the memory
 	if zone == c.lastZone {
 		return
 	}
@@ -37,7 +43,7 @@ func (c *claims) zone(zone string, place rows.Place) {
 	if c.isListed == nil {
 		c.isListed = map[string]bool{}
 	}
-	if !c.isListed[zone] && len(c.zones) < most {
+	if !c.isListed[zone] && len(c.zones) < mostZones {
 		zone = strings.Clone(zone)
 		c.isListed[zone] = true
 		c.zones = append(c.zones, spelling{zone, place})
@@ -49,8 +55,12 @@ func (c *claims) zone(zone string, place rows.Place) {
 func (m *Market) checkAgreement() error {
 	rules := &m.setup.Rules
 	for _, u := range m.rows.units {
-		if err := checkUnits(u, rules); err != nil {
-			return fmt.Errorf("%s: %w", u.Place, err)
+		fault := checkUnits(u, rules)
+		if fault == nil {
+			continue
+		}
+		if err := m.audit.Fault(&rows.Fault{Place: u.Place, Err: fault}); err != nil {
+			return err
 		}
 	}
 	first := map[string]spelling{}
@@ -58,8 +68,11 @@ func (m *Market) checkAgreement() error {
 		key := strings.TrimRight(strings.ToLower(norm.NFKC.String(s.zone)), ".")
 		other, ok := first[key]
 		if ok && (!slices.Contains(rules.Zones, s.zone) || !slices.Contains(rules.Zones, other.zone)) {
-			return fmt.Errorf("%s: zone %q is spelled %q in %s: spell it one way, or if they are two zones, list both under zones in market.toml",
+			fault := fmt.Errorf("%s: zone %q is spelled %q in %s: spell it one way, or if they are two zones, list both under zones in market.toml",
 				s.place, s.zone, other.zone, other.place)
+			if err := m.audit.Fault(fault); err != nil {
+				return err
+			}
 		}
 		first[key] = s
 	}

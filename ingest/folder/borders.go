@@ -19,10 +19,12 @@ const (
 	fixedPriceRows = rowKind(schemas.TopicFixedPrices)
 )
 
-// readsBorders reports whether a reader's files hold borders, and no orders.
-func readsBorders(reader exchange.Reader) bool {
-	return slices.Contains([]exchange.Reader{csvfile.Links{}, csvfile.Domain{}, csvfile.FixedPrices{}}, reader)
+// borderKinds holds the readers whose files have borders and no orders, with their kind of row.
+var borderKinds = map[exchange.Reader]rowKind{
+	csvfile.Links{}: linkRows, csvfile.Domain{}: constraintRows, csvfile.FixedPrices{}: fixedPriceRows,
 }
+
+func readsBorders(reader exchange.Reader) bool { return borderKinds[reader] != "" }
 
 // unpackAll returns the rows under a key, or nil if there are none, and notes their places.
 func unpackAll[Row any](s *store, key storeKey, places map[rowKind][]rows.Place, unpack func(*unpacker) Row) ([]Row, error) {
@@ -80,29 +82,29 @@ func (m *Market) DayBorders() (map[schemas.Day]schemas.Borders, error) {
 }
 
 // checkBorders checks each day's borders, and puts the standing ones into the setup.
-func (m *Market) checkBorders(warn func(string)) error {
+func (m *Market) checkBorders() error {
 	for _, header := range m.rows.domainHeaders {
 		if err := m.matchZones(header); err != nil {
 			return fmt.Errorf("%s: %w", header.Place, err)
 		}
 	}
 	for _, day := range m.rows.daysWith(linkRows, constraintRows, fixedPriceRows) {
-		if _, err := m.checkedBorders(day, warn); err != nil {
+		if _, err := m.checkedBorders(day); err != nil {
 			return err
 		}
 	}
-	standing, err := m.checkedBorders("", warn)
+	standing, err := m.checkedBorders("")
 	if err != nil {
 		return err
 	}
 	m.setup.Links = standing.Links
 	m.setup.Domain = standing.Domain
 	m.setup.FixedPrices = standing.FixedPrices
-	return m.checkFixedZones(warn)
+	return m.checkFixedZones()
 }
 
 // checkedBorders returns a day's own borders, or the standing ones for the empty day.
-func (m *Market) checkedBorders(day schemas.Day, warn func(string)) (schemas.Borders, error) {
+func (m *Market) checkedBorders(day schemas.Day) (schemas.Borders, error) {
 	borders, places, err := m.rows.readBorders(day)
 	if err != nil {
 		return borders, err
@@ -121,10 +123,26 @@ func (m *Market) checkedBorders(day schemas.Day, warn func(string)) (schemas.Bor
 			return borders, fmt.Errorf("%s: %w", at[0], err)
 		}
 		var fault *submission.RowError
-		if errors.As(list.Validate(trading, borders, standing), &fault) {
-			return borders, fmt.Errorf("%s: %w", at[fault.Index], fault)
+		for errors.As(list.Validate(trading, borders, standing), &fault) {
+			if err := m.audit.Fault(fmt.Errorf("%s: %w", at[fault.Index], fault)); err != nil {
+				return borders, err
+			}
+			at = slices.Delete(at, fault.Index, fault.Index+1)
+			places[rowKind(list.Topic())] = at
+			removeRow(&borders, rowKind(list.Topic()), fault.Index)
 		}
 	}
-	checkFlowsBefore(borders.Links, places[linkRows], warn)
+	checkFlowsBefore(borders.Links, places[linkRows], m.audit.Warn)
 	return borders, nil
+}
+
+func removeRow(b *schemas.Borders, kind rowKind, i int) {
+	switch kind {
+	case linkRows:
+		b.Links = slices.Delete(b.Links, i, i+1)
+	case constraintRows:
+		b.Domain = slices.Delete(b.Domain, i, i+1)
+	case fixedPriceRows:
+		b.FixedPrices = slices.Delete(b.FixedPrices, i, i+1)
+	}
 }

@@ -174,7 +174,7 @@ func TestBordersThatAreValidButLookWrongAreNoted(t *testing.T) {
 		{"links.csv", links + "A,B,50,,20\n", "line 2: flow_before has no effect"},
 		{"fixed_prices.csv", "period,zone,price\n,B,1\n", ""},
 		{"fixed_prices.csv", "period,zone,price\n1,B,1\n2,B,1\n", ""},
-		{"fixed_prices.csv", "period,zone,price\n1,B,1\n3,B,1\n", "line 2: zone B has no fixed price in period 2 of 2025-04-01"},
+		{"fixed_prices.csv", "period,zone,price\n1,B,1\n3,B,1\n", "line 2: the fixed price of B is given here, but not for 2025-04-01 period 2"},
 	} {
 		later := orderHeader + "\n2025-04-01,2,A,sell,10,5,,\n"
 		_, notes, err := firstDay(t, writeMarket(t, map[string]string{c.file: c.content, "orders-later.csv": later}))

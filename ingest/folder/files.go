@@ -3,11 +3,12 @@ package folder
 import (
 	"bytes"
 	"fmt"
-	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/gridclear/gridclear/ingest/internal/csvfile"
 	"github.com/gridclear/gridclear/ingest/internal/exchange"
 	"github.com/gridclear/gridclear/ingest/internal/table"
 	"github.com/gridclear/gridclear/internal/catalog"
@@ -16,115 +17,175 @@ import (
 
 // inputs are the files of a call, by what they are.
 type inputs struct {
+	options Options
+	audit   *audit
+
 	rules, networks []input.File
-	byReader        map[exchange.Reader][]exchange.File
-	// skipped lists files in folders that look like tables but are of no known format.
+	// byReader holds the files of input, and prices those with official prices.
+	byReader, prices map[exchange.Reader][]exchange.File
+	// orderFiles counts the files of input that may hold orders.
+	orderFiles int
+	// skipped lists files in folders that look like input but are of no known format.
 	skipped []string
-	// seen holds the real paths of the files so far.
-	seen map[string]bool
+	// isNamed holds the real paths of the call, and seen those of the files and folders so far.
+	isNamed, seen map[string]bool
 }
 
-func findInputs(paths []string) (*inputs, error) {
-	in := &inputs{byReader: map[exchange.Reader][]exchange.File{}, seen: map[string]bool{}}
-	for _, path := range paths {
-		info, err := os.Stat(path)
-		if err != nil {
-			return nil, input.Failure(path, err)
+// add sorts in a file that is no zip.
+func (in *inputs) add(file input.File) error {
+	entry := in.audit.file(file.Path)
+	switch extension := filepath.Ext(file.Name); {
+	case file.Name == "market.toml" || file.Named && extension == ".toml":
+		in.audit.Took(file.Path, "the market's rules")
+		in.rules = append(in.rules, file)
+		return nil
+	case file.Name == "network.m" || file.Named && extension == ".m":
+		if !in.leaveRepeat(file, in.networks) {
+			in.audit.Took(file.Path, "the network")
+			in.networks = append(in.networks, file)
 		}
-		if !info.IsDir() {
-			err = in.add(path, true)
-		} else {
-			err = in.addFolder(path)
-		}
-		if err != nil {
-			return nil, err
-		}
+		return nil
 	}
-	return in, nil
+	reader, identity := recognise(file)
+	if !csvfile.IsOwn(reader) {
+		entry.Content = identity.Content
+	}
+	switch identity.Role {
+	case exchange.Input:
+		return in.addInput(reader, exchange.File{File: file, Identity: identity})
+	case exchange.Prices:
+		in.prices[reader] = append(in.prices[reader], exchange.File{File: file, Identity: identity})
+	case exchange.Unread:
+		in.leaveUnread(exchange.File{File: file, Identity: identity})
+	default:
+		return in.leaveUnknown(file)
+	}
+	return nil
 }
 
-func (in *inputs) addFolder(folder string) error {
-	entries, err := os.ReadDir(folder)
-	if err != nil {
-		return input.Failure(folder, err)
+// recognise returns the first reader that knows a file, or nil.
+func recognise(file input.File) (exchange.Reader, exchange.Identity) {
+	if isResult(file) {
+		return nil, exchange.Identity{}
 	}
-	for _, entry := range entries {
-		path := filepath.Join(folder, entry.Name())
-		info, err := os.Stat(path)
-		// While Excel has a workbook open, it keeps a file named ~$ and the workbook's name.
-		hidden := strings.HasPrefix(entry.Name(), ".") || strings.HasPrefix(entry.Name(), "~$")
-		if hidden || err == nil && !info.Mode().IsRegular() {
+	for _, reader := range readers {
+		if identity := reader.Recognise(file); identity.Role != exchange.Foreign {
+			return reader, identity
+		}
+	}
+	return nil, exchange.Identity{}
+}
+
+// addInput gives a file to its reader. A workbook of Gridclear's own tables goes to each
+// reader that finds its sheet.
+func (in *inputs) addInput(reader exchange.Reader, file exchange.File) error {
+	if err := in.give(reader, file); err != nil {
+		return err
+	}
+	if !csvfile.IsOwn(reader) || !table.IsWorkbook(file.Head) {
+		return nil
+	}
+	for _, other := range readers[slices.Index(readers, reader)+1:] {
+		file.Identity = other.Recognise(file.File)
+		if file.Role != exchange.Input {
 			continue
 		}
-		if err := in.add(path, false); err != nil {
+		if err := in.give(other, file); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (in *inputs) add(path string, named bool) error {
-	identity, err := filepath.Abs(path)
-	if target, err := filepath.EvalSymlinks(identity); err == nil {
-		identity = target
+func (in *inputs) give(reader exchange.Reader, file exchange.File) error {
+	var namesakes []input.File
+	for _, other := range in.byReader[reader] {
+		if isCopy(file.File, other.File) {
+			in.audit.Left(file.Path, "a copy of "+other.Path)
+			return fmt.Errorf("%s and %s look like one table saved twice, whose rows would count twice: "+
+				"remove one, or name the files to read", other.Path, file.Path)
+		}
+		if other.Name == file.Name {
+			namesakes = append(namesakes, other.File)
+		}
 	}
-	if err != nil || in.seen[identity] {
-		return err
+	if !readsBorders(reader) {
+		in.orderFiles++
+	} else if in.leaveRepeat(file.File, namesakes) {
+		in.audit.file(file.Path).repeats = borderKinds[reader]
+		return nil
 	}
-	file, err := input.Find(path)
-	if err != nil {
-		return err
+	in.byReader[reader] = append(in.byReader[reader], file)
+	if file.HasPrices {
+		in.prices[reader] = append(in.prices[reader], file)
 	}
-	file.Named = named
-	switch extension := filepath.Ext(file.Name); {
-	case file.Name == "market.toml" || named && extension == ".toml":
-		in.rules = append(in.rules, file)
-		in.seen[identity] = true
-	case file.Name == "network.m" || named && extension == ".m":
-		in.networks = append(in.networks, file)
-		in.seen[identity] = true
-	default:
-		in.seen[identity], err = in.addRows(file)
-	}
-	return err
+	return nil
 }
 
-// addRows gives a file to the first format that claims it, and reports whether one
-// did. A workbook goes to each, since its sheets may hold both orders and links.
-func (in *inputs) addRows(file input.File) (claimed bool, err error) {
-	for _, reader := range readers {
-		if claimed && !table.IsWorkbook(file.Head) || isResult(file) {
-			continue
-		}
-		identity := reader.Recognise(file)
-		if identity.Role != exchange.Input {
-			continue
-		}
-		at := slices.IndexFunc(in.byReader[reader], func(other exchange.File) bool { return isCopy(file, other.File) })
-		if at >= 0 {
-			return false, fmt.Errorf("%s and %s look like one table saved twice, whose rows would count twice: "+
-				"remove one, or name the files to read", in.byReader[reader][at].Path, file.Path)
-		}
-		in.byReader[reader] = append(in.byReader[reader], exchange.File{File: file, Identity: identity})
-		claimed = true
+// leaveRepeat accounts for a file that equals an earlier one, and reports whether it does.
+// A folder for each day may well repeat the links and the network.
+func (in *inputs) leaveRepeat(file input.File, earlier []input.File) bool {
+	at := slices.IndexFunc(earlier, func(other input.File) bool { return areEqual(file, other) })
+	if at >= 0 {
+		in.audit.Left(file.Path, "the same as "+earlier[at].Path)
 	}
+	return at >= 0
+}
+
+func areEqual(a, b input.File) bool {
+	if !bytes.Equal(a.Head, b.Head) {
+		return false
+	}
+	textA, errA := a.Text()
+	textB, errB := b.Text()
+	return errA == nil && errB == nil && bytes.Equal(textA, textB)
+}
+
+// leaveUnread accounts for an exchange's file of a kind that is not read.
+func (in *inputs) leaveUnread(file exchange.File) {
+	if !in.options.chosen().has(file.Day) {
+		in.audit.file(file.Path).OtherDay = file.Day
+		return
+	}
+	in.audit.Left(file.Path, "a kind of file that is not read")
+	in.audit.warnf("not reading %s: it holds %s, which no reader takes", file.Path, file.Content)
+}
+
+// leaveUnknown accounts for a file that no reader knows.
+func (in *inputs) leaveUnknown(file input.File) error {
 	switch {
-	case claimed:
 	case file.Named && isResult(file):
-		err = fmt.Errorf("%s holds results, and is no input", file.Path)
+		return fmt.Errorf("%s holds results, and is no input", file.Path)
 	case file.Named:
-		err = fmt.Errorf("%s is of no known format: "+
+		return fmt.Errorf("%s is of no known format: "+
 			"an order file has the columns day, period, zone, side, price and quantity, a links file from, to and capacity, "+
 			"and a domain name, ram and ptdf_ with each zone", file.Path)
+	case file.Fault != nil && looksLikeInput(file):
+		return file.Fault
+	case isResult(file) && !csvfile.HasOwnName(file), resultName.MatchString(file.Name):
+		in.audit.Left(file.Path, "results, which are no input")
+	case !csvfile.HasOwnName(file) && csvfile.HoldsPrices(file):
+		in.audit.Left(file.Path, "prices, which --compare takes")
 	case looksLikeInput(file):
 		in.skipped = append(in.skipped, file.Path)
+		in.audit.Left(file.Path, "of no known name or format")
+		in.audit.warnf("not reading %s: in a folder, input goes by its columns and by names such as orders*.csv and links*.csv", file.Path)
+	default:
+		in.audit.Left(file.Path, "no input")
 	}
-	return claimed, err
+	return nil
 }
 
+var (
+	// resultName matches the results that have no header.
+	resultName = regexp.MustCompile(`^(?:a44_.*\.xml|report\.html)$`)
+	// dataName matches tables, rules and networks, the numbered versions of exchanges' files,
+	// and the archives that are not opened.
+	dataName = regexp.MustCompile(`\.(?:csv|tsv|xls[xmb]?|ods|xml|toml|m|\d+|7z|rar|tar|tgz|bz2|xz|zst)$`)
+)
+
 func looksLikeInput(file input.File) bool {
-	return strings.HasPrefix(file.Name, "orders") || strings.HasPrefix(file.Name, "links") || strings.HasPrefix(file.Name, "domain") ||
-		slices.Contains([]string{".csv", ".tsv", ".xlsx", ".toml", ".m"}, filepath.Ext(file.Name)) && !isResult(file)
+	return csvfile.HasOwnName(file) || dataName.MatchString(file.Name)
 }
 
 // isCopy reports whether two files of a folder are, say, orders.xlsx and the

@@ -27,6 +27,9 @@ const (
 	oneFlow     = "day,period,from,to,flow,capacity,congestion_rent\n2025-04-01,1,A,B,5,5,0\n"
 )
 
+// priced returns oneOrder at another price.
+func priced(price int) string { return strings.Replace(oneOrder, ",5,", fmt.Sprintf(",%d,", price), 1) }
+
 type files map[string]string
 
 // enter writes the files to a new folder, and makes it the working one.
@@ -34,14 +37,17 @@ func (f files) enter(t *testing.T) {
 	t.Helper()
 	t.Chdir(t.TempDir())
 	for name, content := range f {
+		if err := os.MkdirAll(filepath.Dir(name), 0o700); err != nil {
+			t.Fatal(err)
+		}
 		if err := os.WriteFile(name, []byte(content), 0o600); err != nil {
 			t.Fatal(err)
 		}
 	}
 }
 
-// counted says what is read from the paths, or why not.
-func counted(paths ...string) string {
+// whatIsRead says what is read from the paths, or why not.
+func whatIsRead(paths ...string) string {
 	m, err := Open(paths, Options{})
 	if err != nil {
 		return err.Error()
@@ -78,7 +84,7 @@ func TestWhatIsRead(t *testing.T) {
 		files       files
 		paths, want string
 	}{
-		{files{"ORDERS.CSV.GZ": zipped(oneOrder), "orders-b.tsv": oneOrder, "orders c.txt": oneOrder, "Orders-d.xlsx": workbook(oneOrder), "links.txt": oneLink}, ".", "4 orders, 1 links, skipped []"},
+		{files{"ORDERS.CSV.GZ": zipped(oneOrder), "orders-b.tsv": otherOrder, "orders c.txt": priced(6), "Orders-d.xlsx": workbook(priced(7)), "links.txt": oneLink}, ".", "4 orders, 1 links, skipped []"},
 		{files{"orders.xlsx": workbook(oneLink, oneOrder), "~$orders.xlsx": "x", "._orders.csv": "x"}, ".", "1 orders, 1 links, skipped []"},
 		{files{"orders.csv": oneOrder, "old.csv": oneOrder, "orders.csv.bak": oneOrder, "orders-notes.txt": "To do", "README": "x"}, ".", "1 orders, 0 links, skipped [old.csv orders-notes.txt orders.csv.bak]"},
 		{files{"orders.csv": oneOrder, "fills.csv": oneFill, "orders-filled.csv": saved(oneFill), "links-used.csv": oneFlow}, ".", "1 orders, 0 links, skipped [links-used.csv orders-filled.csv]"},
@@ -96,8 +102,8 @@ func TestWhatIsRead(t *testing.T) {
 		{nil, "nowhere", "nowhere: no such file or directory"},
 	} {
 		c.files.enter(t)
-		if !strings.HasPrefix(counted(strings.Fields(c.paths)...), c.want) {
-			t.Errorf(" got %s\nwant %s", counted(strings.Fields(c.paths)...), c.want)
+		if !strings.HasPrefix(whatIsRead(strings.Fields(c.paths)...), c.want) {
+			t.Errorf(" got %s\nwant %s", whatIsRead(strings.Fields(c.paths)...), c.want)
 		}
 	}
 }
@@ -117,8 +123,8 @@ func TestFilesMustAgreeWithTheMarket(t *testing.T) {
 		{"zones=['A','B','a']", headed(",A,", ",a,"), agrees},
 	} {
 		(files{"market.toml": c.rules, "orders.csv": c.orders, "links.csv": oneLink}).enter(t)
-		if !strings.HasPrefix(counted("."), c.want) {
-			t.Errorf(" got %s\nwant %s", counted("."), c.want)
+		if !strings.HasPrefix(whatIsRead("."), c.want) {
+			t.Errorf(" got %s\nwant %s", whatIsRead("."), c.want)
 		}
 	}
 }
@@ -133,8 +139,8 @@ func TestALongGzippedFileIsReadWholeOrRefused(t *testing.T) {
 		packed + zipped("x,x,x,x,x,1\n") + packed:                            fmt.Sprintf(`line %d: day "x" is not a day`, count+2),
 	} {
 		(files{"orders.csv.gz": content}).enter(t)
-		if !strings.Contains(counted("."), want) {
-			t.Errorf(" got %s\nwant %s", counted("."), want)
+		if !strings.Contains(whatIsRead("."), want) {
+			t.Errorf(" got %s\nwant %s", whatIsRead("."), want)
 		}
 	}
 }
@@ -144,7 +150,7 @@ func TestAFileBeyondTheLimitIsRefused(t *testing.T) {
 	if err := os.Truncate("orders.csv", input.MaxBytes+1); err != nil { // a sparse file, which takes no space
 		t.Fatal(err)
 	}
-	if got := counted("."); got != "orders.csv: it is larger than the limit of 8 GiB, unpacked" {
+	if got := whatIsRead("."); got != "orders.csv: it is larger than the limit of 8 GiB, unpacked" {
 		t.Errorf("got %s", got)
 	}
 }

@@ -4,9 +4,12 @@ package folder
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/gridclear/gridclear/ingest/dialect"
+	"github.com/gridclear/gridclear/ingest/internal/csvfile"
+	"github.com/gridclear/gridclear/ingest/internal/exchange"
 	"github.com/gridclear/gridclear/ingest/internal/rows"
 	"github.com/gridclear/gridclear/ingest/matpower"
 	"github.com/gridclear/gridclear/internal/files/input"
@@ -18,11 +21,19 @@ import (
 type Options struct {
 	// Defaults lie under the files' rules, and Set over them. Both are key=value.
 	Defaults, Set []string
-	// Day keeps one day only.
+	// Day keeps one day only. Other days' files are passed over unread.
 	Day schemas.Day
 	// SkipOrders leaves order files unread.
 	SkipOrders bool
 	Table      dialect.Options
+	// From and To keep the days between them, both included. Either may be empty.
+	From, To schemas.Day
+	// Recursive reads the subfolders too.
+	Recursive bool
+	// Warn is told of whatever could change a price unseen. If it is nil, Table.Note is.
+	Warn func(string)
+	// Strict refuses all that instead.
+	Strict bool
 }
 
 // A Market is the content of some files. Close it to free its temporary space.
@@ -30,51 +41,114 @@ type Market struct {
 	// Skipped lists files in the folders that look like input, but were not read.
 	Skipped []string
 
+	paths    []string
+	audit    *audit
+	prices   *PriceFiles
+	hasRules bool
 	setup    schemas.Setup
 	nodes    map[string]int
 	rows     *store
 	prepared spool.Spool
 }
 
-// Open reads the files, and checks the rules and the borders. All paths form one market.
+// Open reads the files, and checks all but the orders. All paths form one market. A path is
+// a file, a folder or a zip.
 func Open(paths []string, o Options) (*Market, error) {
-	in, err := findInputs(paths)
-	if err != nil {
-		return nil, err
+	m := newMarket(paths, o, 1)
+	var refusals []error
+	if m.read(o) != nil {
+		refusals = m.audit.faults
+	} else if o.Strict {
+		refusals = m.audit.refusals()
 	}
-	m := &Market{Skipped: in.skipped, rows: newStore(o.Day)}
-	if err := m.read(in, o); err != nil {
-		return nil, errors.Join(err, m.Close())
+	if len(refusals) > 0 {
+		return nil, errors.Join(errors.Join(refusals...), m.Close())
 	}
 	return m, nil
 }
 
-func (m *Market) read(in *inputs, o Options) (err error) {
-	if m.setup.Rules, err = readRules(in, o); err != nil {
+func newMarket(paths []string, o Options, faultsWanted int) *Market {
+	a := newAudit(o, faultsWanted)
+	return &Market{paths: paths, audit: a, rows: newStore(o.chosen(), a)}
+}
+
+// read gives each fault to the audit. It returns [errEnough] if that wants no more.
+func (m *Market) read(o Options) error {
+	in, err := findInputs(m.paths, o, m.audit)
+	if err != nil {
 		return err
 	}
-	if err := m.readNetwork(in.networks); err != nil {
+	m.Skipped = in.skipped
+	m.rows.ofOtherDays = in.passOverOtherDays()
+	m.setup.Rules, err = readRules(in, o)
+	m.hasRules = err == nil
+	if err := m.audit.Fault(err); err != nil {
+		return err
+	}
+	if err := m.audit.Fault(m.readNetwork(in.networks)); err != nil {
 		return err
 	}
 	for _, reader := range readers {
-		files := in.byReader[reader]
-		if o.SkipOrders && !readsBorders(reader) {
-			for _, file := range files {
-				m.Skipped = append(m.Skipped, file.Path)
-			}
-		} else if len(files) > 0 {
-			if err := reader.Read(files, o.Table, sink{m.rows, o.Table.Note}); err != nil {
-				return err
+		if err := m.audit.Fault(m.readFiles(reader, in.byReader[reader], o)); err != nil {
+			return err
+		}
+	}
+	if err := m.audit.Fault(m.rows.flush()); err != nil || !m.hasRules {
+		return err
+	}
+	return m.review(in)
+}
+
+func (m *Market) readFiles(reader exchange.Reader, files []exchange.File, o Options) error {
+	if o.SkipOrders && !readsBorders(reader) {
+		for _, file := range files {
+			m.Skipped = append(m.Skipped, file.Path)
+			m.audit.Left(file.Path, "orders, which were not asked for")
+		}
+		return nil
+	}
+	if len(files) == 0 {
+		return nil
+	}
+	return reader.Read(files, o.Table, sink{m.rows, m.audit})
+}
+
+// review holds the files against the rules, and against one another.
+func (m *Market) review(in *inputs) error {
+	findCopies := func() error { return m.findCopies(in.isNamed) }
+	for _, check := range []func() error{m.checkAgreement, m.checkBorders, findCopies} {
+		if err := m.audit.Fault(check()); err != nil {
+			return err
+		}
+	}
+	m.accountForPrices(in)
+	if len(m.audit.faults) > 0 { // rows are then missing, and would be warned of as gaps
+		return nil
+	}
+	m.checkUsed(in)
+	m.checkCouplings()
+	m.checkStandingLinks()
+	return m.audit.Fault(errors.Join(m.checkLinkedZones(), m.checkCover()))
+}
+
+// checkUsed warns of each file of input from which nothing was taken, unless it is for other days.
+func (m *Market) checkUsed(in *inputs) {
+	for _, reader := range readers {
+		if in.options.SkipOrders && !readsBorders(reader) {
+			continue
+		}
+		for _, file := range in.byReader[reader] {
+			e := m.audit.file(file.Path)
+			switch {
+			case len(e.kept)+len(e.Took)+e.otherDays > 0 || slices.Contains(e.Left, csvfile.FaultsOfOtherDays):
+			case len(e.Left) > 0:
+				m.audit.warnf("%s is not read: %s", e.Path, strings.Join(e.Left, "; "))
+			default:
+				m.audit.Left(e.Path, "nothing to take")
+				m.audit.warnf("%s: nothing was taken from this file", e.Path)
 			}
 		}
 	}
-	if err := m.rows.flush(); err != nil {
-		return err
-	}
-	if err := m.checkAgreement(); err != nil {
-		return err
-	}
-	return m.checkBorders(sink{m.rows, o.Table.Note}.Warn)
 }
 
 func (m *Market) readNetwork(files []input.File) error {

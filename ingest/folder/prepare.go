@@ -21,6 +21,11 @@ func (m *Market) Prepare(size int) error {
 	if err := m.prepared.Close(); err != nil { // which drops what an earlier call made
 		return err
 	}
+	return cmp.Or(m.prepareDays(size)...)
+}
+
+// prepareDays returns each day's first fault, or nil.
+func (m *Market) prepareDays(size int) []error {
 	days := m.Days()
 	faults := make([]error, len(days))
 	largest := 0
@@ -38,7 +43,7 @@ func (m *Market) Prepare(size int) error {
 		})
 	}
 	workers.Wait()
-	return cmp.Or(faults...)
+	return faults
 }
 
 // A preparer takes one day after another, each in the memory of the last.

@@ -1,21 +1,22 @@
 package folder
 
-import "github.com/gridclear/gridclear/schemas"
+import (
+	"github.com/gridclear/gridclear/schemas"
+)
 
-// A sink is the store, as a reader sees it. It stops at the first fault, and tells
-// note what the reader left.
+// A sink is the store and the audit, as a reader sees them.
 type sink struct {
 	*store
-	note func(string)
+	*audit
 }
 
-func (s sink) Took(string, string)                 {}
-func (s sink) Coupled(string, schemas.Day, string) {}
-func (s sink) Fault(err error) error               { return err }
-func (s sink) Left(path, what string)              { s.Warn(path + " is not read: " + what) }
+// A coupling is a reader's word that a day's zones clear together.
+type coupling struct{ path, advice string }
 
-func (s sink) Warn(text string) {
-	if s.note != nil {
-		s.note(text)
+func (s sink) Coupled(path string, day schemas.Day, advice string) {
+	if _, isKnown := s.couplings[day]; !isKnown {
+		s.couplings[day] = coupling{path, advice}
 	}
 }
+
+func (s sink) Wants(day schemas.Day) bool { return s.chosen.has(day) }

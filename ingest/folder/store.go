@@ -15,8 +15,14 @@ import (
 // memory does not grow with the days, in whatever order the files hold them.
 type store struct {
 	spool spool.Spool
-	// only is the one day to keep, or empty for all.
-	only schemas.Day
+	// chosen holds the days to keep.
+	chosen span
+	// ofOtherDays holds, for each kind of row, a file that has some for days that are not kept.
+	ofOtherDays map[rowKind]string
+	tallies     map[schemas.Day]*dayTally
+	couplings   map[schemas.Day]coupling
+	// entryOf returns a file's account.
+	entryOf func(path string) *entry
 	// These count the rows by day. Those for all days have the empty day.
 	orders        map[schemas.Day]int
 	borderRows    map[storeKey]int
@@ -25,8 +31,10 @@ type store struct {
 	files         []string
 	claims
 
-	// Rows of one day gather in buffer, under key.
+	// Rows of one file and day gather in buffer, under key.
 	key    storeKey
+	entry  *entry
+	tally  *dayTally
 	count  int
 	buffer packer
 }
@@ -40,15 +48,39 @@ type rowKind string
 
 const orderRows rowKind = "orders"
 
+var rowKinds = []rowKind{orderRows, linkRows, constraintRows, fixedPriceRows}
+
+// noun names the kind for the user.
+func (k rowKind) noun() string {
+	if k == constraintRows {
+		return "constraints"
+	}
+	return strings.ReplaceAll(string(k), "_", " ")
+}
+
 func (k storeKey) String() string { return string(k.kind) + " " + string(k.day) }
 
-func newStore(only schemas.Day) *store {
-	return &store{only: only, orders: map[schemas.Day]int{}, borderRows: map[storeKey]int{}, fixedZones: map[string]fixedZone{}}
+func newStore(chosen span, a *audit) *store {
+	return &store{
+		chosen: chosen, entryOf: a.file, orders: map[schemas.Day]int{}, borderRows: map[storeKey]int{},
+		tallies: map[schemas.Day]*dayTally{}, couplings: map[schemas.Day]coupling{}, fixedZones: map[string]fixedZone{},
+	}
 }
 
 // begin starts a row under a key, and reports whether it is wanted.
 func (s *store) begin(key storeKey, place rows.Place) (bool, error) {
-	if s.only != "" && key.day != "" && key.day != s.only {
+	if s.entry == nil || s.entry.Path != place.File {
+		if err := s.flush(); err != nil {
+			return false, err
+		}
+		s.entry = s.entryOf(place.File)
+		s.files = append(s.files, place.File)
+	}
+	if !s.chosen.has(key.day) {
+		s.entry.otherDays++
+		if key.kind != orderRows {
+			s.ofOtherDays[key.kind] = place.File
+		}
 		return false, nil
 	}
 	if key != s.key || len(s.buffer) > 64<<10 {
@@ -56,9 +88,10 @@ func (s *store) begin(key storeKey, place rows.Place) (bool, error) {
 			return false, err
 		}
 		s.key = storeKey{schemas.Day(strings.Clone(string(key.day))), key.kind}
-	}
-	if len(s.files) == 0 || s.files[len(s.files)-1] != place.File {
-		s.files = append(s.files, place.File)
+		if key.kind == orderRows && s.tallies[key.day] == nil {
+			s.tallies[s.key.day] = new(dayTally)
+		}
+		s.tally = s.tallies[key.day]
 	}
 	s.count++
 	s.buffer.numbers(len(s.files)-1, place.Line)
@@ -69,6 +102,8 @@ func (s *store) flush() error {
 	if s.count == 0 {
 		return nil
 	}
+	s.entry.kept[s.key.kind] += s.count
+	s.entry.addDay(s.key.day)
 	if s.key.kind == orderRows {
 		s.orders[s.key.day] += s.count
 	} else {
@@ -91,6 +126,7 @@ func (s *store) Order(o *rows.Order) error {
 		return err
 	}
 	s.zone(o.Zone, o.Place)
+	s.tally.add(o)
 	flags := 0
 	if o.Terms != nil {
 		flags |= hasTerms

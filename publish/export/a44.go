@@ -93,6 +93,8 @@ type documents struct {
 	options Options
 	// files are written, and wait to be put in place.
 	files []*atomicfile.File
+	// currency is that of the files.
+	currency string
 }
 
 // checkCodes refuses options with a code that is no EIC.
@@ -119,6 +121,7 @@ func (d *documents) add(day *publish.Results) error {
 	if err != nil {
 		return err
 	}
+	d.currency = currency
 	byZone := runsOf(day.Prices, factor)
 	for _, zone := range slices.Sorted(maps.Keys(byZone)) {
 		text, err := xml.MarshalIndent(d.compose(day.Prices, zone, currency, byZone[zone]), "", "  ")

@@ -41,6 +41,9 @@ type Options struct {
 	// that issues the A44 documents. Names stand in for codes that are missing.
 	EIC    map[string]string
 	Sender string
+	// Warn is told, before [Folder.Commit] changes anything, of each file that it will remove,
+	// and of documents that fail their schema. If it returns an error, nothing is changed.
+	Warn func(string) error
 }
 
 // A Folder takes days one at a time, and keeps only a line about each in memory. Its
@@ -131,6 +134,9 @@ func (f *Folder) each(work func(tableFile) error) error {
 func (f *Folder) Commit() error {
 	defer f.Abort()
 	if err := f.each(tableFile.finish); err != nil {
+		return err
+	}
+	if err := f.warn(); err != nil {
 		return err
 	}
 	for _, t := range f.tables {

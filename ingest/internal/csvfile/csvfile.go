@@ -85,27 +85,9 @@ func hasTableName(file input.File) bool {
 	return strings.HasPrefix(file.Name, "orders") || strings.HasPrefix(file.Name, "links")
 }
 
-// A tableReader gives the sink the rows of the named file's table.
-type tableReader func(t *table.Reader, file string, sink rows.Sink) error
-
-func readEach(files []exchange.File, columns []table.Column, options dialect.Options, sink exchange.Sink, read tableReader) error {
-	for _, file := range files {
-		t, err := table.Stream(file.Path, file.Open, columns, options)
-		if err != nil {
-			return err
-		}
-		err = read(t, file.Path, sink)
-		t.Close()
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // declare tells the sink what the header says of the units of these columns.
 func declare(t *table.Reader, file string, sink rows.Sink, period, price, quantity int) {
-	units := rows.Units{Place: rows.Place{File: file, Line: t.Line()}}
+	units := rows.Units{Place: rows.Place{File: file, Line: t.HeaderLine()}}
 	name, _ := t.Heading(period)
 	units.Hours = strings.Contains(name, "hour")
 	_, units.Price = t.Heading(price)

@@ -55,9 +55,12 @@ func (Domain) Recognise(file input.File) exchange.Identity {
 // Read reads tables of a flow-based domain.
 func (Domain) Read(files []exchange.File, options dialect.Options, sink exchange.Sink) error {
 	for _, file := range files {
-		header, err := readDomainHeader(file.File, options)
-		if err != nil {
-			return err
+		header, fault := readDomainHeader(file.File, options)
+		if fault != nil {
+			if err := sink.Fault(fault); err != nil {
+				return err
+			}
+			continue
 		}
 		columns := slices.Clone(domainColumns)
 		for _, name := range header.Columns {

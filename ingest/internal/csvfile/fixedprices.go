@@ -53,7 +53,7 @@ func (FixedPrices) Read(files []exchange.File, options dialect.Options, sink exc
 func readFixedPrices(t *table.Reader, file string, sink rows.Sink) error {
 	heading, _ := t.Heading(fixedPeriod)
 	_, unit := t.Heading(fixedPrice)
-	sink.Units(rows.Units{Place: rows.Place{File: file, Line: t.Line()}, Hours: strings.Contains(heading, "hour"), Price: unit})
+	sink.Units(rows.Units{Place: rows.Place{File: file, Line: t.HeaderLine()}, Hours: strings.Contains(heading, "hour"), Price: unit})
 	for t.Next() {
 		row := rows.Price{
 			Place: rows.Place{File: file, Line: t.Line()}, Day: t.Day(fixedDay), Period: period(t, fixedPeriod),

@@ -55,7 +55,7 @@ func (a *Assembler) Assemble(rows []Order) ([]*Portfolio, error) {
 	for _, participant := range slices.Sorted(maps.Keys(byParticipant)) {
 		own := byParticipant[participant]
 		if err := schemas.CheckName(participant); err != nil {
-			return nil, fmt.Errorf("%s: participant %w", own[0].Place, err)
+			return nil, &Fault{own[0].Place, fmt.Errorf("participant %w", err)}
 		}
 		portfolios = append(portfolios, &Portfolio{Participant: participant, rows: a.group(own)})
 	}
@@ -128,7 +128,7 @@ func (a *Assembler) build(p *Portfolio) error {
 		}
 		for _, other := range rows {
 			if err := merge(order, other, row); err != nil {
-				return fmt.Errorf("%s: order %s: %w, from %s on", other.Place, order.ID, err, row.Place)
+				return &Fault{other.Place, fmt.Errorf("order %s: %w, from %s on", order.ID, err, row.Place)}
 			}
 		}
 		sortRows(rows)
@@ -230,9 +230,9 @@ func (p *Portfolio) Explain(err error) error {
 		}
 		row := p.rows[i][max(0, min(fault.Step, len(p.rows[i]))-1)]
 		if row.ID != fault.Order {
-			return fmt.Errorf("%s: %s", row.Place, fault.Reason)
+			return &Fault{row.Place, errors.New(fault.Reason)}
 		}
-		return fmt.Errorf("%s: %w", row.Place, err)
+		return &Fault{row.Place, err}
 	}
 	return fmt.Errorf("%s: participant %s: %w", p.rows[0][0].File, p.Participant, err)
 }

@@ -26,17 +26,30 @@ func (o *occurrences) reset() {
 // Rows that differ but share a hash are counted together, so their ids differ too.
 // Ids break ties between equal orders, so this recipe must not change.
 func (o *occurrences) next(row *Order) string {
-	// FNV-1a.
-	const basis, prime = 14695981039346656037, 1099511628211
-	hash := (basis ^ uint64(row.Period)) * prime
-	add := func(fields ...string) {
-		for _, field := range fields {
-			for i := range len(field) {
-				hash = (hash ^ uint64(field[i])) * prime
-			}
-			hash *= prime
+	hash := row.contentHash()
+	count := o.counts[hash] + 1
+	o.counts[hash] = count
+	id := strconv.AppendUint(make([]byte, 0, 32), hash, 36)
+	return o.texts.Copy(string(strconv.AppendUint(append(id, '-'), uint64(count), 10)))
+}
+
+// The constants of FNV-1a.
+const basis, prime = 14695981039346656037, 1099511628211
+
+func mix(hash uint64, fields ...string) uint64 {
+	for _, field := range fields {
+		for i := range len(field) {
+			hash = (hash ^ uint64(field[i])) * prime
 		}
+		hash *= prime
 	}
+	return hash
+}
+
+// contentHash covers all of a row but its day, its place, its participant and its id.
+func (row *Order) contentHash() uint64 {
+	hash := (basis ^ uint64(row.Period)) * prime
+	add := func(fields ...string) { hash = mix(hash, fields...) }
 	add(row.Zone, row.Node, string(row.Side), plain(row.Step.Price), plain(row.Step.Quantity), plain(row.Step.PriceTo))
 	if row.Kind != "" && row.Kind != schemas.KindStep {
 		add(string(row.Kind))
@@ -51,10 +64,14 @@ func (o *occurrences) next(row *Order) string {
 			}
 		}
 	}
-	count := o.counts[hash] + 1
-	o.counts[hash] = count
-	id := strconv.AppendUint(make([]byte, 0, 32), hash, 36)
-	return o.texts.Copy(string(strconv.AppendUint(append(id, '-'), uint64(count), 10)))
+	return hash
+}
+
+// Hash is the same for rows of one day that say the same, however their numbers are spelt.
+// Its bits are stirred, so that sums of hashes tell sets of rows apart.
+func (row *Order) Hash() uint64 {
+	hash := mix(row.contentHash(), row.Participant, row.ID)
+	return (hash ^ hash>>32) * basis
 }
 
 // spelling spells equal values of a term alike.

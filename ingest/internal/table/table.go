@@ -218,6 +218,7 @@ func (t *Reader) checkWidth() {
 		t.Fail("the row has %d cells, the first row %d and the header %d: %s", have, width, want, advice)
 	case have < t.header.least, have < min(want, width) && t.row.unended:
 		t.Fail("the row is cut short: %.60q has %d of the header's %d cells", strings.Join(t.row.cells, " "), have, want)
+		t.spoilt = t.row.unended // the file may have lost rows of any day
 	default:
 		t.width = width
 	}

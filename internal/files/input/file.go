@@ -112,10 +112,13 @@ func (file File) failing(fault error) File {
 	return file
 }
 
+// IsAllHead reports whether the head is the whole file.
+func (file File) IsAllHead() bool { return len(file.Head) < headBytes }
+
 // Tail returns the end of the file, as much of it as the head holds. It reports false if
 // that cannot be had without reading all that comes before.
 func (file File) Tail() ([]byte, bool) {
-	if len(file.Head) < headBytes {
+	if file.IsAllHead() {
 		return file.Head, true
 	}
 	if file.plainSize == 0 {
