@@ -18,7 +18,8 @@ type BrokerOptions struct {
 	// If it is empty, a temporary folder is used, which is not synced and which [Broker.Close] removes.
 	Dir string
 	// Reserve is the number of free bytes below which the markets of [Broker.Open] refuse orders, so that those
-	// already taken can still be answered and cleared. 0 means 512 MiB, or a quarter of a small disk.
+	// already taken can still be answered and cleared. The size of the open days' results is added to it.
+	// 0 means 512 MiB, or a quarter of a small disk.
 	Reserve uint64
 	// Listen is the HOST:PORT that [Broker.Listen] opens. Port 0 picks a free one.
 	Listen string

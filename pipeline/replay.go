@@ -119,6 +119,8 @@ func (r *replay) prepare(ctx context.Context, conn *nats.Conn) (err error) {
 	setup := r.source.Setup()
 	setup.Rules.GateClosure = ""
 	setup.Rules.MaxDaysAhead = 0
+	setup.Rules.MaxOpenDays = 0
+	setup.Rules.MaxRate = 0
 	r.rules = setup.Rules
 	if err := checkSetup(r.Market, setup); err != nil {
 		return err

@@ -16,6 +16,9 @@ type Setup struct {
 type RulesEvent struct {
 	Version int   `json:"version"`
 	Rules   Rules `json:"rules"`
+	// Edition says by which edition of the market's procedure the entries after this one are judged.
+	// It never falls, so 0 leaves it as it is. The pipeline writes its latest.
+	Edition int `json:"edition,omitempty"`
 }
 
 // LinksEvent is the body of control.all.links and control.<day>.links. It

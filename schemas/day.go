@@ -53,6 +53,26 @@ func (d Day) span(zone *time.Location) (start, end time.Time) {
 	return first(d.date()), first(d.date().AddDate(0, 0, 1))
 }
 
+// reaches returns the first moment at which the zone's clocks show this time of the day, or a later one.
+// If they skip it, that is when they jump; if they show it twice, it is the first time.
+func (d Day) reaches(clock time.Time, zone *time.Location) time.Time {
+	date := d.date()
+	shown := time.Date(date.Year(), date.Month(), date.Day(), clock.Hour(), clock.Minute(), clock.Second(), 0, time.UTC)
+	const beyondAnyOffset = 24 * time.Hour
+	for from := shown.Add(-beyondAnyOffset).In(zone); ; {
+		_, offset := from.Zone()
+		_, until := from.ZoneBounds()
+		moment := shown.Add(-time.Duration(offset) * time.Second).In(zone)
+		switch {
+		case moment.Before(from):
+			return from
+		case until.IsZero() || moment.Before(until) || !until.After(from):
+			return moment
+		}
+		from = until
+	}
+}
+
 var timeZones sync.Map // name → *time.Location
 
 func loadTimeZone(name string) (*time.Location, error) {

@@ -31,6 +31,10 @@ type Rules struct {
 	MaxOrders int `json:"max_orders"`
 	// MaxDaysAhead bounds how early orders are taken. Zero is no bound.
 	MaxDaysAhead int `json:"max_days_ahead"`
+	// MaxOpenDays bounds the open days that one participant's submissions have opened. Zero is no bound.
+	MaxOpenDays int `json:"max_open_days"`
+	// MaxRate bounds a participant's submissions in a minute, where each 16 KiB counts as one more. Zero is no bound.
+	MaxRate int `json:"max_rate"`
 
 	Coupling   Coupling   `json:"coupling"`
 	HydroRule  HydroRule  `json:"hydro_rule"`
@@ -47,7 +51,7 @@ func DefaultRules() Rules {
 		ID: "default", Timezone: "UTC", PriceUnit: "EUR/MWh", Period: "60m",
 		PriceFloor: "-600", PriceCap: "4000", PriceTick: "0.01", VolumeTick: "0.001",
 		PriceRule: Midpoint, Coupling: CouplingAuto, HydroRule: HydroLevel, NodalModel: NodalDC,
-		MaxOrders: 1_000_000, MaxDaysAhead: 3660,
+		MaxOrders: 1_000_000, MaxDaysAhead: 3660, MaxOpenDays: 400, MaxRate: 30_000,
 	}
 }
 

@@ -67,6 +67,10 @@ func (r Rules) checkChoices() error {
 		return badRule("max_orders", "%d is not positive", r.MaxOrders)
 	case r.MaxDaysAhead < 0:
 		return badRule("max_days_ahead", "%d is negative", r.MaxDaysAhead)
+	case r.MaxOpenDays < 0:
+		return badRule("max_open_days", "%d is negative", r.MaxOpenDays)
+	case r.MaxRate < 0:
+		return badRule("max_rate", "%d is negative", r.MaxRate)
 	}
 	return errors.Join(
 		oneOf("period", r.Period, "60m", "30m", "15m"),

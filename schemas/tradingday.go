@@ -91,8 +91,7 @@ func (t *TradingDay) setCalendar() error {
 	}
 	for _, layout := range []string{"15:04", time.TimeOnly} {
 		if clock, err := time.Parse(layout, t.Rules.GateClosure); err == nil {
-			year, month, day := t.Day.Add(-1).date().Date()
-			t.Gate = time.Date(year, month, day, clock.Hour(), clock.Minute(), clock.Second(), 0, zone)
+			t.Gate = t.Day.Add(-1).reaches(clock, zone)
 			return nil
 		}
 	}

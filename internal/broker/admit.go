@@ -1,6 +1,7 @@
 package broker
 
 import (
+	"crypto/rand"
 	"encoding/json"
 	"errors"
 
@@ -15,13 +16,22 @@ import (
 // It diverts their subjects, in memory. Changing the stream would write its
 // configuration, in two files that a crash or a full disk could leave at odds.
 func (e *Embedded) Refuse(m *Market, why string) (admit func(), err error) {
+	return e.refuse(m, m.Subjects.Join("orders.*.*"), why)
+}
+
+// RefuseParticipant is [Embedded.Refuse] for one participant's submissions.
+func (e *Embedded) RefuseParticipant(m *Market, participant, why string) (admit func(), err error) {
+	return e.refuse(m, m.Subjects.Orders("*", participant), why)
+}
+
+func (e *Embedded) refuse(m *Market, orders, why string) (admit func(), err error) {
 	const insufficientResources = 10023
 	refusal, _ := json.Marshal(map[string]any{"error": jetstream.APIError{Code: 503, ErrorCode: insufficientResources, Description: why}})
-	sub, err := m.Conn.Subscribe(m.Internal("refused.*.*"), func(msg *nats.Msg) { _ = msg.Respond(refusal) })
+	refused := m.Internal("refused", rand.Text())
+	sub, err := m.Conn.Subscribe(refused, func(msg *nats.Msg) { _ = msg.Respond(refusal) })
 	if err != nil {
 		return nil, err
 	}
-	orders := m.Subjects.Join("orders.*.*")
 	admit = func() {
 		e.mu.Lock()
 		defer e.mu.Unlock()
@@ -36,7 +46,7 @@ func (e *Embedded) Refuse(m *Market, why string) (admit func(), err error) {
 	}
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	e.diverted[orders] = m.Internal("refused.{{wildcard(1)}}.{{wildcard(2)}}")
+	e.diverted[orders] = refused
 	return admit, e.divert()
 }
 

@@ -2,6 +2,7 @@ package broker
 
 import (
 	"context"
+	"slices"
 	"strconv"
 
 	"github.com/nats-io/nats.go"
@@ -17,11 +18,16 @@ type Checkpoint struct {
 	// Open lists the open days. Their entries up to Last restore the ledger.
 	Open []schemas.Day `json:"open"`
 	Last uint64        `json:"last"`
+	// Tried lists the days that are not open, but whose rejections the ledger remembers. It needs their entries too.
+	Tried []schemas.Day `json:"tried,omitempty"`
 	// Clearing maps closed days that may lack a summary to their closure's sequence.
 	Clearing map[schemas.Day]uint64 `json:"clearing"`
 	// Scenarios lists those that may lack a result.
 	Scenarios []uint64 `json:"scenarios,omitempty"`
 }
+
+// Held returns all days whose entries restore the ledger.
+func (c *Checkpoint) Held() []schemas.Day { return slices.Concat(c.Open, c.Tried) }
 
 // CheckpointSubject returns the subject of the market's checkpoints.
 func (m *Market) CheckpointSubject() string { return m.Internal("checkpoint") }
@@ -30,6 +36,16 @@ func (m *Market) CheckpointSubject() string { return m.Internal("checkpoint") }
 func (m *Market) Finished(ctx context.Context, day schemas.Day) (bool, error) {
 	summary, err := m.Last(ctx, Results, m.Subjects.Result(day, schemas.StageFinal, schemas.TopicDay, 0))
 	return summary != nil, err
+}
+
+// FinishedDays returns all days that have their summary, from the broker's index alone.
+func (m *Market) FinishedDays(ctx context.Context) (map[schemas.Day]bool, error) {
+	state, err := m.Info(ctx, Results, m.Subjects.Result("*", schemas.StageFinal, schemas.TopicDay, 0))
+	days := make(map[schemas.Day]bool, len(state.Subjects))
+	for subject := range state.Subjects {
+		days[schemas.Day(m.Subjects.Split(subject)[1])] = true
+	}
+	return days, err
 }
 
 // Answered returns the log sequence that a receipt with this header answers, or 0.

@@ -14,6 +14,34 @@ import (
 type Accounts struct {
 	byParticipant map[string]*submission.Account
 	power         schemas.Power // of them all
+	size          Size
+	zones         map[string]bool // that any order has named
+}
+
+// A Size says how large a day's results can be.
+type Size struct {
+	Participants, Zones, Steps int
+	// DayWide counts the orders that may trade in more periods than they have steps.
+	DayWide int
+}
+
+// Size returns the size of what stands. Zones and participants count even if their orders have gone.
+func (a *Accounts) Size() Size { return a.size }
+
+// grow notes a change that is about to be made to an account.
+func (a *Accounts) grow(account *submission.Account, c *submission.Change) {
+	stepsBefore, dayWideBefore := account.Steps()
+	steps, dayWide := c.Steps()
+	a.size.Steps += steps - stepsBefore
+	a.size.DayWide += dayWide - dayWideBefore
+	orders := c.Orders()
+	for i := range orders {
+		if i == 0 || orders[i].Zone != orders[i-1].Zone {
+			a.zones[orders[i].Zone] = true
+		}
+	}
+	a.size.Zones = len(a.zones)
+	a.size.Participants = len(a.byParticipant)
 }
 
 // Submit applies the whole submission, or none of it, and returns the periods whose books
@@ -36,11 +64,13 @@ func (a *Accounts) Submit(trading *schemas.TradingDay, participant string, s sch
 	}
 
 	periods := c.Periods()
-	account.Apply(c)
 	if a.byParticipant == nil {
 		a.byParticipant = map[string]*submission.Account{}
+		a.zones = map[string]bool{}
 	}
 	a.byParticipant[participant] = account
+	a.grow(account, c)
+	account.Apply(c)
 	a.power = power
 	return periods, nil
 }

@@ -20,21 +20,30 @@ const (
 // An Account is one participant's standing orders for one day. The zero value has none.
 type Account struct {
 	orders []*schemas.Order
-	index  idIndex                   // of orders
-	blocks map[string]*schemas.Order // those of the orders that are blocks
+	index  idIndex // of orders
+	blocks families
+	held   int // the weight of the memory that the orders keep alive
 	totals
 }
 
 type totals struct {
 	steps int
-	power schemas.Power
+	// dayWide counts the orders that may trade in periods for which they have no step.
+	dayWide int
+	power   schemas.Power
 }
 
 // Power returns the sum of all quantities.
 func (t *totals) Power() schemas.Power { return t.power }
 
+// Steps returns the number of steps, and of the orders that may trade in more periods than they have steps.
+func (t *totals) Steps() (steps, dayWide int) { return t.steps, t.dayWide }
+
 func (t *totals) add(order *schemas.Order, sign int) {
 	t.steps += sign * len(order.Steps)
+	if order.Kind.DayWide() && order.Kind != schemas.KindBlock {
+		t.dayWide += sign
+	}
 	// Saturate, so that even a refused sum cannot overflow.
 	t.power = min(t.power+schemas.Power(sign)*mostTraded(order), 2*schemas.MaxDayPower)
 }
@@ -75,7 +84,7 @@ type Change struct {
 	hashes  []uint32       // of their ids
 	given   idIndex
 	removed []*schemas.Order // cancelled or replaced
-	blocks  map[string]*schemas.Order
+	family  familyChange
 	totals
 }
 
@@ -86,7 +95,6 @@ func (c *Change) Orders() []schemas.Order { return c.orders }
 // memory of c, except for what an account has kept.
 func (a *Account) Plan(c *Change, day *schemas.TradingDay, participant string, s schemas.Submission) *schemas.RejectedError {
 	c.removed = c.removed[:0]
-	c.blocks = a.blocks
 	c.totals = a.totals
 	if fault := c.convert(day, participant, s.Orders); fault != nil {
 		return fault
@@ -111,7 +119,7 @@ func (a *Account) Plan(c *Change, day *schemas.TradingDay, participant string, s
 	case c.power > maxAccountPower:
 		return Reject("quantity", "would add up to more than %s MW for this participant and day", day.Units.Power(maxAccountPower))
 	}
-	return c.planBlocks()
+	return c.planBlocks(a.blocks)
 }
 
 // planRemovals finds the standing orders that are cancelled or replaced.
@@ -162,8 +170,14 @@ func (a *Account) Apply(c *Change) {
 		a.index.add(hash, len(a.orders))
 		a.orders = append(a.orders, &c.orders[i])
 	}
-	a.blocks = c.blocks
+	a.blocks = c.family.apply()
 	a.totals = c.totals
+	a.held += weight(cap(c.orders), cap(c.store))
+	if a.held > 2*weight(len(a.orders), a.steps) {
+		a.compact()
+	}
+	clear(c.removed)
+	c.family = familyChange{}
 	c.orders = nil
 	c.store = nil
 }

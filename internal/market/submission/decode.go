@@ -165,7 +165,7 @@ func (p *Parser) term(t *term.Term) string {
 	case t.Type == term.Flag:
 		return p.flag(t.Name)
 	}
-	return p.ids.Copy(p.text(t.Name))
+	return p.names.Copy(p.text(t.Name))
 }
 
 func (p *Parser) stepList() []schemas.StepSpec {

@@ -1,10 +1,10 @@
 package jobs
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -13,14 +13,14 @@ import (
 	"github.com/gridclear/gridclear/internal/files/disk"
 )
 
-// defaultReserve is the reserve of all but small disks, which keep a quarter.
-const defaultReserve = 512 << 20
-
 // ErrRestart ends [Pipeline.Run] when a frozen broker's disk has room again.
 var ErrRestart = errors.New("the broker must restart after a failed write")
 
 // An admission decides whether the embedded broker's log takes submissions.
 type admission struct {
+	// owed is the bytes that the results of the open and the clearing days may take.
+	owed atomic.Uint64
+
 	mu sync.Mutex
 	// refusal is why it does not, and admit ends the refusing.
 	refusal string
@@ -71,13 +71,15 @@ func (p *Pipeline) refuse(reason string) (err error) {
 
 func (p *Pipeline) checkDisk() error {
 	free, total, err := disk.Space(p.config.Embedded.Dir())
+	reserve := p.reserve(total)
 	if err == nil {
 		p.metrics.freeBytes.WithLabelValues().Set(float64(free))
+		p.metrics.reserveBytes.WithLabelValues().Set(float64(reserve))
 	} else if !errors.Is(err, errors.ErrUnsupported) {
 		return err
 	}
 	switch {
-	case err == nil && free < cmp.Or(p.config.Reserve, min(defaultReserve, total/4)):
+	case err == nil && free < reserve:
 		return p.refuse(diskFull)
 	case p.config.Embedded.Frozen():
 		return ErrRestart

@@ -2,9 +2,11 @@ package jobs
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/pipeline/internal/ledger"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -12,52 +14,78 @@ import (
 // depend on it, only how soon the results come.
 const clockTick = 100 * time.Millisecond
 
-// keepTime writes the close event of each day whose gate has passed.
+// A clock finds the days whose gate has passed.
+type clock struct {
+	// settled holds the days that need no close event from it: they were finished
+	// when it began, or it has written theirs.
+	settled map[schemas.Day]bool
+	// next is the first day that it has yet to look at, of those that are not open.
+	next schemas.Day
+}
+
+// keepTime writes the close event of each day whose gate has passed, also while no process was there to do it.
 func (in *intake) keepTime(ctx context.Context) error {
-	asked := map[schemas.Day]bool{}
-	for since := time.Now(); broker.Pause(ctx, clockTick); {
-		now := time.Now()
-		due, ok := in.due(since, now)
-		if !ok {
-			continue
+	var c clock
+	for broker.Pause(ctx, clockTick) {
+		due, err := in.due(ctx, &c)
+		if err != nil {
+			return err
 		}
-		for day := range due {
-			if asked[day] {
-				continue
-			}
+		for _, day := range due {
 			body := broker.Body{Subject: in.market.Subjects.Control(day, schemas.TopicClose), ContentType: broker.JSON, Data: []byte("{}")}
 			if _, err := in.market.Write(ctx, broker.Log, body); err != nil {
 				return err
 			}
+			c.settled[day] = true
 		}
-		asked, since = due, now
 	}
 	return ctx.Err()
 }
 
-// due returns the open days whose gate has passed, and any day without orders whose
-// gate passed just now. It cannot tell while there are entries to catch up with.
-func (in *intake) due(since, now time.Time) (map[schemas.Day]bool, bool) {
+// due returns the days to close, in order. It cannot tell while there are entries to catch up with.
+func (in *intake) due(ctx context.Context, c *clock) ([]schemas.Day, error) {
+	var days []schemas.Day
 	in.mu.Lock()
-	defer in.mu.Unlock()
-	if !in.current {
-		return nil, false
+	if in.current {
+		days = c.passed(in.ledger, time.Now())
 	}
-	due := map[schemas.Day]bool{}
-	open := map[schemas.Day]bool{}
-	for _, day := range in.ledger.Open() {
-		open[day.Day] = true
+	in.mu.Unlock()
+	if c.settled == nil && len(days) > 0 {
+		clearing := in.dispatcher.unfinished() // first, or a day that finishes meanwhile would be in neither
+		var err error
+		if c.settled, err = in.market.FinishedDays(ctx); err != nil {
+			return nil, err
+		}
+		for day := range clearing {
+			c.settled[day] = true
+		}
+	}
+	return slices.DeleteFunc(days, func(day schemas.Day) bool { return c.settled[day] }), nil
+}
+
+// passed returns the open days whose gate has passed, and the others whose gate has passed since the last call.
+// The first call goes back to when the market got its gate_closure.
+func (c *clock) passed(l *ledger.Ledger, now time.Time) (days []schemas.Day) {
+	for _, day := range l.Open() {
 		if day.Late(now) {
-			due[day.Day] = true
+			days = append(days, day.Day)
 		}
 	}
-	if rules := in.ledger.Rules(); rules != nil && rules.GateClosure != "" {
-		for ahead := range 3 { // tomorrow, in whatever time zone
-			day, err := rules.On(schemas.DayOf(now.UTC()).Add(ahead))
-			if err == nil && !open[day.Day] && day.Late(now) && !day.Late(since) {
-				due[day.Day] = true
-			}
+	since := l.TimedSince()
+	if since.IsZero() {
+		return days
+	}
+	const latest = 2 // days ahead: tomorrow, in whatever time zone
+	today := schemas.DayOf(now.UTC())
+	for c.next = max(c.next, schemas.DayOf(since.UTC())); c.next <= today.Add(latest); c.next = c.next.Add(1) {
+		gate := l.Gate(c.next)
+		if !now.After(gate) {
+			break
+		}
+		if gate.After(since) && !l.IsOpen(c.next) {
+			days = append(days, c.next)
 		}
 	}
-	return due, true
+	slices.Sort(days)
+	return days
 }

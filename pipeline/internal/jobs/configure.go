@@ -8,6 +8,7 @@ import (
 
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/internal/market/submission"
+	"github.com/gridclear/gridclear/pipeline/internal/ledger"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -15,7 +16,7 @@ import (
 // where they differ from the last ones there.
 func (p *Pipeline) Configure(ctx context.Context, setup schemas.Setup) error {
 	setup.Rules.ID = p.id
-	rules := schemas.RulesEvent{Version: schemas.Version, Rules: setup.Rules}
+	rules := schemas.RulesEvent{Version: schemas.Version, Rules: setup.Rules, Edition: ledger.Edition}
 	if err := p.stateJSON(ctx, schemas.AllDays, schemas.TopicRules, rules, 1); err != nil {
 		return err
 	}

@@ -29,6 +29,7 @@ type intake struct {
 	journal    *journal
 	dispatcher *dispatcher
 	indicator  *indicator
+	throttle   throttle
 	// inherited is the last entry that an earlier run may have seen.
 	inherited uint64
 
@@ -54,7 +55,7 @@ func (p *Pipeline) ingest(ctx context.Context) error {
 	in := &intake{Pipeline: p, journal: journal, dispatcher: newDispatcher(p, start), position: start.Position}
 	in.indicator = newIndicator(in)
 	in.ledger = ledger.New(p.id, func(subject string) ([]schemas.Receipt, error) { return journal.recall(ctx, subject) })
-	if _, err := refold(ctx, p.market, in.ledger, start.Open, start.Last); err != nil {
+	if _, err := refold(ctx, p.market, in.ledger, start.Held(), start.Last); err != nil {
 		return err
 	}
 	state, err := p.market.Info(ctx, broker.Log, "")
@@ -85,6 +86,7 @@ func (p *Pipeline) ingest(ctx context.Context) error {
 	group, running := errgroup.WithContext(ctx)
 	group.Go(func() error { return in.dispatcher.run(running) })
 	group.Go(func() error { return in.keepTime(running) })
+	group.Go(func() error { return in.guard(running) })
 	group.Go(func() error { return in.indicator.run(running) })
 	group.Go(func() error {
 		return p.market.Follow(running, broker.Log, start.Position, nil, func(msg *broker.Message, waiting uint64) error {
@@ -121,6 +123,9 @@ func (in *intake) take(ctx context.Context, msg *broker.Message, last bool) erro
 	if fresh {
 		in.report(&effect, e.Time)
 	}
+	if in.config.Embedded != nil {
+		in.throttle.count(effect.Receipt.Participant, e, in.ledger.MaxRate())
+	}
 	for _, change := range effect.Changed {
 		in.indicator.note(change)
 	}
@@ -140,6 +145,7 @@ func (in *intake) take(ctx context.Context, msg *broker.Message, last bool) erro
 func (in *intake) saveCheckpoint() error {
 	c := broker.Checkpoint{Version: schemas.Version, Position: in.position, Last: in.ledger.Last()}
 	c.Clearing = in.dispatcher.unfinished()
+	c.Tried = in.ledger.Tried()
 	c.Scenarios = in.dispatcher.unsolved()
 	for _, day := range in.ledger.Open() {
 		c.Open = append(c.Open, day.Day)

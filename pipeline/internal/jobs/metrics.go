@@ -13,7 +13,7 @@ type metrics struct {
 	daysFinished                             prometheus.Counter
 
 	leading, backlog, openDays, clearingDays, admitting prometheus.Gauge
-	freeBytes                                           *prometheus.GaugeVec
+	freeBytes, reserveBytes                             *prometheus.GaugeVec
 }
 
 // newMetrics registers the metrics, unless the registerer is nil.
@@ -54,6 +54,7 @@ func newMetrics(registerer prometheus.Registerer, market string) *metrics {
 		clearingDays: gauge("clearing_days", "Closed days that have no summary yet."),
 		admitting:    gauge("admitting_orders", "0 while this process refuses orders, for lack of disk or to stop."),
 		freeBytes:    factory.NewGaugeVec(prometheus.GaugeOpts(opts("disk_free_bytes", "Free space of the embedded broker's disk.")), nil),
+		reserveBytes: factory.NewGaugeVec(prometheus.GaugeOpts(opts("disk_reserve_bytes", "Free space below which orders are refused.")), nil),
 	}
 	m.admitting.Set(1)
 	return m

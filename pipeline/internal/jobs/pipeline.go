@@ -65,8 +65,8 @@ type Config struct {
 	// what it has taken on.
 	Drain time.Duration
 	// Embedded is set if the broker is this process's own, and lasts. Orders are then
-	// refused while its disk has less than Reserve bytes free, so that those already
-	// taken can still be answered and cleared. 0 is the default reserve.
+	// refused while its disk has less than Reserve bytes free beside what the open days will need,
+	// so that those already taken can still be answered and cleared. 0 is the default reserve.
 	Embedded *broker.Embedded
 	Reserve  uint64
 	// Metrics may be nil.

@@ -1,8 +1,10 @@
 package ledger
 
 import (
+	"fmt"
 	"slices"
 
+	"github.com/gridclear/gridclear/internal/market/submission"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -15,6 +17,29 @@ const (
 
 // answers are one participant's receipts for one day, by submission id.
 type answers map[string]schemas.Receipt
+
+func (a answers) checkRoom() error {
+	if len(a) >= maxAnswers {
+		return submission.Reject("submission", "ids already number %d for this participant and day", maxAnswers)
+	}
+	return nil
+}
+
+// final reports whether a receipt is its id's answer for good. A submission that came
+// too fast, or for one day too many, may be sent again under the same id.
+func final(r *schemas.Receipt) bool {
+	return !limited(r.Rejection, fieldRate) && !limited(r.Rejection, fieldOpenDays)
+}
+
+// limited reports whether a rejection is that of a limit. Its reason goes on with the limit's
+// value, unlike that of a submission's unknown field that happens to have the same name.
+func limited(r *schemas.Rejection, limit string) bool {
+	if r == nil || r.Field != limit {
+		return false
+	}
+	_, err := fmt.Sscanf(r.Reason, limit+" is %d", new(int))
+	return err == nil
+}
 
 // A closedDay is what is left of a day after its gate: enough to give a repeated
 // submission its first answer.
@@ -59,7 +84,9 @@ func (l *Ledger) answers(open *day, closed *closedDay, participant, subject stri
 		}
 		given := answers{}
 		for _, receipt := range slices.Backward(receipts) { // so that the first stands
-			given[receipt.Submission] = receipt
+			if final(&receipt) {
+				given[receipt.Submission] = receipt
+			}
 		}
 		closed.answers[participant] = given
 	}

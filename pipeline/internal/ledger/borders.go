@@ -44,6 +44,7 @@ func (l *Ledger) setDatedList(e Entry, list submission.List, effect *Effect) err
 	if err != nil {
 		return err
 	}
+	l.keepOpen(d, "")
 	list.Copy(&d.borders, borders)
 	effect.Changed = []Change{{Day: d.trading}}
 	return nil

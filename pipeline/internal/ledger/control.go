@@ -2,8 +2,8 @@ package ledger
 
 import (
 	"bytes"
-	"maps"
 	"slices"
+	"time"
 
 	"github.com/gridclear/gridclear/ingest/matpower"
 	"github.com/gridclear/gridclear/ingest/scenario"
@@ -63,7 +63,8 @@ func (l *Ledger) close(e Entry, effect *Effect) error {
 		return err // closing a closed day is no fault
 	}
 	effect.Closed = d.books()
-	delete(l.open, name)
+	l.open.remove(name)
+	l.tried.remove(name)
 	l.remember(name, d.answers)
 	return nil
 }
@@ -80,17 +81,36 @@ func (l *Ledger) setRules(e Entry, effect *Effect) error {
 	if event.Rules.ID != string(l.subjects) {
 		return submission.Reject("rules", "are for market %s, and this is %s", event.Rules.ID, l.subjects)
 	}
+	if event.Edition < 0 || event.Edition > Edition {
+		return submission.Reject("edition", "%d is not known: this market reads up to %d", event.Edition, Edition)
+	}
 	l.rules = &event.Rules
+	l.edition = max(l.edition, event.Edition)
+	switch {
+	case l.rules.GateClosure == "":
+		l.timedSince = time.Time{}
+	case l.timedSince.IsZero():
+		l.timedSince = e.Time
+	}
 	l.update(e, effect, func(d *day) bool {
-		trading, err := l.rules.On(d.trading.Day)
-		if err != nil {
-			effect.Kept = append(effect.Kept, d.trading.Day)
-			return false
+		adopted := l.offerRules(d, effect)
+		if !adopted {
+			l.moveGate(d)
 		}
-		trading.Nodes = d.trading.Nodes
-		return d.adopt(trading, effect)
+		return adopted
 	})
 	return nil
+}
+
+// offerRules gives a day the market's rules if it can have them, and reports whether it did.
+func (l *Ledger) offerRules(d *day, effect *Effect) bool {
+	trading, err := l.trading(*l.rules, d.trading.Day)
+	if err != nil {
+		effect.Kept = append(effect.Kept, d.trading.Day)
+		return false
+	}
+	trading.Nodes = d.trading.Nodes
+	return d.adopt(trading, effect)
 }
 
 func (l *Ledger) setNetwork(e Entry, effect *Effect) error {
@@ -124,8 +144,8 @@ func (l *Ledger) setNetwork(e Entry, effect *Effect) error {
 
 // update offers a change to each open day whose gate has not passed. The change reports whether it has altered the day's books.
 func (l *Ledger) update(e Entry, effect *Effect, change func(*day) bool) {
-	for _, name := range slices.Sorted(maps.Keys(l.open)) {
-		d := l.open[name]
+	for _, name := range l.open.names() {
+		d := l.open.days[name]
 		if d.trading.Late(e.Time) {
 			continue
 		}

@@ -15,10 +15,13 @@ type day struct {
 
 	accounts orderbook.Accounts
 	answers  map[string]answers
+	paces    map[string]Pace
+	// broughtBy is the participant against whose max_open_days the day counts.
+	broughtBy string
 }
 
 func newDay(trading *schemas.TradingDay, setup setup, first uint64) *day {
-	return &day{trading: trading, setup: setup, last: first, answers: map[string]answers{}}
+	return &day{trading: trading, setup: setup, last: first, answers: map[string]answers{}, paces: map[string]Pace{}}
 }
 
 // submit applies the whole submission, or none of it. It works in c.

@@ -4,9 +4,8 @@
 package ledger
 
 import (
+	"cmp"
 	"errors"
-	"maps"
-	"slices"
 	"time"
 
 	"github.com/gridclear/gridclear/internal/market/submission"
@@ -20,6 +19,9 @@ type Entry struct {
 	Time    time.Time
 	Subject string
 	Body    []byte
+	// Refusal is the rejection in the entry's stored receipt, if it has one, and stands. A fold of only some of
+	// the days must give it, since max_open_days depends on the others.
+	Refusal *schemas.Rejection
 }
 
 // An Effect is what an entry did.
@@ -61,8 +63,13 @@ type Ledger struct {
 
 	setup
 	setupAt uint64 // the last entry for all days
-	open    map[schemas.Day]*day
-	closed  []*closedDay // the last few that were asked about
+	edition int
+	// timedSince is when the rules last gained a gate_closure.
+	timedSince time.Time
+
+	open   daySet
+	tried  daySet       // days that are not open, of which only the answers count
+	closed []*closedDay // the last few that were asked about
 }
 
 // A setup is what the control events for all days have said.
@@ -76,7 +83,7 @@ type setup struct {
 
 // New returns the ledger of an empty log.
 func New(market string, recall Recall) *Ledger {
-	return &Ledger{subjects: schemas.Subjects(market), recall: recall, open: map[schemas.Day]*day{}}
+	return &Ledger{subjects: schemas.Subjects(market), recall: recall, edition: firstEdition, open: newDaySet(), tried: newDaySet()}
 }
 
 // Apply takes the log's next entry. A bad entry gets a rejection, and changes
@@ -153,92 +160,50 @@ func (l *Ledger) submit(e Entry, token string, effect *Effect) error {
 			return nil
 		}
 	}
-	switch {
-	case closed != nil:
+	if closed != nil {
 		err = submission.Reject("day", "%s is closed: the submission came after the gate closure", receipt.Day)
-	case d.trading.Late(e.Time):
-		err = lateError(d.trading)
-	case unreadable != nil:
-		err = unreadable
-	case len(given) >= maxAnswers:
-		err = submission.Reject("submission", "ids already number %d for this participant and day", maxAnswers)
-	default:
-		effect.Changed, err = d.submit(participant, s, &l.change)
+	} else {
+		effect.Changed, err = l.judge(d, e, receipt, s, cmp.Or(unreadable, given.checkRoom()))
 	}
 	err = settle(receipt, err)
-	if s.ID != "" && len(given) < maxAnswers {
+	if s.ID != "" && len(given) < maxAnswers && final(receipt) {
 		given[s.ID] = *receipt
 	}
 	return err
+}
+
+// judge applies a new submission to a day that is not closed, unless it has a fault that is known already.
+func (l *Ledger) judge(d *day, e Entry, receipt *schemas.Receipt, s schemas.Submission, fault error) ([]Change, error) {
+	if d.trading.Late(e.Time) {
+		return nil, lateError(d.trading)
+	}
+	if err := l.pace(d, receipt.Participant, e); err != nil {
+		return nil, err
+	}
+	if e.Refusal != nil {
+		fault = &schemas.RejectedError{Rejection: *e.Refusal}
+	}
+	var changed []Change
+	if fault == nil {
+		changed, fault = d.submit(receipt.Participant, s, &l.change)
+	}
+	if err := l.hold(d, e, receipt, fault); err != nil {
+		return nil, err
+	}
+	return changed, nil
 }
 
 func lateError(day *schemas.TradingDay) error {
 	return submission.Reject("day", "%s is closed: this came after the gate closure at %s", day.Day, day.Gate.Format(time.RFC3339))
 }
 
-// find returns the day as open or as closed, and opens it if it is new. A new day
-// whose gate has passed is returned but not kept, since it can take nothing.
-func (l *Ledger) find(name schemas.Day, e Entry) (*day, *closedDay, error) {
-	if d := l.open[name]; d != nil {
-		d.last = e.Sequence
-		return d, nil, nil
-	}
-	if _, err := schemas.ParseDay(string(name)); err != nil {
-		return nil, nil, submission.Reject("day", "%v", err)
-	}
-	if closed, err := l.findClosed(name, e.Sequence); closed != nil || err != nil {
-		return nil, closed, err
-	}
-	if l.rules == nil {
-		return nil, nil, submission.Reject("day", "%s is not open: the market has no rules yet", name)
-	}
-	if ahead := l.rules.MaxDaysAhead; ahead > 0 && name > schemas.DayOf(e.Time.UTC()).Add(min(ahead, maxDaysAhead)) {
-		return nil, nil, submission.Reject("day", "%s is not open: max_days_ahead is %d", name, ahead)
-	}
-	trading, err := l.rules.On(name)
-	if err != nil {
-		return nil, nil, submission.Reject("day", "%s cannot be traded: %v", name, err)
-	}
-	trading.Nodes = l.nodes
-	d := newDay(trading, l.setup, e.Sequence)
-	if !trading.Late(e.Time) {
-		l.open[name] = d
-	}
-	return d, nil, nil
-}
-
-// maxDaysAhead keeps the last open day within years of four digits.
-const maxDaysAhead = 1_000_000
-
 // Rules returns the rules in force for new days, or nil if there are none yet.
 func (l *Ledger) Rules() *schemas.Rules { return l.rules }
-
-// Open returns the open days, in order.
-func (l *Ledger) Open() []*schemas.TradingDay {
-	var days []*schemas.TradingDay
-	for _, name := range slices.Sorted(maps.Keys(l.open)) {
-		days = append(days, l.open[name].trading)
-	}
-	return days
-}
-
-// OpenCount returns the number of open days.
-func (l *Ledger) OpenCount() int { return len(l.open) }
-
-// Last returns the sequence of the last entry that the ledger's state depends on.
-// The entries up to it for the open days and for all days restore that state.
-func (l *Ledger) Last() uint64 {
-	last := l.setupAt
-	for _, d := range l.open {
-		last = max(last, d.last)
-	}
-	return last
-}
 
 // Peek returns an open day's books as they stand, or nil. Later entries do not
 // change them.
 func (l *Ledger) Peek(name schemas.Day) *Books {
-	if d := l.open[name]; d != nil {
+	if d := l.open.days[name]; d != nil {
 		return d.books()
 	}
 	return nil
