@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/text/unicode/norm"
-
 	"github.com/gridclear/gridclear/ingest/internal/rows"
 	"github.com/gridclear/gridclear/ingest/internal/table"
 	"github.com/gridclear/gridclear/schemas"
@@ -65,7 +63,7 @@ func (m *Market) checkAgreement() error {
 	}
 	first := map[string]spelling{}
 	for _, s := range m.rows.zones {
-		key := strings.TrimRight(strings.ToLower(norm.NFKC.String(s.zone)), ".")
+		key := spellingKey(s.zone)
 		other, ok := first[key]
 		if ok && (!slices.Contains(rules.Zones, s.zone) || !slices.Contains(rules.Zones, other.zone)) {
 			fault := fmt.Errorf("%s: zone %q is spelled %q in %s: spell it one way, or if they are two zones, list both under zones in market.toml",

@@ -132,6 +132,7 @@ func (m *Market) checkedBorders(day schemas.Day) (schemas.Borders, error) {
 			removeRow(&borders, rowKind(list.Topic()), fault.Index)
 		}
 	}
+	checkRegionsNamed(borders.Domain, places[constraintRows], m.audit.Warn)
 	checkFlowsBefore(borders.Links, places[linkRows], m.audit.Warn)
 	return borders, nil
 }

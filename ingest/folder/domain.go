@@ -11,6 +11,9 @@ import (
 )
 
 func (s *store) Constraint(c *rows.Constraint) error {
+	if err := s.names.add("region", c.Region, c.Place); err != nil {
+		return err
+	}
 	wanted, err := s.begin(storeKey{c.Day, constraintRows}, c.Place)
 	if !wanted {
 		return err
@@ -72,4 +75,14 @@ func (m *Market) knownZones() (zones []string, complete bool) {
 	}
 	slices.Sort(zones)
 	return slices.Compact(zones), len(m.Days()) > 0
+}
+
+// checkRegionsNamed warns if only some rows name a region, as when a spreadsheet gives it
+// once above them all. The others form a region of their own, which adds to the capacity.
+func checkRegionsNamed(domain []schemas.ConstraintSpec, places []rows.Place, warn func(string)) {
+	unnamed := slices.IndexFunc(domain, func(row schemas.ConstraintSpec) bool { return row.Region == "" })
+	named := slices.IndexFunc(domain, func(row schemas.ConstraintSpec) bool { return row.Region != "" })
+	if unnamed >= 0 && named >= 0 {
+		warn(fmt.Sprintf("%s: the rows that name no region form one of their own, beside %q", places[unnamed], domain[named].Region))
+	}
 }

@@ -8,6 +8,9 @@ import (
 )
 
 func (s *store) Link(l *rows.Link) error {
+	if err := s.names.addLink(l); err != nil {
+		return err
+	}
 	wanted, err := s.begin(storeKey{l.Day, linkRows}, l.Place)
 	if !wanted {
 		return err

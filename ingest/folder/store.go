@@ -29,6 +29,7 @@ type store struct {
 	domainHeaders []*rows.DomainHeader
 	fixedZones    map[string]fixedZone
 	files         []string
+	names         firstNames
 	claims
 
 	// Rows of one file and day gather in buffer, under key.
@@ -63,7 +64,7 @@ func (k storeKey) String() string { return string(k.kind) + " " + string(k.day) 
 func newStore(chosen span, a *audit) *store {
 	return &store{
 		chosen: chosen, entryOf: a.file, orders: map[schemas.Day]int{}, borderRows: map[storeKey]int{},
-		tallies: map[schemas.Day]*dayTally{}, couplings: map[schemas.Day]coupling{}, fixedZones: map[string]fixedZone{},
+		tallies: map[schemas.Day]*dayTally{}, couplings: map[schemas.Day]coupling{}, fixedZones: map[string]fixedZone{}, names: firstNames{},
 	}
 }
 

@@ -102,10 +102,10 @@ func (c *converter) order(order *schemas.Order, spec *schemas.OrderSpec) *schema
 		}
 	}
 	switch count := stepCount(spec); {
-	case order.Side != schemas.Buy && order.Side != schemas.Sell:
-		return Reject("side", "%.40q is neither buy nor sell", order.Side)
 	case !slices.Contains(kinds, order.Kind):
 		return Reject("kind", "%.40q is not one of %q", order.Kind, kinds)
+	case order.Side != schemas.Buy && order.Side != schemas.Sell:
+		return Reject("side", "%.40q is neither buy nor sell", order.Side)
 	case count > maxOrderSteps:
 		return Reject("steps", "number %d, and an order may have %d", count, maxOrderSteps)
 	}

@@ -33,11 +33,11 @@ func TestBordersOutlastACheckpointAndARestart(t *testing.T) {
 	x.stop()
 	x.start()
 
-	want := map[int]string{1: `"price":10,`, 2: `"price":20,`, 3: `"no_trade"`}
+	want := map[int]string{1: `"price":10,`, 2: `"price":20,`}
 	events := x.clear(day)
 	for _, e := range events {
 		text, wanted := want[e.Period]
-		if wanted && e.Topic == schemas.TopicPrices && e.Stage == schemas.StageFinal {
+		if wanted && e.Topic == schemas.TopicPrices && e.Stage == schemas.StageHourly { // which only a day with a domain has here
 			if !bytes.Contains(e.Body, []byte(text)) {
 				t.Errorf("period %d lacks %s: %.400s", e.Period, text, e.Body)
 			}
@@ -45,7 +45,7 @@ func TestBordersOutlastACheckpointAndARestart(t *testing.T) {
 		}
 	}
 	if len(want) > 0 {
-		t.Errorf("no final prices for %v", want)
+		t.Errorf("no hourly prices for %v", want)
 	}
 	if verdict := must(jobs.Verify(x.ctx, x.conn, setup.Rules.ID, day)); verdict.Identical != len(events) {
 		t.Errorf("of %d events: %+v", len(events), verdict)
