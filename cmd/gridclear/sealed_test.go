@@ -124,6 +124,7 @@ func (s sealed) run(t *testing.T) {
 	for _, h := range []holder{mill, operator, subscriber} {
 		wantNoRights(t, h, h == operator)
 	}
+	wantBorderRights(t, operator)
 	s.misuseReplies(t, mill, pipeline)
 	misuseHeaders(t, mill)
 	mill.submit(t, rival, schemas.OrderSpec{ID: "load", Period: 1, Zone: "SOUTH", Side: schemas.Buy, Steps: []schemas.StepSpec{{Quantity: "23999.5"}}})
@@ -167,6 +168,22 @@ func wantNoRights(t *testing.T, h holder, isOperator bool) {
 	}
 	for _, subject := range writes {
 		h.wantRefusal(t, subject, h.PublishRequest(subject, h.NewInbox(), []byte("{}")))
+	}
+}
+
+// wantBorderRights checks that the operator may send a list, and learns what a large one needs.
+func wantBorderRights(t *testing.T, operator holder) {
+	t.Helper()
+	client, err := ingest.NewClient(operator.Conn, string(subjects))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := client.SetBorders(t.Context(), sealedDay, schemas.Borders{Domain: []schemas.ConstraintSpec{}}); err != nil {
+		t.Errorf("the operator's domain: %v", err)
+	}
+	_, err = client.SetBorders(t.Context(), sealedDay, schemas.Borders{Domain: make([]schemas.ConstraintSpec, 50_000)})
+	if err == nil || !strings.Contains(err.Error(), "needs the pipeline's credential") {
+		t.Errorf("the operator's large domain: %v", err)
 	}
 }
 

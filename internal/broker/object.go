@@ -42,7 +42,12 @@ func (m *Market) objectStore(ctx context.Context, s Stream) (jetstream.ObjectSto
 	if store, ok := m.stores.Load(s); ok {
 		return store.(jetstream.ObjectStore), nil
 	}
-	store, err := m.js.ObjectStore(ctx, m.Name(s))
+	asking, cancel := m.asking(ctx, m.api("STREAM.INFO."+m.objectStream(s)))
+	defer cancel()
+	store, err := m.js.ObjectStore(asking, m.Name(s))
+	if errors.Is(err, context.Canceled) && ctx.Err() == nil { // the broker has refused
+		return nil, fmt.Errorf("a body that does not fit in a message needs the pipeline's credential: %w", context.Cause(asking))
+	}
 	if err == nil {
 		m.stores.Store(s, store)
 	}
