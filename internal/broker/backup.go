@@ -22,6 +22,8 @@ const indexName = "index.json"
 type index struct {
 	Format  string     `json:"format"`
 	Streams []snapshot `json:"streams"`
+	// Server is the version of the nats-server that made the snapshots. Release 1.0.0 does not record it.
+	Server string `json:"server,omitempty"`
 }
 
 type snapshot struct {
@@ -54,6 +56,7 @@ func Backup(ctx context.Context, w io.Writer, markets ...*Market) error {
 	archive := zip.NewWriter(w)
 	contents := index{Format: Format}
 	for _, m := range markets {
+		contents.Server = m.Conn.ConnectedServerVersion()
 		if _, err := m.stream(ctx, Log); err != nil {
 			return err
 		}
@@ -120,6 +123,9 @@ func Restore(ctx context.Context, conn *nats.Conn, r io.ReaderAt, size int64, re
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrBadBackup, err)
 	}
+	if err := checkRestorable(contents.Server, conn.ConnectedServerVersion()); err != nil {
+		return nil, err
+	}
 	present, err := Markets(ctx, conn)
 	if err != nil {
 		return nil, err
@@ -153,7 +159,7 @@ func Restore(ctx context.Context, conn *nats.Conn, r io.ReaderAt, size int64, re
 	}
 	for _, s := range ordered {
 		if err := markets[s.Market].restore(ctx, archive, s, max(1, replicas)); err != nil {
-			return nil, errors.Join(fmt.Errorf("restoring stream %s: %w", s.Config.Name, err), wipe())
+			return nil, errors.Join(fmt.Errorf("restoring stream %s: %w", s.Config.Name, err), doubtRestorable(contents.Server, conn), wipe())
 		}
 	}
 	return ids, nil
@@ -209,7 +215,7 @@ func (m *Market) restore(ctx context.Context, archive *zip.Reader, s snapshot, r
 		return err
 	}
 	defer func() { _ = entry.Close() }() // it was only read
-	for chunk := make([]byte, 128<<10); ; {
+	for chunk := make([]byte, min(128<<10, m.inlineBytes())); ; {
 		n, err := io.ReadFull(entry, chunk)
 		if err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
 			return err

@@ -104,3 +104,45 @@ func (m *Market) explainNoJetStream(err error) error {
 	}
 	return fmt.Errorf("%w: if it runs behind a leaf node, name its domain with --js-domain", err)
 }
+
+// release returns the major and the minor number of a server's version, or nil if it cannot be read.
+func release(version string) []int {
+	numbers := make([]int, 2)
+	if _, err := fmt.Sscanf(version, "%d.%d", &numbers[0], &numbers[1]); err != nil {
+		return nil
+	}
+	return numbers
+}
+
+// older reports whether one server is known to be of an earlier release than another.
+func older(version, other string) bool {
+	own := release(version)
+	return own != nil && slices.Compare(own, release(other)) < 0
+}
+
+func checkServer(version string) error {
+	const least = "2.12"
+	if older(version, least) {
+		return &layoutError{"the broker is nats-server " + version + ", and Gridclear needs " + least + " or later"}
+	}
+	return nil
+}
+
+const restoreAdvice = "a backup from a newer server does not fit an older one: upgrade the broker, or restore with --data"
+
+// checkRestorable refuses snapshots that a later release of the server has made.
+func checkRestorable(source, target string) error {
+	if older(target, source) {
+		return fmt.Errorf("the backup is from nats-server %s, and the broker is %s; %s", source, target, restoreAdvice)
+	}
+	return nil
+}
+
+// doubtRestorable names a likely cause of a failed restore, if the backup does not say which server made it.
+func doubtRestorable(source string, target *nats.Conn) error {
+	const embeddedInFirstRelease = "2.15"
+	if version := target.ConnectedServerVersion(); source == "" && older(version, embeddedInFirstRelease) {
+		return fmt.Errorf("the backup may be from nats-server %s, and the broker is %s; %s", embeddedInFirstRelease, version, restoreAdvice)
+	}
+	return nil
+}

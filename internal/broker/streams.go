@@ -167,14 +167,6 @@ func Lasting(err error) bool {
 		(api.ErrorCode == replicasNeedCluster || api.ErrorCode == jetstream.JSErrCodeJetStreamNotEnabledForAccount)
 }
 
-func checkServer(version string) error {
-	var major, minor int
-	if _, err := fmt.Sscanf(version, "%d.%d", &major, &minor); err == nil && major == 2 && minor < 12 {
-		return &layoutError{"the broker is nats-server " + version + ", and Gridclear needs 2.12 or later"}
-	}
-	return nil
-}
-
 // ensure returns the configuration of the stream, which it makes if it is missing.
 func (m *Market) ensure(ctx context.Context, config jetstream.StreamConfig) (jetstream.StreamConfig, error) {
 	stream, err := m.js.Stream(ctx, config.Name)

@@ -21,8 +21,8 @@ type Accounts struct {
 // A Size says how large a day's results can be.
 type Size struct {
 	Participants, Zones, Steps int
-	// DayWide counts the orders that may trade in more periods than they have steps.
-	DayWide int
+	// Fills counts the periods that the orders name, and DayWide the orders that may trade in others.
+	Fills, DayWide int
 }
 
 // Size returns the size of what stands. Zones and participants count even if their orders have gone.
@@ -30,9 +30,10 @@ func (a *Accounts) Size() Size { return a.size }
 
 // grow notes a change that is about to be made to an account.
 func (a *Accounts) grow(account *submission.Account, c *submission.Change) {
-	stepsBefore, dayWideBefore := account.Steps()
-	steps, dayWide := c.Steps()
+	stepsBefore, fillsBefore, dayWideBefore := account.Counts()
+	steps, fills, dayWide := c.Counts()
 	a.size.Steps += steps - stepsBefore
+	a.size.Fills += fills - fillsBefore
 	a.size.DayWide += dayWide - dayWideBefore
 	orders := c.Orders()
 	for i := range orders {

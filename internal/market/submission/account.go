@@ -28,21 +28,26 @@ type Account struct {
 
 type totals struct {
 	steps int
-	// dayWide counts the orders that may trade in periods for which they have no step.
-	dayWide int
-	power   schemas.Power
+	// fills counts the periods that the orders name, and dayWide the orders that may trade in others.
+	fills, dayWide int
+	power          schemas.Power
 }
 
 // Power returns the sum of all quantities.
 func (t *totals) Power() schemas.Power { return t.power }
 
-// Steps returns the number of steps, and of the orders that may trade in more periods than they have steps.
-func (t *totals) Steps() (steps, dayWide int) { return t.steps, t.dayWide }
+// Counts returns the number of steps, of the periods that the orders name, and of the orders that may trade in others.
+func (t *totals) Counts() (steps, fills, dayWide int) { return t.steps, t.fills, t.dayWide }
 
 func (t *totals) add(order *schemas.Order, sign int) {
 	t.steps += sign * len(order.Steps)
 	if order.Kind.DayWide() && order.Kind != schemas.KindBlock {
 		t.dayWide += sign
+	}
+	for i := range order.Steps {
+		if i == 0 || order.Steps[i].Period != order.Steps[i-1].Period {
+			t.fills += sign
+		}
 	}
 	// Saturate, so that even a refused sum cannot overflow.
 	t.power = min(t.power+schemas.Power(sign)*mostTraded(order), 2*schemas.MaxDayPower)

@@ -116,14 +116,18 @@ func (c *familyChange) touches(id string) bool {
 	return placed || c.gone[id]
 }
 
-// suspects lists all blocks that could be at fault: those placed, those left without a parent, those
+// suspects lists all blocks that could be the first at fault: those placed, those left without a parent, those
 // on a loop, and those pushed too far down.
 func (c *familyChange) suspects() (ids []string) {
 	for id := range c.gone {
+		first := "" // each is at fault, so no other can be named
 		for child := range c.standing[id].children {
-			if !c.touches(child.id) {
-				ids = append(ids, child.id)
+			if (first == "" || child.id < first) && !c.touches(child.id) {
+				first = child.id
 			}
+		}
+		if first != "" {
+			ids = append(ids, first)
 		}
 	}
 	for id := range c.parents {
