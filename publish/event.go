@@ -68,6 +68,16 @@ func (e *Event) Hydro() (*schemas.Hydro, error) {
 	return decodeAs[schemas.Hydro](e, schemas.TopicHydro)
 }
 
+// Constraints decodes an event of [schemas.TopicConstraints].
+func (e *Event) Constraints() (*schemas.Constraints, error) {
+	return decodeAs[schemas.Constraints](e, schemas.TopicConstraints)
+}
+
+// Storage decodes an event of [schemas.TopicStorage].
+func (e *Event) Storage() (*schemas.Storage, error) {
+	return decodeAs[schemas.Storage](e, schemas.TopicStorage)
+}
+
 // Nodal decodes an event of [schemas.TopicNodal].
 func (e *Event) Nodal() (*schemas.NodalPrices, error) {
 	return decodeAs[schemas.NodalPrices](e, schemas.TopicNodal)

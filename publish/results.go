@@ -17,12 +17,15 @@ type Results struct {
 	Hourly, Indicative []*schemas.Prices
 	// Hydro is nil on a day without hydro orders.
 	Hydro *schemas.Hydro
+	// Constraints is empty on a day without a flow-based domain.
+	Constraints []*schemas.Constraints
 	// Nodal and Lines are empty in a market without a network.
 	Nodal []*schemas.NodalPrices
 	Lines []*schemas.LineFlows
 
 	Fills    []*schemas.Fills
 	Dispatch []*schemas.Dispatch
+	Storage  []*schemas.Storage
 }
 
 // Decode decodes the events of one day. It passes over topics that it does not know.

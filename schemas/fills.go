@@ -18,7 +18,7 @@ type Fills struct {
 
 // A Fill is what became of one order in one period. Volumes are in MW.
 type Fill struct {
-	// Period is 0 for hydro or flexible volume that went into none.
+	// Period is 0 for hydro or flexible volume that went into none, and for an idle store.
 	Period int    `json:"period,omitempty"`
 	ID     string `json:"id"`
 	Zone   string `json:"zone"`

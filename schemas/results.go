@@ -9,7 +9,8 @@ type Stage string
 const (
 	// StageIndicative comes before the gate closes, and is the only stage that repeats.
 	StageIndicative Stage = "indicative"
-	// StageHourly comes before the daily optimiser, on days with day-wide orders.
+	// StageHourly comes before the daily optimiser, on days with day-wide orders, ramps,
+	// forced flows or a flow-based domain. It heeds neither those orders nor the ramps.
 	StageHourly Stage = "hourly"
 	StageFinal  Stage = "final"
 )
@@ -36,6 +37,8 @@ type Prices struct {
 
 	Zones []ZonePrice `json:"zones"`
 	Flows []LinkFlow  `json:"flows"`
+	// Regions is set if the period has a flow-based domain.
+	Regions []RegionFlow `json:"regions,omitempty"`
 }
 
 // A ZonePrice is a row of prices.csv. Volumes are in MW.
@@ -54,6 +57,12 @@ type ZonePrice struct {
 	// Fixed marks a zone with a fixed price. Its net export includes what it
 	// gives or takes beyond its orders.
 	Fixed bool `json:"fixed,omitempty"`
+	// Multiplier is set if the zone's true price lies beyond the floor or the cap, as
+	// a ramp or a constraint can make it. Price is then that limit.
+	Multiplier Decimal `json:"multiplier,omitempty"`
+	// SetBy is the kind of a day-wide order that is partly accepted in the zone. It is set
+	// on a day that was cleared as one problem, if the price is not the price rule's choice.
+	SetBy Kind `json:"set_by,omitempty"`
 }
 
 // A LinkFlow is a row of flows.csv, with the link's transport terms if it has any.
@@ -71,6 +80,14 @@ type LinkFlow struct {
 	Loss     Decimal `json:"loss,omitempty"`
 	Received Decimal `json:"received,omitempty"`
 	Closed   bool    `json:"closed,omitempty"`
+
+	Name string `json:"name,omitempty"`
+	// Ramp and FlowBefore are set at the final stage alone, since no earlier one heeds them.
+	Ramp       Decimal `json:"ramp,omitempty"`
+	FlowBefore Decimal `json:"flow_before,omitempty"`
+	// RampBinds says that the net flow on the link and its way back changes by a whole
+	// ramp from the period before, or to the next.
+	RampBinds bool `json:"ramp_binds,omitempty"`
 }
 
 // Summary is the body of results.<day>.final.day, the day's last result.
@@ -93,6 +110,10 @@ type Summary struct {
 	// Volume is the energy sold, in MWh.
 	Volume    Decimal `json:"volume"`
 	PeakPrice Decimal `json:"peak_price"`
+
+	// CongestionIncome is the rent of all links and regions. It is set on days that were
+	// cleared as one problem.
+	CongestionIncome Decimal `json:"congestion_income,omitempty"`
 
 	// Search is set on days with block, complex or flexible orders.
 	Search *Search `json:"search,omitempty"`

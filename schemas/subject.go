@@ -43,6 +43,7 @@ const (
 
 	TopicPrices      Topic = "prices"
 	TopicCurves      Topic = "curves"
+	TopicConstraints Topic = "constraints"
 	TopicNodal       Topic = "nodal"
 	TopicLines       Topic = "lines"
 	TopicHydro       Topic = "hydro"
@@ -52,6 +53,7 @@ const (
 	TopicReceipt  Topic = "receipt"
 	TopicFills    Topic = "fills"
 	TopicDispatch Topic = "dispatch"
+	TopicStorage  Topic = "storage"
 )
 
 // Subjects builds the subjects of the market with this id. A day, stage or
@@ -88,7 +90,7 @@ func (s Subjects) Operator(day Day, topic Topic) string {
 	return s.Join("operator", string(day), string(topic))
 }
 
-// Private returns the subject of a participant's receipts, fills or dispatch.
+// Private returns the subject of a participant's receipts, fills, dispatch or storage.
 func (s Subjects) Private(participant string, day Day, topic Topic) string {
 	return s.Join("private", Token(participant), string(day), string(topic))
 }

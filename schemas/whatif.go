@@ -24,8 +24,8 @@ type WhatIf struct {
 	Market    string `json:"market"`
 	Day       Day    `json:"day"`
 	PriceUnit string `json:"price_unit"`
-	// DayWideHeld is set if the day has day-wide orders. They stay as they were
-	// decided, whereas a replay might decide them otherwise.
+	// DayWideHeld is set if the day needed the daily optimiser. Day-wide orders stay as they
+	// were decided, and so do other periods' flows, whereas a replay might decide them otherwise.
 	DayWideHeld bool `json:"day_wide_held"`
 	// Periods holds those in which an order was added. The others do not change.
 	Periods []WhatIfPeriod `json:"periods"`
@@ -38,6 +38,8 @@ type WhatIfPeriod struct {
 	Zones  []WhatIfZone `json:"zones"`
 	Flows  []LinkFlow   `json:"flows"`
 	Orders []WhatIfFill `json:"orders"`
+	// Regions is set if the period has a flow-based domain.
+	Regions []RegionFlow `json:"regions,omitempty"`
 }
 
 // A WhatIfZone is a zone's new result beside its published price.

@@ -20,6 +20,9 @@ func printDay(w io.Writer, day *publish.Results) {
 	printPrices(w, day.Prices)
 	printCongestion(w, day.Prices)
 	fmt.Fprintln(w, describeSummary(s))
+	if s.CongestionIncome != "" && s.CongestionIncome != "0" {
+		fmt.Fprintf(w, "Congestion income %s %s\n", moneyCell(s.CongestionIncome), currency(s.PriceUnit))
+	}
 	if search := s.Search; search != nil {
 		fmt.Fprintf(w, "Block, complex and flexible orders: %d accepted, %d rejected (%d of them paradoxically); proven gap %.2f %s\n",
 			search.Accepted, search.Rejected, search.ParadoxicallyRejected, search.Gap.Float(), currency(s.PriceUnit))
@@ -55,10 +58,25 @@ func printPrices(w io.Writer, periods []*schemas.Prices) {
 	if idle > 0 {
 		fmt.Fprintf(w, "Nothing traded in %s.\n", counted(idle, "other period"))
 	}
-	for _, p := range periods {
-		if p.Status == schemas.StatusFailed {
-			fmt.Fprintf(w, "Period %d failed: %s\n", p.Period, printable(p.Error))
+	printFailures(w, periods)
+}
+
+// printFailures gives the cause once for each run of periods that share it.
+func printFailures(w io.Writer, periods []*schemas.Prices) {
+	for len(periods) > 0 {
+		first := periods[0]
+		run := 1
+		for run < len(periods) && periods[run].Error == first.Error && periods[run].Period == first.Period+run {
+			run++
 		}
+		switch {
+		case first.Status != schemas.StatusFailed:
+		case run == 1:
+			fmt.Fprintf(w, "Period %d failed: %s\n", first.Period, printable(first.Error))
+		default:
+			fmt.Fprintf(w, "Periods %d to %d failed: %s\n", first.Period, first.Period+run-1, printable(first.Error))
+		}
+		periods = periods[run:]
 	}
 }
 
@@ -123,6 +141,9 @@ func withTrade(periods []*schemas.Prices) (traded []*schemas.Prices, idle int) {
 func priceCell(z schemas.ZonePrice, places int) string {
 	switch z.Status {
 	case schemas.StatusOK:
+		if z.Multiplier != "" {
+			return "limit " + padded(z.Price, places)
+		}
 		return padded(z.Price, places)
 	case schemas.StatusCurtailed:
 		return "curtailed " + padded(z.Price, places)
@@ -140,12 +161,12 @@ func padded(d schemas.Decimal, places int) string {
 	return whole + "." + fraction + strings.Repeat("0", max(0, places-len(fraction)))
 }
 
-// printCongestion names the borders that were full most often.
+// printCongestion names the borders and constraints that were full most often.
 func printCongestion(w io.Writer, periods []*schemas.Prices) {
 	const shown = 5
 	var links []string
 	for _, link := range totals.CongestedPeriods(periods) {
-		links = append(links, fmt.Sprintf("%s %d", link.Name, link.Total))
+		links = append(links, fmt.Sprintf("%s %d", printable(link.Name), link.Total))
 	}
 	if len(links) > shown {
 		links = append(links[:shown], fmt.Sprintf("and %d more links", len(links)-shown))

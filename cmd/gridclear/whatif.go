@@ -113,7 +113,7 @@ func printWhatIf(w io.Writer, answer *schemas.WhatIf) error {
 	}
 	err := table.Flush()
 	if answer.DayWideHeld {
-		fmt.Fprintln(w, "The day's hydro, block, complex and flexible orders are held as they were decided.")
+		fmt.Fprintln(w, "The day's hydro, storage, long, block, complex and flexible orders are held as they were decided.")
 	}
 	return err
 }

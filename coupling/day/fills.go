@@ -11,7 +11,7 @@ import (
 
 // A Fill is what became of one order in one period.
 type Fill struct {
-	// Period is 0 for hydro or flexible volume that went into none.
+	// Period is 0 for hydro or flexible volume that went into none, and for an idle store.
 	Period int
 	// Order has its steps in that period only, and Accepted an entry for each of them.
 	Order    *schemas.Order
@@ -119,7 +119,9 @@ func (r *Result) addBook(book *schemas.Book, outcome *schemas.Outcome) {
 // addFailed reports a day-wide order that was never decided.
 func (r *Result) addFailed(order schemas.Order) {
 	for _, part := range byPeriod(order) {
-		r.add(lot{orders: []schemas.Order{part}, accepted: make([]schemas.Power, len(part.Steps)), status: schemas.FillFailed})
+		for _, covered := range cover(part) {
+			r.add(lot{orders: []schemas.Order{covered}, accepted: make([]schemas.Power, len(part.Steps)), status: schemas.FillFailed})
+		}
 	}
 }
 

@@ -18,6 +18,8 @@ type Result struct {
 	Search *Search
 	// Hydro is nil unless hydro orders were spread.
 	Hydro *Hydro
+	// Stores has an entry for each storage order, unless the day failed.
+	Stores []Store
 
 	// lots holds every order of the day, by participant.
 	lots map[string][]lot

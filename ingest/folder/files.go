@@ -201,6 +201,7 @@ func isCopy(a, b input.File) bool {
 var resultMarks = [][]string{
 	{"limit", "accepted", "amount"}, {"flow", "congestion_rent"}, {"quantity", "dispatched"}, {"flow", "shadow_price"},
 	{"price_low", "net_export"}, {"supply", "net_export"}, {"allocated", "price_after"}, {"energy", "congestion"}, {"welfare", "peak_price"},
+	{"bought", "level"},
 }
 
 func isResult(file input.File) bool {

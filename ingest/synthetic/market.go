@@ -27,6 +27,9 @@ type Market struct {
 	DayCount int
 	// Hydro adds a hydro plant, and Network a grid with a node for each order.
 	Hydro, Network bool
+	// Storage adds a battery. Region couples three of the first four zones by a flow-based
+	// domain in place of their links, if there are as many.
+	Storage, Region bool
 	// Blocks is the number of block orders in a day. About a quarter of them are in
 	// families, a quarter in exclusive groups, and a fifth can be curtailed.
 	Blocks int
@@ -86,7 +89,7 @@ func (m Market) zones() []zone {
 
 func between(r *rand.Rand, low, high float64) float64 { return low + float64((high-low)*r.Float64()) }
 
-// Setup returns the market's rules and links.
+// Setup returns the market's rules, links and domain.
 func (m Market) Setup() schemas.Setup {
 	setup := schemas.Setup{Rules: schemas.DefaultRules()}
 	rules := &setup.Rules
@@ -111,6 +114,10 @@ func (m Market) Setup() schemas.Setup {
 		}
 	}
 	for _, b := range borders {
+		if m.inRegion(b) {
+			setup.Domain = append(setup.Domain, constraints(b)...)
+			continue
+		}
 		capacity := schemas.Round(b.capacity, 0)
 		setup.Links = append(setup.Links,
 			schemas.LinkSpec{From: zones[b.a].name, To: zones[b.b].name, Capacity: capacity},

@@ -81,6 +81,9 @@ func (m Market) portfolios(day schemas.Day, yield func(participant string, order
 				Steps: []schemas.StepSpec{{Quantity: "9000"}}, MaxMW: "2500",
 			}}, "hydro")...)
 		}
+		if m.Storage && i == min(2, len(zones)-1) { // where there is sun to spare
+			owned["green"] = append(owned["green"], m.place([]schemas.OrderSpec{battery(z)}, "solar")...)
+		}
 		for _, owner := range []string{"green", "power", "retail"} {
 			if err := yield(strings.ToLower(z.name)+"-"+owner, owned[owner]); err != nil {
 				return err

@@ -5,7 +5,7 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// dayWide declares the results of orders that span periods.
+// dayWide declares the results of the daily optimiser.
 var dayWide = []Result{
 	{
 		Topic:  schemas.TopicHydro,
@@ -14,6 +14,21 @@ var dayWide = []Result{
 		Fields: finalIn("Hydro"),
 		Live:   true,
 		Tables: []Table{newTable("hydro", hydroColumns, hydroRows)},
+	},
+	{
+		Topic:  schemas.TopicConstraints,
+		Scope:  PerPeriod,
+		Body:   jsonBody[schemas.Constraints](),
+		Fields: finalIn("Constraints"),
+		Bulky:  true,
+		Tables: []Table{newTable("constraints", constraintColumns, constraintRows)},
+	},
+	{
+		Topic:  schemas.TopicStorage,
+		Scope:  PerParticipant,
+		Body:   jsonBody[schemas.Storage](),
+		Fields: finalIn("Storage"),
+		Tables: []Table{newTable("storage", storageColumns, storageRows)},
 	},
 }
 
@@ -38,6 +53,56 @@ func hydroRows(day dayBodies, write func(*hydroRow)) {
 		for _, plant := range hydro.Plants {
 			for _, p := range plant.Periods {
 				write(&hydroRow{dayPeriod{hydro.Day, p.Period}, &plant, &p})
+			}
+		}
+	}
+}
+
+type constraintRow struct {
+	dayPeriod
+	region string
+	*schemas.ConstraintFlow
+}
+
+var constraintColumns = afterDayAndPeriod(
+	tabular.Text("region", func(r *constraintRow) string { return r.region }),
+	tabular.Text("name", func(r *constraintRow) string { return r.Name }),
+	tabular.Number("flow", func(r *constraintRow) schemas.Decimal { return r.Flow }),
+	tabular.Number("ram", func(r *constraintRow) schemas.Decimal { return r.RAM }),
+	tabular.Number("shadow_price", func(r *constraintRow) schemas.Decimal { return r.ShadowPrice }),
+)
+
+func constraintRows(day dayBodies, write func(*constraintRow)) {
+	for _, c := range final[schemas.Constraints](day) {
+		for _, region := range c.Regions {
+			for i := range region.Constraints {
+				write(&constraintRow{dayPeriod{c.Day, c.Period}, region.Region, &region.Constraints[i]})
+			}
+		}
+	}
+}
+
+type storageRow struct {
+	dayPeriod
+	participant string
+	store       *schemas.Store
+	*schemas.StorePeriod
+}
+
+var storageColumns = afterDayAndPeriod(
+	tabular.Text("participant", func(r *storageRow) string { return r.participant }),
+	tabular.Text("id", func(r *storageRow) string { return r.store.ID }),
+	tabular.Text("zone", func(r *storageRow) string { return r.store.Zone }),
+	tabular.Number("bought", func(r *storageRow) schemas.Decimal { return r.Bought }),
+	tabular.Number("sold", func(r *storageRow) schemas.Decimal { return r.Sold }),
+	tabular.Number("level", func(r *storageRow) schemas.Decimal { return r.Level }),
+)
+
+func storageRows(day dayBodies, write func(*storageRow)) {
+	for _, own := range final[schemas.Storage](day) {
+		for _, store := range own.Stores {
+			for _, p := range store.Periods {
+				write(&storageRow{dayPeriod{own.Day, p.Period}, own.Participant, &store, &p})
 			}
 		}
 	}

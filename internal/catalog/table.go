@@ -14,6 +14,8 @@ type Table struct {
 	// Always says that an export has the file even if it has no rows.
 	Always bool
 
+	// formerLast is the last column in an earlier release, if the table has grown since.
+	formerLast string
 	// public is set by [Tables], from the result that the table belongs to.
 	public bool
 	// start returns a writer of the table, and the function that gives it a day's rows.
@@ -38,6 +40,11 @@ func newTable[R any](name string, columns []tabular.Column[R], rows func(day day
 
 func (t Table) evenIfEmpty() Table {
 	t.Always = true
+	return t
+}
+
+func (t Table) onceEndedWith(column string) Table {
+	t.formerLast = column
 	return t
 }
 
@@ -66,7 +73,8 @@ func TableNamed(name string) (table Table, found bool) {
 	return Table{}, false
 }
 
-// IsHeader reports whether these are the names of some table's columns, and no others.
+// IsHeader reports whether these are the names of some table's columns, and no others, in
+// this release or an earlier one.
 func IsHeader(names []string) bool {
 	return slices.ContainsFunc(Tables(), func(t Table) bool { return t.hasHeader(names) })
 }
@@ -77,6 +85,9 @@ func (t Table) hasHeader(names []string) bool {
 			names = names[1:]
 		} else if !h.Optional {
 			return false
+		}
+		if h.Name == t.formerLast && len(names) == 0 {
+			return true
 		}
 	}
 	return len(names) == 0

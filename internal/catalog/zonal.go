@@ -23,7 +23,7 @@ var zonal = []Result{
 		Tables: []Table{
 			newTable("prices", priceColumns, priceRows(schemas.StageFinal)).evenIfEmpty(),
 			newTable("prices_hourly", priceColumns, priceRows(schemas.StageHourly)),
-			newTable("flows", flowColumns, flowRows).evenIfEmpty(),
+			newTable("flows", flowColumns, flowRows).evenIfEmpty().onceEndedWith("congestion_rent"),
 		},
 	},
 	{
@@ -59,7 +59,10 @@ var priceColumns = afterDayAndPeriod(
 	tabular.Number("sold", func(r *priceRow) schemas.Decimal { return r.Sold }),
 	tabular.Number("net_export", func(r *priceRow) schemas.Decimal { return r.NetExport }),
 	tabular.Text("status", func(r *priceRow) schemas.Status { return r.Status }),
+	tabular.Number("multiplier", func(r *priceRow) schemas.Decimal { return r.Multiplier }).OnlyIf(beyondLimit),
 )
+
+func beyondLimit(r *priceRow) bool { return r.Multiplier != "" }
 
 func priceRows(stage schemas.Stage) func(dayBodies, func(*priceRow)) {
 	return func(day dayBodies, write func(*priceRow)) {
@@ -74,6 +77,7 @@ func priceRows(stage schemas.Stage) func(dayBodies, func(*priceRow)) {
 type flowRow struct {
 	dayPeriod
 	*schemas.LinkFlow
+	transportCost schemas.Decimal
 }
 
 var flowColumns = afterDayAndPeriod(
@@ -82,12 +86,18 @@ var flowColumns = afterDayAndPeriod(
 	tabular.Number("flow", func(r *flowRow) schemas.Decimal { return r.Flow }),
 	tabular.Number("capacity", func(r *flowRow) schemas.Decimal { return r.Capacity }),
 	tabular.Number("congestion_rent", func(r *flowRow) schemas.Decimal { return r.CongestionRent }),
+	tabular.Text("name", func(r *flowRow) string { return r.Name }),
+	tabular.Number("transport_cost", func(r *flowRow) schemas.Decimal { return r.transportCost }),
 )
 
 func flowRows(day dayBodies, write func(*flowRow)) {
 	for _, p := range final[schemas.Prices](day) {
+		prices := make(map[string]schemas.Decimal, len(p.Zones))
+		for _, z := range p.Zones {
+			prices[z.Zone] = z.Price
+		}
 		for i := range p.Flows {
-			write(&flowRow{dayPeriod{p.Day, p.Period}, &p.Flows[i]})
+			write(&flowRow{dayPeriod{p.Day, p.Period}, &p.Flows[i], transportCost(p, prices, &p.Flows[i])})
 		}
 	}
 }

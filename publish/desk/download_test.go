@@ -32,7 +32,7 @@ func TestEveryPublicTableIsServedAsItIsExported(t *testing.T) {
 			}
 		}
 	}
-	m.want("/api/tables/2025-04-01/flows", 200, ",150,150,8250\n")
+	m.want("/api/tables/2025-04-01/flows", 200, ",150,150,8250,,0\n")
 	m.want("/api/tables/2025-04-01/fills", 404, "those are prices, ")
 	m.want("/api/tables/2025-04-01/prices?format=a44", 400, "is not a format of tables")
 	m.want("/api/tables/tomorrow/prices", 400, "is not a day")

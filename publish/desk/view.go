@@ -78,6 +78,9 @@ func (v *view) prices(p *schemas.Prices) {
 		v.number("bought", z.Bought)
 		v.number("sold", z.Sold)
 		v.number("net_export", z.NetExport)
+		if z.Multiplier != "" {
+			v.number("multiplier", z.Multiplier)
+		}
 	})
 	objects(v, "flows", p.Flows, func(_ int, f *schemas.LinkFlow) {
 		v.text("from", f.From)
@@ -85,6 +88,27 @@ func (v *view) prices(p *schemas.Prices) {
 		v.number("flow", f.Flow)
 		v.number("capacity", f.Capacity)
 		v.number("congestion_rent", f.CongestionRent)
+		if f.Name != "" {
+			v.text("name", f.Name)
+		}
+		if f.RampBinds {
+			v.FieldStart("ramp_binds")
+			v.Bool(true)
+		}
+	})
+	if len(p.Regions) > 0 {
+		objects(v, "regions", p.Regions, func(_ int, region *schemas.RegionFlow) { v.region(region) })
+	}
+}
+
+func (v *view) region(region *schemas.RegionFlow) {
+	v.text("region", region.Region)
+	v.number("congestion_rent", region.CongestionRent)
+	objects(v, "binding", region.Binding, func(_ int, row *schemas.ConstraintFlow) {
+		v.text("name", row.Name)
+		v.number("flow", row.Flow)
+		v.number("ram", row.RAM)
+		v.number("shadow_price", row.ShadowPrice)
 	})
 }
 

@@ -17,18 +17,22 @@ type period struct {
 	curves *tables.Curves
 	// hourly holds the prices before the daily optimiser, if it ran.
 	hourly map[string]schemas.Decimal
-	// borders lists the links with capacity that touch each zone.
+	// borders lists the links with capacity that touch each zone, and its regions' other zones.
 	borders [][]border
+	// links holds each by its name and its ends.
+	links map[[3]string]*schemas.LinkFlow
 }
 
-// A border is a link as one of its zones sees it.
+// A border is a link as one of its zones sees it. Within a flow-based region it has no link.
 type border struct {
 	*schemas.LinkFlow
 	other int
 }
 
+func (b border) full() bool { return b.Flow == b.Capacity }
+
 func newPeriod(results *publish.Results) *period {
-	p := &period{Prices: results.Prices[0], hourly: map[string]schemas.Decimal{}}
+	p := &period{Prices: results.Prices[0], hourly: map[string]schemas.Decimal{}, links: map[[3]string]*schemas.LinkFlow{}}
 	if len(results.Curves) > 0 {
 		p.curves = results.Curves[0]
 	}
@@ -44,13 +48,21 @@ func newPeriod(results *publish.Results) *period {
 	p.borders = make([][]border, len(p.Zones))
 	for i := range p.Flows {
 		link := &p.Flows[i]
-		if link.Capacity == "0" {
+		p.links[[3]string{link.Name, link.From, link.To}] = link
+		if link.Capacity.Float() <= 0 {
 			continue
 		}
 		from := index[link.From]
 		to := index[link.To]
 		p.borders[from] = append(p.borders[from], border{link, to})
 		p.borders[to] = append(p.borders[to], border{link, from})
+	}
+	for _, region := range p.Regions {
+		for _, zone := range region.Zones {
+			for _, other := range region.Zones {
+				p.borders[index[zone]] = append(p.borders[index[zone]], border{other: index[other]})
+			}
+		}
 	}
 	return p
 }
@@ -64,17 +76,22 @@ func (p *period) explain(zone int) string {
 		return z.Zone + " has no price, because nothing trades: " + p.gap(p.reach(zone, func(int, border) bool { return true })) + "."
 	}
 	text := z.Zone + " clears at " + cents(z.Price) + " " + p.PriceUnit
-	if before := p.hourly[z.Zone]; before != "" && before != z.Price {
+	switch before := p.hourly[z.Zone]; {
+	case before == "" || before == z.Price:
+	case slices.ContainsFunc(p.Flows, func(f schemas.LinkFlow) bool { return f.Ramp != "" }):
+		text += " (" + cents(before) + " without ramps and day-wide orders)"
+	default:
 		text += " (" + cents(before) + " without the day-wide orders)"
 	}
 	area := p.reach(zone, p.ties)
 	return text + ", " + p.cause(area) + "." + p.coupling(area)
 }
 
-// ties reports whether a link passes the price on: it is neither idle nor full,
-// or the prices at its ends are the same anyway.
+// ties reports whether a border passes the price on: its link is free to carry more and
+// less, or the prices at its ends are the same anyway.
 func (p *period) ties(zone int, b border) bool {
-	return b.Flow != "0" && b.Flow != b.Capacity || p.Zones[zone].Price == p.Zones[b.other].Price
+	free := b.LinkFlow != nil && b.Flow != "0" && !b.full() && !b.RampBinds && !p.atLeast(b.LinkFlow)
+	return free || p.Zones[zone].Price == p.Zones[b.other].Price
 }
 
 // reach returns the zone and those that some borders join it to, the nearest first.
@@ -99,10 +116,16 @@ var ruleWords = map[schemas.PriceRule]string{schemas.Lowest: "the lowest", schem
 // cause says what sets the price of an area's first zone.
 func (p *period) cause(area []int) string {
 	z := &p.Zones[area[0]]
+	if z.Multiplier != "" {
+		return beyondLimit(z) + ", " + p.tied(area)
+	}
 	if z.PriceLow != z.PriceHigh {
 		span := cents(z.PriceLow) + " to " + cents(z.PriceHigh)
 		rule := ruleWords[p.PriceRule]
 		if p.price(z.Price) != p.PriceRule.Pick(p.price(z.PriceLow), p.price(z.PriceHigh)) {
+			if p.Method == schemas.MethodDay {
+				return p.tied(area)
+			}
 			rule = "one at which no accepted block or complex order loses money"
 		}
 		return "because supply meets demand at every price from " + span + ", and the market takes " + rule
@@ -191,27 +214,25 @@ func (p *period) touching(zone int) string {
 }
 
 // coupling says with which zones the area's first shares its price, and which full
-// links part the area from others.
+// links, constraints, ramps and forced flows part the area from others.
 func (p *period) coupling(area []int) string {
 	z := &p.Zones[area[0]]
-	var sharing, full, clauses []string
+	var sharing, clauses []string
 	for _, zone := range area {
 		if zone != area[0] && p.Zones[zone].Price == z.Price {
 			sharing = append(sharing, p.Zones[zone].Zone)
 		}
-		for _, b := range p.borders[zone] {
-			other := &p.Zones[b.other]
-			if b.Flow == b.Capacity && !slices.Contains(area, b.other) {
-				full = append(full, b.From+" to "+b.To+" ("+string(b.Flow)+" MW; "+other.Zone+" at "+cents(other.Price)+")")
-			}
+	}
+	add := func(lead string, items []string) {
+		if len(items) > 0 {
+			clauses = append(clauses, lead+list(items))
 		}
 	}
-	if len(sharing) > 0 {
-		clauses = append(clauses, "shares that price with "+list(sharing))
-	}
-	if len(full) > 0 {
-		clauses = append(clauses, "is split from other prices by congestion on "+list(full))
-	}
+	add("shares that price with ", sharing)
+	add("is split from other prices by congestion on ", p.linksOut(area, border.full))
+	add("is in a region that is split by ", p.constraints(area))
+	add("is split from other prices by the ramp on ", p.ramps(area))
+	add("is split from other prices by the forced flow on ", p.linksOut(area, func(b border) bool { return p.atLeast(b.LinkFlow) && !b.full() }))
 	if len(clauses) == 0 {
 		return ""
 	}

@@ -60,9 +60,15 @@ func sample(day schemas.Day, rows int) *publish.Results {
 		Summary: &schemas.Summary{Day: day, Welfare: "2385844894.22782", Volume: "3"},
 		Prices:  []*schemas.Prices{first, period(day, 2, zone, "")}, Hourly: []*schemas.Prices{first},
 		Curves: []*tables.Curves{curves}, Fills: []*schemas.Fills{fills},
-		Hydro:    &schemas.Hydro{Day: day, Plants: []schemas.HydroPlant{{ID: "dam", Periods: []schemas.HydroPeriod{{Period: 1, Allocated: "2"}}}}},
-		Nodal:    []*schemas.NodalPrices{{Day: day, Period: 1, Nodes: []schemas.NodePrice{{Node: "007", Price: 1.25, Voltage: math.NaN()}}}},
-		Lines:    []*schemas.LineFlows{{Day: day, Period: 1, Lines: []schemas.LineFlow{{Kind: "section", Name: "s", Limit: math.Inf(1)}}}},
+		Hydro: &schemas.Hydro{Day: day, Plants: []schemas.HydroPlant{{ID: "dam", Periods: []schemas.HydroPeriod{{Period: 1, Allocated: "2"}}}}},
+		Nodal: []*schemas.NodalPrices{{Day: day, Period: 1, Nodes: []schemas.NodePrice{{Node: "007", Price: 1.25, Voltage: math.NaN()}}}},
+		Lines: []*schemas.LineFlows{{Day: day, Period: 1, Lines: []schemas.LineFlow{{Kind: "section", Name: "s", Limit: math.Inf(1)}}}},
+		Constraints: []*schemas.Constraints{{Day: day, Period: 1, Regions: []schemas.RegionDomain{{
+			Constraints: []schemas.ConstraintFlow{{Name: "cne", Flow: "150", RAM: "150", ShadowPrice: "66.666667"}},
+		}}}},
+		Storage: []*schemas.Storage{{Day: day, Participant: "p", Stores: []schemas.Store{{
+			ID: "battery", Periods: []schemas.StorePeriod{{Period: 1, Bought: "50", Sold: "0", Level: "20"}},
+		}}}},
 		Dispatch: []*schemas.Dispatch{{Day: day, Participant: "p", Orders: []schemas.OrderDispatch{{Period: 1, ID: "a", Quantity: "1"}}}},
 	}
 }
@@ -223,7 +229,7 @@ func TestAFolderDescribesOneRun(t *testing.T) {
 	day.Hourly = nil
 	day.Nodal = nil
 	day.Lines = nil
-	if got := fmt.Sprint(names(exported(t, dir, Options{}, day))); got != "[curves.csv days.csv flows.csv prices.csv]" {
+	if got := fmt.Sprint(names(exported(t, dir, Options{}, day))); got != "[constraints.csv curves.csv days.csv flows.csv prices.csv]" {
 		t.Errorf("a public export leaves %s", got)
 	}
 }

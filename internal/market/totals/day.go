@@ -29,17 +29,30 @@ func rank[T cmp.Ordered](totals map[string]T) []Ranked[T] {
 }
 
 // CongestedPeriods ranks links, named as "A to B", by the periods in which they are full
-// and earn a rent.
+// and earn a rent, and constraints by those in which they have a shadow price.
 func CongestedPeriods(periods []*schemas.Prices) []Ranked[int] {
 	counts := map[string]int{}
 	for _, p := range periods {
 		for _, f := range p.Flows {
 			if f.Flow == f.Capacity && f.CongestionRent.Float() > 0 {
-				counts[f.From+" to "+f.To]++
+				counts[LinkName(&f)]++
+			}
+		}
+		for _, region := range p.Regions {
+			for _, row := range region.Binding {
+				counts["constraint "+row.Name]++
 			}
 		}
 	}
 	return rank(counts)
+}
+
+// LinkName names a link for people, as "A to B", or "A to B (north)" if it has a name of its own.
+func LinkName(f *schemas.LinkFlow) string {
+	if f.Name == "" {
+		return f.From + " to " + f.To
+	}
+	return f.From + " to " + f.To + " (" + f.Name + ")"
 }
 
 // Binding returns the lines and sections whose limits bind.

@@ -45,10 +45,10 @@ func (d *Day) Abandon(ctx context.Context, emit Emit, cause string) (*schemas.Su
 
 func (d *Day) report(ctx context.Context, emit Emit, result *day.Result) (*schemas.Summary, error) {
 	if d.NeedsOptimiser() {
-		events, err := finalEvents(d.Trading, result)
+		events, err := d.finalEvents(result)
 		if err != nil { // what cannot be published has failed
 			result = day.Abandon(&d.Input, err)
-			events, err = finalEvents(d.Trading, result)
+			events, err = d.finalEvents(result)
 		}
 		if err != nil {
 			return nil, err
@@ -65,11 +65,13 @@ func (d *Day) report(ctx context.Context, emit Emit, result *day.Result) (*schem
 	return summary, emitFills(ctx, emit, d.Trading, result)
 }
 
-// finalEvents returns the public results of the daily optimiser.
-func finalEvents(trading *schemas.TradingDay, result *day.Result) (events []publish.Event, err error) {
+// finalEvents returns the results of the daily optimiser, but for the fills.
+func (d *Day) finalEvents(result *day.Result) (events []publish.Event, err error) {
+	trading := d.Trading
 	err = guard(func() error {
+		ties := newTies(d.DayWide, result.Periods)
 		for i := range result.Periods {
-			more, err := periodEvents(trading, &result.Periods[i], schemas.StageFinal)
+			more, err := periodEvents(trading, &result.Periods[i], schemas.StageFinal, ties.mark)
 			if err != nil {
 				return err
 			}
@@ -78,6 +80,7 @@ func finalEvents(trading *schemas.TradingDay, result *day.Result) (events []publ
 		if result.Hydro != nil {
 			events = append(events, hydroEvent(trading, result))
 		}
+		events = append(events, storageEvents(trading, result)...)
 		return nil
 	})
 	return events, err

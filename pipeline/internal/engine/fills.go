@@ -119,7 +119,7 @@ func (w *fillWriter) fill(b []byte, fill *day.Fill) []byte {
 	b = jsonout.Text(b, `,"zone":`, order.Zone)
 	b = jsonout.Text(b, `,"side":`, string(order.Side))
 	b = w.limit(b, `,"limit":`, order.Steps)
-	if fill.Period == 0 && order.Kind == schemas.KindHydro {
+	if fill.Period == 0 && (order.Kind == schemas.KindHydro || order.Kind == schemas.KindStorage) {
 		b = jsonout.Decimal(b, `,"quantity":`, w.units.Energy(quantity))
 	} else {
 		b = jsonout.Ticks(b, `,"quantity":`, w.units.VolumeTick, quantity)

@@ -46,7 +46,7 @@ type NodalOrder struct {
 	Participant string
 	schemas.OrderDispatch
 	// FixedCost is that of a complex order, in the unit of [schemas.Money]. It counts
-	// once a day.
+	// once a day, and not at all beside a variable cost.
 	FixedCost int64
 }
 
@@ -124,7 +124,7 @@ func nodalOrders(book *schemas.Book, period *locational.Period) []NodalOrder {
 	for i := range book.Orders {
 		order := &book.Orders[i]
 		orders[i] = NodalOrder{Participant: order.Participant, OrderDispatch: period.Orders[i]}
-		if order.Terms != nil && period.Prices.Status != schemas.StatusFailed {
+		if order.Terms != nil && !order.Terms.VariableCost.Set && period.Prices.Status != schemas.StatusFailed {
 			orders[i].FixedCost = order.Terms.FixedCost
 		}
 	}

@@ -57,7 +57,7 @@ func Period(ctx context.Context, trading *schemas.TradingDay, book *schemas.Book
 	}
 	var events []publish.Event
 	err := guard(func() (err error) {
-		events, err = periodEvents(trading, &period, stage)
+		events, err = periodEvents(trading, &period, stage, func(*schemas.Prices) {})
 		return err
 	})
 	if err != nil { // what cannot be published has failed

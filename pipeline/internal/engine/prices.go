@@ -3,6 +3,7 @@ package engine
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -20,17 +21,23 @@ const (
 )
 
 // periodEvents returns a period's prices or its failure and, once the gate is closed, its curves.
-func periodEvents(trading *schemas.TradingDay, period *day.Period, stage schemas.Stage) ([]publish.Event, error) {
+// At the final stage, its domain is among them. The function mark may add to the prices.
+func periodEvents(trading *schemas.TradingDay, period *day.Period, stage schemas.Stage, mark func(*schemas.Prices)) ([]publish.Event, error) {
 	book := &period.Book
 	if period.Outcome == nil {
 		return []publish.Event{pricesEvent(failedPrices(trading, book, stage, period.Err.Error()))}, nil
 	}
-	prices := pricesEvent(describePrices(trading, book, stage, period.Outcome))
+	prices := describePrices(trading, book, stage, period.Outcome)
+	mark(prices)
+	events := []publish.Event{pricesEvent(prices)}
 	if stage == schemas.StageIndicative {
-		return []publish.Event{prices}, nil
+		return events, nil
+	}
+	if stage == schemas.StageFinal && len(book.Regions) > 0 {
+		events = append(events, constraintsEvent(trading, book, period.Outcome))
 	}
 	curves, err := curvesEvent(trading, book.Period, stage, period.Curves)
-	return []publish.Event{prices, curves}, err
+	return append(events, curves), err
 }
 
 func curvesEvent(trading *schemas.TradingDay, period int, stage schemas.Stage, curves []schemas.Curve) (publish.Event, error) {
@@ -81,8 +88,8 @@ func describePrices(trading *schemas.TradingDay, book *schemas.Book, stage schem
 	if p.Method == schemas.MethodBalancing {
 		p.Imbalance = schemas.Round(outcome.Method.Imbalance*u.VolumeTick.Float(1), imbalancePlaces)
 	}
-	prices := make(map[string]schemas.Price, len(outcome.Zones))
-	for _, z := range outcome.Zones {
+	prices := pricesOf(outcome)
+	for i, z := range outcome.Zones {
 		row := schemas.ZonePrice{
 			Day: trading.Day, Period: p.Period, Start: p.Start, Zone: z.Zone, Status: z.Status,
 			PriceLow: u.Price(z.Low), PriceHigh: u.Price(z.High),
@@ -90,27 +97,66 @@ func describePrices(trading *schemas.TradingDay, book *schemas.Book, stage schem
 		}
 		if z.Status != schemas.StatusNoTrade {
 			row.Price = u.Price(z.Price)
+			row.Multiplier = beyondLimit(u, book.Limits, outcome, i)
 		}
 		_, row.Fixed = book.FixedPrices[z.Zone]
 		p.Zones = append(p.Zones, row)
-		prices[z.Zone] = z.Price
 	}
 	for i, link := range book.Links {
-		p.Flows = append(p.Flows, describeFlow(trading, book.Period, link, outcome.Flows[i], prices))
+		row := describeFlow(trading, book.Period, link, outcome.Flows[i], prices)
+		if stage == schemas.StageFinal {
+			row.Ramp = optionalPower(u, link.Ramp)
+			row.FlowBefore = optionalPower(u, link.FlowBefore)
+		}
+		p.Flows = append(p.Flows, row)
+	}
+	for i := range book.Regions {
+		p.Regions = append(p.Regions, describeRegion(u, &book.Regions[i], outcome.Regions[i], prices))
 	}
 	return p
+}
+
+func pricesOf(outcome *schemas.Outcome) map[string]schemas.Price {
+	prices := make(map[string]schemas.Price, len(outcome.Zones))
+	for _, z := range outcome.Zones {
+		prices[z.Zone] = z.Price
+	}
+	return prices
+}
+
+// beyondLimit returns a zone's multiplier if it does not round to a price within the limits.
+func beyondLimit(u schemas.Units, limits schemas.Limits, outcome *schemas.Outcome, zone int) schemas.Decimal {
+	if outcome.Multipliers == nil {
+		return ""
+	}
+	rounded := math.Round(outcome.Multipliers[zone])
+	if float64(limits.Floor) <= rounded && rounded <= float64(limits.Cap) {
+		return ""
+	}
+	return multiplier(u, rounded)
+}
+
+func optionalPower(u schemas.Units, power schemas.Optional[schemas.Power]) schemas.Decimal {
+	if !power.Set {
+		return ""
+	}
+	return u.Power(power.Value)
+}
+
+// linkRent returns what a link's receiver pays, less what its sender gets and what transport costs.
+func linkRent(link schemas.Link, flow schemas.Flow, prices map[string]schemas.Price) schemas.Money {
+	paidByReceiver := schemas.Value(prices[link.To], flow.Received)
+	paidToSender := schemas.Value(prices[link.From], flow.Sent)
+	return paidByReceiver.Sub(paidToSender).Sub(link.Cost(flow.Sent))
 }
 
 func describeFlow(
 	trading *schemas.TradingDay, period int, link schemas.Link, flow schemas.Flow, prices map[string]schemas.Price,
 ) schemas.LinkFlow {
 	u := trading.Units
-	paidByReceiver := schemas.Value(prices[link.To], flow.Received)
-	paidToSender := schemas.Value(prices[link.From], flow.Sent)
-	rent := paidByReceiver.Sub(paidToSender).Sub(link.Cost(flow.Sent))
 	row := schemas.LinkFlow{
-		Day: trading.Day, Period: period, From: link.From, To: link.To,
-		Flow: u.Power(flow.Sent), Capacity: u.Power(link.Capacity), CongestionRent: u.Money(rent), Closed: flow.Closed,
+		Day: trading.Day, Period: period, From: link.From, To: link.To, Name: link.Name,
+		Flow: u.Power(flow.Sent), Capacity: u.Power(link.Capacity), CongestionRent: u.Money(linkRent(link, flow, prices)), Closed: flow.Closed,
 	}
 	if !link.Plain() {
 		row.Tariff = u.Price(link.Tariff)

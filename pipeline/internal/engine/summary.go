@@ -29,6 +29,7 @@ func (d *Day) summarise(result *day.Result) *schemas.Summary {
 			s.FailedPeriods = append(s.FailedPeriods, i+1)
 		}
 	}
+	s.CongestionIncome = congestionIncome(u, result.Periods)
 	if search := result.Search; search != nil {
 		relativeGap := search.Gap.Float() / max(1, math.Abs(result.Welfare.Float()))
 		s.Search = &schemas.Search{
@@ -37,6 +38,26 @@ func (d *Day) summarise(result *day.Result) *schemas.Summary {
 		}
 	}
 	return s
+}
+
+// congestionIncome returns the rent of a day's links and regions, if it was cleared as one problem.
+func congestionIncome(u schemas.Units, periods []day.Period) schemas.Decimal {
+	var income schemas.Money
+	for i := range periods {
+		book := &periods[i].Book
+		outcome := periods[i].Outcome
+		if outcome == nil || outcome.Method.Name != schemas.MethodDay {
+			return ""
+		}
+		prices := pricesOf(outcome)
+		for j, link := range book.Links {
+			income = income.Add(linkRent(link, outcome.Flows[j], prices))
+		}
+		for j := range book.Regions {
+			income = income.Add(regionRent(&book.Regions[j], outcome.Regions[j].Exports, prices))
+		}
+	}
+	return u.Money(income)
 }
 
 // dayFigures totals the periods that have a result. What a fixed price gives or takes

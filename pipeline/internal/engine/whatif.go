@@ -22,7 +22,7 @@ func WhatIf(
 	if len(specs) == 0 {
 		return nil, refuse("", "orders", "are missing: a what-if needs some to add")
 	}
-	q := question{published: map[int]*Published{}, load: load}
+	q := question{published: map[int]*Published{}, flows: map[int]netFlows{}, load: load}
 	q.trading = &schemas.TradingDay{Day: summary.Day, Rules: schemas.DefaultRules(), Periods: make([]schemas.Period, summary.Periods)}
 	for i, spec := range specs {
 		spec.ID = cmp.Or(spec.ID, strconv.Itoa(i+1))
@@ -33,7 +33,7 @@ func WhatIf(
 	var answers []schemas.WhatIfPeriod
 	for _, period := range slices.Sorted(maps.Keys(q.published)) {
 		err := guard(func() error {
-			answer, err := q.published[period].with(ctx, q.trading, q.orders)
+			answer, err := q.answer(ctx, q.published[period])
 			answers = append(answers, answer)
 			return cmp.Or(ctx.Err(), err)
 		})
@@ -51,6 +51,8 @@ type question struct {
 	published map[int]*Published
 	load      func(period int) (*Published, error)
 	orders    []schemas.Order
+	// flows holds the new flows of the periods that are answered so far.
+	flows map[int]netFlows
 }
 
 func refuse(order, field, format string, args ...any) error {
@@ -79,6 +81,9 @@ func (q *question) add(spec schemas.OrderSpec) error {
 		}
 	}
 	orders, err := ingest.Validate(q.trading, "what-if", []schemas.OrderSpec{spec})
+	if len(orders) > 0 && orders[0].Kind.DayWide() {
+		return refuse(spec.ID, "duration", "%s needs the daily optimiser: a what-if takes orders of one period", spec.Duration)
+	}
 	q.orders = append(q.orders, orders...)
 	return err
 }
@@ -97,18 +102,39 @@ func (q *question) period(n int) (*Published, error) {
 	return p, nil
 }
 
-// with clears the period with its part of the orders.
-func (p *Published) with(ctx context.Context, trading *schemas.TradingDay, orders []schemas.Order) (schemas.WhatIfPeriod, error) {
-	book := p.book.With(orders...)
+// clear clears a period with its part of the orders. The book has the published links.
+func (q *question) clear(ctx context.Context, p *Published) (schemas.Book, *schemas.Outcome, error) {
+	held, err := q.heldBook(p)
+	if err != nil {
+		return held, nil, err
+	}
+	book := held.With(q.orders...)
 	period := day.ClearPeriod(ctx, &book)
 	if period.Err != nil {
-		return schemas.WhatIfPeriod{}, period.Err
+		return book, nil, period.Err
 	}
-	outcome := period.Outcome
-	p.keepPrices(outcome)
-	after := describePrices(trading, &book, schemas.StageFinal, outcome)
+	q.flows[book.Period] = netFlowsOf(book.Links, period.Outcome.Flows)
+	book.Links = p.book.Links
+	if p.prices.Method != schemas.MethodDay {
+		p.keepPrices(period.Outcome)
+		return book, period.Outcome, nil
+	}
+	without := day.ClearPeriod(ctx, &held)
+	if without.Err == nil { // or else no price has a reason to stay
+		p.keepUnmoved(period.Outcome, without.Outcome)
+	}
+	return book, period.Outcome, nil
+}
+
+// answer tells what a period's part of the orders would get, and do.
+func (q *question) answer(ctx context.Context, p *Published) (schemas.WhatIfPeriod, error) {
+	book, outcome, err := q.clear(ctx, p)
+	if err != nil {
+		return schemas.WhatIfPeriod{}, err
+	}
+	after := describePrices(q.trading, &book, schemas.StageFinal, outcome)
 	u := p.units
-	answer := schemas.WhatIfPeriod{Period: book.Period, Start: after.Start, Flows: after.Flows}
+	answer := schemas.WhatIfPeriod{Period: book.Period, Start: after.Start, Flows: after.Flows, Regions: after.Regions}
 	for i, z := range after.Zones {
 		zone := schemas.WhatIfZone{ZonePrice: z, PriceBefore: p.prices.Zones[i].Price}
 		if zone.Price != "" && zone.PriceBefore != "" {
@@ -133,11 +159,14 @@ func (p *Published) with(ctx context.Context, trading *schemas.TradingDay, order
 	return answer, nil
 }
 
+func sameRange(a, b schemas.ZoneOutcome) bool {
+	return a.Low == b.Low && a.High == b.High && a.Status == b.Status
+}
+
 // keepPrices restores the published prices if no zone's range has moved. Blocks
 // may have pulled those away from the price rule's choice, and that is no effect
 // of the added orders.
 func (p *Published) keepPrices(outcome *schemas.Outcome) {
-	sameRange := func(a, b schemas.ZoneOutcome) bool { return a.Low == b.Low && a.High == b.High && a.Status == b.Status }
 	if slices.EqualFunc(outcome.Zones, p.before, sameRange) {
 		for i := range outcome.Zones {
 			outcome.Zones[i].Price = p.before[i].Price

@@ -18,14 +18,16 @@ type Published struct {
 	book   schemas.Book
 	// before holds the published prices in ticks, in the order of the zones.
 	before []schemas.ZoneOutcome
+	flows  netFlows
 }
 
-// Rebuild returns the period that has these final prices and curves.
-func Rebuild(prices *schemas.Prices, curves *tables.Curves) (*Published, error) {
+// Rebuild returns the period that has these final prices and curves, and these constraints if
+// it has a flow-based domain.
+func Rebuild(prices *schemas.Prices, curves *tables.Curves, constraints ...*schemas.Constraints) (*Published, error) {
 	if len(curves.Zones) != len(prices.Zones) {
 		return nil, fmt.Errorf("period %d has %d curves and %d prices", prices.Period, len(curves.Zones), len(prices.Zones))
 	}
-	p := &Published{prices: prices, units: curves.Units, book: schemas.Book{
+	p := &Published{prices: prices, units: curves.Units, flows: netFlows{}, book: schemas.Book{
 		Period: prices.Period, PriceRule: prices.PriceRule, Balance: prices.Coupling == schemas.CouplingBalancing,
 		FixedPrices: map[string]schemas.Price{},
 	}}
@@ -36,6 +38,10 @@ func Rebuild(prices *schemas.Prices, curves *tables.Curves) (*Published, error) 
 		return n
 	}
 	price := func(d schemas.Decimal) schemas.Price { return schemas.Price(ticks(p.units.PriceTick, d)) }
+	power := func(d schemas.Decimal) schemas.Power { return schemas.Power(ticks(p.units.VolumeTick, d)) }
+	optional := func(d schemas.Decimal) schemas.Optional[schemas.Power] {
+		return schemas.Optional[schemas.Power]{Value: power(d), Set: d != ""}
+	}
 
 	for i, z := range prices.Zones {
 		curve := &curves.Zones[i]
@@ -50,17 +56,36 @@ func Rebuild(prices *schemas.Prices, curves *tables.Curves) (*Published, error) 
 		}
 	}
 	for _, f := range prices.Flows {
-		p.book.Links = append(p.book.Links, schemas.Link{
-			From: f.From, To: f.To, Capacity: schemas.Power(ticks(p.units.VolumeTick, f.Capacity)), Tariff: price(f.Tariff),
+		link := schemas.Link{
+			From: f.From, To: f.To, Name: f.Name, Capacity: power(f.Capacity), Tariff: price(f.Tariff),
 			Slope: p.units.Slope(cmp.Or(f.Slope, "0").Float()), Loss: cmp.Or(f.Loss, "0").Float(),
-		})
+			Ramp: optional(f.Ramp), FlowBefore: optional(f.FlowBefore),
+		}
+		p.book.Links = append(p.book.Links, link)
+		p.flows.add(link, power(f.Flow))
+	}
+	for _, c := range constraints {
+		for _, domain := range c.Regions {
+			region := schemas.Region{Name: domain.Region, Zones: domain.Zones}
+			for _, row := range domain.Constraints {
+				region.Constraints = append(region.Constraints, schemas.Constraint{Name: row.Name, RAM: power(row.RAM), PTDF: row.PTDF})
+			}
+			p.book.Regions = append(p.book.Regions, region)
+		}
+	}
+	if len(p.book.Regions) != len(prices.Regions) {
+		return nil, fmt.Errorf("period %d has %d regions and the domains of %d", prices.Period, len(prices.Regions), len(p.book.Regions))
 	}
 	return p, faults
 }
 
-// Size returns the number of steps, zones and links, as a measure of memory.
+// Size returns the number of steps, zones, links and factors, as a measure of memory.
 func (p *Published) Size() int {
-	return 1 + schemas.StepCount(p.book.Orders) + len(p.book.Zones) + len(p.book.Links)
+	size := 1 + schemas.StepCount(p.book.Orders) + len(p.book.Zones) + len(p.book.Links)
+	for _, region := range p.book.Regions {
+		size += len(region.Zones) * len(region.Constraints)
+	}
+	return size
 }
 
 // ordersOf returns an offer and a bid that sum to the curve. What the curve holds

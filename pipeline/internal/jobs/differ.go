@@ -98,7 +98,7 @@ func difference(a, b reflect.Value, floating bool) string {
 
 var (
 	// floatingKeys are figures of floating-point solvers within exact results.
-	floatingKeys = map[string]bool{"nodal_welfare": true}
+	floatingKeys = map[string]bool{"nodal_welfare": true, "shadow_price": true}
 	// effortKeys say how hard a solver worked, which is no part of the result.
 	effortKeys = map[string]bool{"sweeps": true, "imbalance": true, "nodes": true, "gap": true, "relative_gap": true}
 )

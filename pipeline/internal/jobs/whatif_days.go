@@ -105,14 +105,14 @@ func (f *finishedDays) period(ctx context.Context, day *finishedDay, n int) (*en
 	if p := day.periods[n]; p != nil {
 		return p, nil
 	}
-	results, err := f.reader.Period(ctx, day.summary.Day, n, schemas.TopicPrices, schemas.TopicCurves)
+	results, err := f.reader.Period(ctx, day.summary.Day, n, schemas.TopicPrices, schemas.TopicCurves, schemas.TopicConstraints)
 	if err != nil {
 		return nil, err
 	}
 	if len(results.Prices) == 0 || len(results.Curves) == 0 {
 		return nil, refusal(http.StatusConflict, "period %d of %s failed, so it has no curves to add to", n, day.summary.Day)
 	}
-	p, err := engine.Rebuild(results.Prices[0], results.Curves[0])
+	p, err := engine.Rebuild(results.Prices[0], results.Curves[0], results.Constraints...)
 	if err != nil {
 		return nil, err
 	}

@@ -92,7 +92,8 @@ export function drawZones(scene) {
   fill("period-title", periodName(p));
   const rows = p.zones.map((z) =>
     row({ "data-zone": z.zone, "aria-current": z.zone === scene.zone }, keyed(colour(scene, z.zone), z.zone),
-      html("b", {}, z.status === "curtailed" && html("span", { class: "badge" }, "curtailed"), priceOrStatus(z)),
+      html("b", {}, z.status === "curtailed" && html("span", { class: "badge" }, "curtailed"),
+        z.multiplier !== undefined && html("span", { class: "badge", title: `The true price is ${z.multiplier}` }, "limit"), priceOrStatus(z)),
       moved ? shift(zoneIn(moved, z.zone)?.change) : amount(z.bought),
       amount(z.net_export)));
   fill("zones", rows.length > 0 ? table(["Zone", "Price", moved ? "What-if" : "Bought", "Net export"], rows) : nothing("This period has no orders."));
@@ -105,7 +106,7 @@ export function drawZones(scene) {
 function why({ period, zone, detail }) {
   if (period.error) return `This period failed: ${period.error}`;
   if (period.stage === "indicative") return "Indicative: the prices of the book as it stands, without day-wide orders. They may move until the gate closes.";
-  if (period.stage === "hourly") return "The daily optimiser has yet to place the day-wide orders, so these prices may move.";
+  if (period.stage === "hourly") return "The daily optimiser has yet to place the day-wide orders and apply any ramps, so these prices may move.";
   if (!zoneIn(period, zone)) return `${zone} has no orders in this period.`;
   return detail?.zones?.find((z) => z.zone === zone)?.why ?? "";
 }

@@ -1,10 +1,12 @@
 // The shapes of what the page reads. Prices are in the market's unit, and volumes in MW.
 
 /**
- * @typedef {{zone: string, status: string, price: ?number, bought: ?number, sold: ?number, net_export: ?number}} ZonePrice
- * @typedef {{from: string, to: string, flow: number, capacity: number, congestion_rent: number}} Flow
+ * @typedef {{zone: string, status: string, price: ?number, bought: ?number, sold: ?number, net_export: ?number, multiplier?: number}} ZonePrice
+ * @typedef {{from: string, to: string, flow: number, capacity: number, congestion_rent: number, name?: string, ramp_binds?: boolean}} Flow
+ * @typedef {{name: string, flow: number, ram: number, shadow_price: number}} Constraint
+ * @typedef {{region: string, congestion_rent: number, binding?: Constraint[]}} Region
  * @typedef {{day: string, period: number, start: string, end: string, stage: string, price_unit: string,
- *   error?: string, zones: ZonePrice[], flows: Flow[], detail?: Detail}} Prices
+ *   error?: string, zones: ZonePrice[], flows: Flow[], regions?: Region[], detail?: Detail}} Prices
  * @typedef {{day: string, market: string, status: string, periods: number, welfare: number, volume: number}} Summary
  * @typedef {{summary: ?Summary, hydro: ?Hydro, prices: Prices[]}} Day
  */

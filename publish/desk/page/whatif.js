@@ -33,7 +33,7 @@ export function drawWhatIf(scene, { orders, refusal }) {
   const { answer } = scene;
   fill("answer", refusal && html("p", { class: "refusal", role: "alert" }, refusal),
     answer && html("div", { class: "split even" }, html("div", { class: "scroll" }, movedPrices(scene, answer)), html("div", { class: "scroll" }, fills(scene, answer, orders))),
-    answer?.day_wide_held && html("p", { class: "legend" }, "Hydro, block, complex and flexible orders are held as they were decided."));
+    answer?.day_wide_held && html("p", { class: "legend" }, "Hydro, storage, long, block, complex and flexible orders are held as they were decided."));
 }
 
 /** A change of price, which stands out unless it is none. @param {?number | undefined} by */
