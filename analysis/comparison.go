@@ -62,6 +62,8 @@ func (t *Tally) add(s Spot) {
 type clearedPrice struct {
 	Spot
 	price, low, high float64
+	// areas are those that the zone is made of. An official price may be for any of them.
+	areas []string
 }
 
 // NewComparison reads the official prices of some days, which are in order. It refuses
@@ -82,10 +84,7 @@ func (c *Comparison) Add(results *publish.Results) {
 		unmatched[p.Spot] = p.price
 	}
 	for _, p := range c.clearedPrices(results) {
-		if official, ok := unmatched[p.Spot]; ok {
-			c.compare(p, official)
-			delete(unmatched, p.Spot)
-		} else {
+		if !c.match(p, unmatched) {
 			c.score.OnlyCleared.add(p.Spot)
 		}
 	}
@@ -97,6 +96,30 @@ func (c *Comparison) Add(results *publish.Results) {
 	delete(c.official.byDay, day)
 }
 
+// match scores a price against the official ones of its spot and its areas, takes those
+// out of unmatched, and reports whether there were any.
+func (c *Comparison) match(p clearedPrice, unmatched map[Spot]float64) (found bool) {
+	for _, name := range append([]string{p.Zone}, p.areas...) {
+		p.Zone = name
+		if official, ok := unmatched[p.Spot]; ok {
+			c.compare(p, official)
+			delete(unmatched, p.Spot)
+			found = true
+		}
+	}
+	return found
+}
+
+// areasOf lists the areas that a zone is made of in a period.
+func areasOf(zone string, prices *schemas.Prices) (areas []string) {
+	for _, a := range prices.Areas {
+		if a.Zone == zone {
+			areas = append(areas, a.Area)
+		}
+	}
+	return areas
+}
+
 // clearedPrices lists a day's prices of the kinds that the official ones have.
 func (c *Comparison) clearedPrices(results *publish.Results) (prices []clearedPrice) {
 	day := results.Summary.Day
@@ -104,7 +127,9 @@ func (c *Comparison) clearedPrices(results *publish.Results) (prices []clearedPr
 		for _, z := range p.Zones {
 			if c.official.zonal && z.Price != "" {
 				spot := Spot{Day: day, Period: p.Period, Zone: z.Zone}
-				prices = append(prices, clearedPrice{Spot: spot, price: z.Price.Float(), low: z.PriceLow.Float(), high: z.PriceHigh.Float()})
+				prices = append(prices, clearedPrice{
+					Spot: spot, price: z.Price.Float(), low: z.PriceLow.Float(), high: z.PriceHigh.Float(), areas: areasOf(z.Zone, p),
+				})
 			}
 		}
 	}

@@ -39,6 +39,8 @@ type Prices struct {
 	Flows []LinkFlow  `json:"flows"`
 	// Regions is set if the period has a flow-based domain.
 	Regions []RegionFlow `json:"regions,omitempty"`
+	// Areas is empty unless the rules list some.
+	Areas []AreaPrice `json:"areas,omitempty"`
 }
 
 // A ZonePrice is a row of prices.csv. Volumes are in MW.

@@ -43,6 +43,13 @@ type Rules struct {
 	// period without nodal prices.
 	RequireNode bool      `json:"require_node,omitempty"`
 	Sections    []Section `json:"sections,omitempty"`
+
+	// Areas lists the parts of a market whose zones are groups of them, named as
+	// HOKKAIDO+TOHOKU. Each area is published with its group's price.
+	Areas []string `json:"areas,omitempty"`
+	// SystemZone names a zone that has the whole market's orders, of which the other
+	// zones repeat parts. A day's totals then count it alone.
+	SystemZone string `json:"system_zone,omitempty"`
 }
 
 // DefaultRules returns the rules of a market that states none.

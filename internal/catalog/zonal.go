@@ -24,6 +24,7 @@ var zonal = []Result{
 			newTable("prices", priceColumns, priceRows(schemas.StageFinal)).evenIfEmpty(),
 			newTable("prices_hourly", priceColumns, priceRows(schemas.StageHourly)),
 			newTable("flows", flowColumns, flowRows).evenIfEmpty().onceEndedWith("congestion_rent"),
+			newTable("area_prices", areaColumns, areaRows),
 		},
 	},
 	{

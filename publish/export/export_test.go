@@ -55,6 +55,7 @@ func sample(day schemas.Day, rows int) *publish.Results {
 		curves.Zones[0].Points = append(curves.Zones[0].Points, schemas.CurvePoint{Price: schemas.Price(i - 2), Supply: schemas.Power(7 * i), Demand: 9001})
 	}
 	first := period(day, 1, zone, "-0.07")
+	first.Areas = []schemas.AreaPrice{{Area: "TOKYO", Price: "9.5"}, {Area: "CHUBU"}}
 	first.Flows = []schemas.LinkFlow{{From: zone, To: "B", Flow: "0", Capacity: "5"}}
 	return &publish.Results{
 		Summary: &schemas.Summary{Day: day, Welfare: "2385844894.22782", Volume: "3"},
@@ -229,7 +230,7 @@ func TestAFolderDescribesOneRun(t *testing.T) {
 	day.Hourly = nil
 	day.Nodal = nil
 	day.Lines = nil
-	if got := fmt.Sprint(names(exported(t, dir, Options{}, day))); got != "[constraints.csv curves.csv days.csv flows.csv prices.csv]" {
+	if got := fmt.Sprint(names(exported(t, dir, Options{}, day))); got != "[area_prices.csv constraints.csv curves.csv days.csv flows.csv prices.csv]" {
 		t.Errorf("a public export leaves %s", got)
 	}
 }

@@ -13,8 +13,8 @@ func hydroEvent(trading *schemas.TradingDay, result *day.Result) publish.Event {
 	rules := &trading.Rules
 	h := schemas.Hydro{
 		Version: schemas.Version, Market: rules.ID, Day: trading.Day, PriceUnit: rules.PriceUnit, Rule: rules.HydroRule,
-		Before: dayFigures(trading.Units, result.Hydro.Before, result.FixedCosts),
-		After:  dayFigures(trading.Units, result.Periods, result.FixedCosts),
+		Before: dayFigures(trading, result.Hydro.Before, result.FixedCosts),
+		After:  dayFigures(trading, result.Periods, result.FixedCosts),
 	}
 	for i := range result.Hydro.Plants {
 		h.Plants = append(h.Plants, describePlant(trading.Units, &result.Hydro.Plants[i], result))

@@ -102,6 +102,7 @@ func describePrices(trading *schemas.TradingDay, book *schemas.Book, stage schem
 		_, row.Fixed = book.FixedPrices[z.Zone]
 		p.Zones = append(p.Zones, row)
 	}
+	p.Areas = trading.Rules.AreaPrices(p.Zones)
 	for i, link := range book.Links {
 		row := describeFlow(trading, book.Period, link, outcome.Flows[i], prices)
 		if stage == schemas.StageFinal {
@@ -176,5 +177,6 @@ func failedPrices(trading *schemas.TradingDay, book *schemas.Book, stage schemas
 			Day: trading.Day, Period: p.Period, Start: p.Start, Zone: zone, Status: schemas.StatusFailed,
 		})
 	}
+	p.Areas = trading.Rules.AreaPrices(p.Zones)
 	return p
 }

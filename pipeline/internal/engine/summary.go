@@ -16,7 +16,7 @@ const gapPlaces = 12
 func (d *Day) summarise(result *day.Result) *schemas.Summary {
 	rules := &d.Trading.Rules
 	u := d.Trading.Units
-	figures := dayFigures(u, result.Periods, result.FixedCosts)
+	figures := dayFigures(d.Trading, result.Periods, result.FixedCosts)
 	s := &schemas.Summary{
 		Version: schemas.Version, Market: rules.ID, Day: d.Trading.Day, PriceUnit: rules.PriceUnit, Status: schemas.StatusOK,
 		Periods: len(d.Books), Steps: schemas.StepCount(d.DayWide), Digest: dayDigest(d.DayWide, d.Cleared),
@@ -62,7 +62,8 @@ func congestionIncome(u schemas.Units, periods []day.Period) schemas.Decimal {
 
 // dayFigures totals the periods that have a result. What a fixed price gives or takes
 // beyond a zone's orders counts as sold or bought.
-func dayFigures(u schemas.Units, periods []day.Period, fixedCosts schemas.Money) schemas.DayFigures {
+func dayFigures(trading *schemas.TradingDay, periods []day.Period, fixedCosts schemas.Money) schemas.DayFigures {
+	u := trading.Units
 	var welfare, payments schemas.Money
 	var sold schemas.Power
 	var peak schemas.Price
@@ -71,8 +72,9 @@ func dayFigures(u schemas.Units, periods []day.Period, fixedCosts schemas.Money)
 		if periods[i].Outcome == nil {
 			continue
 		}
-		welfare = welfare.Add(periods[i].Welfare)
-		for _, z := range periods[i].Outcome.Zones {
+		zones, periodWelfare := counted(&trading.Rules, &periods[i])
+		welfare = welfare.Add(periodWelfare)
+		for _, z := range zones {
 			sold += z.Sold + max(0, z.External)
 			payments = payments.Add(schemas.Value(z.Price, z.Bought+max(0, -z.External)))
 			if z.Status != schemas.StatusNoTrade && (!priced || z.Price > peak) {
