@@ -1,7 +1,6 @@
 package main
 
 import (
-	"math"
 	"testing"
 
 	"github.com/gridclear/gridclear/internal/testing/datatest"
@@ -17,23 +16,14 @@ func TestOMIEBidsComeNearTheOfficialPrices(t *testing.T) {
 	expect(t, prices, datatest.ReadCSV(t, replayed(t, plain), "prices.csv"), 142, 0, byZone, "price", "price_low", "price_high")
 	expect(t, datatest.ReadCSV(t, out, "days.csv"), datatest.ReadCSV(t, plain, "expected/welfare-upper-bound.csv"), 3, 0.01, []string{"day"}, "welfare")
 
-	byKey, official := datatest.Index(prices, byZone...), datatest.ReadCSV(t, data, "expected/official-prices.csv")
-	var sum, worst float64
-	exact := 0
-	for _, row := range official {
-		got, want := byKey[row.Key(byZone...)], row.Float(t, "price")
-		off := math.Abs(got.Float(t, "price") - want)
-		sum, worst = sum+off, max(worst, off)
-		if off == 0 {
-			exact++
-		}
-		if want < got.Float(t, "price_low") || want > got.Float(t, "price_high") {
-			t.Errorf("%s: the official price %v is no equilibrium", row.Key(byZone...), want)
-		}
+	if a := accuracyOf(t, out, data); a.inside != 142 || a.mean > 0.03 {
+		t.Fail()
 	}
-	mean := sum / float64(len(official))
-	t.Logf("%d of %d prices are exact, the mean is off by %.3f and the worst by %.2f", exact, len(official), mean, worst)
-	if len(official) != 142 || mean > 0.03 {
+}
+
+func TestOMIEAsDownloadedComesNearTheOfficialPrices(t *testing.T) {
+	data := datatest.Path(t, "omie-raw")
+	if a := accuracyOf(t, replayed(t, data), data); a.inside != 48 || a.mean >= 0.06 {
 		t.Fail()
 	}
 }

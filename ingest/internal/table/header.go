@@ -75,6 +75,8 @@ type wanted struct {
 	keys []string
 	// surveyed is set once the file has been searched for the decimal mark of its cells.
 	surveyed bool
+	// byPlace marks the landmark of a [Grid].
+	byPlace bool
 }
 
 func want(columns []Column) []wanted {
@@ -158,6 +160,8 @@ func (t *Reader) checkHeader() {
 			names[i] = l.text
 		}
 		t.Fail("the header has no column %s: it reads %.120q", strings.Join(h.missing, ", "), strings.Join(names, ", "))
+	case t.columns[0].byPlace:
+		t.spread()
 	default:
 		for i := range t.columns {
 			t.checkColumn(i)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/gridclear/gridclear/ingest/dialect"
+	"github.com/gridclear/gridclear/ingest/internal/exchange"
 	"github.com/gridclear/gridclear/ingest/internal/rows"
 	"github.com/gridclear/gridclear/ingest/internal/table"
 	"github.com/gridclear/gridclear/internal/files/input"
@@ -41,23 +42,27 @@ type curveReader struct {
 	last      point
 }
 
-func readCurves(file input.File, options dialect.Options, list *curveList, sink rows.Sink) error {
+func readCurves(file input.File, options dialect.Options, list *curveList, sink exchange.Sink) error {
 	c := curveReader{sink: sink}
-	err := table.Each(file, curveColumns, options, func(t *table.Reader) error {
+	var refused curveKey // so that its other rows are no further faults
+	err := exchange.EachRow(file, curveColumns, options, sink, func(t *table.Reader) error {
 		key := keyOf(t)
 		p := point{t.Line(), count(t, columnPrice, "price"), count(t, columnSell, "sell volume"), count(t, columnBuy, "buy volume")}
 		switch {
-		case t.Err() != nil:
+		case t.Err() != nil, key == refused:
 		case key == c.key && (p.price < c.last.price || p.sell < c.last.sell || p.buy > c.last.buy):
 			t.Fail("the curve is not cumulative: as the price rises, offers must not fall and bids must not rise")
 		case key == c.key:
 			return c.advance(p)
 		case list.at(key).read:
+			refused = key
 			t.Fail("this curve of slot %d of %s has been read before", key.period, key.day)
 		case list.zone(key) == "":
+			refused = key
 			t.Fail("no spot_splitting_areas file names the areas of group %d in slot %d of %s", key.group, key.period, key.day)
 		default:
 			list.at(key).read = true
+			list.hasCurves[key.day] = true
 			return c.begin(key, file.Path, list.zone(key), p)
 		}
 		return t.Err()

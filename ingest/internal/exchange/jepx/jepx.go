@@ -6,7 +6,10 @@
 package jepx
 
 import (
+	"fmt"
+	"maps"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -17,24 +20,39 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// Reader reads spot_bid_curves_*.csv and spot_splitting_areas_*.csv.
+// Reader reads spot_bid_curves_*.csv, spot_splitting_areas_*.csv and spot_summary_*.csv.
 type Reader struct{}
 
 // The kinds of file.
 const (
-	contentCurves = "JEPX's curves"
-	contentAreas  = "JEPX's groups of areas"
+	contentCurves  = "JEPX's curves"
+	contentAreas   = "JEPX's groups of areas"
+	contentSummary = "JEPX's official prices"
 )
 
-// Recognise tells the two kinds of file.
+// systemZone has the curves of the whole market.
+const systemZone = "SYSTEM"
+
+// dayName matches the name of a file for one day. One with more numbers may hold more days.
+var dayName = regexp.MustCompile(`^spot_[a-z_]+_(\d{4})(\d\d)(\d\d)\.[a-z]+$`)
+
+// Recognise tells the three kinds of file.
 func (Reader) Recognise(file input.File) exchange.Identity {
+	var identity exchange.Identity
 	switch {
 	case is(file, "spot_splitting_areas", areaColumns):
-		return exchange.Identity{Role: exchange.Input, Content: contentAreas}
+		identity = exchange.Identity{Role: exchange.Input, Content: contentAreas}
 	case is(file, "spot_bid_curves", curveColumns):
-		return exchange.Identity{Role: exchange.Input, Content: contentCurves}
+		identity = exchange.Identity{Role: exchange.Input, Content: contentCurves}
+	case is(file, "spot_summary", summaryColumns):
+		return exchange.Identity{Role: exchange.Prices, Content: contentSummary}
+	default:
+		return identity
 	}
-	return exchange.Identity{}
+	if parts := dayName.FindStringSubmatch(file.Name); parts != nil {
+		identity.Day, _ = schemas.ParseDay(strings.Join(parts[1:], "-")) // empty, if it is no date
+	}
+	return identity
 }
 
 // Rules returns the exchange's rules.
@@ -42,6 +60,7 @@ func (Reader) Rules([]exchange.File) (map[string]any, error) {
 	return map[string]any{
 		"id": "jepx", "timezone": "Asia/Tokyo", "price_unit": "JPY/kWh", "period": "30m",
 		"price_floor": 0.01, "price_cap": 999.99, "price_rule": "lowest",
+		"areas": areaNames(), "system_zone": systemZone,
 	}, nil
 }
 
@@ -69,6 +88,8 @@ type curveList struct {
 	days map[schemas.Day]*[slots][system + 1]curve
 	// zones holds each name once. The first is for none.
 	zones []string
+	// hasCurves marks the days of which a curve has been read.
+	hasCurves map[schemas.Day]bool
 }
 
 type curve struct {
@@ -86,12 +107,12 @@ func (l *curveList) at(key curveKey) *curve {
 // zone returns a curve's zone, or empty if no file has named its areas.
 func (l *curveList) zone(key curveKey) string {
 	if key.group == system {
-		return "SYSTEM"
+		return systemZone
 	}
 	return l.zones[l.at(key).zone]
 }
 
-// Both kinds of file begin with these columns.
+// Curves and groups begin with these columns.
 const (
 	columnDay = iota
 	columnSlot
@@ -99,23 +120,31 @@ const (
 	keyColumnCount
 )
 
+var (
+	dayColumn  = table.Column{Name: "電力受渡日", Aliases: []string{"受渡日", "年月日"}, Required: true}
+	slotColumn = table.Column{Name: "商品コード", Aliases: []string{"時刻コード"}, Required: true}
+)
+
 func withKey(columns ...table.Column) []table.Column {
-	return append([]table.Column{
-		{Name: "電力受渡日", Aliases: []string{"受渡日"}, Required: true},
-		{Name: "商品コード", Aliases: []string{"時刻コード"}, Required: true},
-		{Name: "分断エリア連番", Required: true},
-	}, columns...)
+	return append([]table.Column{dayColumn, slotColumn, {Name: "分断エリア連番", Required: true}}, columns...)
 }
 
-func keyOf(t *table.Reader) curveKey {
+func slotOf(t *table.Reader) (schemas.Day, int) {
 	day := t.Day(columnDay)
 	slot, hasSlot := t.Int(columnSlot)
-	group, split := t.Int(columnGroup)
 	switch {
 	case day == "" || !hasSlot:
 		t.Fail("the date or the slot is missing")
 	case slot < 1 || slot > slots:
 		t.Fail("slot %d does not exist: slots run from 1 to %d", slot, slots)
+	}
+	return day, slot
+}
+
+func keyOf(t *table.Reader) curveKey {
+	day, slot := slotOf(t)
+	group, split := t.Int(columnGroup)
+	switch {
 	case !split:
 		group = system
 	case group < 0 || group >= system:
@@ -126,29 +155,74 @@ func keyOf(t *table.Reader) curveKey {
 
 // Read reads the groups of areas, and then the curves.
 func (Reader) Read(files []exchange.File, options dialect.Options, sink exchange.Sink) error {
-	list := &curveList{days: map[schemas.Day]*[slots][system + 1]curve{}, zones: []string{""}}
+	list := &curveList{days: map[schemas.Day]*[slots][system + 1]curve{}, zones: []string{""}, hasCurves: map[schemas.Day]bool{}}
 	var curves []input.File
+	// named holds, for each file of groups, the days that it names.
+	named := map[string]map[schemas.Day]bool{}
 	for _, file := range files {
 		if file.Content == contentCurves {
 			curves = append(curves, file.File)
 			continue
 		}
-		if err := table.Each(file.File, areaColumns, options, list.readAreas); err != nil {
+		days := map[schemas.Day]bool{}
+		named[file.Path] = days
+		err := exchange.EachRow(file.File, areaColumns, options, sink, func(t *table.Reader) error {
+			days[t.Day(columnDay)] = true
+			return list.readAreas(t)
+		})
+		if err != nil {
 			return err
 		}
-		sink.Took(file.Path, "the areas of each group")
 	}
 	for _, file := range curves {
 		if err := readCurves(file, options, list, sink); err != nil {
-			return err
+			if err := sink.Fault(err); err != nil {
+				return err
+			}
+		}
+	}
+	for _, file := range files {
+		if file.Content == contentAreas {
+			list.account(file.Path, slices.Sorted(maps.Keys(named[file.Path])), sink)
 		}
 	}
 	return nil
 }
 
-var areas = map[string]string{
-	"北海道": "HOKKAIDO", "東北": "TOHOKU", "東京": "TOKYO", "中部": "CHUBU", "北陸": "HOKURIKU",
-	"関西": "KANSAI", "中国": "CHUGOKU", "四国": "SHIKOKU", "九州": "KYUSHU",
+// account says what became of a file of groups, which names some days. It warns of the
+// first group that has no curve, though its day has others.
+func (l *curveList) account(path string, days []schemas.Day, sink exchange.Sink) {
+	days = slices.DeleteFunc(days, func(day schemas.Day) bool { return !l.hasCurves[day] })
+	if len(days) == 0 {
+		sink.Warn(path + " is not used: no spot_bid_curves file has the curves of its days")
+		return
+	}
+	sink.Took(path, "the areas of each group")
+	for _, day := range days {
+		for slot, groups := range l.days[day] {
+			at := slices.IndexFunc(groups[:], func(c curve) bool { return c.zone != 0 && !c.read })
+			if at >= 0 {
+				sink.Warn(fmt.Sprintf("%s: %s has no curve in slot %d of %s, and so no price", path, l.zones[groups[at].zone], slot+1, day))
+				return
+			}
+		}
+	}
+}
+
+// An area has its name in the results, and in the exchange's files.
+type area struct{ name, japanese string }
+
+// areas lists them from north to south.
+var areas = []area{
+	{"HOKKAIDO", "北海道"}, {"TOHOKU", "東北"}, {"TOKYO", "東京"}, {"CHUBU", "中部"}, {"HOKURIKU", "北陸"},
+	{"KANSAI", "関西"}, {"CHUGOKU", "中国"}, {"SHIKOKU", "四国"}, {"KYUSHU", "九州"},
+}
+
+func areaNames() (names []string) {
+	for _, a := range areas {
+		names = append(names, a.name)
+	}
+	return names
 }
 
 const columnAreas = keyColumnCount
@@ -166,10 +240,12 @@ func (l *curveList) readAreas(t *table.Reader) error {
 	}
 	names := strings.Split(strings.ReplaceAll(t.Text(columnAreas), "･", "・"), "・")
 	for i, name := range names {
-		names[i] = areas[strings.TrimSpace(name)]
-		if names[i] == "" {
+		at := slices.IndexFunc(areas, func(a area) bool { return a.japanese == strings.TrimSpace(name) })
+		if at < 0 {
 			t.Fail("%.40q is not one of the exchange's nine areas", name)
+			return t.Err()
 		}
+		names[i] = areas[at].name
 	}
 	zone := strings.Join(names, "+")
 	if !slices.Contains(l.zones, zone) {

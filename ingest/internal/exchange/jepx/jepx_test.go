@@ -73,6 +73,19 @@ func TestFaults(t *testing.T) {
 	}
 }
 
+func TestGroupsWithoutCurvesAreNamed(t *testing.T) {
+	header, _, _ := strings.Cut(groups, "\n")
+	for row, want := range map[string]string{
+		"20250401,2,東京・中部,1": "warning: c.csv: TOKYO+CHUBU has no curve in slot 2 of 2025-04-01, and so no price",
+		"20250402,2,東京・中部,1": "warning: c.csv is not used: no spot_bid_curves file has the curves of its days",
+	} {
+		got := rowstest.Read(Reader{}, rowstest.File("a.csv", curves), rowstest.File("b.csv", groups), rowstest.File("c.csv", header+"\n"+row+"\n"))
+		if !strings.HasSuffix(got, want) {
+			t.Errorf("got %s\nwant %s", got, want)
+		}
+	}
+}
+
 func FuzzRead(f *testing.F) {
 	f.Add(curves, groups)
 	f.Fuzz(func(t *testing.T, curves, groups string) {

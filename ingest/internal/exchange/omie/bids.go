@@ -1,7 +1,7 @@
 package omie
 
 import (
-	"cmp"
+	"fmt"
 	"strconv"
 	"strings"
 
@@ -11,131 +11,182 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// The fields of a CAB line, which is a bid, and of a DET line, which is one of its steps.
-var (
-	fieldBid       = field{"bid number", 0, 10}
-	fieldUnit      = field{"unit", 15, 22}
-	fieldSide      = field{"side", 52, 53}
-	fieldFixedCost = field{"fixed cost", 54, 71}
-	fieldZone      = field{"zone", 78, 80}
+// fields are those that both layouts have. A CAB line is a bid, and a DET line is one of
+// its steps. Each starts with the bid's number.
+type fields struct {
+	bid                         field
+	unit, side, fixedCost, zone field // of a CAB line
+	period, price, power        field // of a DET line
+}
 
-	fieldPeriod    = field{"period", 15, 18}
+// The fields of the present layout.
+var (
+	presentFields = fields{
+		bid: field{"bid number", 0, 10}, unit: field{"unit", 15, 22}, side: field{"side", 52, 53},
+		fixedCost: field{"fixed cost", 54, 71}, zone: field{"zone", 78, 80},
+		period: field{"period", 15, 18}, price: field{"price", 24, 41}, power: field{"power", 41, 48},
+	}
+
 	fieldBlock     = field{"block number", 18, 20}
 	fieldGroup     = field{"exclusive group", 22, 24}
-	fieldPrice     = field{"price", 24, 41}
-	fieldPower     = field{"power", 41, 48}
 	fieldMinVolume = field{"minimum volume", 48, 55}
 	fieldMinRatio  = field{"minimum ratio", 55, 60}
 )
 
-// portugal is the zone code of PT. Bids at Spain's other borders have codes of
-// their own, and clear in ES.
-const portugal = 2
+func (l *line) fields() *fields {
+	if l.classic {
+		return &classicFields
+	}
+	return &presentFields
+}
 
 // A day has from 23 to 25 hours.
 const fewestHours, mostHours = 23, 25
 
+const quartersPerHour = 4
+
 type bid struct {
 	id, unit, zone string
 	side           schemas.Side
-	fixedCost      schemas.Decimal
-	// complex is set if the steps outside blocks have a fixed cost or a minimum volume.
-	complex bool
+	// terms are the conditions on its steps outside blocks.
+	terms        rows.Terms
+	hasMinVolume bool
 }
+
+func (b *bid) isComplex() bool { return b.hasMinVolume || b.terms != rows.Terms{} }
 
 // detailStyle goes by the last period that a file has, or if it has only the first
-// few, by its day.
+// few, by its day. The classic layout is always in hours.
 func detailStyle(s source) (style, error) {
+	found := style{day: s.day, cents: s.day < euroDay}
 	last := 0
-	err := eachLine(s, func(l *line) {
-		last = max(last, l.count(fieldPeriod))
-		if last > mostHours {
-			l.err = cmp.Or(l.err, errSettled)
+	err := eachLine(s, skip, func(l *line) {
+		found.classic = l.classic
+		found.cents = found.cents && !(l.number(l.fields().price).Float() > centCap)
+		last = max(last, l.count(l.fields().period))
+		if !found.cents && (l.classic || last > mostHours) {
+			l.err = errSettled
 		}
 	})
-	hours := fewestHours <= last && last <= mostHours
-	return style{day: s.day, hours: hours, quarters: last > mostHours || !hours && s.day >= quarterDay}, unlessSettled(err)
+	if err := unlessSettled(err); err != nil {
+		return found, err
+	}
+	if found.cents {
+		return found, fmt.Errorf("%s seems to be in cent/kWh, having no price above %v: only bids in EUR/MWh are read", s.Path, centCap)
+	}
+	found.hours = found.classic || fewestHours <= last && last <= mostHours
+	found.quarters = !found.hours && (last > mostHours || s.day >= quarterDay)
+	return found, nil
 }
 
-func readHeaders(s source) (map[string]*bid, error) {
-	bids := map[string]*bid{}
-	return bids, eachLine(s, func(l *line) {
-		b := &bid{
-			id:        strconv.Itoa(l.count(fieldBid)),
-			unit:      strings.ToValidUTF8(l.word(fieldUnit), "?"),
-			zone:      "ES",
-			fixedCost: l.amount(fieldFixedCost),
-		}
-		var known bool
-		b.side, known = side(l.word(fieldSide))
-		if !known {
-			l.fail("the side %q is neither C nor V", l.word(fieldSide))
-		}
-		if l.count(fieldZone) == portugal {
-			b.zone = "PT"
-		}
-		if bids[b.id] != nil {
-			l.fail("bid %s is listed twice", b.id)
-		}
-		b.complex = b.fixedCost != ""
-		bids[b.id] = b
-	})
+// A bidReader reads one day's CAB and DET file.
+type bidReader struct {
+	headers, details source
+	sink             exchange.Sink
+	bids             map[string]*bid
+
+	indivisible, startGradients tally
 }
 
 // readBids gives the sink a day's steps. The unit is the participant. An order's id
 // is its bid's number, and a block's has its own number after that.
 func readBids(headers, details source, sink exchange.Sink) error {
-	bids, err := readHeaders(headers)
-	if err != nil {
+	if headers.classic != details.classic {
+		return fmt.Errorf("%s and %s are in different layouts: one is from before 2025-03-19, and the other is not", headers.Path, details.Path)
+	}
+	r := bidReader{headers: headers, details: details, sink: sink, bids: map[string]*bid{}}
+	if err := eachLine(headers, stop, r.readHeader); err != nil {
 		return err
 	}
-	sink.Took(headers.Path, "the headers of "+strconv.Itoa(len(bids))+" bids")
-	bidOf := func(l *line) *bid {
-		b := bids[strings.TrimLeft(l.word(fieldBid), "0")]
-		if b == nil {
-			l.fail("bid %q is not in %s", l.word(fieldBid), headers.Path)
+	sink.Took(headers.Path, "the headers of "+strconv.Itoa(len(r.bids))+" bids")
+	if !details.classic {
+		if err := eachLine(details, skip, r.findMinVolume); err != nil {
+			return err
 		}
-		return cmp.Or(b, &bid{})
 	}
-	if err := eachLine(details, func(l *line) {
-		b := bidOf(l)
-		if l.amount(fieldMinVolume) != "" && l.count(fieldBlock) == 0 {
-			b.complex = true
-		}
-	}); err != nil {
+	if err := eachLine(details, sink.Fault, r.readStep); err != nil {
 		return err
 	}
-	perHour := 1
-	if details.quarters {
-		perHour = 4
-	}
-	return eachLine(details, func(l *line) {
-		row := bidOf(l).row(l)
-		// Standing bids have steps for hours that a day may lack. Any other period that
-		// the market lacks means that its periods are not the file's.
-		row.Day = details.day
-		row.Optional = fewestHours*perHour < row.Period && row.Period <= mostHours*perHour
-		if l.err == nil {
-			l.err = sink.Order(&row)
-		}
-	})
+	r.warnOfUnapplied()
+	return nil
 }
 
-func (b *bid) row(l *line) rows.Order {
-	row := rows.Order{
-		Place: l.Place, Period: l.count(fieldPeriod), Participant: b.unit, ID: b.id, Zone: b.zone, Side: b.side,
-		Step: schemas.StepSpec{Price: l.number(fieldPrice), Quantity: l.number(fieldPower)},
+func (r *bidReader) readHeader(l *line) {
+	f := l.fields()
+	b := &bid{id: strconv.Itoa(l.count(f.bid)), unit: strings.ToValidUTF8(l.word(f.unit), "?"), zone: spain}
+	var known bool
+	b.side, known = side(l.word(f.side))
+	if !known {
+		l.fail("the side %q is neither C nor V", l.word(f.side))
 	}
-	if block := l.count(fieldBlock); block != 0 {
+	if l.count(f.zone) == codePortugal { // bids at Spain's other borders clear in Spain
+		b.zone = portugal
+	}
+	b.terms[term.FixedCost] = string(l.amount(f.fixedCost))
+	if l.classic {
+		r.readClassicTerms(l, b)
+	}
+	if r.bids[b.id] != nil {
+		l.fail("bid %s is listed twice", b.id)
+	}
+	r.bids[b.id] = b
+}
+
+// bidOf returns the bid of a DET line, or a blank one if the line has a fault.
+func (r *bidReader) bidOf(l *line) *bid {
+	number := l.word(l.fields().bid)
+	b := r.bids[strings.TrimLeft(number, "0")]
+	if b == nil {
+		l.fail("bid %q is not in %s", number, r.headers.Path)
+		return &bid{}
+	}
+	return b
+}
+
+// findMinVolume marks a bid with a minimum volume. One in any period makes all its steps complex.
+func (r *bidReader) findMinVolume(l *line) {
+	if l.amount(fieldMinVolume) != "" && l.count(fieldBlock) == 0 {
+		r.bidOf(l).hasMinVolume = true
+	}
+}
+
+func (r *bidReader) readStep(l *line) {
+	f := l.fields()
+	b := r.bidOf(l)
+	row := rows.Order{
+		Place: l.Place, Day: r.details.day, Period: l.count(f.period), Participant: b.unit, ID: b.id, Zone: b.zone, Side: b.side,
+		Step: schemas.StepSpec{Price: l.number(f.price), Quantity: l.number(f.power)},
+	}
+	if l.classic {
+		r.addClassicTerms(l, b, &row)
+	} else {
+		addPresentTerms(l, b, &row)
+	}
+	// Standing bids have steps for hours that a day may lack. Any other period that
+	// the market lacks means that its periods are not the file's.
+	perHour := 1
+	if r.details.quarters {
+		perHour = quartersPerHour
+	}
+	row.Optional = fewestHours*perHour < row.Period && row.Period <= mostHours*perHour
+	if l.err == nil {
+		l.err = r.sink.Order(&row)
+	}
+}
+
+// addPresentTerms completes the row of a DET line.
+func addPresentTerms(l *line, b *bid, row *rows.Order) {
+	switch block := l.count(fieldBlock); {
+	case block != 0:
 		row.Kind = schemas.KindBlock
 		row.ID = b.id + "-" + strconv.Itoa(block)
 		row.Terms = &rows.Terms{term.MinRatio: string(l.number(fieldMinRatio))}
 		if group := l.count(fieldGroup); group != 0 {
 			row.Terms[term.Group] = b.id + "-g" + strconv.Itoa(group)
 		}
-	} else if b.complex {
+	case b.isComplex():
 		row.Kind = schemas.KindComplex
-		row.Terms = &rows.Terms{term.FixedCost: string(b.fixedCost), term.MinVolume: string(l.amount(fieldMinVolume))}
+		row.Terms = new(b.terms)
+		row.Terms[term.MinVolume] = string(l.amount(fieldMinVolume))
 	}
-	return row
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/gridclear/gridclear/ingest/dialect"
+	"github.com/gridclear/gridclear/ingest/internal/exchange"
 	"github.com/gridclear/gridclear/ingest/internal/rows"
 	"github.com/gridclear/gridclear/ingest/internal/table"
 	"github.com/gridclear/gridclear/internal/files/input"
@@ -23,20 +24,22 @@ const (
 	columnPower
 	columnPrice
 	columnCurve
+	columnOrderType
 )
 
 // energyNames head the power in files of hours.
 var energyNames = []string{"Energía Compra/Venta", "Energia Compra/Venta"}
 
 var curveColumns = []table.Column{
-	columnPeriod: {Name: "Periodo", Aliases: []string{"Hora"}, Required: true},
-	columnDay:    {Name: "Fecha", Required: true},
-	columnZone:   {Name: "Pais", Aliases: []string{"País"}},
-	columnUnit:   {Name: "Unidad"},
-	columnSide:   {Name: "Tipo Oferta", Required: true},
-	columnPower:  {Name: "Potencia Compra/Venta", Aliases: energyNames, Required: true, Numeric: true},
-	columnPrice:  {Name: "Precio Compra/Venta", Required: true, Numeric: true},
-	columnCurve:  {Name: "Ofertada (O)/Casada (C)", Required: true},
+	columnPeriod:    {Name: "Periodo", Aliases: []string{"Hora"}, Required: true},
+	columnDay:       {Name: "Fecha", Required: true},
+	columnZone:      {Name: "Pais", Aliases: []string{"País"}},
+	columnUnit:      {Name: "Unidad"},
+	columnSide:      {Name: "Tipo Oferta", Required: true},
+	columnPower:     {Name: "Potencia Compra/Venta", Aliases: energyNames, Required: true, Numeric: true},
+	columnPrice:     {Name: "Precio Compra/Venta", Required: true, Numeric: true},
+	columnCurve:     {Name: "Ofertada (O)/Casada (C)", Required: true},
+	columnOrderType: {Name: "Tipología de Oferta", Aliases: []string{"Tipologia de Oferta"}},
 }
 
 // Prices were in cent/kWh, with this cap, until some day before euroDay. The header
@@ -46,27 +49,38 @@ const (
 	euroDay schemas.Day = "2011-01-01"
 )
 
-func looksLikeCurves(file input.File) bool { return table.Lacks(file, curveColumns) <= 1 }
-
-// eachRow reads a curve file, whose dates begin with the day.
-func eachRow(file input.File, options dialect.Options, read func(*table.Reader) error) error {
+// dayFirst returns the options for OMIE's tables, whose dates begin with the day.
+func dayFirst(options dialect.Options) dialect.Options {
 	options.Dates = cmp.Or(options.Dates, "dmy")
-	return table.Each(file, curveColumns, options, read)
+	return options
 }
 
-var hourLabel = regexp.MustCompile(`^H(\d\d?)(?:Q([1-4]))?$`)
+func eachRow(file input.File, columns []table.Column, options dialect.Options, read func(*table.Reader) error) error {
+	return table.Each(file, columns, dayFirst(options), read)
+}
 
-// period returns a row's period, and whether it is written as a quarter, like H1Q1.
+var periodLabel = regexp.MustCompile(`^(?:H(\d\d?)(?:Q([1-4]))?|(\d{1,3}))$`)
+
+// parsePeriod returns a period, or 0, and whether it is written as a quarter, like H1Q1.
+func parsePeriod(text string) (number int, quarter bool) {
+	parts := periodLabel.FindStringSubmatch(text)
+	if parts == nil {
+		return 0, false
+	}
+	number, _ = strconv.Atoi(parts[1] + parts[3]) // they are digits
+	if parts[2] == "" {
+		return number, false
+	}
+	return quartersPerHour*(number-1) + int(parts[2][0]-'0'), true
+}
+
+// period is [parsePeriod] for a row of a table.
 func period(t *table.Reader) (number int, quarter bool) {
 	text := t.Text(columnPeriod)
-	if !strings.HasPrefix(text, "H") {
+	if strings.HasPrefix(text, "H") {
+		number, quarter = parsePeriod(text)
+	} else {
 		number, _ = t.Int(columnPeriod)
-	} else if parts := hourLabel.FindStringSubmatch(text); parts != nil {
-		number, _ = strconv.Atoi(parts[1]) // they are digits
-		quarter = parts[2] != ""
-		if quarter {
-			number = 4*(number-1) + int(parts[2][0]-'0')
-		}
 	}
 	if number < 1 {
 		t.Fail("the period %.40q is neither a number from 1 nor a quarter like H1Q1", text)
@@ -76,7 +90,7 @@ func period(t *table.Reader) (number int, quarter bool) {
 
 // curveStyle reads as many rows as it takes to tell a file's style: mostly one.
 func curveStyle(file input.File) (s style, err error) {
-	err = eachRow(file, dialect.Options{}, func(t *table.Reader) error {
+	err = eachRow(file, curveColumns, dialect.Options{}, func(t *table.Reader) error {
 		if s.day == "" {
 			s.day = t.Day(columnDay)
 			heading, _ := t.Heading(columnPeriod)
@@ -97,18 +111,12 @@ func curveStyle(file input.File) (s style, err error) {
 	return s, unlessSettled(err)
 }
 
-// A slot is a period of a day.
-type slot struct {
-	day    schemas.Day
-	period int
-}
-
 type curveReader struct {
-	sink    rows.Sink
+	sink    exchange.Sink
 	options dialect.Options
 	// bids and seen name the file that has given a day's bids, and a slot's curves.
 	bids map[schemas.Day]string
-	seen map[slot]string
+	seen map[exchange.Slot]string
 }
 
 // read reads the curves that the user asks for. Unasked, those are the offered
@@ -131,17 +139,19 @@ func (c *curveReader) read(file input.File) error {
 // readRows gives the sink a step for each row of one kind of curve, and reports
 // whether there is any.
 func (c *curveReader) readRows(file input.File, want string) (bool, error) {
-	var last slot
-	err := eachRow(file, c.options, func(t *table.Reader) error {
+	var last exchange.Slot
+	hasOthers := false
+	err := exchange.EachRow(file, curveColumns, dayFirst(c.options), c.sink, func(t *table.Reader) error {
 		if curve, known := curveNames[t.Text(columnCurve)]; !known {
 			t.Fail("the curve %.40q is neither O (offered) nor C (matched)", t.Text(columnCurve))
 		} else if curve != want {
+			hasOthers = true
 			return nil
 		}
 		row := curveRow(t, file)
-		if at := (slot{row.Day, row.Period}); at != last {
-			if earlier := cmp.Or(c.bids[at.day], c.seen[at], file.Path); earlier != file.Path {
-				t.Fail("%s has period %d of %s too, whose orders would count twice: name the files to read", earlier, at.period, at.day)
+		if at := (exchange.Slot{Day: row.Day, Period: row.Period}); at != last {
+			if earlier := cmp.Or(c.bids[at.Day], c.seen[at], file.Path); earlier != file.Path {
+				t.Fail("%s has period %d of %s too, whose orders would count twice: name the files to read", earlier, at.Period, at.Day)
 			}
 			last = at
 			c.seen[at] = file.Path
@@ -151,7 +161,11 @@ func (c *curveReader) readRows(file input.File, want string) (bool, error) {
 		}
 		return c.sink.Order(&row)
 	})
-	return last != slot{}, err
+	found := last != exchange.Slot{}
+	if found && hasOthers {
+		c.sink.Left(file.Path, "the curves that are not "+want)
+	}
+	return found, err
 }
 
 const offered, matched = "offered", "matched"

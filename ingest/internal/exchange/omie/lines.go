@@ -14,8 +14,8 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// The width of each kind of line, now and in the layout before [layoutDay].
-var widths = map[string]struct{ now, before int }{kindHeaders: {94, 169}, kindDetails: {60, 57}}
+// The width of each kind of line, in each layout.
+var widths = map[string]struct{ present, classic int }{kindHeaders: {94, 169}, kindDetails: {60, 57}}
 
 // A field is some characters of a line, counted from 0.
 type field struct {
@@ -28,7 +28,9 @@ type field struct {
 type line struct {
 	rows.Place
 	text string
-	err  error
+	// classic is set in the layout before 2025-03-19.
+	classic bool
+	err     error
 }
 
 func (l *line) fail(format string, args ...any) {
@@ -64,6 +66,15 @@ func (l *line) amount(f field) schemas.Decimal {
 	return l.number(f)
 }
 
+// yes returns a field that is S (sí) or N.
+func (l *line) yes(f field) bool {
+	mark := strings.ToUpper(l.word(f))
+	if mark != "S" && mark != "N" {
+		l.fail("the %s %q is neither S nor N", f.name, l.word(f))
+	}
+	return mark != "N"
+}
+
 // narrow returns a line with one byte for each character, and without the space
 // after it. Only names, which are not read, have letters beyond ASCII: in Latin-1 as
 // OMIE writes them, or in UTF-8 once an editor has saved them.
@@ -90,9 +101,20 @@ func splitLines(data []byte, atEOF bool) (advance int, text []byte, err error) {
 	return bufio.ScanLines(data, atEOF)
 }
 
-// eachLine calls read for each line that is neither empty nor the closing star,
-// until one has a fault.
-func eachLine(s source, read func(*line)) error {
+// stop and skip are what [eachLine] may do about a line's fault. A pass that skips
+// faults leaves them to a later one.
+func stop(err error) error { return err }
+
+func skip(err error) error {
+	if errors.Is(err, errSettled) {
+		return err
+	}
+	return nil
+}
+
+// eachLine calls read for each line that is neither empty nor the closing star. The
+// first of them shows the layout. A line's fault goes to onFault, which may end the reading.
+func eachLine(s source, onFault func(error) error, read func(*line)) error {
 	content, err := s.Open()
 	if err != nil {
 		return err
@@ -101,30 +123,49 @@ func eachLine(s source, read func(*line)) error {
 	l := line{Place: rows.Place{File: s.Path}}
 	scanner := bufio.NewScanner(input.Unicode(content))
 	scanner.Split(splitLines)
-	width, first := widths[s.kind], true
-	for l.err == nil && scanner.Scan() {
+	kind := strings.ToUpper(s.kind)
+	width := 0
+	for scanner.Scan() {
 		l.Line++
-		l.text = narrow(scanner.Bytes(), width.now)
-		switch {
-		case l.text == "" || l.text == "*":
+		l.err = nil
+		l.text = narrow(scanner.Bytes(), width)
+		if l.text == "" || l.text == "*" {
 			continue
-		case len(l.text) == width.now:
-			read(&l)
-		case first && (len(l.text) == width.before || s.day < layoutDay):
-			return fmt.Errorf("%s is in OMIE's layout from before %s, which has other order types and cannot be read", s.Path, layoutDay)
-		default:
-			l.fail("the line has %d characters, and a %s line has %d", len(l.text), strings.ToUpper(s.kind), width.now)
 		}
-		first = false
+		if width == 0 {
+			if width, err = l.findLayout(s.kind); err != nil {
+				return err
+			}
+		}
+		if len(l.text) == width {
+			read(&l)
+		} else {
+			l.fail("the line has %d characters, and a %s line has %d", len(l.text), kind, width)
+		}
+		if l.err != nil {
+			if err := onFault(l.err); err != nil {
+				return err
+			}
+		}
 	}
 	switch err := scanner.Err(); {
 	case errors.Is(err, bufio.ErrTooLong):
-		l.Line++
-		l.fail("the line is far longer than a %s line", strings.ToUpper(s.kind))
+		return fmt.Errorf("%s line %d: the line is far longer than a %s line", s.Path, l.Line+1, kind)
 	case err != nil:
 		return fmt.Errorf("%s: %w", s.Path, err)
-	case first:
+	case width == 0:
 		return fmt.Errorf("%s is empty", s.Path)
 	}
-	return l.err
+	return nil
+}
+
+// findLayout tells the layout from a file's first line, and returns its width.
+func (l *line) findLayout(kind string) (int, error) {
+	width := widths[kind]
+	l.classic = len(l.text) == width.classic
+	if !l.classic && len(l.text) != width.present {
+		l.fail("the line has %d characters, and a %s line has %d, or %d before 2025-03-19",
+			len(l.text), strings.ToUpper(kind), width.present, width.classic)
+	}
+	return len(l.text), l.err
 }

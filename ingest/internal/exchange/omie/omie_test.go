@@ -179,7 +179,7 @@ func TestTheLatestVersionIsRead(t *testing.T) {
 	var notes []string
 	content := files{"CAB_20250330.1": cab, "DET_20250330.2": detail(1, 1, 0, 0, 1, 1, 0, 0), "DET_20250330.10": det}
 	expect(t, content, dialect.Options{Note: func(note string) { notes = append(notes, note) }}, wantBids)
-	if len(notes) != 1 || !strings.Contains(notes[0], "DET_20250330.2 is not read") {
+	if len(notes) != 2 || !strings.Contains(notes[0], "DET_20250330.2 is not read") || !strings.Contains(notes[1], "capacidad_inter_pbc") {
 		t.Errorf("the notes are %q", notes)
 	}
 }
@@ -197,7 +197,6 @@ func TestCurves(t *testing.T) {
 
 func TestBadFiles(t *testing.T) {
 	const c, d = "CAB_20250401.1", "DET_20250401.1"
-	const old = "is in OMIE's layout from before 2025-03-19"
 	quarters := det + detail(1, 40, 0, 0, 1, 1, 0, 0)
 	for _, test := range []struct {
 		content files
@@ -205,8 +204,8 @@ func TestBadFiles(t *testing.T) {
 	}{
 		{files{d: det}, d + " has no CAB file"},
 		{files{c: cab}, c + " has no DET file"},
-		{files{c: strings.Repeat("1", 169), d: det}, c + " " + old},
-		{files{"DET_20240101.1": strings.Repeat("1", 57)}, "DET_20240101.1 " + old},
+		{files{c: strings.Repeat("1", 169), d: det}, "are in different layouts"},
+		{files{c: cab, d: strings.Repeat("1", 58)}, d + " line 1: the line has 58 characters, and a DET line has 60, or 57 before"},
 		{files{c: cab, d: ""}, d + " is empty"},
 		{files{c: cab, d: det[:len(det)-4]}, d + " line 10: the line has 57 characters, and a DET line has 60"},
 		{files{c: cab, d: strings.Repeat("1", 1<<17)}, d + " line 1: the line is far longer"},
@@ -242,7 +241,7 @@ type placed struct {
 }
 
 func (p placed) Order(o *rows.Order) error {
-	if o.File == "" || o.Line < 1 || o.Day == "" || o.Side == "" || o.Step.Price == "" {
+	if o.File == "" || o.Line < 1 || o.Day == "" || o.Side == "" || o.Step.Quantity == "" {
 		p.t.Errorf("the row %+v is not complete", o)
 	}
 	return nil
@@ -265,6 +264,7 @@ func fuzz(t *testing.T, content files) {
 
 func FuzzBids(f *testing.F) {
 	f.Add(cab, det)
+	f.Add(classicCab, classicDet)
 	f.Fuzz(func(t *testing.T, cab, det string) { fuzz(t, files{"cab_20250401.1": cab, "det_20250401.1": det}) })
 }
 
