@@ -56,8 +56,10 @@ func recognise(file input.File, content string, own, other []table.Column) excha
 // Other names for the columns that several tables have.
 var (
 	dayNames    = []string{"delivery day", "delivery date", "date", "trading day"}
-	periodNames = []string{"delivery period", "trading period", "settlement period", "mtu", "slot", "interval", "delivery hour", "hour ending", "hour"}
-	zoneNames   = []string{"bidding zone", "bidding area", "price zone", "price area", "market area", "area", "region"}
+	periodNames = []string{
+		"delivery period", "trading period", "settlement period", "mtu", "slot", "interval", "delivery hour", "hour ending", "hour",
+	}
+	zoneNames = []string{"bidding zone", "bidding area", "price zone", "price area", "market area", "area", "region"}
 )
 
 // claims takes a file for its header if the user named the file, or if its name is

@@ -21,30 +21,24 @@ const (
 )
 
 func validateDomain(day *schemas.TradingDay, domain []schemas.ConstraintSpec, standing bool) error {
-	seen := make(map[rowKey[constraintName]]bool, len(domain))
 	zones := map[string]bool{}
-	for i, row := range domain {
-		fault := checkConstraint(day, row, standing)
-		key := keyOfConstraint(row)
-		for zone := range row.PTDF {
-			zones[zone] = true
-		}
-		switch {
-		case fault != nil:
-		case seen[key]:
-			fault = Reject("name", "is given twice for the same region, day and period: give each row a name of its own")
-		case i == maxRows:
-			fault = Reject("domain", "has more than %d rows", maxRows)
-		case len(zones) > maxDomainZones:
-			fault = Reject("domain", "names more than %d zones", maxDomainZones)
-		}
-		if fault != nil {
-			fault.Reason = fmt.Sprintf("constraint %.60s: %s", label(row.Name, i), fault.Reason)
-			return &RowError{i, fault.Rejection}
-		}
-		seen[key] = true
-	}
-	return nil
+	return rowChecks[schemas.ConstraintSpec, constraintName]{
+		topic: schemas.TopicDomain,
+		keyOf: keyOfConstraint,
+		check: func(row schemas.ConstraintSpec) *schemas.RejectedError {
+			for zone := range row.PTDF {
+				zones[zone] = true
+			}
+			if len(zones) > maxDomainZones {
+				return Reject("domain", "names more than %d zones", maxDomainZones)
+			}
+			return checkConstraint(day, row, standing)
+		},
+		twice: Reject("name", "is given twice for the same region, day and period: give each row a name of its own"),
+		describe: func(row schemas.ConstraintSpec, i int) string {
+			return fmt.Sprintf("constraint %.60s", label(row.Name, i))
+		},
+	}.validate(domain)
 }
 
 func checkConstraint(day *schemas.TradingDay, row schemas.ConstraintSpec, standing bool) *schemas.RejectedError {

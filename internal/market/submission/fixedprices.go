@@ -11,24 +11,17 @@ import (
 )
 
 func validateFixedPrices(day *schemas.TradingDay, prices []schemas.FixedPriceSpec, standing bool) error {
-	seen := make(map[rowKey[zoneName]]bool, len(prices))
-	for i, row := range prices {
-		fault := cmp.Or(checkZone(day, "zone", row.Zone), checkPeriod(day, row.Period, standing), checkFixedPrice(day, row))
-		key := keyOfFixedPrice(row)
-		switch {
-		case fault != nil:
-		case seen[key]:
-			fault = Reject("zone", "is given twice for the same day and period")
-		case i == maxRows:
-			fault = Reject("fixed_prices", "number more than %d", maxRows)
-		}
-		if fault != nil {
-			fault.Reason = fmt.Sprintf("fixed price of %.40s: %s", label(row.Zone, i), fault.Reason)
-			return &RowError{i, fault.Rejection}
-		}
-		seen[key] = true
-	}
-	return nil
+	return rowChecks[schemas.FixedPriceSpec, zoneName]{
+		topic: schemas.TopicFixedPrices,
+		keyOf: keyOfFixedPrice,
+		check: func(row schemas.FixedPriceSpec) *schemas.RejectedError {
+			return cmp.Or(checkZone(day, "zone", row.Zone), checkPeriod(day, row.Period, standing), checkFixedPrice(day, row))
+		},
+		twice: Reject("zone", "is given twice for the same day and period"),
+		describe: func(row schemas.FixedPriceSpec, i int) string {
+			return fmt.Sprintf("fixed price of %.40s", label(row.Zone, i))
+		},
+	}.validate(prices)
 }
 
 // checkFixedPrice holds a price against the limits of each period that it is for. The

@@ -10,24 +10,15 @@ import (
 )
 
 func validateLinks(day *schemas.TradingDay, links []schemas.LinkSpec, standing bool) error {
-	seen := make(map[rowKey[direction]]bool, len(links))
-	for i, link := range links {
-		fault := checkLink(day, link, standing)
-		key := keyOfLink(link)
-		switch {
-		case fault != nil:
-		case seen[key]:
-			fault = Reject("to", "is given twice for the same day and period: give one row for each direction, or parallel links a name each")
-		case i == maxRows:
-			fault = Reject("links", "number more than %d", maxRows)
-		}
-		if fault != nil {
-			fault.Reason = fmt.Sprintf("link %.40s to %.40s: %s", link.From, link.To, fault.Reason)
-			return &RowError{i, fault.Rejection}
-		}
-		seen[key] = true
-	}
-	return nil
+	return rowChecks[schemas.LinkSpec, direction]{
+		topic: schemas.TopicLinks,
+		keyOf: keyOfLink,
+		check: func(link schemas.LinkSpec) *schemas.RejectedError { return checkLink(day, link, standing) },
+		twice: Reject("to", "is given twice for the same day and period: give one row for each direction, or parallel links a name each"),
+		describe: func(link schemas.LinkSpec, _ int) string {
+			return fmt.Sprintf("link %.40s to %.40s", link.From, link.To)
+		},
+	}.validate(links)
 }
 
 func checkLink(day *schemas.TradingDay, link schemas.LinkSpec, standing bool) *schemas.RejectedError {

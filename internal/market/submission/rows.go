@@ -34,6 +34,40 @@ type rowKey[S subject[S]] struct {
 	period  int
 }
 
+// rowChecks say how one list's rows are checked.
+type rowChecks[Row any, S subject[S]] struct {
+	topic schemas.Topic
+	keyOf func(Row) rowKey[S]
+	// check returns the fault of a row on its own.
+	check func(Row) *schemas.RejectedError
+	// twice is the fault of a row whose key an earlier one has.
+	twice *schemas.RejectedError
+	// describe names the row at an index, to start the reason.
+	describe func(row Row, index int) string
+}
+
+// validate returns the first fault as a [*RowError].
+func (c rowChecks[Row, S]) validate(rows []Row) error {
+	seen := make(map[rowKey[S]]bool, len(rows))
+	for i, row := range rows {
+		fault := c.check(row)
+		key := c.keyOf(row)
+		switch {
+		case fault != nil:
+		case seen[key]:
+			fault = c.twice
+		case i == maxRows:
+			fault = Reject(string(c.topic), "may have at most %d rows", maxRows)
+		}
+		if fault != nil {
+			fault.Reason = c.describe(row, i) + ": " + fault.Reason
+			return &RowError{i, fault.Rejection}
+		}
+		seen[key] = true
+	}
+	return nil
+}
+
 // rowsInForce returns each period's rows, in order of their subjects. Of the rows on one
 // subject, a day's own wins over a standing one, and then a period's own over one for
 // all periods.

@@ -44,18 +44,19 @@ type Term struct {
 // TakenBy reports whether orders of a kind may carry the term.
 func (t *Term) TakenBy(kind schemas.Kind) bool { return slices.Contains(t.Kinds, kind) }
 
-// OfOrder and OfPeriod divide [All] by what the terms are said of.
-var OfOrder, OfPeriod = divide()
+// These divide [All] by what the terms are said of.
+var (
+	OfOrder  = saidOfPeriod(false)
+	OfPeriod = saidOfPeriod(true)
+)
 
-func divide() (ofOrder, ofPeriod []*Term) {
+func saidOfPeriod(perPeriod bool) (terms []*Term) {
 	for i := range All {
-		if All[i].PerPeriod() {
-			ofPeriod = append(ofPeriod, &All[i])
-		} else {
-			ofOrder = append(ofOrder, &All[i])
+		if All[i].PerPeriod() == perPeriod {
+			terms = append(terms, &All[i])
 		}
 	}
-	return ofOrder, ofPeriod
+	return terms
 }
 
 // PerPeriod reports whether the term is said of one period, and not of the whole order.
