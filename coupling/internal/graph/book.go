@@ -56,6 +56,12 @@ func (p *Period) Outcome(e *Equilibrium, fills *merit.Fills) *schemas.Outcome {
 
 // SetStatus sets the status of each zone of an outcome from its volumes.
 func SetStatus(outcome *schemas.Outcome, zones []schemas.Curve, arcs []Arc) {
+	SetStatusBeside(outcome, outcome.Zones, zones, arcs)
+}
+
+// SetStatusBeside is like [SetStatus] for an outcome with firm volume beside that of the
+// curves, of which own has the volumes.
+func SetStatusBeside(outcome *schemas.Outcome, own []schemas.ZoneOutcome, zones []schemas.Curve, arcs []Arc) {
 	linked := disjoint.New(len(zones))
 	for _, arc := range arcs {
 		if arc.Capacity > 0 {
@@ -74,7 +80,7 @@ func SetStatus(outcome *schemas.Outcome, zones []schemas.Curve, arcs []Arc) {
 		mustSell, _ := merit.Volumes(&zones[i], merit.At(limits.Floor, merit.AnySupply)+1)
 		_, mustBuy := merit.Volumes(&zones[i], merit.At(limits.Cap, merit.AnyDemand))
 		switch {
-		case z.Sold < mustSell || z.Bought < mustBuy:
+		case own[i].Sold < mustSell || own[i].Bought < mustBuy:
 			z.Status = schemas.StatusCurtailed
 		case trades[linked.First(i)]:
 			z.Status = schemas.StatusOK

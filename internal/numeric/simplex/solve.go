@@ -43,6 +43,9 @@ type InfeasibleError struct {
 	// ranges. A weight is negative where the row's upper bound is at fault. Weights far
 	// below the largest may be rounding alone.
 	Rows []Entry
+	// Variables holds the coefficients of x in that sum. One is negative where its
+	// variable's lower bound is at fault.
+	Variables []Entry
 }
 
 func (*InfeasibleError) Error() string { return "the linear program is infeasible" }

@@ -79,14 +79,19 @@ func (p *Program) newEdge(position int) edge {
 	e := edge{position: position, leaving: p.basic[position], excess: math.Abs(excess), sign: math.Copysign(1, excess)}
 	e.target = farEnd(int32(p.variables[e.leaving].at), e.sign)
 	e.weight = p.computeEdge(position, e.sign)
+	p.computeRates()
+	p.rates.set(e.leaving, e.sign)
+	return e
+}
+
+// computeRates sets each variable's rate to its column times rho.
+func (p *Program) computeRates() {
 	p.rates.clear()
 	for k, x := range p.rho.rising() {
 		row := p.rows[p.factors.rowAt[k]]
 		p.rates.addScaled(row, x)
 		p.Work += int64(2 * len(row))
 	}
-	p.rates.set(e.leaving, e.sign)
-	return e
 }
 
 // conflict returns the proof that an edge without end gives.
@@ -97,6 +102,11 @@ func (p *Program) conflict() *InfeasibleError {
 		proof.Rows = append(proof.Rows, Entry{activity, x})
 	}
 	slices.SortFunc(proof.Rows, func(a, b Entry) int { return a.Index - b.Index })
+	for j, rate := range p.rates.rising() {
+		if p.variables[j].row == none {
+			proof.Variables = append(proof.Variables, Entry{j, rate})
+		}
+	}
 	return &proof
 }
 

@@ -1,0 +1,115 @@
+package daymodel
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/gridclear/gridclear/internal/numeric/simplex"
+)
+
+const (
+	// finestChord is the width, in price ticks, down to which the chord at a price is
+	// divided. It is the error in that price, and far above the simplex method's own.
+	finestChord = 1e-4
+	// relativeChord keeps a chord well above the rounding of a very large price.
+	relativeChord = 1e-12
+	// A new chord is as wide as this share of its distance from where the optimum is
+	// expected. So each round of refinement leaves at most that share of the error.
+	chordShare = 1.0 / 3
+	// maxRounds is far more rounds than it takes to narrow the widest limits to the finest chord.
+	maxRounds = 1000
+)
+
+var errRounds = errors.New("the day's problem does not converge")
+
+// Tolerance suits volumes in ticks: a row may be off by a few thousand roundings of the
+// largest volume, which is still far less than a tick.
+var Tolerance = simplex.Tolerance{Absolute: 1e-8, Relative: 1e-12}
+
+// A program is a linear program in which some variables follow curves.
+type program struct {
+	*simplex.Program
+	curves []follower
+}
+
+// A follower is a variable whose cost is the area under a curve.
+type follower struct {
+	variable int
+	Curve
+	// sloped is set if the curve has chords, and finest is the width that is enough for them.
+	sloped bool
+	finest float64
+}
+
+func newProgram() program { return program{Program: simplex.New(Tolerance)} }
+
+func (p *program) clone() program { return program{p.Program.Clone(), slices.Clone(p.curves)} }
+
+// follow notes that a variable has been given a curve's cost.
+func (p *program) follow(variable int, c Curve, finest float64) {
+	p.curves = append(p.curves, follower{variable, c, slices.ContainsFunc(c.pieces, piece.isChord), finest})
+}
+
+// setCurve gives a variable that follows no curve the cost of one.
+func (p *program) setCurve(variable int, c Curve, finest float64) {
+	p.SetCost(variable, c.cost())
+	p.follow(variable, c, finest)
+}
+
+// cut divides a follower's chords, and keeps its variable's range.
+func (p *program) cut(f *follower, next func(price float64) float64) {
+	f.Curve = f.cut(next)
+	low, high := p.Range(f.variable)
+	p.SetCost(f.variable, f.cost())
+	p.SetRange(f.variable, low, high)
+	p.Work += int64(chordWork * len(f.pieces))
+}
+
+// chordWork is the work of making a chord, against that of one multiplication.
+const chordWork = 30
+
+// focus makes a follower's chords finest at a price, and ever wider away from it.
+func (p *program) focus(f *follower, focus float64) {
+	p.cut(f, func(price float64) float64 {
+		return price + max(f.finest, relativeChord*math.Abs(price), chordShare*math.Abs(price-focus))
+	})
+}
+
+// refine divides each chord that is too wide for the price in it, and reports whether
+// there was any. If not, every variable is on its true curve, to the finest width.
+func (p *program) refine() (refined bool) {
+	for i := range p.curves {
+		f := &p.curves[i]
+		if !f.sloped {
+			continue
+		}
+		price := p.Price(f.variable)
+		chord, found := f.chordAt(price)
+		if !found || chord.to-chord.from <= 2*max(f.finest, relativeChord*math.Abs(price)) {
+			continue
+		}
+		// A basic variable sets the price, so its volume is the better guess.
+		if p.Basic(f.variable) {
+			onCurve, _ := f.prices(p.Value(f.variable))
+			price = max(chord.from, min(onCurve, chord.to))
+		}
+		p.focus(f, price)
+		refined = true
+	}
+	return refined
+}
+
+// converge solves the program, and refines it, until it is solved on its true curves.
+func (p *program) converge(ctx context.Context, solve func(context.Context) error) error {
+	for range maxRounds {
+		if err := solve(ctx); err != nil {
+			return err
+		}
+		if !p.refine() {
+			return nil
+		}
+	}
+	return errRounds
+}
