@@ -11,8 +11,10 @@ package coupling
 
 import (
 	"context"
+	"slices"
 
 	"github.com/gridclear/gridclear/coupling/dispersed"
+	"github.com/gridclear/gridclear/coupling/internal/daymodel"
 	"github.com/gridclear/gridclear/coupling/zonal"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -20,7 +22,14 @@ import (
 // Clear clears a book by the method that it calls for: [zonal.Clear] if its links have
 // only capacities, and [dispersed.Clear] otherwise or if it asks for balancing. It returns
 // the outcome, and a curve for each of its zones.
+//
+// A book with a flow-based domain or a forced flow is cleared as a day of one period. One
+// with a ramp is refused, since that ties it to other periods.
 func Clear(ctx context.Context, book *schemas.Book) (*schemas.Outcome, []schemas.Curve, error) {
+	ramped := slices.ContainsFunc(book.Links, func(link schemas.Link) bool { return link.Ramp.Set })
+	if book.NeedsDayModel() && !ramped {
+		return daymodel.Clear(ctx, book)
+	}
 	if book.Balance || !book.Plain() {
 		return dispersed.Clear(ctx, book)
 	}

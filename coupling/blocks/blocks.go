@@ -7,7 +7,11 @@
 // it proposes is cleared in exact ticks, and counts only if prices exist within the
 // outcomes' ranges at which all accepted orders earn what they ask.
 //
-// The first such choice is to accept nothing, so there is always an answer. The
+// A day with storage, long orders, ramps, forced flows or a flow-based domain is tied. The
+// relaxation then holds all of these too, and itself clears each choice. That is how such
+// a day is cleared, even if it has nothing to choose.
+//
+// The first choice is to accept nothing, so there is an answer if the day has one so. The
 // budget counts work and not time, so the answer is always the same.
 package blocks
 
@@ -30,7 +34,7 @@ type Day struct {
 	// Books are in order of period. A block or complex order that has volume in
 	// some other period is rejected.
 	Books []schemas.Book
-	// Orders are block, complex, flexible and hydro orders, as ingest.Validate gives them.
+	// Orders are the day-wide orders, as ingest.Validate gives them.
 	Orders []schemas.Order
 	// HydroRule spreads the hydro orders, if there are any. Each choice is judged with
 	// their volume where the rule then puts it, so the rule cannot undo the result.
@@ -62,6 +66,7 @@ type Decision struct {
 	// Order is a copy of the day's.
 	Order *schemas.Order
 	// Ratio is 0 if the order is rejected. Only a block can have less than 1 otherwise.
+	// Stores and long orders have none.
 	Ratio float64
 	// Period is where an accepted flexible order runs.
 	Period int
@@ -70,6 +75,12 @@ type Decision struct {
 	// Missed is what a rejected order would have earned at the final prices. If it
 	// is more than nothing, the order is paradoxically rejected.
 	Missed schemas.Money
+
+	// Volumes is set for a store: what it sells in each book, less what it buys.
+	Volumes []schemas.Power
+	// Closed holds the side of a store that was closed in each book, to keep it from buying
+	// and selling at once. It is nil if none was.
+	Closed []schemas.Side
 }
 
 // Decide searches for the best valid choice of the day's orders. It fails only if
@@ -77,12 +88,15 @@ type Decision struct {
 func Decide(ctx context.Context, day Day) (*Result, error) {
 	for i := range day.Orders {
 		o := &day.Orders[i]
-		needsOneStep := o.Kind == schemas.KindFlexible || o.Kind == schemas.KindHydro
+		needsOneStep := o.Kind == schemas.KindFlexible || o.Kind == schemas.KindHydro || o.Kind == schemas.KindStorage
 		if !o.Kind.DayWide() || o.Terms == nil || needsOneStep && len(o.Steps) != 1 {
 			return nil, fmt.Errorf("order %s is not a day-wide order with its terms and steps", o.ID)
 		}
 	}
 	m := newBlockMarket(day)
+	if m.Tied {
+		return decideTied(ctx, m)
+	}
 	s, err := newSearch(ctx, m)
 	if err != nil {
 		return nil, err
@@ -90,7 +104,7 @@ func Decide(ctx context.Context, day Day) (*Result, error) {
 	bound := s.run(ctx)
 
 	// The search saw reduced books. What it found must hold on the whole ones.
-	whole := newClearer(m, m.books)
+	whole := newClearer(m, m.Books)
 	for _, found := range slices.Backward(s.found) {
 		t := whole.try(ctx, found.plan)
 		err = cmp.Or(ctx.Err(), t.err)

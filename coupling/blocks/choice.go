@@ -16,6 +16,9 @@ type choice struct {
 	// least is the lowest ratio at which it runs.
 	least     float64
 	fixedCost schemas.Money
+	// With a variableCost, it must earn that on each unit in place of its steps' prices.
+	variableCost     schemas.Optional[schemas.Price]
+	rampUp, rampDown schemas.Optional[schemas.Power]
 	// size is the sum of its quantities.
 	size float64
 
@@ -47,7 +50,24 @@ func (c *choice) elder() int { return max(c.parent, c.twin) }
 func (c *choice) sameAs(other *choice) bool {
 	alone := func(c *choice) bool { return c.parent == none && c.group == none && len(c.children) == 0 }
 	return alone(c) && alone(other) && c.sign == other.sign && c.least == other.least && c.fixedCost == other.fixedCost &&
+		c.variableCost == other.variableCost && c.rampUp == other.rampUp && c.rampDown == other.rampDown &&
 		slices.Equal(c.pieces, other.pieces)
+}
+
+// charge returns what welfare counts for running. A minimum income is only a condition.
+func (c *choice) charge() schemas.Money {
+	if c.variableCost.Set {
+		return schemas.Money{}
+	}
+	return c.fixedCost
+}
+
+// asks returns what a choice must earn on each unit of a piece.
+func (c *choice) asks(p *piece) schemas.Price {
+	if c.variableCost.Set {
+		return c.variableCost.Value
+	}
+	return p.Price
 }
 
 // firmUp makes each period's minimum volume firm, from the keenest step on.
@@ -79,9 +99,9 @@ func (c *choice) surplus(prices []schemas.Price) schemas.Money {
 	total := schemas.Money{}.Sub(c.fixedCost)
 	for i := range c.pieces {
 		p := &c.pieces[i]
-		earned := schemas.Value(prices[p.zonePeriod]-p.Price, c.sign*p.Quantity)
-		if p.firm() || earned.Sign() > 0 {
-			total = total.Add(earned)
+		price := prices[p.zonePeriod]
+		if p.firm() || schemas.Power(price-p.Price)*c.sign > 0 {
+			total = total.Add(schemas.Value(price-c.asks(p), c.sign*p.Quantity))
 		}
 	}
 	return total

@@ -88,7 +88,7 @@ func (m *blockMarket) conditions(t *trial) []condition {
 		}
 		families[i] = family
 		conditions = append(conditions, family)
-		if !m.between(t, i) {
+		if m.Tied || !m.between(t, i) { // a tied day's multipliers see to the rest
 			continue
 		}
 		low, high := m.room(t.ratios, i)
@@ -107,12 +107,13 @@ func (m *blockMarket) noLoss(t *trial, index int) condition {
 	c := &m.choices[index]
 	own := condition{choice: index, need: c.fixedCost, terms: make([]term, 0, len(c.pieces))}
 	for j := range c.pieces {
-		// A free step is filled at all prices of the span, or earns nothing at any.
+		// On a tied day its volume is known. On others, a free step is filled at all
+		// prices of the span, or earns nothing at any.
 		p := &c.pieces[j]
-		if p.firm() || schemas.Power(t.best(c.sign)[p.zonePeriod]-p.Price)*c.sign > 0 {
+		if m.Tied || p.firm() || schemas.Power(t.best(c.sign)[p.zonePeriod]-p.Price)*c.sign > 0 {
 			volume := c.sign * t.volume(c, index, j)
 			own.terms = append(own.terms, term{p.zonePeriod, volume})
-			own.need = own.need.Add(schemas.Value(p.Price, volume))
+			own.need = own.need.Add(schemas.Value(c.asks(p), volume))
 		}
 	}
 	return own

@@ -2,19 +2,14 @@ package blocks
 
 import (
 	"cmp"
-	"math"
 	"slices"
-	"sort"
 
-	"github.com/gridclear/gridclear/internal/numeric/simplex"
+	"github.com/gridclear/gridclear/coupling/internal/daymodel"
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// fineTicks sets how finely a linear piece is cut into steps: one for each tick within so
-// many ticks of the expected price, and one for that share of the distance beyond.
-const fineTicks = 32
-
-// A curve is a volume that rises with the price: a net export, or a link's flow.
+// A curve is a zone's net export, summed from its orders with no rounding. Its costs are
+// therefore exact enough to bound the welfare of a trial to the tick.
 type curve struct {
 	// volume and cost are those below every price.
 	volume, cost float64
@@ -60,32 +55,16 @@ func (c *curve) add(order *schemas.Order, limits schemas.Limits) {
 	}
 }
 
-// A chord is a part of a linear piece that the relaxation takes as one step, at its mean price.
-type chord struct{ from, to, slope float64 }
-
-// staircase returns the cost of the curve's volume, and the chords in it.
-func (c *curve) staircase(expected float64) (simplex.Cost, []chord) {
-	cost := simplex.Cost{Breaks: []float64{c.volume}, Start: c.cost}
-	add := func(price, volume float64) {
-		last := len(cost.Slopes)
-		if last > 0 && cost.Slopes[last-1] == price {
-			cost.Breaks[last] += volume
-		} else if volume > 0 {
-			cost.Slopes = append(cost.Slopes, price)
-			cost.Breaks = append(cost.Breaks, cost.Breaks[last]+volume)
-		}
-	}
+// sum returns the curve as the model takes it.
+func (c *curve) sum() daymodel.Curve {
+	sum := daymodel.Curve{Start: c.volume, Cost: c.cost}
 	slices.SortStableFunc(c.bends, func(a, b bend) int { return cmp.Compare(a.price, b.price) })
-	var chords []chord
 	var at bend
 	for _, b := range c.bends {
-		for at.linear > 0 && at.price < b.price {
-			to := min(b.price, math.Floor(at.price+max(1, math.Abs(at.price-expected)/fineTicks)))
-			add((at.price+to)/2, at.slope*(to-at.price))
-			chords = append(chords, chord{at.price, to, at.slope})
-			at.price = to
+		if at.linear > 0 && at.price < b.price {
+			sum.Append(at.price, b.price, at.slope*(b.price-at.price))
 		}
-		add(b.price, b.jump)
+		sum.Append(b.price, b.price, b.jump)
 		at.price = b.price
 		at.slope += b.slope
 		at.linear += b.linear
@@ -93,19 +72,21 @@ func (c *curve) staircase(expected float64) (simplex.Cost, []chord) {
 			at.slope = 0
 		}
 	}
-	if len(cost.Slopes) == 0 {
-		cost.Slopes = []float64{0}
-		cost.Breaks = append(cost.Breaks, c.volume)
-	}
-	return cost, chords
+	return sum
 }
 
-// overlooked returns how much more a curve earns at a price than its staircase does.
-func overlooked(chords []chord, price float64) float64 {
-	i := sort.Search(len(chords), func(i int) bool { return chords[i].to > price })
-	if i == len(chords) {
-		return 0
+// curvesOf returns the curve of each zone-period of some books.
+func (m *blockMarket) curvesOf(books []schemas.Book) []daymodel.Curve {
+	curves := make([]curve, m.ZonePeriods())
+	for i := range books {
+		for j := range books[i].Orders {
+			order := &books[i].Orders[j]
+			curves[m.ZonePeriod(i, order.Zone)].add(order, books[i].Limits)
+		}
 	}
-	within := max(0, min(price-chords[i].from, chords[i].to-price))
-	return chords[i].slope * within * within / 2
+	sums := make([]daymodel.Curve, len(curves))
+	for i := range curves {
+		sums[i] = curves[i].sum()
+	}
+	return sums
 }

@@ -96,7 +96,7 @@ func (s *search) unresolvedBound(sub *subproblem, t *trial) float64 {
 	between := false
 	for i := range s.choices {
 		between = between || s.between(t, i)
-		for _, p := range s.choices[i].pieces[:len(t.curtailed[i])] {
+		for _, p := range s.choices[i].pieces[:len(t.volumes[i])] {
 			rounding += math.Abs(float64(t.prices[p.zonePeriod] - p.Price))
 		}
 	}

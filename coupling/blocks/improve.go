@@ -27,7 +27,11 @@ func (s *search) repair(ctx context.Context, ratios []float64) {
 // level brings curtailed blocks to the money where the relaxation has missed it,
 // as it may on linear pieces, on lossy links, or by a hydro rule. Each moves the way
 // that its surplus points, in steps that grow until it turns and then shrink.
+// A tied day's trial has brought them there itself.
 func (s *search) level(ctx context.Context, t *trial) *trial {
+	if s.Tied {
+		return t
+	}
 	const rounds, firstStep = 48, 1.0 / 4096
 	type walk struct {
 		step   float64

@@ -4,20 +4,18 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/gridclear/gridclear/coupling/internal/daymodel"
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// A blockMarket is a day with its orders as choices. A zone-period is one zone in one
-// book, with a balance and a price of its own; they are numbered through the day.
+// A blockMarket is a day with its orders as choices.
 type blockMarket struct {
-	// orders are the block, complex and flexible ones, and plants the hydro ones.
+	// The day's orders are orders, and then plants.
+	*daymodel.Day
+	// plants are the hydro orders, and orders all the others.
 	orders, plants []schemas.Order
 	rule           schemas.HydroRule
 	budget         int64
-	// books are the day's, each naming every zone that it can come to hold.
-	books []schemas.Book
-	// The zone-periods of book i count from first[i], in the order of its zones.
-	first []int
 
 	// choices lists parents before their children.
 	choices []choice
@@ -26,7 +24,7 @@ type blockMarket struct {
 }
 
 func newBlockMarket(day Day) *blockMarket {
-	m := &blockMarket{rule: day.HydroRule, budget: cmp.Or(day.Budget, DefaultBudget), books: slices.Clone(day.Books), first: []int{0}}
+	m := &blockMarket{rule: day.HydroRule, budget: cmp.Or(day.Budget, DefaultBudget)}
 	for _, order := range day.Orders {
 		if order.Kind == schemas.KindHydro {
 			m.plants = append(m.plants, order)
@@ -34,26 +32,12 @@ func newBlockMarket(day Day) *blockMarket {
 			m.orders = append(m.orders, order)
 		}
 	}
-	for i := range m.books {
-		book := &m.books[i]
-		book.Zones = slices.Clip(book.Zones)
-		for _, order := range day.Orders {
-			if len(order.StepsIn(0))+len(order.StepsIn(book.Period)) > 0 {
-				book.Zones = append(book.Zones, order.Zone)
-			}
-		}
-		book.Zones = book.AllZones()
-		m.first = append(m.first, m.first[i]+len(book.Zones))
+	if daymodel.Needed(day.Books, day.Orders) { // the model puts them into the books, and must do so as [hydro.Spread] does
+		slices.SortFunc(m.plants, func(a, b schemas.Order) int { return cmp.Or(cmp.Compare(a.ID, b.ID), a.Compare(&b)) })
 	}
+	m.Day = daymodel.NewDay(day.Books, slices.Concat(m.orders, m.plants))
 	m.addChoices()
 	return m
-}
-
-func (m *blockMarket) zonePeriods() int { return m.first[len(m.books)] }
-
-func (m *blockMarket) zonePeriod(book int, zone string) int {
-	at, _ := slices.BinarySearch(m.books[book].Zones, zone)
-	return m.first[book] + at
 }
 
 // A name is a participant's id of a block, or name of a group.
@@ -91,9 +75,11 @@ func (m *blockMarket) addChoices() {
 		children[parent] = append(children[parent], i)
 	}
 	for _, i := range sorted {
-		if order := &m.orders[i]; order.Kind == schemas.KindFlexible {
+		switch order := &m.orders[i]; {
+		case order.Kind == schemas.KindFlexible:
 			m.addFlexible(i)
-		} else if order.Terms.Parent == "" {
+		case order.Kind == schemas.KindStorage || order.Kind == schemas.KindLong: // divisible, and so the model's own
+		case order.Terms.Parent == "":
 			add(i, none)
 		}
 	}
@@ -125,9 +111,12 @@ func byContent(orders []schemas.Order) []int {
 // addFlexible makes a flexible order an exclusive group, with a block in each period.
 func (m *blockMarket) addFlexible(index int) {
 	m.groups = append(m.groups, nil)
-	for i := range m.books {
+	for i := range m.Books {
+		if !m.Live[i] {
+			continue
+		}
 		step := m.orders[index].Steps[0]
-		step.Period = int32(m.books[i].Period)
+		step.Period = int32(m.Books[i].Period)
 		c, _ := m.newChoice(index, []schemas.Step{step})
 		c.group = len(m.groups) - 1
 		m.append(c)
@@ -148,10 +137,11 @@ func (m *blockMarket) newChoice(index int, steps []schemas.Step) (choice, bool) 
 	order := &m.orders[index]
 	c := choice{
 		order: index, sign: sign(order.Side), least: 1, fixedCost: schemas.MoneyOf(order.Terms.FixedCost),
+		variableCost: order.Terms.VariableCost, rampUp: order.Terms.RampUp, rampDown: order.Terms.RampDown,
 		parent: none, group: none, twin: none,
 	}
 	for i, step := range steps {
-		book, ok := slices.BinarySearchFunc(m.books, int(step.Period), func(b schemas.Book, period int) int { return b.Period - period })
+		book, ok := slices.BinarySearchFunc(m.Books, int(step.Period), func(b schemas.Book, period int) int { return b.Period - period })
 		switch {
 		case step.Quantity == 0:
 			continue
@@ -160,9 +150,9 @@ func (m *blockMarket) newChoice(index int, steps []schemas.Step) (choice, bool) 
 		case order.Kind != schemas.KindComplex:
 			step.Pricing = schemas.Firm
 		case step.Pricing == schemas.AnyPrice:
-			step.Price = m.books[book].Limits.Of(order.Side)
+			step.Price = m.Books[book].Limits.Of(order.Side)
 		}
-		c.pieces = append(c.pieces, piece{step, book, m.zonePeriod(book, order.Zone), i})
+		c.pieces = append(c.pieces, piece{step, book, m.ZonePeriod(book, order.Zone), i})
 		c.size += float64(step.Quantity)
 	}
 	if order.Kind == schemas.KindBlock {

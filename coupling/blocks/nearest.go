@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gridclear/gridclear/coupling/internal/daymodel"
 	"github.com/gridclear/gridclear/internal/numeric/simplex"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -93,10 +94,10 @@ func (p *projection) weigh(l limit, zonePeriod int, weight float64) {
 // linkLimits keep the prices to the flows: none runs at a loss, and none that has
 // room would gain. With a slope or a loss that holds to a tick.
 func (m *blockMarket) linkLimits(p *projection, t *trial) (limits []limit) {
-	for i := range m.books {
-		for j, l := range m.books[i].Links {
-			from := m.zonePeriod(i, l.From)
-			to := m.zonePeriod(i, l.To)
+	for i := range m.Books {
+		for j, l := range m.Books[i].Links {
+			from := m.ZonePeriod(i, l.From)
+			to := m.ZonePeriod(i, l.To)
 			flow := t.outcomes[i].Flows[j]
 			margin := float64(t.prices[to])*(1-l.Loss) - float64(t.prices[from]+l.Tariff) - l.Slope*float64(flow.Sent)
 			keep := func(sign float64) {
@@ -178,7 +179,7 @@ func (p *projection) solve(ctx context.Context, guess []float64) (x []float64, d
 }
 
 func (p *projection) problem(guess []float64) (problem *simplex.Program, variables []int) {
-	problem = simplex.New(tolerance)
+	problem = simplex.New(daymodel.Tolerance)
 	entries := make([][]simplex.Entry, len(guess))
 	for _, l := range p.limits {
 		var scale, span float64

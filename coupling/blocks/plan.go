@@ -10,8 +10,9 @@ import (
 // A plan says how far each choice runs.
 type plan struct {
 	ratios []float64
-	// curtailed holds the pieces' volumes of each choice that runs at less than 1.
-	curtailed map[int][]schemas.Power
+	// volumes holds those of the pieces of each choice that runs at less than 1, and on a
+	// tied day of each that runs.
+	volumes map[int][]schemas.Power
 }
 
 // newPlan rounds the volumes of curtailed blocks to ticks. A block is curtailed
@@ -36,7 +37,7 @@ func (m *blockMarket) newPlan(ratios []float64, areas func() []int) plan {
 				volume := max(math.Floor(exact), min(math.Ceil(exact), math.Round(exact-sign*carried[area[piece.zonePeriod]])))
 				volume = max(volume, float64(leastVolume(piece.Quantity, m.orders[c.order].Terms.MinRatio)))
 				carried[area[piece.zonePeriod]] += sign * (volume - exact)
-				p.curtailed[i] = append(p.curtailed[i], schemas.Power(volume))
+				p.volumes[i] = append(p.volumes[i], schemas.Power(volume))
 			}
 		}
 	}
@@ -50,10 +51,10 @@ func leastVolume(quantity schemas.Power, ratio schemas.Ratio) schemas.Power {
 
 // volume returns the quantity with which a running choice's piece enters its book.
 func (p plan) volume(c *choice, index, piece int) schemas.Power {
-	if p.ratios[index] == 1 {
-		return c.pieces[piece].Quantity
+	if volumes, given := p.volumes[index]; given {
+		return volumes[piece]
 	}
-	return p.curtailed[index][piece]
+	return c.pieces[piece].Quantity
 }
 
 // between reports whether a choice runs above its least ratio and below 1.

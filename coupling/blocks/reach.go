@@ -19,19 +19,19 @@ const reachMargin = 2
 // More supply never raises a price, in any zone. So no price lies below that with
 // all day-wide offers and no bids, or above that with all bids and no offers.
 func (m *blockMarket) reduce(ctx context.Context) ([]schemas.Book, span, error) {
-	books := make([]schemas.Book, len(m.books))
-	reach := newSpan(m.zonePeriods())
+	books := make([]schemas.Book, len(m.Books))
+	reach := newSpan(m.ZonePeriods())
 	offers := m.extremes(schemas.Sell)
 	bids := m.extremes(schemas.Buy)
 	for i := range books {
-		a, err := merit.Open(&m.books[i])
+		a, err := merit.Open(&m.Books[i])
 		if err != nil {
-			return nil, span{}, fmt.Errorf("period %d: %w", m.books[i].Period, err)
+			return nil, span{}, fmt.Errorf("period %d: %w", m.Books[i].Period, err)
 		}
-		books[i] = aggregate(&m.books[i], a)
+		books[i] = aggregate(&m.Books[i], a)
 		book := &books[i]
-		low := reach.low[m.first[i]:m.first[i+1]]
-		high := reach.high[m.first[i]:m.first[i+1]]
+		low := reach.low[m.First[i]:m.First[i+1]]
+		high := reach.high[m.First[i]:m.First[i+1]]
 		lowest := extreme(ctx, *book, offers[i])
 		highest := extreme(ctx, *book, bids[i])
 		for zone := range book.Zones {
@@ -45,7 +45,7 @@ func (m *blockMarket) reduce(ctx context.Context) ([]schemas.Book, span, error) 
 		// A hydro rule weighs what whole steps would need, which lies beyond its reach.
 		for j := 0; j < len(book.Orders) && len(m.plants) == 0; j++ {
 			order := &book.Orders[j]
-			zone := m.zonePeriod(i, order.Zone) - m.first[i]
+			zone := m.ZonePeriod(i, order.Zone) - m.First[i]
 			order.Steps = trim(order.Steps, order.Side, low[zone], high[zone])
 		}
 	}
@@ -55,8 +55,8 @@ func (m *blockMarket) reduce(ctx context.Context) ([]schemas.Book, span, error) 
 // extremes returns, for each book, all of a side's day-wide volume. What would be
 // firm takes any price, so that the book clears however much there is.
 func (m *blockMarket) extremes(side schemas.Side) [][]schemas.Order {
-	orders := make([][]schemas.Order, len(m.books))
-	steps := make([][]schemas.Step, m.zonePeriods())
+	orders := make([][]schemas.Order, len(m.Books))
+	steps := make([][]schemas.Step, m.ZonePeriods())
 	add := func(zonePeriod int, step schemas.Step) {
 		if step.Pricing == schemas.Firm {
 			step.Pricing = schemas.AnyPrice
@@ -70,14 +70,14 @@ func (m *blockMarket) extremes(side schemas.Side) [][]schemas.Order {
 			}
 		}
 	}
-	for i := range m.books {
+	for i := range m.Books {
 		for _, plant := range m.plants {
 			if plant.Side == side {
-				add(m.zonePeriod(i, plant.Zone), schemas.Step{Pricing: schemas.Firm, Quantity: plant.Terms.MaxPower})
+				add(m.ZonePeriod(i, plant.Zone), schemas.Step{Pricing: schemas.Firm, Quantity: plant.Terms.MaxPower})
 			}
 		}
-		for j, zone := range m.books[i].Zones {
-			orders[i] = append(orders[i], schemas.Order{Zone: zone, Side: side, Steps: steps[m.first[i]+j]})
+		for j, zone := range m.Books[i].Zones {
+			orders[i] = append(orders[i], schemas.Order{Zone: zone, Side: side, Steps: steps[m.First[i]+j]})
 		}
 	}
 	return orders

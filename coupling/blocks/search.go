@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/gridclear/gridclear/coupling/internal/daymodel"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -48,17 +49,22 @@ func newSearch(ctx context.Context, m *blockMarket) (*search, error) {
 			s.free[i].high = 0
 		}
 	}
-	expected := make([]float64, m.zonePeriods())
+	expected := make([]float64, m.ZonePeriods())
 	for zonePeriod, price := range nothing.prices {
 		expected[zonePeriod] = float64(price)
 	}
-	s.model = newModel(m, books, reach, expected)
-	if len(s.model.sloped) > 0 {
+	curves := m.curvesOf(books)
+	relax := func(expected []float64) {
+		s.model = newModel(m, daymodel.WithCurves(m.Day, curves), reach)
+		s.model.Expect(expected)
+	}
+	relax(expected)
+	if s.model.Sloped() {
 		s.enter(nil)
 		// Prices from a solve that ends early serve too: they only say where to cut finely.
 		_ = s.model.SolveWithin(ctx, math.Inf(1), m.budget)
 		s.work += s.model.Work
-		s.model = newModel(m, books, reach, s.model.prices())
+		relax(s.model.Prices())
 	}
 	return s, nil
 }
@@ -71,7 +77,7 @@ func (s *search) spent() int64 { return s.work + s.model.Work }
 func (s *search) run(ctx context.Context) float64 {
 	s.enter(nil)
 	err := s.model.SolveWithin(ctx, math.Inf(1), s.budget)
-	whole := newTree(&subproblem{choice: none, bound: s.model.bound()})
+	whole := newTree(&subproblem{choice: none, bound: s.model.Welfare()})
 	s.margin = leastGain + relativeGain*math.Abs(whole.open[0].bound)
 	s.repair(ctx, s.model.ratios(s.ranges))
 	if err == nil {
@@ -103,7 +109,7 @@ func (s *search) adopt(t *trial) {
 
 // attempt clears some ratios, as far as they are allowed, and offers the result.
 func (s *search) attempt(ctx context.Context, ratios []float64) *trial {
-	t := s.try(ctx, s.newPlan(s.roundDown(ratios), s.model.areas))
+	t := s.try(ctx, s.newPlan(s.roundDown(ratios), s.model.Areas))
 	s.offer(t)
 	return t
 }

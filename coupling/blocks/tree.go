@@ -96,7 +96,7 @@ func (s *search) visit(ctx context.Context, t *tree, sub *subproblem, limit int6
 	err := simplex.ErrCutoff
 	for cutoff := -s.best.welfare.Float(); errors.Is(err, simplex.ErrCutoff); cutoff = math.Inf(1) {
 		err = s.model.SolveWithin(ctx, cutoff, limit-s.work)
-		sub.bound = min(sub.bound, s.model.bound())
+		sub.bound = min(sub.bound, s.model.Welfare())
 		_, infeasible := errors.AsType[*simplex.InfeasibleError](err)
 		if infeasible || !s.promising(sub.bound) {
 			return nil

@@ -8,6 +8,7 @@ import (
 
 	"github.com/gridclear/gridclear/coupling"
 	"github.com/gridclear/gridclear/coupling/hydro"
+	"github.com/gridclear/gridclear/coupling/internal/daymodel"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -32,6 +33,9 @@ type trial struct {
 	welfare, fixedCosts schemas.Money
 	sold                schemas.Power
 
+	// solution is set on a tied day, and welfare is then that before rounding, but for a constant.
+	solution *daymodel.Solution
+
 	// prices lie within the span, for each zone-period.
 	span
 	prices []schemas.Price
@@ -47,7 +51,9 @@ type clearer struct {
 	base []schemas.Book
 	// recent holds each book's last results, since plans differ in few periods.
 	recent [][]cleared
-	work   int64
+	// tied is the relaxation of a tied day, and otherwise nil.
+	tied *model
+	work int64
 }
 
 type cleared struct {
@@ -63,9 +69,13 @@ func newClearer(m *blockMarket, books []schemas.Book) *clearer {
 // try clears the books with a plan's orders and the hydro volume, and looks for
 // prices at which the orders earn.
 func (cl *clearer) try(ctx context.Context, p plan) *trial {
-	t := &trial{plan: p, span: newSpan(cl.zonePeriods()), prices: make([]schemas.Price, cl.zonePeriods())}
+	t := &trial{plan: p, span: newSpan(cl.ZonePeriods()), prices: make([]schemas.Price, cl.ZonePeriods())}
 	t.err = ctx.Err()
 	if t.err != nil {
+		return t
+	}
+	if cl.Tied {
+		cl.tryTied(ctx, t)
 		return t
 	}
 	cl.commit(t)
@@ -82,7 +92,7 @@ func (cl *clearer) try(ctx context.Context, p plan) *trial {
 		t.outcomes = append(t.outcomes, result.outcome)
 		t.welfare = t.welfare.Add(result.welfare)
 		for j, zone := range result.outcome.Zones {
-			zonePeriod := cl.first[i] + j
+			zonePeriod := cl.First[i] + j
 			t.low[zonePeriod] = zone.Low
 			t.prices[zonePeriod] = zone.Price
 			t.high[zonePeriod] = zone.High
@@ -128,20 +138,29 @@ func (cl *clearer) spread(ctx context.Context, t *trial) error {
 	if len(cl.plants) == 0 {
 		return nil
 	}
-	day := hydro.Day{Periods: make([]hydro.Period, len(t.books)), Orders: cl.plants, Rule: cl.rule}
-	for i := range t.books {
-		day.Periods[i].Book = &t.books[i]
-	}
-	spread, err := hydro.Spread(ctx, day)
+	spread, err := cl.spreadOver(ctx, t.books)
 	if err != nil {
-		return fmt.Errorf("spreading the hydro volume: %w", err)
+		return err
 	}
 	t.books = spread.Books
 	t.plants = spread.Plants
-	for i := range t.books {
-		cl.work += spreadingWork * int64(len(cl.plants)) * clearingWork(&t.books[i])
-	}
 	return nil
+}
+
+// spreadOver spreads the hydro volume over some books, by the market's rule.
+func (cl *clearer) spreadOver(ctx context.Context, books []schemas.Book) (*hydro.Result, error) {
+	day := hydro.Day{Periods: make([]hydro.Period, len(books)), Orders: cl.plants, Rule: cl.rule}
+	for i := range books {
+		day.Periods[i].Book = &books[i]
+	}
+	spread, err := hydro.Spread(ctx, day)
+	if err != nil {
+		return nil, fmt.Errorf("spreading the hydro volume: %w", err)
+	}
+	for i := range spread.Books {
+		cl.work += spreadingWork * int64(len(cl.plants)) * clearingWork(&spread.Books[i])
+	}
+	return spread, nil
 }
 
 func (cl *clearer) clear(ctx context.Context, index int, book *schemas.Book) (result cleared, err error) {

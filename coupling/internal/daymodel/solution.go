@@ -87,6 +87,13 @@ func (s *Solution) Value(variable int) float64 { return s.chosen.Value(variable)
 // Welfare returns the welfare before rounding, as [Model.Welfare] counts it.
 func (s *Solution) Welfare() float64 { return s.model.Welfare() }
 
+// TakeWork returns the work that has been done since it was last taken.
+func (s *Solution) TakeWork() int64 {
+	work := s.model.Work
+	s.model.Work = 0
+	return work
+}
+
 func (s *Solution) allocate() {
 	s.nets = make([]schemas.Power, s.ZonePeriods())
 	s.external = make([]schemas.Power, s.ZonePeriods())
@@ -103,7 +110,9 @@ func (s *Solution) allocate() {
 	}
 }
 
-func (s *Solution) exports(r *region) []schemas.Power { return s.Outcomes[r.book].Regions[r.index].Exports }
+func (s *Solution) exports(r *region) []schemas.Power {
+	return s.Outcomes[r.book].Regions[r.index].Exports
+}
 
 // A placing is some volume of a day-wide order in one book.
 type placing struct {

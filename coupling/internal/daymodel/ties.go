@@ -70,7 +70,9 @@ func (m *Model) shareTies(ctx context.Context) (*Model, error) {
 }
 
 // hold fixes a variable at a value.
-func (p *program) hold(variable int, value float64) { p.SetCost(variable, simplex.Linear(value, value, 0)) }
+func (p *program) hold(variable int, value float64) {
+	p.SetCost(variable, simplex.Linear(value, value, 0))
+}
 
 // tiedSteps returns the curve by which a follower's steps at its price share.
 func (m *Model) tiedSteps(f *follower) Curve {
