@@ -27,8 +27,7 @@ func (cl *clearer) settleWithHydro(ctx context.Context, t *trial, fixed *daymode
 	}
 	for _, holdAll := range []bool{false, true} {
 		solution, err := cl.spreadByRule(ctx, t, joint.Apart(holdAll), fixed.Clone())
-		_, conflict := errors.AsType[*daymodel.ConflictError](err)
-		if !conflict && !errors.Is(err, netexport.ErrFirmVolume) {
+		if !errors.Is(err, netexport.ErrFirmVolume) {
 			return solution, err
 		}
 	}

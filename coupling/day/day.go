@@ -1,5 +1,5 @@
-// Package day clears a whole delivery day: its periods, its hydro, block, complex and
-// flexible orders, and every participant's fills.
+// Package day clears a whole delivery day: its periods, the orders and ramps that tie them
+// together, and every participant's fills.
 //
 // [Clear] does it all, in two stages. First [ClearPeriod] clears each period on its own.
 // Then [Finish] runs the daily optimiser, which decides the day-wide orders and settles
@@ -49,7 +49,8 @@ func Clear(ctx context.Context, in *Input) (*Result, error) {
 
 // Finish is the second stage of [Clear], and returns what that does. It takes what
 // [ClearPeriod] gave for each of the books, with or without the curves. A period that
-// failed there stays failed, and takes no day-wide volume.
+// failed there stays failed, and takes no day-wide volume. But a day with storage, long
+// orders, ramps, forced flows or a flow-based domain is one problem, and clears or fails whole.
 func Finish(ctx context.Context, in *Input, periods []Period) (*Result, error) {
 	if err := in.check(); err != nil {
 		return nil, err

@@ -63,12 +63,16 @@ func spreadHydro(ctx context.Context, in *Input, periods []Period) (*plan, error
 	return p, nil
 }
 
-// settleHydro checks the plants against the final periods, and adds their report and
-// fills. The periods in first are as they cleared on their own.
+// settleHydro checks the plants against the final periods, and adds them.
 func (r *Result) settleHydro(ctx context.Context, p *plan, first []Period) error {
 	if err := p.checkHydro(); err != nil {
 		return fmt.Errorf("the hydro allocation failed its check: %w", err)
 	}
+	return r.addHydro(ctx, p, first)
+}
+
+// addHydro adds the plants' report and fills. The periods in first are as they cleared on their own.
+func (r *Result) addHydro(ctx context.Context, p *plan, first []Period) error {
 	before, err := p.withoutHydro(ctx, first)
 	if err != nil {
 		return err

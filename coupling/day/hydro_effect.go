@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/gridclear/gridclear/coupling"
+	"github.com/gridclear/gridclear/coupling/blocks"
 	"github.com/gridclear/gridclear/coupling/netexport"
 	"github.com/gridclear/gridclear/internal/market/share"
 	"github.com/gridclear/gridclear/schemas"
@@ -20,7 +20,7 @@ func (p *plan) withoutHydro(ctx context.Context, first []Period) ([]Period, erro
 	before := slices.Clone(first)
 	for i := range p.books {
 		book := p.bookWith(i, 0)
-		outcome, curves, err := coupling.Clear(ctx, book)
+		outcome, curves, err := clearAlone(ctx, book)
 		if errors.Is(err, netexport.ErrFirmVolume) {
 			continue
 		}
@@ -29,7 +29,31 @@ func (p *plan) withoutHydro(ctx context.Context, first []Period) ([]Period, erro
 		}
 		before[book.Period-1] = cleared(book, outcome, curves)
 	}
+	if slices.ContainsFunc(p.books, hasRamps) {
+		return p.withinRamps(ctx, before)
+	}
 	return before, nil
+}
+
+// withinRamps clears the day without hydro as a whole, given its periods on their own.
+// Those stand if its ramps cannot be met.
+func (p *plan) withinRamps(ctx context.Context, alone []Period) ([]Period, error) {
+	var day blocks.Day
+	for i := range p.books {
+		day.Books = append(day.Books, *p.bookWith(i, 0))
+	}
+	found, err := blocks.Decide(ctx, day)
+	if errors.Is(err, netexport.ErrFirmVolume) {
+		return alone, nil
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the day without hydro: %w", err)
+	}
+	periods := make([]Period, len(alone))
+	for i := range periods {
+		periods[i] = cleared(&found.Books[i], found.Outcomes[i], alone[i].Curves)
+	}
+	return periods, nil
 }
 
 // bookWith returns the i-th book with the volume of only so many of the plants.
@@ -63,7 +87,7 @@ func (p *plan) newDemand(ctx context.Context, i int, before *schemas.Outcome) ([
 		after := p.outcomes[i]
 		if toCome > 0 {
 			var err error
-			after, _, err = coupling.Clear(ctx, p.bookWith(i, k+1))
+			after, _, err = clearAlone(ctx, p.bookWith(i, k+1))
 			if errors.Is(err, netexport.ErrFirmVolume) {
 				continue
 			}
@@ -83,7 +107,11 @@ func (p *plan) newDemand(ctx context.Context, i int, before *schemas.Outcome) ([
 }
 
 // bought returns what all zones' buyers take, with what fixed prices take beyond them.
+// Nothing is bought in a period that failed.
 func bought(outcome *schemas.Outcome) (total schemas.Power) {
+	if outcome == nil {
+		return 0
+	}
 	for _, z := range outcome.Zones {
 		total += z.Bought + max(0, -z.External)
 	}

@@ -27,15 +27,11 @@ type plan struct {
 // optimise decides the day-wide orders. It takes r from the periods as they cleared on
 // their own to the checked, final ones. After an error, r is of no use.
 func (r *Result) optimise(ctx context.Context, in *Input) error {
-	if err := in.refuseUnmodelled(); err != nil {
-		return err
+	if in.tied() {
+		return r.optimiseTied(ctx, in)
 	}
 	first := slices.Clone(r.Periods)
 	usable := slices.DeleteFunc(slices.Clone(first), func(p Period) bool { return p.Outcome == nil })
-	decide := spreadHydro
-	if slices.ContainsFunc(in.DayWide, func(o schemas.Order) bool { return o.Kind != schemas.KindHydro }) {
-		decide = searchOrders
-	}
 	p, err := decide(ctx, in, usable)
 	if err != nil {
 		return err
@@ -52,6 +48,18 @@ func (r *Result) optimise(ctx context.Context, in *Input) error {
 		return r.settleHydro(ctx, p, first)
 	}
 	return nil
+}
+
+// decide plans the periods that cleared on their own.
+func decide(ctx context.Context, in *Input, periods []Period) (*plan, error) {
+	if len(in.decided()) == 0 {
+		return spreadHydro(ctx, in, periods)
+	}
+	books := make([]schemas.Book, len(periods))
+	for i := range periods {
+		books[i] = periods[i].Book
+	}
+	return searchOrders(ctx, in, books)
 }
 
 // settlePeriods checks the plan's periods, and makes them the result's.

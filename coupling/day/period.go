@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gridclear/gridclear/coupling"
 	"github.com/gridclear/gridclear/internal/market/check"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -23,15 +22,15 @@ type Period struct {
 }
 
 // ClearPeriod is the first stage of [Clear]: it clears and checks one book, with no
-// day-wide orders. If the context ends, the period may fail with its error.
+// day-wide orders and no ramps. If the context ends, the period may fail with its error.
 func ClearPeriod(ctx context.Context, book *schemas.Book) Period {
 	period := Period{Book: *book}
 	err := guard(func() error {
-		outcome, curves, err := coupling.Clear(ctx, book)
+		outcome, curves, err := clearAlone(ctx, book)
 		if err != nil {
 			return err
 		}
-		if err := checkOutcome(book, outcome); err != nil {
+		if err := checkOutcome(withoutRamps(book), outcome); err != nil {
 			return fmt.Errorf("the result failed its check: %w", err)
 		}
 		period = cleared(book, outcome, curves)
@@ -47,6 +46,9 @@ func cleared(book *schemas.Book, outcome *schemas.Outcome, curves []schemas.Curv
 
 // checkOutcome proves that an outcome is an equilibrium, at the prices of the book's rule.
 func checkOutcome(book *schemas.Book, outcome *schemas.Outcome) error {
+	if book.NeedsDayModel() {
+		return check.Day(&check.Solution{Books: []schemas.Book{*book}, Outcomes: []*schemas.Outcome{outcome}})
+	}
 	if err := check.Period(book, outcome); err != nil {
 		return err
 	}

@@ -23,12 +23,8 @@ type Search struct {
 }
 
 // searchOrders decides all day-wide orders together.
-func searchOrders(ctx context.Context, in *Input, periods []Period) (*plan, error) {
-	problem := blocks.Day{Orders: in.DayWide, HydroRule: in.Trading.Rules.HydroRule}
-	for i := range periods {
-		problem.Books = append(problem.Books, periods[i].Book)
-	}
-	found, err := blocks.Decide(ctx, problem)
+func searchOrders(ctx context.Context, in *Input, books []schemas.Book) (*plan, error) {
+	found, err := blocks.Decide(ctx, blocks.Day{Books: books, Orders: in.DayWide, HydroRule: in.Trading.Rules.HydroRule})
 	if err != nil {
 		return nil, err
 	}
@@ -43,42 +39,65 @@ func searchOrders(ctx context.Context, in *Input, periods []Period) (*plan, erro
 	return p, nil
 }
 
-// settleDecisions checks the decisions against the final periods, and adds their fills
-// and the search's figures.
-func (r *Result) settleDecisions(in *Input, found *blocks.Result) error {
-	// The checker takes the orders from the day, and not from the search.
-	orders := slices.DeleteFunc(slices.Clone(in.DayWide), func(o schemas.Order) bool { return o.Kind == schemas.KindHydro })
-	if err := r.checkDecisions(orders, found); err != nil {
-		return fmt.Errorf("the choice of orders failed its check: %w", err)
-	}
-	r.FixedCosts = found.FixedCosts
-	r.Search = &Search{Gap: found.Gap, Nodes: found.Nodes}
-	for i, decision := range found.Decisions {
-		if decision.Ratio > 0 {
-			r.Search.Accepted++
-		} else {
-			r.Search.Rejected++
-		}
-		if decision.Missed.Sign() > 0 {
-			r.Search.ParadoxicallyRejected++
-		}
-		r.addDecided(orders[i], decision)
-	}
-	return nil
+// decided returns the day-wide orders that get a decision, which are all but hydro. The
+// checker takes them from here, and not from the search.
+func (in *Input) decided() []schemas.Order {
+	return slices.DeleteFunc(slices.Clone(in.DayWide), func(o schemas.Order) bool { return o.Kind == schemas.KindHydro })
 }
 
-func (r *Result) checkDecisions(orders []schemas.Order, found *blocks.Result) error {
+// settleDecisions checks the decisions against the final periods, and adds them.
+func (r *Result) settleDecisions(in *Input, found *blocks.Result) error {
 	books := make([]schemas.Book, len(r.Periods))
 	outcomes := make([]*schemas.Outcome, len(r.Periods))
 	for i := range r.Periods {
 		books[i] = r.Periods[i].Book
 		outcomes[i] = r.Periods[i].Outcome
 	}
+	orders := in.decided()
+	if err := check.Decisions(orders, decisionsOf(found), found.FixedCosts, books, outcomes); err != nil {
+		return fmt.Errorf("the choice of orders failed its check: %w", err)
+	}
+	r.addDecisions(orders, found)
+	return nil
+}
+
+func decisionsOf(found *blocks.Result) []check.Decision {
 	decisions := make([]check.Decision, len(found.Decisions))
 	for i, d := range found.Decisions {
-		decisions[i] = check.Decision{Ratio: d.Ratio, Period: d.Period, Accepted: d.Accepted, Missed: d.Missed}
+		decisions[i] = check.Decision{
+			Ratio: d.Ratio, Period: d.Period, Accepted: d.Accepted, Missed: d.Missed, Volumes: d.Volumes, Closed: d.Closed,
+		}
 	}
-	return check.Decisions(orders, decisions, found.FixedCosts, books, outcomes)
+	return decisions
+}
+
+// addDecisions adds the orders' fills, and the search's figures if it had a choice.
+func (r *Result) addDecisions(orders []schemas.Order, found *blocks.Result) {
+	r.FixedCosts = found.FixedCosts
+	search := Search{Gap: found.Gap, Nodes: found.Nodes}
+	for i, decision := range found.Decisions {
+		switch orders[i].Kind {
+		case schemas.KindStorage:
+			r.addStore(orders[i], decision.Volumes)
+		case schemas.KindLong:
+			r.addLong(orders[i], decision.Accepted)
+		default:
+			search.count(decision)
+			r.addDecided(orders[i], decision)
+			r.Search = &search
+		}
+	}
+}
+
+func (s *Search) count(decision blocks.Decision) {
+	if decision.Ratio > 0 {
+		s.Accepted++
+	} else {
+		s.Rejected++
+	}
+	if decision.Missed.Sign() > 0 {
+		s.ParadoxicallyRejected++
+	}
 }
 
 // addDecided reports an order in each of its periods. A flexible order that is
@@ -94,7 +113,7 @@ func (r *Result) addDecided(order schemas.Order, decision blocks.Decision) {
 		switch period := part.Steps[0].Period; {
 		case period != 0 && r.Periods[period-1].Outcome == nil:
 			l.status = schemas.FillFailed
-		case decision.Missed.Sign() > 0:
+		case decision.Missed.Sign() > 0 && slices.Max(l.accepted) == 0: // or else a scheduled stop has traded
 			l.status = schemas.ParadoxicallyRejected
 			l.missed = decision.Missed
 		}

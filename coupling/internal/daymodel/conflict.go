@@ -6,6 +6,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/gridclear/gridclear/coupling/netexport"
 	"github.com/gridclear/gridclear/internal/numeric/simplex"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -33,6 +34,9 @@ func (e *ConflictError) Error() string {
 	}
 	return text
 }
+
+// Unwrap returns the error by which every method says that some volume cannot be balanced.
+func (*ConflictError) Unwrap() error { return netexport.ErrFirmVolume }
 
 // explain turns the simplex method's proof of a conflict into the names of its rows. Any
 // other error stays as it is.
