@@ -188,8 +188,8 @@ func (c *column) check(currency string) error {
 		return fmt.Errorf("has the currency %.10q, and the first period %.10q", c.currency, currency)
 	case len(c.curves) < 2 || len(c.curves[0].points) == 0 || len(c.curves[1].points) == 0:
 		return errors.New("lacks its buy curve or its sell curve")
-	case c.awaitsVolume || c.curves[0].lastPrice() != c.curves[1].lastPrice():
-		return errors.New("is cut short: its two curves do not end at one price")
+	case c.awaitsVolume || c.curves[0].ends() != c.curves[1].ends():
+		return errors.New("is cut short: its two curves do not run from one floor to one cap")
 	}
 	return nil
 }

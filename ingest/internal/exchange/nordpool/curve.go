@@ -15,6 +15,9 @@ import (
 // volumes are rounded first, and differences taken after, so that no rounding adds up.
 var ticks, _ = schemas.NewUnits("EUR/MWh", "0.01", "0.001", 1)
 
+// roundingTicks is how far the two ends of a level piece may round apart.
+const roundingTicks = 1
+
 // A point is what is offered at or below a price, or bid at or above it, in ticks.
 type point struct {
 	line          int
@@ -27,7 +30,8 @@ type curve struct {
 	points []point
 }
 
-func (v *curve) lastPrice() int64 { return v.points[len(v.points)-1].price }
+// ends returns the lowest price and the highest.
+func (v *curve) ends() [2]int64 { return [2]int64{v.points[0].price, v.points[len(v.points)-1].price} }
 
 func (v *curve) addPrice(price float64, line int) {
 	v.points = append(v.points, point{line: line, price: int64(math.Round(ticks.PriceTick.Ticks(price)))})
@@ -45,10 +49,15 @@ func (v *curve) setVolume(mw float64) error {
 		return nil
 	}
 	before := v.points[last-1]
-	rises := p.volume > before.volume
-	falls := p.volume < before.volume
-	if p.price < before.price || v.side == schemas.Sell && falls || v.side == schemas.Buy && rises {
+	setback := before.volume - p.volume
+	if v.side == schemas.Buy {
+		setback = -setback
+	}
+	if p.price < before.price || setback > roundingTicks {
 		return errors.New("the curve is not cumulative: as the price rises, offers must not fall and bids must not rise")
+	}
+	if setback > 0 {
+		p.volume = before.volume
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package nordpool
 
 import (
 	"fmt"
+	"os"
 	"strings"
 	"testing"
 
@@ -80,15 +81,21 @@ var sound = sheet("01.04.2021", period, "00:00:00")
 
 func TestSavedFormsGiveTheSameOrders(t *testing.T) {
 	want := "has no curves for 23 of the day's periods, the first of which is period 2|" + strings.ReplaceAll(orders, "@", "2021-04-01 1 ")
+	published, err := os.ReadFile("testdata/report.xls") // the same, as xlwt writes it
+	if err != nil {
+		t.Fatal(err)
+	}
 	for form, file := range map[string]input.File{
-		"a workbook":          rowstest.File("any.xlsx", workbook(t, sound)),
-		"text":                rowstest.File(name, sound),
-		"decimal commas":      rowstest.File(name, strings.Replace(strings.ReplaceAll(sound, ".", ","), "01,04,2021", "01.04.2021", 1)),
-		"a blank label":       rowstest.File(name, strings.Replace(sound, "Price value;40", "\u00a0\u00a0;40", 1)),
-		"no chart":            rowstest.File(name, strings.Replace(sound, "Grid scale price;100;\n", "", 1)),
-		"a time as a number":  rowstest.File(name, strings.Replace(sound, "01.04.2021 00:00:00", "44287", 1)),
-		"the older time":      rowstest.File(name, strings.Replace(sound, "00:00:00", "00:00:00 +", 1)),
-		"a title and a shift": rowstest.File(name, "Curves\n;"+strings.ReplaceAll(sound, "\n", "\n;")),
+		"a workbook":             rowstest.File("any.xlsx", workbook(t, sound)),
+		"an older workbook":      rowstest.File("MCP_Data_Report_01-04-2021 00_00_00.xls", string(published)),
+		"noise on a level piece": rowstest.File(name, strings.Replace(sound, "900.0001", "900.0006", 1)),
+		"text":                   rowstest.File(name, sound),
+		"decimal commas":         rowstest.File(name, strings.Replace(strings.ReplaceAll(sound, ".", ","), "01,04,2021", "01.04.2021", 1)),
+		"a blank label":          rowstest.File(name, strings.Replace(sound, "Price value;40", "\u00a0\u00a0;40", 1)),
+		"no chart":               rowstest.File(name, strings.Replace(sound, "Grid scale price;100;\n", "", 1)),
+		"a time as a number":     rowstest.File(name, strings.Replace(sound, "01.04.2021 00:00:00", "44287", 1)),
+		"the older time":         rowstest.File(name, strings.Replace(sound, "00:00:00", "00:00:00 +", 1)),
+		"a title and a shift":    rowstest.File(name, "Curves\n;"+strings.ReplaceAll(sound, "\n", "\n;")),
 	} {
 		if got := rowstest.Read(Reader{}, file); !strings.HasSuffix(got, want) || (Reader{}).Recognise(file).Role != exchange.Input {
 			t.Errorf("%s is not recognised, or gives %s", form, got)

@@ -1,14 +1,11 @@
 package nordpool
 
 import (
-	"bytes"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
-
-	"golang.org/x/net/html"
 
 	"github.com/gridclear/gridclear/ingest/dialect"
 	"github.com/gridclear/gridclear/ingest/internal/exchange"
@@ -37,14 +34,7 @@ func (Reader) ReadPrices(files []exchange.File, options dialect.Options, take fu
 }
 
 func readPrices(file input.File, options dialect.Options, take func(rows.Price) error) error {
-	if strings.HasPrefix(strings.TrimSpace(file.HeadText()), "<") { // the exchange's "xls" is a web page
-		page, err := file.Text()
-		if err != nil {
-			return err
-		}
-		file.Open = input.Bytes(tabulate(page))
-	}
-	t, err := table.Grid(file, headingSystem, options)
+	t, err := openGrid(file, headingSystem, options)
 	if err != nil {
 		return err
 	}
@@ -114,33 +104,4 @@ func (p *priceTable) period() int {
 		p.Fail("%s lacks the hour %s, or has had it already", p.clock.day, span[0])
 	}
 	return period
-}
-
-// tabulate returns the rows of a web page's tables as lines, with tabs between their cells.
-func tabulate(page []byte) []byte {
-	var text bytes.Buffer
-	inCell := false
-	for tokens := html.NewTokenizer(bytes.NewReader(page)); ; {
-		switch kind := tokens.Next(); kind {
-		case html.ErrorToken: // the end, since the page is in memory
-			return text.Bytes()
-		case html.TextToken:
-			if inCell {
-				text.WriteString(strings.Join(strings.Fields(string(tokens.Text())), " "))
-			}
-		case html.StartTagToken, html.EndTagToken:
-			name, _ := tokens.TagName()
-			isCell := string(name) == "td" || string(name) == "th"
-			if isCell {
-				inCell = kind == html.StartTagToken
-			}
-			if isCell && kind == html.EndTagToken {
-				text.WriteByte('\t')
-			}
-			if string(name) == "tr" && kind == html.EndTagToken {
-				text.WriteByte('\n')
-			}
-		default:
-		}
-	}
 }

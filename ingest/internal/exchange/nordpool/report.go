@@ -38,7 +38,7 @@ const (
 )
 
 func readReport(file exchange.File, options dialect.Options, until extent) (*report, error) {
-	t, err := table.Grid(file.File, labelTime, options)
+	t, err := openGrid(file.File, labelTime, options)
 	if err != nil {
 		return nil, err
 	}
@@ -142,12 +142,12 @@ func (r *report) takeLimits(fault error) error {
 		return fault
 	}
 	first := r.columns[0]
-	points := first.curves[0].points
-	if len(points) == 0 || first.currency == "" {
+	if len(first.curves[0].points) == 0 || first.currency == "" {
 		return fmt.Errorf("%s: the first period has no currency, or an empty curve", r.path)
 	}
 	r.currency = first.currency
-	r.floor = ticks.PriceTick.Decimal(points[0].price)
-	r.cap = ticks.PriceTick.Decimal(points[len(points)-1].price)
+	ends := first.curves[0].ends()
+	r.floor = ticks.PriceTick.Decimal(ends[0])
+	r.cap = ticks.PriceTick.Decimal(ends[1])
 	return nil
 }
