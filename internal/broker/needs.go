@@ -74,7 +74,8 @@ func (m *Market) Inspect(ctx context.Context, replicas int) (warnings []string, 
 			limits.MaxStore, tier.Store))
 	}
 	if limits.MaxMemory > 0 && transient(replicas) == jetstream.MemoryStorage {
-		warnings = append(warnings, fmt.Sprintf("the account's max_memory is %d bytes: a day whose books are larger cannot clear", limits.MaxMemory))
+		warning := fmt.Sprintf("the account's max_memory is %d bytes: a day whose books are larger cannot clear", limits.MaxMemory)
+		warnings = append(warnings, warning)
 	}
 	return warnings, errors.Join(faults...)
 }

@@ -29,7 +29,10 @@ func TestClientsThatNeverReadAreCutOffAndOthersAreNot(t *testing.T) {
 		defer func() { _ = socket.Close() }()
 		_, err = fmt.Fprint(socket, "CONNECT {\"verbose\":false}\r\nSUB results 1\r\nPING\r\n")
 		check(t, err)
-		for lines := bufio.NewScanner(socket); lines.Scan() && lines.Text() != "PONG"; {
+		for lines := bufio.NewScanner(socket); lines.Scan(); {
+			if lines.Text() == "PONG" {
+				break
+			}
 		}
 	}
 	reader, err := nats.Connect(url, nats.NoReconnect())
