@@ -25,6 +25,8 @@ type Network struct {
 	Interfaces []SectionLimit
 	// Faults holds what [Network.Suits] reports. The figures at fault are stand-ins.
 	Faults []ModelFault
+	// Unused holds a warning for each part of the case that was not read, and might have counted.
+	Unused []string
 }
 
 // A Bus is a node of the network. An isolated bus has no load, shunt or line.

@@ -62,6 +62,15 @@ func TestOddCasesGetTheirPrices(t *testing.T) {
 		"shift_330 dc":            {1400, 10, 30},
 		"shift_330 ac":            {1417.415, 10, 30},
 		"shift_330_ring lossy":    {1517.754, 10, 10.058, 10.181},
+		"code_units dc":           {50, 10, 16.667, 30},
+		"code_units ac":           {50.171, 10, 16.969, 30},
+		"code_cell_root dc":       {1400, 10, 30},
+		"code_switched_off dc":    {1400, 10, 30},
+		"code_false_if dc":        {1400, 10, 30},
+		"code_one_line_if dc":     {2900, 10, 30},
+		"code_after_return dc":    {1400, 10, 30},
+		"code_other_struct dc":    {1400, 10, 30},
+		"dc_line_off dc":          {2200, 10, 30},
 		"capability_curve ac":     {2100.855, 27.743, 30},
 		"interface_limit dc":      {2000, 10, 30},
 		"quadratic_at_limit dc":   {1500, 20, 20},
@@ -89,6 +98,14 @@ func TestOddCasesAreRefusedByName(t *testing.T) {
 		"zero_reactance.m lossy":     "branch 3 (2-3) has zero reactance",
 		"bad_voltage_limits.m ac":    "bus 2 has Vmin 1.05 and Vmax 0.95",
 		"bad_reactive_limits.m ac":   "unit 2 (at bus 2) has Qmin 100 and Qmax -100",
+		"code_one_line_for.m dc":     "line 24: this statement is not run here",
+		"code_eval.m dc":             "line 24: this statement is not run here",
+		"code_deal.m dc":             "line 24: this statement is not run here",
+		"user_limit.m dc":            "line 24: mpc.A gives the case linear constraints",
+		"user_cost.m dc":             "line 24: mpc.N gives the case costs",
+		"reserves.m dc":              "mpc.reserves gives the case reserve requirements",
+		"two_buses.raw dc":           "is a PSS/E RAW file, and not a MATPOWER case: convert it",
+		"two_buses.mat dc":           "is a binary MAT-file",
 		"infeasible_rating.m dc":     "line 1 (1-2), by its rating of 80 MW",
 		"infeasible_rating.m lossy":  "line 1 (1-2), by its rating of 80 MW",
 		"infeasible_rating.m ac":     "line 1 (1-2), by its rating of 80 MVA",
@@ -104,7 +121,6 @@ func TestOddCasesAreRefusedByName(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), want) || errors.Is(err, nodal.ErrInfeasible) != strings.Contains(want, "by its") {
 			t.Errorf("%s: got %v, want %s", name, err, want)
 		}
-		t.Log(name, err)
 	}
 }
 

@@ -12,7 +12,7 @@ import (
 // for errors. The problem's sections are the case's interfaces: [schemas.Network.Limit] adds
 // others. A fault that only some models mind is left to [schemas.Network.Suits].
 func ParseProblem(name string, text []byte) (*schemas.NodalProblem, error) {
-	f, err := readFile(name, text, slices.Concat(networkFields, []string{"gencost", "dclinecost"})...)
+	f, err := readFile(name, text, slices.Concat(networkFields, costFields), nil)
 	if err != nil {
 		return nil, err
 	}
@@ -20,9 +20,10 @@ func ParseProblem(name string, text []byte) (*schemas.NodalProblem, error) {
 	if err := c.read(); err != nil {
 		return nil, err
 	}
-	if err := c.countCosts(); err != nil {
+	if err := cmp.Or(c.countCosts(), c.refuseExtensions()); err != nil {
 		return nil, err
 	}
+	c.network.Unused = c.unused()
 	p := &schemas.NodalProblem{Network: &c.network, Sections: slices.Clone(c.network.Interfaces)}
 	for _, bus := range c.network.Buses {
 		p.Load = append(p.Load, bus.Load)
@@ -48,9 +49,9 @@ func (c *reader) countCosts() error {
 	case costs == 0:
 		return fmt.Errorf("%s has no mpc.gencost: prices need the units' costs", c.name)
 	case costs != units && costs != 2*units:
-		return c.errorAt(c.fields["gencost"][0].line, "mpc.gencost has %d rows for the %d units of mpc.gen", costs, units)
+		return c.errorAt(c.fields["gencost"][0].Line, "mpc.gencost has %d rows for the %d units of mpc.gen", costs, units)
 	case lineCosts != 0 && lineCosts != lines:
-		return c.errorAt(c.fields["dclinecost"][0].line, "mpc.dclinecost has %d rows for the %d lines of mpc.dcline", lineCosts, lines)
+		return c.errorAt(c.fields["dclinecost"][0].Line, "mpc.dclinecost has %d rows for the %d lines of mpc.dcline", lineCosts, lines)
 	}
 	return nil
 }

@@ -1,145 +1,153 @@
 package matpower
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
+	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/gridclear/gridclear/ingest/internal/plaintext"
+	"github.com/gridclear/gridclear/ingest/matpower/internal/matlab"
 )
 
-// A file holds the fields of a case that were asked for, each as a matrix.
+// A file holds the fields of a case, as they stand once its code has run.
 type file struct {
-	name   string
-	fields map[string][]row
+	name string
 	// structure names the struct that has the fields. It is empty in version 1.
 	structure string
+	// all holds every field that is not switched off, and lines the line of each assignment.
+	all   matlab.Struct
+	lines map[string]int
+	// fields holds the tables that were asked for.
+	fields map[string]matlab.Matrix
 	// unitNames holds the first column of gen_name.
 	unitNames []string
-}
-
-// A row is a row of a matrix, with the line on which it starts.
-type row struct {
-	line  int
-	cells []float64
 }
 
 func (f *file) errorAt(line int, format string, args ...any) error {
 	return fmt.Errorf("%s line %d: %s", f.name, line, fmt.Sprintf(format, args...))
 }
 
-// readFile reads the assignments to the wanted fields, with or without the name of
-// a struct before them. It runs no code, so it refuses a statement that would change
-// a wanted field in any other way.
-func readFile(name string, text []byte, wanted ...string) (*file, error) {
-	f := &file{name: name, fields: map[string][]row{}}
-	s := &scanner{text: string(plaintext.Of(text)), line: 1} // a legacy code page does no harm in comments and names
-	for token := s.next(); token != endOfFile; token = s.next() {
-		dot := strings.IndexByte(token, '.')
-		var err error
-		switch field, line := token[dot+1:], s.line; {
-		case slices.Contains(wanted, field):
-			f.structure = token[:max(0, dot)]
-			err = f.readField(s, token, field)
-		case token == f.structure:
-			// MATPOWER needs toggle_dcline to heed DC lines at all.
-			if tokens := skipStatement(s, token); len(tokens) > 2 && tokens[1] == "=" && tokens[2] != "toggle_dcline" {
-				err = f.computed(line, token)
-			}
-		case field == "gen_name":
-			f.unitNames = firstStrings(skipStatement(s, token))
+// lineOf returns the line on which a field, or else its struct, was last assigned.
+func (f *file) lineOf(field string) int {
+	return cmp.Or(f.lines[strings.TrimPrefix(f.structure+"."+field, ".")], f.lines[f.structure])
+}
+
+func (f *file) lacks(field string) error {
+	return fmt.Errorf("%s has no mpc.%s: a MATPOWER case needs baseMVA, bus and branch", f.name, field)
+}
+
+var setsBuses = regexp.MustCompile(`\bbus\s*=`)
+
+// readFile runs a case file, and takes the wanted tables from it. Assignments to the
+// unwanted fields are not evaluated.
+func readFile(name string, text []byte, wanted, unwanted []string) (*file, error) {
+	source := string(plaintext.Of(text)) // a legacy code page does no harm in comments and names
+	if format := otherFormat(name, source); format != "" {
+		return nil, fmt.Errorf("%s is %s", name, format)
+	}
+	library := newLibrary()
+	library.Unwanted = func(path string) bool {
+		_, fields, _ := strings.Cut(path, ".")
+		field, _, _ := strings.Cut(fields, ".")
+		return slices.Contains(unwanted, field)
+	}
+	f := &file{name: name, fields: map[string]matlab.Matrix{}}
+	result, failure := matlab.Run(source, library)
+	switch {
+	case failure != nil && !setsBuses.MatchString(source):
+		return nil, fmt.Errorf("%w; %w", f.lacks("bus"), f.explain(failure))
+	case failure != nil:
+		return nil, f.explain(failure)
+	}
+	if err := f.findCase(result); err != nil {
+		return nil, err
+	}
+	for _, field := range wanted {
+		switch value := f.all.Field(field).(type) {
+		case matlab.Matrix:
+			f.fields[field] = value
+		case nil:
 		default:
-			skipStatement(s, token)
+			return nil, f.errorAt(f.lineOf(field), "mpc.%s must hold numbers only", field)
 		}
-		if err != nil {
-			return nil, err
-		}
+	}
+	names, _ := f.all["gen_name"].(matlab.List)
+	for _, row := range names {
+		name, _ := row[0].(matlab.Text)
+		f.unitNames = append(f.unitNames, strings.TrimSpace(strings.ToValidUTF8(string(name), "?")))
 	}
 	return f, nil
 }
 
-func endsStatement(token string) bool {
-	return token == endOfLine || token == ";" || token == "," || token == endOfFile
-}
-
-// skipStatement returns the tokens of the statement that starts with the token.
-func skipStatement(s *scanner, token string) (tokens []string) {
-	for depth := 0; token != endOfFile && (depth > 0 || !endsStatement(token)); token = s.next() {
-		switch token {
-		case "[", "{", "(":
-			depth++
-		case "]", "}", ")":
-			depth--
-		}
-		tokens = append(tokens, token)
+// explain describes a statement that could not be run.
+func (f *file) explain(e *matlab.Error) error {
+	const advice = "run the case in MATLAB or Octave, and save it with MATPOWER's savecase"
+	switch {
+	case e.Unsupported && e.Target != "":
+		return f.errorAt(e.Line, "%.40s is computed by code that is not run here (%s): %s", e.Target, e.Cause, advice)
+	case e.Unsupported:
+		return f.errorAt(e.Line, "this statement is not run here (%s): %s", e.Cause, advice)
+	case e.Target == "":
+		return f.errorAt(e.Line, "%s", e.Cause)
+	case strings.HasPrefix(e.Cause, "has "):
+		return f.errorAt(e.Line, "%.40s %s", e.Target, e.Cause)
 	}
-	return tokens
+	return f.errorAt(e.Line, "%.40s: %s", e.Target, e.Cause)
 }
 
-// firstStrings returns the string that starts each row of a cell array.
-func firstStrings(tokens []string) (names []string) {
-	for i, token := range tokens[1:] {
-		if before := tokens[i]; strings.ContainsAny(token[:1], `'"`) && (before == "{" || endsStatement(before) && before != ",") {
-			names = append(names, strings.Trim(token, `'" `))
-		}
+// findCase picks the struct that the file's function returns. In a script it is mpc, or the
+// only one that has buses. Version 1 has variables in place of fields.
+func (f *file) findCase(result *matlab.Result) error {
+	candidates := slices.Clone(result.Outputs)
+	if len(candidates) == 0 {
+		candidates = slices.Sorted(maps.Keys(result.Variables))
 	}
-	return names
-}
-
-func (f *file) computed(line int, name string) error {
-	return f.errorAt(line, "%.40s is computed by code, which is not run here: save the case with MATPOWER's savecase", name)
-}
-
-func (f *file) readField(s *scanner, name, field string) (err error) {
-	line := s.line
-	if token := s.next(); token != "=" {
-		if slices.Contains(skipStatement(s, token), "=") {
-			return f.computed(line, name)
-		}
+	candidates = slices.DeleteFunc(candidates, func(name string) bool { return result.Variables.Field(name+".bus") == nil })
+	f.lines = result.Lines
+	switch {
+	case slices.Contains(candidates, "mpc"):
+		f.structure = "mpc"
+	case len(candidates) > 1:
+		return fmt.Errorf("%s holds the cases %.40s and %.40s: name the one to use mpc", f.name, candidates[0], candidates[1])
+	case len(candidates) == 1:
+		f.structure = candidates[0]
+	case len(result.Outputs) == 1 && result.Variables[result.Outputs[0]] != nil:
+		return f.lacks("bus")
+	default:
+		f.all = result.Variables
 		return nil
 	}
-	if token := s.next(); token == "[" {
-		if f.fields[field], err = f.readMatrix(s, name); err != nil {
-			return err
-		}
-	} else if value, err := parseNumber(token); err == nil {
-		f.fields[field] = []row{{line, []float64{value}}}
-	} else {
-		return f.computed(line, name)
-	}
-	if !endsStatement(s.next()) {
-		return f.computed(line, name)
+	fields, _ := result.Variables[f.structure].(matlab.Struct)
+	f.all = maps.Clone(fields)
+	maps.DeleteFunc(f.all, func(field string, _ matlab.Value) bool { return fields.Field(switches+"."+field) == matlab.Text("off") })
+	if f.all["dcline"] == nil {
+		delete(f.all, "dclinecost")
 	}
 	return nil
 }
 
-// readMatrix reads the rows after an opening bracket.
-func (f *file) readMatrix(s *scanner, name string) ([]row, error) {
-	rows := []row{}
-	opened := s.line
-	var current row
-	for {
-		switch token := s.next(); token {
-		case endOfFile:
-			return nil, f.errorAt(opened, "%s has no closing ]: the file may be cut short", name)
-		case ",":
-		case ";", endOfLine, "]":
-			if width := len(current.cells); width > 0 {
-				rows = append(rows, current)
-				current = row{cells: make([]float64, 0, width)}
-			}
-			if token == "]" {
-				return rows, nil
-			}
-		default:
-			value, err := parseNumber(token)
-			if err != nil {
-				return nil, f.errorAt(s.line, "%s: %v", name, err)
-			}
-			if len(current.cells) == 0 {
-				current.line = s.line
-			}
-			current.cells = append(current.cells, value)
-		}
+// The starts of a MAT-file or one of Octave's, and of a RAW file: a change code and a base.
+var (
+	matHeader = regexp.MustCompile(`^(MATLAB \d\.\d MAT-file|Octave-1-[LB]|# Created by Octave)`)
+	rawHeader = regexp.MustCompile(`^\s*(@!|[01][ \t]*[, ][ \t]*\d+(\.\d*)?[ \t]*[,/ \n])`)
+)
+
+// otherFormat describes a grid file that is no MATPOWER case, and how to make one of it.
+func otherFormat(name, text string) string {
+	extension := filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz"))
+	start := text[:min(len(text), 200)]
+	misnamed := setsBuses.MatchString
+	switch {
+	case matHeader.MatchString(start) || extension == ".mat" && !misnamed(text):
+		return "a binary MAT-file, or another file of saved variables, and not the text of a case: " +
+			"convert it in MATPOWER, with savecase('case.m', loadcase('case.mat'))"
+	case rawHeader.MatchString(start) || (extension == ".raw" || extension == ".rawx") && !misnamed(text):
+		return "a PSS/E RAW file, and not a MATPOWER case: convert it in MATPOWER, with psse2mpc('case.raw', 'case.m'), " +
+			"and add the costs that it lacks as mpc.gencost"
 	}
+	return ""
 }

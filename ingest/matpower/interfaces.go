@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gridclear/gridclear/ingest/matpower/internal/matlab"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -20,7 +21,7 @@ func (c *reader) readInterfaces() error {
 		}
 		limit := schemas.SectionLimit{Name: fmt.Sprintf("interface-%d", number)}
 		limit.Min, limit.Max = r.bounds(2, "a lower limit of", 3, "an upper limit of")
-		if !slices.ContainsFunc(c.fields["if.map"], func(member row) bool { return member.cells[0] == float64(number) }) {
+		if !slices.ContainsFunc(c.fields["if.map"], func(member matlab.Row) bool { return member.Cells[0] == float64(number) }) {
 			r.fail("limits interface %d, which mpc.if.map lacks", number)
 		}
 		places[number] = len(c.network.Interfaces)

@@ -1,22 +1,27 @@
-// Package matpower reads MATPOWER case files, of version 1 or 2.
+// Package matpower reads MATPOWER case files, of version 1 or 2. It evaluates the code with
+// which such files convert their units, and refuses any other by its line.
 package matpower
 
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
 	"github.com/gridclear/gridclear/schemas"
 )
 
-var networkFields = []string{"baseMVA", "bus", "gen", "branch", "dcline", "if.map", "if.lims"}
+var (
+	networkFields = []string{"baseMVA", "bus", "gen", "branch", "dcline", "if.map", "if.lims"}
+	costFields    = []string{"gencost", "dclinecost"}
+)
 
 // Parse reads a market's network. It does not look at costs or at the units' active
 // limits, and the case need not have units. The name is the file's, for errors. A
 // fault that only some models mind is left to [schemas.Network.Suits].
 func Parse(name string, text []byte) (*schemas.Network, error) {
-	f, err := readFile(name, text, networkFields...)
+	f, err := readFile(name, text, networkFields, slices.Concat(costFields, companions, slices.Collect(maps.Keys(extensions))))
 	if err != nil {
 		return nil, err
 	}
@@ -24,6 +29,7 @@ func Parse(name string, text []byte) (*schemas.Network, error) {
 	if err := c.read(); err != nil {
 		return nil, err
 	}
+	c.network.Unused = append(c.unused(), c.unusedCurve()...)
 	return &c.network, nil
 }
 
@@ -62,13 +68,13 @@ const referenceBus, isolatedBus = 3, 4
 func (c *reader) read() error {
 	for _, field := range []string{"bus", "baseMVA", "branch"} {
 		if rows, found := c.fields[field]; !found || len(rows) == 0 && field != "branch" {
-			return fmt.Errorf("%s has no mpc.%s: a MATPOWER case needs baseMVA, bus and branch", c.name, field)
+			return c.lacks(field)
 		}
 	}
 	base := c.fields["baseMVA"][0]
-	c.network.BaseMVA = base.cells[0]
-	if !(base.cells[0] > 0 && base.cells[0] < maxFigure) {
-		return c.errorAt(base.line, "baseMVA is %g, and must be positive and finite", base.cells[0])
+	c.network.BaseMVA = base.Cells[0]
+	if !(base.Cells[0] > 0 && base.Cells[0] < maxFigure) {
+		return c.errorAt(base.Line, "baseMVA is %g, and must be positive and finite", base.Cells[0])
 	}
 	c.index = make(map[int]int, len(c.fields["bus"]))
 	if err := c.each("bus", c.readBus); err != nil {
@@ -81,7 +87,7 @@ func (c *reader) readBus(r *record) {
 	bus := schemas.Bus{Number: r.whole(1, "its bus number")}
 	r.subject = func() string { return fmt.Sprintf("bus %d", bus.Number) }
 	if first, twice := c.index[bus.Number]; twice {
-		r.fail("is listed twice: first on line %d", c.fields["bus"][first].line)
+		r.fail("is listed twice: first on line %d", c.fields["bus"][first].Line)
 	}
 	kind := r.whole(2, "its type")
 	if kind < 1 || kind > isolatedBus {
@@ -98,9 +104,9 @@ func (c *reader) readBus(r *record) {
 			bus.Susceptance = r.figure(6, "Bs")
 			bus.MinVoltage, bus.MaxVoltage = r.bounds(13, "Vmin", 12, "Vmax")
 		})
-		if voltage := r.cells[7]; voltage > 0 && voltage+math.Abs(r.cells[8]) < maxFigure {
+		if voltage := r.Cells[7]; voltage > 0 && voltage+math.Abs(r.Cells[8]) < maxFigure {
 			bus.Voltage = voltage
-			bus.Angle = r.cells[8]
+			bus.Angle = r.Cells[8]
 		}
 	}
 	c.index[bus.Number] = len(c.network.Buses)
@@ -120,7 +126,7 @@ func (c *reader) bus(r *record, column int) int {
 
 // ends returns the buses of a branch or a DC line, and whether it is in service.
 func (c *reader) ends(r *record, kind string, statusColumn int) (from, to int, inService bool) {
-	r.subject = func() string { return fmt.Sprintf("%s %d (%.0f-%.0f)", kind, r.number, r.cells[0], r.cells[1]) }
+	r.subject = func() string { return fmt.Sprintf("%s %d (%.0f-%.0f)", kind, r.number, r.Cells[0], r.Cells[1]) }
 	from = c.bus(r, 1)
 	to = c.bus(r, 2)
 	if r.figure(statusColumn, "its status") <= 0 || c.isolated[from] || c.isolated[to] {
@@ -155,8 +161,8 @@ func (c *reader) readBranch(r *record) {
 	case math.Abs(b.Reactance) < 1/maxFigure:
 		c.readFor(linearised, r, func(r *record) { r.fail(zeroReactance + ", or use the ac model") })
 	}
-	if solvedVersion1 := c.structure == "" && len(r.cells) > 13; solvedVersion1 {
-		r.cells = r.cells[:11] // it has flows where version 2 has angle limits
+	if solvedVersion1 := c.structure == "" && len(r.Cells) > 13; solvedVersion1 {
+		r.Cells = r.Cells[:11] // it has flows where version 2 has angle limits
 	}
 	b.MinAngle, b.MaxAngle = angleLimits(r)
 	unwind(&b)

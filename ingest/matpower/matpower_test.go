@@ -4,11 +4,13 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/gridclear/gridclear/ingest/matpower/internal/matlab"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -115,6 +117,9 @@ func TestOtherSpellingsGiveTheSameCase(t *testing.T) {
 		"other fields and code": edited(t, "mpc.gen =", "mpc.if.bus = [1 2]'; n = size(mpc.bus, 1); mpc.bus\nmpc.gen ="),
 		"a solved case":         edited(t, "0.9;", "0.9 30 0 0 0;", "0.95;", "0.95 NaN 0 0 0;"),
 		"rows of two widths":    edited(t, "0.95;", "0.95 0 0 0 0;", "1 -360 360", "1"),
+		"named columns":         edited(t, "-10 2", "-10e3 2e3", "mpc.gen =", "define_constants;\nmpc.bus(:, [PD QD]) = mpc.bus(:, [PD QD]) / 1e3;\nmpc.gen ="),
+		"reserves turned off":   []byte(small + "mpc.A = []; mpc.reserves.req = 5; mpc = toggle_reserves(mpc, 'off');"),
+		"a shift past a turn":   edited(t, "1.05 3 1 -30 0", "1.05 363 1 -30 0"),
 		"DC lines turned on":    []byte(small + "mpc = toggle_dcline(mpc, 'on');"),
 		"padded costs":          edited(t, "2 0 0 3 0.5 10 7", "2 0 0 4 0 0.5 10 7 0 0"),
 	} {
@@ -181,8 +186,12 @@ func TestBadNetworksAreRefused(t *testing.T) {
 		"line 16: branch 2 (5-70) has a tap ratio of -1":                    {"1.05 3", "-1 3"},
 		"line 26: DC line 1 (70-5) has Pmin 90 and Pmax 60":                 {"-40 60", "90 60"},
 		"line 25: mpc.dcline has no closing ]":                              {"0.01;\n];", "0.01;"},
-		"line 20: mpc.branch is computed by code":                           {"mpc.gencost", "mpc.branch(:, 4) = mpc.branch(:, 4) / 2;\nmpc.gencost"},
-		"line 3: mpc.baseMVA is computed by code":                           {"= 100", "= 100 * 2"},
+		"line 20: mpc.branch is computed by code":                           {"mpc.gencost", "mpc.branch(2, :) = [];\nmpc.gencost"},
+		"line 20: this statement is not run here":                           {"mpc.gencost", "eval('1');\nmpc.gencost"},
+		"line 3: mpc.baseMVA must hold numbers":                             {"= 100", "= '100'"},
+		"holds the cases a and b":                                           {"function mpc = small", "", "mpc.dcline", "b = mpc;\nmpc.dcline", "mpc", "a"},
+		"line 20: row 1 of mpc.if.map names branch 5":                       {"mpc.gencost", "mpc.if.map = [1 -5];\nmpc.gencost"},
+		"limits interface 2, which mpc.if.map lacks":                        {"mpc.gencost", "mpc.if.lims = [2 0 1];\nmpc.gencost"},
 	} {
 		if _, err := Parse("case.m", edited(t, edit...)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
@@ -214,6 +223,63 @@ func TestBadCostsAreRefusedOnlyWhereTheyCount(t *testing.T) {
 		}
 		if _, err := Parse("case.m", text); err != nil {
 			t.Errorf("a market's network is refused: %v", err)
+		}
+	}
+}
+
+func TestIndexFunctionsNameEachResult(t *testing.T) {
+	for name, function := range indexFunctions {
+		if names := strings.Fields(function.names); len(names) != len(function.results()) {
+			t.Errorf("%s has %d names for %d results", name, len(names), len(function.results()))
+		}
+	}
+	constants := newLibrary().Scripts["define_constants"]
+	for name, column := range map[string]float64{"VMIN": 13, "PF": 14, "ANGMIN": 12, "MU_ANGMAX": 21, "MU_PMAX": 22, "PC1": 11, "COST": 5} {
+		if !reflect.DeepEqual(constants[name], matlab.Scalar(column)) {
+			t.Errorf("%s is %v, want %g", name, constants[name], column)
+		}
+	}
+}
+
+func TestInterfacesFollowTheSections(t *testing.T) {
+	network, err := Parse("case.m", []byte(small+"mpc.if.map = [4 1; 4 -2; 4 3; 9 1]; mpc.if.lims = [4 -5 6];"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	limits, err := network.Limit([]schemas.Section{{Name: "own", Lines: [][2]int{{70, 5}}}})
+	if err != nil || len(limits) != 2 || fmt.Sprint(limits[1]) != "{interface-4 [{0 false} {1 true}] [] -5 6}" {
+		t.Errorf("got %v, %v", limits, err)
+	}
+}
+
+func TestWhatAMarketLeavesUnusedIsNamed(t *testing.T) {
+	curved := string(edited(t, "200 20;", "200 20 0 200 -30 30 -9 9 0 0 0 0 0;"))
+	network, err := Parse("case.m", []byte(curved+"mpc.A = sparse(1, 1, 1); mpc.u = 1;\nmpc.storage = [1 2]; mpc.switch = []; mpc.areas = [1 70];"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	want := []string{"line 28: mpc.A is not used", "line 29: mpc.storage is not used", "line 10: the capability curve of unit 1"}
+	if !slices.EqualFunc(network.Unused, want, strings.Contains) {
+		t.Errorf("got %q", network.Unused)
+	}
+}
+
+func TestFaultsCountOnlyInTheModelsThatReadThem(t *testing.T) {
+	for want, edit := range map[string][]string{
+		"dc lossy: line 6: bus 5 has NaN for Qd":                                           {"-10 2", "-10 NaN"},
+		"dc lossy: line 15: branch 1 (70-5) has +Inf for b":                                {"-0.1 0.2", "-0.1 Inf"},
+		"dc: line 15: branch 1 (70-5) has NaN for r":                                       {"0.01 -0.1", "NaN -0.1"},
+		"ac: line 15: branch 1 (70-5) has zero reactance":                                  {"-0.1", "0"},
+		"dc lossy: line 26: DC line 1 (70-5) has Qmin 3":                                   {"-1 2 -3", "3 2 -3"},
+		"dc lossy: the reactive power of unit 1 (at bus 70) has a cost that is not convex": {"2 0 0 1 0;", "2 0 0 1 0; 2 0 0 3 -2 0 0; 0; 0"},
+	} {
+		suited, cause, _ := strings.Cut(want, ": ")
+		network := parsed(t, edited(t, edit...)).Network
+		for _, model := range []schemas.NodalModel{schemas.NodalDC, schemas.NodalLossy, schemas.NodalAC} {
+			err := network.Suits(model)
+			if strings.Contains(suited, string(model)) != (err == nil) || err != nil && !strings.Contains(err.Error(), cause) {
+				t.Errorf("%s in %s: got %v", want, model, err)
+			}
 		}
 	}
 }

@@ -25,8 +25,8 @@ func pieces(r *record, low, high float64) []schemas.Offer {
 	switch {
 	case model != piecewiseModel && model != polynomialModel:
 		r.fail("has cost model %d, which is not 1 (piecewise linear) or 2 (polynomial)", model)
-	case len(r.cells) < first-1+count:
-		r.fail("has a cost row of %d columns, and needs %d", len(r.cells), first-1+count)
+	case len(r.Cells) < first-1+count:
+		r.fail("has a cost row of %d columns, and needs %d", len(r.Cells), first-1+count)
 	case model == piecewiseModel && count < 4:
 		r.fail("has a piecewise-linear cost with fewer than two points")
 	}

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/gridclear/gridclear/ingest/matpower/internal/matlab"
 )
 
 // maxFigure bounds a case's finite figures, so that no product of them overflows.
@@ -12,7 +14,7 @@ const maxFigure = 1e15
 // A record is a row being read. It keeps its first fault, and reads a faulty cell as 0.
 // Columns count from 1, as in MATPOWER's manual.
 type record struct {
-	row
+	matlab.Row
 	file *file
 	// number is the row's place in its table, from 1.
 	number int
@@ -33,7 +35,7 @@ func (f *file) each(field string, read func(*record)) error {
 	usual := widths[field]
 	for i := range rows {
 		r := f.record(field, i)
-		switch columns, first := len(r.cells), len(rows[0].cells); {
+		switch columns, first := len(r.Cells), len(rows[0].Cells); {
 		case columns < usual[0]:
 			r.fail("has %d columns, and needs at least %d", columns, usual[0])
 		case columns != first && (!slices.Contains(usual, columns) || !slices.Contains(usual, first)):
@@ -49,7 +51,7 @@ func (f *file) each(field string, read func(*record)) error {
 }
 
 func (f *file) record(field string, index int) *record {
-	return &record{row: f.fields[field][index], file: f, number: index + 1, subject: func() string {
+	return &record{Row: f.fields[field][index], file: f, number: index + 1, subject: func() string {
 		return fmt.Sprintf("row %d of mpc.%s", index+1, field)
 	}}
 }
@@ -57,16 +59,16 @@ func (f *file) record(field string, index int) *record {
 // fail records a fault, which reads on from the subject.
 func (r *record) fail(format string, args ...any) {
 	if r.err == nil {
-		r.err = r.file.errorAt(r.line, "%s %s", r.subject(), fmt.Sprintf(format, args...))
+		r.err = r.file.errorAt(r.Line, "%s %s", r.subject(), fmt.Sprintf(format, args...))
 	}
 }
 
 // limit returns a cell that may be infinite. A column that the table lacks is 0.
 func (r *record) limit(column int, name string) float64 {
-	if column > len(r.cells) {
+	if column > len(r.Cells) {
 		return 0
 	}
-	value := r.cells[column-1]
+	value := r.Cells[column-1]
 	if math.IsNaN(value) {
 		r.fail("has NaN for %s", name)
 		return 0
@@ -81,7 +83,7 @@ func (r *record) limit(column int, name string) float64 {
 func (r *record) figure(column int, name string) float64 {
 	value := r.limit(column, name)
 	if math.IsInf(value, 0) {
-		r.fail("has %g for %s, which must be finite", r.cells[column-1], name)
+		r.fail("has %g for %s, which must be finite", r.Cells[column-1], name)
 		return 0
 	}
 	return value

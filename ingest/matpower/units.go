@@ -31,9 +31,9 @@ func (c *reader) unitName(r *record) string {
 func (c *reader) readUnit(r *record) {
 	r.subject = func() string {
 		if name := c.unitName(r); name != "" {
-			return fmt.Sprintf("unit %d (%.40q, at bus %.0f)", r.number, name, r.cells[0])
+			return fmt.Sprintf("unit %d (%.40q, at bus %.0f)", r.number, name, r.Cells[0])
 		}
-		return fmt.Sprintf("unit %d (at bus %.0f)", r.number, r.cells[0])
+		return fmt.Sprintf("unit %d (at bus %.0f)", r.number, r.Cells[0])
 	}
 	u := unit{record: r, bus: c.bus(r, 1), generator: none}
 	u.inService = r.figure(8, "its status") > 0 && !c.isolated[u.bus]
@@ -47,10 +47,10 @@ func (c *reader) readUnit(r *record) {
 // that only consumes, and one of whose reactive limits is 0. That keeps the power factor
 // of its Pmin and its other limit.
 func (c *reader) readReactiveRange(u *unit) {
-	qMax := u.cells[3]
-	qMin := u.cells[4]
-	pMax := u.cells[8]
-	pMin := u.cells[9]
+	qMax := u.Cells[3]
+	qMin := u.Cells[4]
+	pMax := u.Cells[8]
+	pMin := u.Cells[9]
 	ratio := cmp.Or(qMin, qMax) / pMin
 	if pMin < 0 && pMax == 0 && (qMin == 0 || qMax == 0) && math.Abs(ratio) < maxFigure {
 		u.reactivePerMW = ratio
@@ -71,7 +71,7 @@ func (c *reader) addGenerator(r *record, bus, minColumn, maxColumn int) {
 // below that through the two maxima. Equal Pc1 and Pc2 stand for no curve.
 func capability(r *record) (sides []schemas.CapabilityLimit) {
 	const pc1, pc2, qc1Min, qc1Max, qc2Min, qc2Max = 11, 12, 13, 14, 15, 16
-	if len(r.cells) < qc2Max {
+	if len(r.Cells) < qc2Max {
 		return nil
 	}
 	p1 := r.figure(pc1, "Pc1")
