@@ -64,6 +64,9 @@ func (s *Solver) Solve(ctx context.Context, problem *schemas.NodalProblem) (*sch
 	if err := s.solveLive(ctx, part, outcome); err != nil {
 		return nil, err
 	}
+	if err := s.tamePrices(ctx, part, outcome); err != nil {
+		return nil, err
+	}
 	s.live.extend(outcome, dead)
 	if s.model == schemas.NodalAC {
 		outcome.Generators = restore(outcome.Generators, s.live.generators)

@@ -63,6 +63,9 @@ func (f *nodalFlags) run(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return badInput(err)
 	}
+	for _, warning := range problem.Network.Unused {
+		fmt.Fprintf(cmd.ErrOrStderr(), "gridclear: warning: %s\n", warning)
+	}
 	if err := makeOutFolder(f.out); err != nil {
 		return err
 	}

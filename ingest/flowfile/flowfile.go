@@ -113,7 +113,7 @@ func (p *PowerFlow) readNode(t *table.Reader) error {
 		t.Fail("node %s has generation, but no price for it", name)
 	case p.isTotal(name, load):
 		t.Fail("the row %s adds up the rows above it: remove it", name)
-	case listed && (load != 0 || generation == 0 && !priced):
+	case listed && load != 0:
 		t.Fail("node %s is listed twice: a further row may only add a generator", name)
 	}
 	if !listed {

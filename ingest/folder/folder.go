@@ -176,6 +176,9 @@ func (m *Market) readNetwork(files []input.File) error {
 	if _, err := network.Limit(m.setup.Rules.Sections); err != nil {
 		return fmt.Errorf("%s does not fit the market's sections: %w", files[0].Path, err)
 	}
+	for _, warning := range network.Unused {
+		m.audit.Warn(warning)
+	}
 	m.nodes = network.Nodes()
 	return nil
 }

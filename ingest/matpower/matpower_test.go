@@ -169,6 +169,7 @@ func TestBadNetworksAreRefused(t *testing.T) {
 	for want, edit := range map[string][]string{
 		"case.m has no mpc.bus":                                             {"mpc.bus", "mpc.buses"},
 		"line 20: mpc is computed by code":                                  {"mpc.gencost", "mpc = scale_load(2, mpc);\nmpc.gencost"},
+		"line 20: mpc.gencost has no closing":                               {"2 0 0 1 0;\n];", "2 0 0 1 0;"},
 		"line 3: baseMVA is 0":                                              {"= 100", "= 0"},
 		"line 6: bus 70 is listed twice: first on line 5":                   {"5 1 -10", "70 1 -10"},
 		"line 6: bus 5 has type 7":                                          {"5 1 -10", "5 7 -10"},

@@ -42,6 +42,9 @@ const (
 	// closeBy is the residual below which a run is not given up for lack of progress. It
 	// is then most likely on its way down a long, flat valley.
 	closeBy = 1e-3
+	// settled is the error below which μ falls even though the Hessian needs a shift. Twin
+	// variables can hold a point on a slight saddle, where that need never ends.
+	settled = 1e-5
 	// leastStiffness stands in for the barrier of a row that has no bounds.
 	leastStiffness = 1e-40
 	// damping holds the point back once only residuals are left. Where the optimum is not
@@ -52,6 +55,12 @@ const (
 	// leastCentring is the least share of the duality measure that a fast step aims for.
 	leastCentring = 0.01
 )
+
+// Where the Hessian needs a shift to the end, that shift also slows the point along every
+// flat valley, and it creeps for hundreds of steps to gain a millionth. After creepingSteps
+// of them at the last μ, a dual error of creepingError will do. The brake is a stiffness
+// that then stops the point, so that its residuals vanish.
+const creepingSteps, creepingError, brake = 25, 4e-6, 1.0
 
 // A pace is a way to pick the next direction, with the iterations that it may take:
 // in all, and since it last came a tenth closer to the optimum.
@@ -81,6 +90,7 @@ func (s *solver) run(ctx context.Context, pace pace, g goal) error {
 	best := math.Inf(1)
 	bestAt := s.iterations
 	near := 0
+	creeping := 0
 	least := leastStiffness
 	for ; ; s.iterations++ {
 		if err := ctx.Err(); err != nil {
@@ -93,6 +103,9 @@ func (s *solver) run(ctx context.Context, pace pace, g goal) error {
 				return nil
 			}
 		}
+		if least == brake && e.dual <= creepingError && e.primal <= centred*g.primal && e.most <= nearly*centred*g.mu {
+			return nil
+		}
 		total := e.primal + e.dual + e.mean
 		if total < progress*best || e.primal < closeBy {
 			best = min(best, total)
@@ -102,7 +115,13 @@ func (s *solver) run(ctx context.Context, pace pace, g goal) error {
 			return errStalled
 		}
 		if g.priced(e, 1) {
-			least = damping
+			least = max(least, damping)
+		}
+		if s.shift > 0 && e.most <= nearly*centred*g.mu {
+			creeping++
+		}
+		if creeping > creepingSteps && e.dual <= creepingError/2 {
+			least = brake
 		}
 		if err := s.factor(least); err != nil {
 			return err
@@ -123,7 +142,7 @@ func (s *solver) follow(e kktError, g goal) {
 
 // predict is Mehrotra's method. It drops a correction that shortens the step.
 func (s *solver) predict(e kktError, g goal) {
-	if s.shift > 0 {
+	if s.shift > 0 && max(e.primal, e.dual) > settled {
 		// A shifted step falls short of the optimum. If μ fell all the same, the point would jam against its bounds.
 		s.mu = max(g.mu, e.mean)
 		s.bounds.Aim(s.mu, s.solve)

@@ -19,7 +19,7 @@ func Solve(ctx context.Context, p *schemas.NodalProblem, reference []int, o *sch
 	if err := m.guess(); err != nil {
 		return err
 	}
-	s, err := interior.Solve(ctx, &m.Program)
+	s, err := m.solveFromEachStart(ctx)
 	if failure, failed := errors.AsType[*interior.Failure](err); failed {
 		return m.explain(failure)
 	}
@@ -30,6 +30,35 @@ func Solve(ctx context.Context, p *schemas.NodalProblem, reference []int, o *sch
 	m.reportNetwork(s, o)
 	m.reportCapabilities(s, o)
 	return m.splitPrices(s, o)
+}
+
+// solveFromEachStart solves from the guess, and failing that from other states. A solve can
+// come to rest at violations that another start avoids, so the program counts as infeasible
+// only if no start ends much nearer to a solution than the one that says so.
+func (m *model) solveFromEachStart(ctx context.Context) (*interior.Solution, error) {
+	var nearest *interior.Failure
+	for _, start := range m.starts() {
+		m.X = start
+		s, err := interior.Solve(ctx, &m.Program)
+		failure, failed := errors.AsType[*interior.Failure](err)
+		if !failed {
+			return s, err
+		}
+		if nearest == nil || remoteness(failure) < remoteness(nearest) {
+			nearest = failure
+		}
+	}
+	return nil, nearest
+}
+
+// remoteness ranks failures by their worst violation. One that stalled on its way to the
+// same point as another must not outrank it.
+func remoteness(f *interior.Failure) float64 {
+	const stallPenalty = 10
+	if f.Infeasible {
+		return math.Abs(f.Excess)
+	}
+	return stallPenalty * math.Abs(f.Excess)
 }
 
 // setting returns the value of a control, in MW or MVAr.

@@ -1,8 +1,10 @@
 package ac
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/gridclear/gridclear/internal/numeric/interior"
 	"github.com/gridclear/gridclear/internal/numeric/sparse"
@@ -28,8 +30,8 @@ func middle(r interior.Range, usual, reach float64) float64 {
 // the typical price everywhere, and the state in which the branches carry least.
 //
 // A flat start would not do. Across a transformer of low impedance, a tap or a
-// phase shift then drives a flow of many times its rating. The case's own state is
-// not used, because it is often flat, or belongs to other loads.
+// phase shift then drives a flow of many times its rating. The case's own state comes
+// second, because it is often flat, or belongs to other loads.
 func (m *model) guess() error {
 	m.X = make([]float64, len(m.Variables))
 	m.Y = make([]float64, len(m.Rows))
@@ -58,6 +60,20 @@ func (m *model) guess() error {
 	}
 	normal.Solve(state)
 	return nil
+}
+
+// starts returns the guess, and then the same with the case's own state and with a flat one,
+// as far as those differ.
+func (m *model) starts() [][]float64 {
+	own := slices.Clone(m.X)
+	flat := slices.Clone(m.X)
+	for i, bus := range m.network.Buses {
+		own[angle(i)] = (bus.Angle - m.network.Buses[m.reference[i]].Angle) * radiansPerDegree
+		own[voltage(i)] = cmp.Or(bus.Voltage, 1)
+		flat[angle(i)] = 0
+		flat[voltage(i)] = 1
+	}
+	return slices.CompactFunc([][]float64{m.X, own, flat}, slices.Equal)
 }
 
 // leastSquares holds the normal equations of a weighted sum of squares.

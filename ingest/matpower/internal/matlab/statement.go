@@ -87,9 +87,11 @@ func (m *machine) assigns() bool {
 }
 
 // skipUntil passes over tokens until one outside all brackets is a stop, or the file ends.
-// It passes over the names of fields, which may be keywords.
-func (s *scanner) skipUntil(stop func() bool) {
-	for depth := 0; s.kind != endOfFile && (depth > 0 || !stop()); s.advance() {
+// It passes over the names of fields, which may be keywords. It reports whether a bracket
+// is left open.
+func (s *scanner) skipUntil(stop func() bool) (open bool) {
+	depth := 0
+	for ; s.kind != endOfFile && (depth > 0 || !stop()); s.advance() {
 		switch s.text {
 		case "[", "{", "(":
 			depth++
@@ -101,6 +103,7 @@ func (s *scanner) skipUntil(stop func() bool) {
 			}
 		}
 	}
+	return depth > 0
 }
 
 // skipBlock passes over statements, up to the end of their block or of their part of an if.
@@ -178,7 +181,10 @@ func (m *machine) assign() {
 	line := m.line
 	m.target = m.path()
 	if m.library.Unwanted != nil && m.library.Unwanted(m.target) {
-		m.skipUntil(func() bool { return m.endsStatement() || m.endsBlock() || m.text == "]" })
+		open := m.skipUntil(func() bool { return m.endsStatement() || m.endsBlock() || m.text == "]" })
+		if open {
+			m.fail(line, "has no closing bracket: the file may be cut short")
+		}
 		m.store(m.target, Unread{}, line)
 		return
 	}
