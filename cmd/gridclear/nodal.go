@@ -39,7 +39,10 @@ var dispatchColumns = []tabular.Column[locational.UnitDispatch]{
 		OnlyIf(func(u *locational.UnitDispatch) bool { return u.Name != "" }),
 }
 
-type nodalFlags struct{ model, market, out string }
+type nodalFlags struct {
+	model, market, out string
+	warn               func(string)
+}
 
 func newNodal() *cobra.Command {
 	var f nodalFlags
@@ -59,6 +62,7 @@ func newNodal() *cobra.Command {
 }
 
 func (f *nodalFlags) run(cmd *cobra.Command, path string) error {
+	f.warn = func(warning string) { printWarning(cmd, warning) }
 	problem, model, err := f.read(path)
 	if err != nil {
 		return badInput(err)
@@ -136,11 +140,17 @@ func (f *nodalFlags) writeSummary(summary caseSummary) error {
 	})
 }
 
+// remove removes a file that an earlier run left, and says so.
 func (f *nodalFlags) remove(name string) error {
-	if err := os.Remove(filepath.Join(f.out, name)); !errors.Is(err, fs.ErrNotExist) {
-		return err
+	path := filepath.Join(f.out, name)
+	err := os.Remove(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
 	}
-	return nil
+	if err == nil {
+		f.warn("this run removes " + path + ", which an earlier run left: this run has failed")
+	}
+	return err
 }
 
 // writeFailure also removes an earlier run's tables, which would pass for this one's.

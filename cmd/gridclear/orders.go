@@ -115,7 +115,7 @@ func (f *orderFlags) warnOfBorders(cmd *cobra.Command, market *folder.Market) er
 		if !file.HasBorders || filepath.Dir(file.Path) == filepath.Clean(string(f.market)) {
 			continue
 		}
-		warning := file.Path + ": only orders are sent: a market takes its links, domain and fixed prices from serve --market"
+		warning := file.Path + ": only orders are sent: send links, a domain or fixed prices with gridclear borders"
 		if err := f.read.strict.warn(cmd, warning); err != nil {
 			return err
 		}

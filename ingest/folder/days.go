@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/gridclear/gridclear/ingest/internal/csvfile"
 	"github.com/gridclear/gridclear/ingest/internal/exchange"
@@ -96,12 +97,12 @@ func (in *inputs) dateTables(files []exchange.File) {
 	}
 }
 
-var dateInName = regexp.MustCompile(`(?:\b|_|[A-Za-z])((\d{4})[-_.]?(\d\d)[-_.]?(\d\d))(?:\D|$)`)
+var dateInName = regexp.MustCompile(`(?:\b|_|[a-z])((\d{4})[-_.]?(\d\d)[-_.]?(\d\d))(?:\D|$)`)
 
 // splitName returns the one day that a path names, and the path without it. The day is
 // empty if it names none, or several.
 func splitName(path string) (series string, day schemas.Day) {
-	rest := path
+	rest := strings.TrimSuffix(strings.ToLower(path), ".gz")
 	for {
 		at := dateInName.FindStringSubmatchIndex(rest)
 		if at == nil {

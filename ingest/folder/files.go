@@ -23,6 +23,8 @@ type inputs struct {
 	rules, networks []input.File
 	// byReader holds the files of input, and prices those with official prices.
 	byReader, prices map[exchange.Reader][]exchange.File
+	// byStem and byName hold the files of input again, to find their copies.
+	byStem, byName map[fileKey][]input.File
 	// orderFiles counts the files of input that may hold orders.
 	orderFiles int
 	// skipped lists files in folders that look like input but are of no known format.
@@ -98,22 +100,24 @@ func (in *inputs) addInput(reader exchange.Reader, file exchange.File) error {
 }
 
 func (in *inputs) give(reader exchange.Reader, file exchange.File) error {
-	var namesakes []input.File
-	for _, other := range in.byReader[reader] {
-		if isCopy(file.File, other.File) {
+	stem := stemOf(reader, file.File)
+	for _, other := range in.byStem[stem] {
+		if isCopy(file.File, other) {
 			in.audit.Left(file.Path, "a copy of "+other.Path)
 			return fmt.Errorf("%s and %s look like one table saved twice, whose rows would count twice: "+
 				"remove one, or name the files to read", other.Path, file.Path)
 		}
-		if other.Name == file.Name {
-			namesakes = append(namesakes, other.File)
-		}
 	}
-	if !readsBorders(reader) {
+	in.byStem[stem] = append(in.byStem[stem], file.File)
+	if readsBorders(reader) {
+		name := fileKey{reader, file.Name}
+		if in.leaveRepeat(file.File, in.byName[name]) {
+			in.audit.file(file.Path).repeats = borderKinds[reader]
+			return nil
+		}
+		in.byName[name] = append(in.byName[name], file.File)
+	} else {
 		in.orderFiles++
-	} else if in.leaveRepeat(file.File, namesakes) {
-		in.audit.file(file.Path).repeats = borderKinds[reader]
-		return nil
 	}
 	in.byReader[reader] = append(in.byReader[reader], file)
 	if file.HasPrices {
@@ -178,7 +182,8 @@ func (in *inputs) leaveUnknown(file input.File) error {
 
 var (
 	// resultName matches the results that have no header.
-	resultName = regexp.MustCompile(`^(?:a44_.*\.xml|report\.html)$`)
+	resultName  = regexp.MustCompile(`^(?:a44_.*\.xml|report\.html)$`)
+	versionName = regexp.MustCompile(`\.\d+$`)
 	// dataName matches tables, rules and networks, the numbered versions of exchanges' files,
 	// and the archives that are not opened.
 	dataName = regexp.MustCompile(`\.(?:csv|tsv|xls[xmb]?|ods|xml|toml|m|\d+|7z|rar|tar|tgz|bz2|xz|zst)$`)
@@ -188,12 +193,22 @@ func looksLikeInput(file input.File) bool {
 	return csvfile.HasOwnName(file) || dataName.MatchString(file.Name)
 }
 
-// isCopy reports whether two files of a folder are, say, orders.xlsx and the
-// orders.csv that was saved from it, or a file and the same gzipped.
+// A fileKey is what some files of one reader have in common.
+type fileKey struct {
+	reader exchange.Reader
+	name   string
+}
+
+// stemOf returns a file's folder and name, without its extension.
+func stemOf(reader exchange.Reader, file input.File) fileKey {
+	return fileKey{reader, filepath.Join(filepath.Dir(file.Path), strings.TrimSuffix(file.Name, filepath.Ext(file.Name)))}
+}
+
+// isCopy reports whether two files with one stem are, say, orders.xlsx and the orders.csv
+// that was saved from it, or a file and the same gzipped.
 func isCopy(a, b input.File) bool {
-	stem := func(f input.File) string { return strings.TrimSuffix(f.Name, filepath.Ext(f.Name)) }
-	return !a.Named && !b.Named && stem(a) == stem(b) && filepath.Dir(a.Path) == filepath.Dir(b.Path) &&
-		(table.IsWorkbook(a.Head) != table.IsWorkbook(b.Head) || bytes.Equal(a.Head, b.Head))
+	isVersion := a.Name != b.Name && versionName.MatchString(a.Name) // of which its reader takes the last
+	return !a.Named && !b.Named && !isVersion && (table.IsWorkbook(a.Head) != table.IsWorkbook(b.Head) || bytes.Equal(a.Head, b.Head))
 }
 
 // resultMarks holds, for each table of results, columns that no input has together.

@@ -15,6 +15,7 @@ func findInputs(paths []string, o Options, a *audit) (*inputs, error) {
 	in := &inputs{
 		options: o, audit: a, seen: map[string]bool{}, isNamed: map[string]bool{},
 		byReader: map[exchange.Reader][]exchange.File{}, prices: map[exchange.Reader][]exchange.File{},
+		byStem: map[fileKey][]input.File{}, byName: map[fileKey][]input.File{},
 	}
 	for _, path := range paths {
 		in.isNamed[realPath(path)] = true

@@ -48,6 +48,8 @@ type File struct {
 	plainSize int64
 	// within is the zip that holds it, if any.
 	within *archive
+	// allowance is how far a file in a zip may unpack. It is 0 for other files.
+	allowance uint64
 }
 
 // HeadText returns the head as UTF-8, as far as it can be decoded: it may end within
@@ -89,7 +91,8 @@ func newFile(path string) File {
 // start gives the file its content, which may be gzipped, and reads its head.
 func (file *File) start(open Opener) error {
 	path := file.Path
-	file.Open = func() (io.ReadCloser, error) { return unpack(path, open) }
+	allowance := file.allowance
+	file.Open = func() (io.ReadCloser, error) { return unpack(path, open, allowance) }
 	content, err := file.Open()
 	if err != nil {
 		return err
@@ -137,14 +140,14 @@ func isGzipped(content io.ReaderAt) bool {
 	return string(magic) == gzipMagic
 }
 
-func unpack(path string, open Opener) (io.ReadCloser, error) {
+func unpack(path string, open Opener, allowance uint64) (io.ReadCloser, error) {
 	file, err := open()
 	if err != nil {
 		return nil, Failure(path, err)
 	}
 	packed := &counter{Reader: file}
 	buffered := bufio.NewReaderSize(packed, 32<<10)
-	content := &bounded{counter{Reader: buffered}, file, packed}
+	content := &bounded{counter{Reader: buffered}, file, packed, allowance}
 	if magic, _ := buffered.Peek(len(gzipMagic)); string(magic) == gzipMagic {
 		if content.Reader, err = gzip.NewReader(buffered); err != nil {
 			return nil, errors.Join(Failure(path, err), file.Close())
@@ -170,12 +173,16 @@ type bounded struct {
 	counter
 	io.Closer
 	packed *counter
+	// allowance is 0 for none.
+	allowance uint64
 }
 
 func (b *bounded) Read(p []byte) (int, error) {
 	switch {
 	case b.count > MaxBytes:
 		return 0, errTooLarge
+	case b.allowance > 0 && uint64(b.count) > b.allowance:
+		return 0, errRatio
 	case b.count > ratioGrace && b.count > maxRatio*b.packed.count:
 		return 0, fmt.Errorf("it unpacks to more than %d times its size, which is the limit", maxRatio)
 	}

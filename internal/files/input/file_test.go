@@ -15,7 +15,7 @@ func TestAFileThatUnpacksTooFarIsRefused(t *testing.T) {
 	if _, err := w.Write(bytes.Repeat([]byte("\n"), 4<<20)); errors.Join(err, w.Close()) != nil {
 		t.Fatal(err)
 	}
-	content, err := unpack("orders.csv.gz", Bytes(bytes.Repeat(member.Bytes(), 1000)))
+	content, err := unpack("orders.csv.gz", Bytes(bytes.Repeat(member.Bytes(), 1000)), 0)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -14,8 +14,8 @@ import (
 	"strings"
 )
 
-// Limits on a zip, with the zips inside it. All are checked before anything is unpacked:
-// package zip fails a file that outgrows its stated size.
+// Limits on a zip, with the zips inside it. Sizes are checked as stated, before anything is
+// unpacked: package zip fails a file that outgrows its own.
 const (
 	maxZipFiles = 20_000
 	// maxIndexBytes bounds the list of files, which is held in memory.
@@ -29,13 +29,17 @@ const (
 	maxInnerBytes = 64 << 20
 )
 
+var errRatio = fmt.Errorf("it unpacks to more than %d times its size, which is the limit", maxZipRatio)
+
 // CheckRatio refuses zipped content that unpacks much further than real files do.
 func CheckRatio(unpacked, packed uint64) error {
 	if unpacked > zipGrace && unpacked/maxZipRatio > packed {
-		return fmt.Errorf("it unpacks to more than %d times its size, which is the limit", maxZipRatio)
+		return errRatio
 	}
 	return nil
 }
+
+const zipMagic = "PK\x03\x04"
 
 // An archive is an open zip.
 type archive struct {
@@ -55,6 +59,8 @@ type zipBudget struct {
 type member struct {
 	*zip.File
 	path string
+	// allowance is how far it may unpack, with whatever is packed inside it.
+	allowance uint64
 }
 
 // IsZip reports whether a file is a zip of other files, by its name or, if the user named
@@ -63,7 +69,7 @@ func (file File) IsZip() bool {
 	if strings.HasSuffix(file.Name, ".zip") {
 		return true
 	}
-	if !file.Named || !bytes.HasPrefix(file.Head, []byte("PK\x03\x04")) {
+	if !file.Named || !bytes.HasPrefix(file.Head, []byte(zipMagic)) {
 		return false
 	}
 	index, _, err := file.zipIndex(&zipBudget{})
@@ -88,14 +94,19 @@ func (file File) Unzip() (Folder, error) {
 	if a.depth == 1 {
 		a.spent.packed = uint64(size)
 	}
+	allowance := cmp.Or(file.allowance, maxZipRatio*uint64(size)+zipGrace)
+	allowances := share(allowance, index.File)
 	folder := Folder{Path: file.Path, archive: a}
-	for _, f := range index.File {
+	for i, f := range index.File {
 		if err := a.spent.add(f); err != nil {
 			return Folder{}, Failure(file.Path, err)
 		}
+		if f.UncompressedSize64 > allowances[i] {
+			return Folder{}, Failure(file.Path, errRatio)
+		}
 		name := strings.ReplaceAll(f.Name, `\`, "/")
 		if !strings.HasSuffix(name, "/") {
-			folder.members = append(folder.members, member{f, path.Clean("/" + name)[1:]})
+			folder.members = append(folder.members, member{f, path.Clean("/" + name)[1:], allowances[i]})
 		}
 	}
 	slices.SortStableFunc(folder.members, func(a, b member) int { return strings.Compare(a.path, b.path) })
@@ -105,6 +116,41 @@ func (file File) Unzip() (Folder, error) {
 		}
 	}
 	return folder, nil
+}
+
+// share divides a zip's allowance among its files: a part evenly, and the rest by their packed
+// sizes. So many small bombs, or bombs within bombs, get no more than one would.
+func share(allowance uint64, files []*zip.File) []uint64 {
+	packed := 1.0
+	for _, f := range files {
+		packed += float64(f.CompressedSize64)
+	}
+	even := min(allowance/2, zipGrace)
+	shares := make([]uint64, len(files))
+	for i, f := range files {
+		bySize := float64(allowance-even) * float64(f.CompressedSize64) / packed
+		shares[i] = max(1, even/uint64(len(files))+uint64(bySize))
+	}
+	return shares
+}
+
+// checkWorkbook refuses a zipped workbook whose parts unpack beyond its allowance.
+func (file File) checkWorkbook() error {
+	if !bytes.HasPrefix(file.Head, []byte(zipMagic)) || file.IsZip() {
+		return nil
+	}
+	index, _, err := file.zipIndex(&zipBudget{})
+	if err != nil {
+		return nil //nolint:nilerr // its reader says what is wrong, and has limits of its own
+	}
+	var unpacked uint64
+	for _, f := range index.File {
+		unpacked += min(f.UncompressedSize64, MaxBytes)
+	}
+	if unpacked > file.allowance {
+		return Failure(file.Path, errRatio)
+	}
+	return nil
 }
 
 func (b *zipBudget) add(f *zip.File) error {
@@ -204,14 +250,18 @@ func (f Folder) listZipped() (files []File, folders []Folder) {
 		case !isFolder:
 			file := newFile(path)
 			file.within = f.archive
+			file.allowance = m.allowance
 			err := file.start(m.open)
+			if err == nil {
+				err = file.checkWorkbook()
+			}
 			files = append(files, file.failing(err))
 		default:
 			if len(folders) == 0 || folders[len(folders)-1].Path != path {
 				folders = append(folders, Folder{Path: path, archive: f.archive})
 			}
 			last := &folders[len(folders)-1]
-			last.members = append(last.members, member{m.File, below})
+			last.members = append(last.members, member{m.File, below, m.allowance})
 		}
 	}
 	return files, folders
