@@ -126,6 +126,7 @@ func (m *Market) review(in *inputs) error {
 		return nil
 	}
 	m.checkUsed(in)
+	m.checkPriceLimits()
 	m.checkCouplings()
 	m.checkStandingLinks()
 	return m.audit.Fault(errors.Join(m.checkLinkedZones(), m.checkCover()))

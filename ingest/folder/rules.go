@@ -54,3 +54,23 @@ func readRules(in *inputs, o Options) (rules schemas.Rules, err error) {
 	}
 	return marketfile.Rules(slices.Concat(settings[:len(o.Defaults)], exchanges, files, settings[len(o.Defaults):])...)
 }
+
+// checkPriceLimits warns of each table of price_limits that a later one overrides entirely.
+func (m *Market) checkPriceLimits() {
+	tables := m.setup.Rules.PriceLimits
+	for i, earlier := range tables {
+		at := slices.IndexFunc(tables[i+1:], func(later schemas.LimitRule) bool { return overrides(later, earlier) })
+		if at >= 0 {
+			m.audit.warnf("market.toml: table %d of price_limits has no effect: table %d overrides it, since the later one wins", i+1, i+at+2)
+		}
+	}
+}
+
+// overrides reports whether a later table sets all that an earlier one does, on all its days and hours.
+func overrides(later, earlier schemas.LimitRule) bool {
+	lacksHour := func(hour int) bool { return !slices.Contains(later.Hours, hour) }
+	hasDays := later.From <= earlier.From && (later.To == "" || earlier.To != "" && earlier.To <= later.To)
+	hasHours := len(later.Hours) == 0 || len(earlier.Hours) > 0 && !slices.ContainsFunc(earlier.Hours, lacksHour)
+	hasLimits := (earlier.PriceFloor == "" || later.PriceFloor != "") && (earlier.PriceCap == "" || later.PriceCap != "")
+	return hasDays && hasHours && hasLimits
+}

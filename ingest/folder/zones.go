@@ -93,7 +93,22 @@ func (m *Market) checkLinkedZones() error {
 			m.audit.warnf("%s: %s has no orders and passes nothing on, so its links carry nothing", place, zone)
 		}
 	}
+	m.checkUnlinked(linked, trades)
 	return nil
+}
+
+// checkUnlinked warns of a zone with orders and no link, whose name is nearly that of one with both.
+func (m *Market) checkUnlinked(linked map[string]*linkedZone, trades map[string]bool) {
+	names := slices.Sorted(maps.Keys(linked))
+	for _, s := range m.rows.zones {
+		if linked[s.zone] != nil || slices.Contains(m.setup.Rules.Zones, s.zone) {
+			continue
+		}
+		at := slices.IndexFunc(names, func(other string) bool { return trades[other] && areAlike(s.zone, other) })
+		if at >= 0 {
+			m.audit.warnf("%s: %s has no link, unlike %s: if it is not misspelt, list it under zones in market.toml", s.place, s.zone, names[at])
+		}
+	}
 }
 
 // deadEnds returns those of the idle zones that pass nothing on, but to other dead ends.

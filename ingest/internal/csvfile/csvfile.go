@@ -24,7 +24,8 @@ func (Orders) Recognise(file input.File) exchange.Identity {
 
 // Read reads tables of orders.
 func (Orders) Read(files []exchange.File, options dialect.Options, sink exchange.Sink) error {
-	return readEach(files, orderColumns, options, sink, readOrders)
+	read := func(t *table.Reader, file string, _ rows.Sink) error { return readOrders(t, file, sink) }
+	return readEach(files, orderColumns, options, sink, read)
 }
 
 // Links reads links*.csv.

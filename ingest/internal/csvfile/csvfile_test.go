@@ -18,7 +18,8 @@ func TestOrders(t *testing.T) {
 		{"sides as types", "date,hour,area,type,price,mw\n20250401,1,N,Demand,1,2\n20250401,1,N,supply,1,2\n20250401,1,N,hold,1,2\n",
 			"2025-04-01 1 N buy 1 2|2025-04-01 1 N sell 1 2|2025-04-01 1 N hold 1 2"},
 		{"fuels and kinds as types", "day,period,zone,side,price,quantity,type\n20250401,1,N,sell,1,2,hydro\n20250401,,N,sell,,2,Hydro\n20250401,1,N,sell,1,2,block\n20250401,1,N,sell,1,2,gas\n",
-			"2025-04-01 1 N sell 1 2|2025-04-01 0 N sell hydro 2|2025-04-01 1 N sell block 1 2|2025-04-01 1 N sell 1 2"},
+			`warning: orders.csv line 2: the column type holds values that are not read, as "hydro"|` +
+				"2025-04-01 1 N sell 1 2|2025-04-01 0 N sell hydro 2|2025-04-01 1 N sell block 1 2|2025-04-01 1 N sell 1 2"},
 		{"terms", "day,period,zone,side,price,quantity,Kind,Order ID,participant,Min Ratio,fixed-cost,parent\n20250401,1,N,sell,1,2,BLOCK,b,p,0.5,0,a\n20250401,1,N,sell,1,2,,,,,0,\n",
 			"2025-04-01 1 p b N sell block 1 2 min_ratio=0.5 parent=a|2025-04-01 1 N sell 1 2"},
 		{"hours from 0", "day,hour,zone,side,price,quantity\n20250401,0,N,sell,1,2\n", "orders.csv line 2: period 0 does not exist: periods count from 1"},

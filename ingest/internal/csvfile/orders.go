@@ -1,8 +1,11 @@
 package csvfile
 
 import (
+	"cmp"
+	"fmt"
 	"strings"
 
+	"github.com/gridclear/gridclear/ingest/internal/exchange"
 	"github.com/gridclear/gridclear/ingest/internal/rows"
 	"github.com/gridclear/gridclear/ingest/internal/table"
 	"github.com/gridclear/gridclear/schemas"
@@ -46,11 +49,12 @@ var orderColumns = withTerms([]table.Column{
 	orderType: {Name: "type", Aliases: []string{"order type"}},
 })
 
-func readOrders(t *table.Reader, file string, sink rows.Sink) error {
+func readOrders(t *table.Reader, file string, sink exchange.Sink) error {
 	declare(t, file, sink, orderPeriod, orderPrice, orderQuantity)
 	terms := termsIn(t)
 	declareTerms(t, file, sink, terms)
 	var row rows.Order
+	isWarned := false
 	for t.Next() {
 		readOrder(t, &row)
 		row.Terms = readTerms(t, terms, row.Kind)
@@ -58,6 +62,10 @@ func readOrders(t *table.Reader, file string, sink rows.Sink) error {
 			break
 		}
 		row.Place = rows.Place{File: file, Line: t.Line()}
+		if !isWarned && hasUnreadType(t, row.Kind) {
+			isWarned = true
+			sink.Warn(fmt.Sprintf("%s: the column type holds values that are not read, as %.40q", row.Place, t.Text(orderType)))
+		}
 		if err := sink.Order(&row); err != nil {
 			return err
 		}
@@ -95,6 +103,12 @@ func side(t *table.Reader) schemas.Side {
 		return known
 	}
 	return text
+}
+
+// hasUnreadType reports whether the column type says something other than the row's side or kind.
+func hasUnreadType(t *table.Reader, kind schemas.Kind) bool {
+	text := t.Text(orderType)
+	return text != "" && text != t.Text(orderSide) && !strings.EqualFold(text, string(cmp.Or(kind, schemas.KindStep)))
 }
 
 func kind(t *table.Reader) schemas.Kind {
