@@ -3,11 +3,12 @@ package pipeline
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/pipeline/internal/jobs"
-	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -23,6 +24,16 @@ type VerifyOptions struct {
 type Report struct {
 	// Days holds a verdict for each day that was verified, in order of day.
 	Days []Verdict
+	// Skipped says of each other closed day why it was not, where that is no fault.
+	Skipped map[schemas.Day]string
+	// Damage describes the entries that the log has lost, and what the journal or one server of a cluster lacks.
+	// It names participants. It is not looked for if only one day is verified.
+	Damage []string
+}
+
+// OK reports whether the store is whole, and every day that was verified follows from the log.
+func (r *Report) OK() bool {
+	return len(r.Damage) == 0 && !slices.ContainsFunc(r.Days, func(v Verdict) bool { return !v.OK() })
 }
 
 // A Verdict is how a day's stored results compare with those recomputed from the log.
@@ -42,40 +53,58 @@ type Verdict struct {
 // OK reports whether the day's stored results follow from the log.
 func (v Verdict) OK() bool { return len(v.Differences) == 0 }
 
-// Verify recomputes a market's finished days from its log alone, and compares every stored result with that.
+// Verify holds a market's log against its receipts. It then recomputes each finished day from the log, and
+// compares every stored result with that. A day is finished if either the results or the journal say so.
 // It writes nothing, and the market need not be running. The connection needs every right in its account.
 //
-// A day that differs is no error: see [Verdict.OK]. An error means that the comparison could not be made.
+// Damage, or a day that differs, is no error: see [Report.OK]. An error means that the comparison could not be made.
 func Verify(ctx context.Context, conn *nats.Conn, market string, options VerifyOptions) (*Report, error) {
-	reader, err := publish.NewReader(conn, market)
-	if err != nil {
-		return nil, err
-	}
-	summaries, err := reader.Days(ctx)
-	if err != nil {
-		return nil, err
-	}
-	report := &Report{}
-	for _, summary := range summaries {
-		if options.Day != "" && summary.Day != options.Day {
-			continue
+	progress := func(found *jobs.Verdict) {
+		if options.Progress != nil && found.Skipped == "" {
+			options.Progress(newVerdict(found))
 		}
-		found, err := jobs.Verify(ctx, conn, market, summary.Day)
+	}
+	if options.Day != "" {
+		found, err := jobs.Verify(ctx, conn, market, options.Day)
 		if err != nil {
-			return nil, fmt.Errorf("%s %s: %w", market, summary.Day, err)
+			return nil, fmt.Errorf("%s %s: %w", market, options.Day, err)
 		}
-		verdict := Verdict{
-			Day:         summary.Day,
-			Digest:      summary.Digest,
-			Identical:   found.Identical,
-			Equivalent:  found.Equivalent,
-			Differences: found.Differences,
-			Engines:     found.Engines,
+		if found == nil {
+			return &Report{}, nil
 		}
-		report.Days = append(report.Days, verdict)
-		if options.Progress != nil {
-			options.Progress(verdict)
+		progress(found)
+		return newReport(&jobs.Findings{Days: []*jobs.Verdict{found}}), nil
+	}
+	streams, err := broker.Attach(conn, market)
+	if err != nil {
+		return nil, err
+	}
+	findings, err := jobs.Examine(ctx, streams, progress)
+	if err != nil {
+		return nil, err
+	}
+	return newReport(findings), nil
+}
+
+func newReport(findings *jobs.Findings) *Report {
+	report := &Report{Damage: findings.Damage, Skipped: map[schemas.Day]string{}}
+	for _, found := range findings.Days {
+		if found.Skipped != "" {
+			report.Skipped[found.Day] = found.Skipped
+		} else {
+			report.Days = append(report.Days, newVerdict(found))
 		}
 	}
-	return report, nil
+	return report
+}
+
+func newVerdict(found *jobs.Verdict) Verdict {
+	return Verdict{
+		Day:         found.Day,
+		Digest:      found.Digest,
+		Identical:   found.Identical,
+		Equivalent:  found.Equivalent,
+		Differences: found.Differences,
+		Engines:     found.Engines,
+	}
 }

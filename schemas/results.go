@@ -123,6 +123,13 @@ type Summary struct {
 	// NodalWelfare is set if the market has a network.
 	NodalWelfare       Decimal `json:"nodal_welfare,omitempty"`
 	FailedNodalPeriods []int   `json:"failed_nodal_periods,omitempty"`
+
+	// Withheld says why the day has no prices, if its log is damaged. Such a summary, and
+	// the failures of its periods, are replaced once the operator has repaired the log.
+	Withheld string `json:"withheld,omitempty"`
+	// LostSequences lists the accepted entries that the log lost, and that the operator had the day
+	// clear without. 0 stands for any that could not be named.
+	LostSequences []uint64 `json:"lost_sequences,omitempty"`
 }
 
 // Search reports on the search for the orders to accept.

@@ -177,8 +177,15 @@ func printCongestion(w io.Writer, periods []*schemas.Prices) {
 }
 
 func describeSummary(s *schemas.Summary) string {
-	return fmt.Sprintf("%s, %s MWh traded, peak price %s, welfare %.2f %s",
+	if s.Withheld != "" {
+		return "failed: " + s.Withheld
+	}
+	text := fmt.Sprintf("%s, %s MWh traded, peak price %s, welfare %.2f %s",
 		counted(s.Steps, "step"), s.Volume, padded(s.PeakPrice, 2), s.Welfare.Float(), currency(s.PriceUnit))
+	if len(s.LostSequences) > 0 {
+		text += fmt.Sprintf("; cleared without the lost log entries %v", s.LostSequences)
+	}
+	return text
 }
 
 func currency(priceUnit string) string {

@@ -89,7 +89,7 @@ func (f *storeFlags) markets(ctx context.Context, conn *nats.Conn) ([]string, er
 		id, err := f.market.id()
 		return []string{id}, err
 	}
-	ids, err := broker.Markets(ctx, conn)
+	ids, err := broker.Remains(ctx, conn)
 	if err == nil && len(ids) == 0 {
 		err = badInput(fmt.Errorf("there is no market in %s", cmp.Or(f.data, redacted(f.url))))
 	}

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/nats-io/nats.go"
@@ -20,7 +22,7 @@ func newVerify() *cobra.Command {
 	var day dayFlag
 	cmd := &cobra.Command{
 		Use:     "verify",
-		Short:   "Recompute stored days from the log, and compare their results",
+		Short:   "Check the log against its receipts, and stored days against the log",
 		Example: "  gridclear verify --data data\n  gridclear verify --market two-zones --day 2025-04-01",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -36,14 +38,20 @@ func newVerify() *cobra.Command {
 }
 
 func verify(ctx context.Context, w io.Writer, conn *nats.Conn, ids []string, only schemas.Day) error {
-	var verified, wrong int
+	var verified, skipped, wrong, damaged int
 	for _, id := range ids {
 		options := pipeline.VerifyOptions{Day: only, Progress: func(v pipeline.Verdict) { printVerdict(w, id, v) }}
 		report, err := pipeline.Verify(ctx, conn, id, options)
 		if err != nil {
 			return err
 		}
+		printSkipped(w, id, report)
+		for _, damage := range report.Damage[:min(shownFaults, len(report.Damage))] {
+			fmt.Fprintf(w, "%s: %s\n", id, printable(damage))
+		}
 		verified += len(report.Days)
+		skipped += len(report.Skipped)
+		damaged += len(report.Damage)
 		for _, verdict := range report.Days {
 			if !verdict.OK() {
 				wrong++
@@ -51,20 +59,30 @@ func verify(ctx context.Context, w io.Writer, conn *nats.Conn, ids []string, onl
 		}
 	}
 	switch {
+	case damaged > 0:
+		return fmt.Errorf("the store is damaged in %s: gridclear repair lists all", counted(damaged, "place"))
 	case wrong > 0:
 		return fmt.Errorf("%d of %d days do not follow from the log", wrong, verified)
-	case verified == 0 && only != "":
+	case verified+skipped == 0 && only != "":
 		return badInput(fmt.Errorf("%s is not a finished day", only))
 	}
 	fmt.Fprintf(w, "Days verified: %d\n", verified)
 	return nil
 }
 
+// shownFaults is how many are printed of a day's differences, and of a market's damage.
+const shownFaults = 10
+
+func printSkipped(w io.Writer, market string, report *pipeline.Report) {
+	for _, day := range slices.Sorted(maps.Keys(report.Skipped)) {
+		fmt.Fprintf(w, "%s %s is not verified: %s\n", market, day, report.Skipped[day])
+	}
+}
+
 func printVerdict(w io.Writer, market string, v pipeline.Verdict) {
-	const shown = 10
 	fmt.Fprintf(w, "%s %s: %d results identical, %d equivalent, %d different; digest %.16s, engine %s\n", market, v.Day,
 		v.Identical, v.Equivalent, len(v.Differences), printable(v.Digest), printable(strings.Join(v.Engines, " and ")))
-	for _, difference := range v.Differences[:min(shown, len(v.Differences))] {
+	for _, difference := range v.Differences[:min(shownFaults, len(v.Differences))] {
 		fmt.Fprintln(w, " ", printable(difference))
 	}
 }

@@ -98,6 +98,10 @@ func Start(o Options) (_ *Embedded, err error) {
 		e.Close()
 		return nil, errors.Join(errors.New("the broker did not start"), err)
 	}
+	if err := e.mendMetadata(e.running); err != nil {
+		e.Close()
+		return nil, err
+	}
 	return e, nil
 }
 

@@ -104,6 +104,9 @@ func (m *Market) findReceipt(ctx context.Context, subject string, sequence uint6
 	if msg == nil || sequence == 0 {
 		return msg, err
 	}
+	if notice, err := m.findNotice(ctx, subject, sequence); notice != nil || err != nil {
+		return notice, err
+	}
 	// Receipts are stored in the order of the log, so bisect.
 	for low, high := uint64(0), msg.Sequence; low < high; {
 		middle := low + (high-low)/2
@@ -111,7 +114,7 @@ func (m *Market) findReceipt(ctx context.Context, subject string, sequence uint6
 		if msg == nil {
 			return nil, err
 		}
-		switch answered := Answered(msg.Header); {
+		switch answered := Position(msg.Header); {
 		case answered == sequence:
 			return msg, nil
 		case answered < sequence:
@@ -121,6 +124,27 @@ func (m *Market) findReceipt(ctx context.Context, subject string, sequence uint6
 		}
 	}
 	return nil, nil
+}
+
+// findNotice returns the last receipt that has replaced the one for a log sequence, or nil.
+// Such receipts directly follow that of an amendment.
+func (m *Market) findNotice(ctx context.Context, subject string, sequence uint64) (found *Message, err error) {
+	for after := uint64(0); ; {
+		amendment, err := m.Next(ctx, Journal, m.Subjects.Operator(schemas.AllDays, TopicAmend), after)
+		if amendment == nil {
+			return found, err
+		}
+		after = amendment.Sequence
+		msg, err := m.Next(ctx, Journal, subject, after)
+		for ; msg != nil && IsNotice(msg.Header); msg, err = m.Next(ctx, Journal, subject, msg.Sequence) {
+			if Answered(msg.Header) == sequence {
+				found = msg
+			}
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
 }
 
 func (m *Market) nextChunk(ctx context.Context, event *Message, after uint64) (*Message, error) {

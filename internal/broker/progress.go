@@ -24,6 +24,9 @@ type Checkpoint struct {
 	Clearing map[schemas.Day]uint64 `json:"clearing"`
 	// Scenarios lists those that may lack a result.
 	Scenarios []uint64 `json:"scenarios,omitempty"`
+	// Hashes holds the running hash of each open and clearing day's entries, and of those for all days.
+	// Release 1.0.0 wrote none.
+	Hashes map[schemas.Day]string `json:"hashes,omitempty"`
 }
 
 // Held returns all days whose entries restore the ledger.
@@ -32,10 +35,10 @@ func (c *Checkpoint) Held() []schemas.Day { return slices.Concat(c.Open, c.Tried
 // CheckpointSubject returns the subject of the market's checkpoints.
 func (m *Market) CheckpointSubject() string { return m.Internal("checkpoint") }
 
-// Finished reports whether the day has its summary.
+// Finished reports whether the day has its summary, and that is not a withheld one.
 func (m *Market) Finished(ctx context.Context, day schemas.Day) (bool, error) {
 	summary, err := m.Last(ctx, Results, m.Subjects.Result(day, schemas.StageFinal, schemas.TopicDay, 0))
-	return summary != nil, err
+	return summary != nil && !withheld(summary), err
 }
 
 // FinishedDays returns all days that have their summary, from the broker's index alone.
@@ -51,5 +54,26 @@ func (m *Market) FinishedDays(ctx context.Context) (map[schemas.Day]bool, error)
 // Answered returns the log sequence that a receipt with this header answers, or 0.
 func Answered(header nats.Header) uint64 {
 	sequence, _ := strconv.ParseUint(header.Get(schemas.HeaderSequence), 10, 64)
+	return sequence
+}
+
+const (
+	// HeaderMark is a receipt's: it identifies the entry that was answered.
+	HeaderMark = "Gridclear-Entry"
+	// HeaderNotice marks a receipt that replaces an earlier one. It holds the sequence of the amendment that caused it.
+	HeaderNotice = "Gridclear-Amendment"
+	// TopicAmend is that of the control events, for all days, in which the pipeline records damage to the log and its repair.
+	TopicAmend schemas.Topic = "amend"
+)
+
+// IsNotice reports whether a receipt with this header replaces an earlier one.
+func IsNotice(header nats.Header) bool { return header.Get(HeaderNotice) != "" }
+
+// Position returns how far the log was answered when a message with this header went into the journal.
+func Position(header nats.Header) uint64 {
+	if !IsNotice(header) {
+		return Answered(header)
+	}
+	sequence, _ := strconv.ParseUint(header.Get(HeaderNotice), 10, 64)
 	return sequence
 }

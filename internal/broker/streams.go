@@ -172,6 +172,9 @@ func (m *Market) ensure(ctx context.Context, config jetstream.StreamConfig) (jet
 	stream, err := m.js.Stream(ctx, config.Name)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		stream, err = m.js.CreateStream(ctx, config)
+		if err == nil && stream.CachedInfo().State.LastSeq > 0 { // it was there, with damaged settings, which only an update writes again
+			stream, err = m.js.UpdateStream(ctx, config)
+		}
 	}
 	if err != nil {
 		return config, fmt.Errorf("stream %s: %w", config.Name, err)

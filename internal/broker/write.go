@@ -29,6 +29,8 @@ type Body struct {
 	ContentType string
 	Data        []byte
 	Rows        int
+	// Withheld marks a failure that stands in for a result until the log is repaired.
+	Withheld bool
 }
 
 // Write appends an event to a stream, and returns its sequence.
@@ -42,22 +44,37 @@ func (m *Market) Write(ctx context.Context, s Stream, body Body) (uint64, error)
 
 // WriteOnce appends an event unless its subject has one already. The stream refuses a
 // second in any case, but live subscribers get each attempt. So unless the caller knows
-// that this is the first, it looks before it writes.
+// that this is the first, it looks before it writes, and then also replaces a withheld result.
 func (m *Market) WriteOnce(ctx context.Context, s Stream, body Body, first bool) error {
+	var replaced uint64
 	if !first {
-		if stored, err := m.Last(ctx, s, body.Subject); err != nil || stored != nil {
+		stored, err := m.Last(ctx, s, body.Subject)
+		if err != nil || stored != nil && (body.Withheld || !withheld(stored)) {
 			return err
+		}
+		if stored != nil {
+			replaced = stored.Sequence
 		}
 	}
 	msg, err := m.wrap(ctx, s, body)
 	if err != nil {
 		return err
 	}
-	return m.sendOnce(ctx, msg)
+	if body.Withheld {
+		msg.Header.Set(headerWithheld, "true")
+	}
+	return m.sendAfter(ctx, msg, replaced)
 }
 
-func (m *Market) sendOnce(ctx context.Context, msg *nats.Msg) error {
-	msg.Header.Set(jetstream.ExpectedLastSubjSeqHeader, "0")
+const headerWithheld = "Gridclear-Withheld"
+
+func withheld(msg *Message) bool { return msg.Header.Get(headerWithheld) != "" }
+
+func (m *Market) sendOnce(ctx context.Context, msg *nats.Msg) error { return m.sendAfter(ctx, msg, 0) }
+
+// sendAfter stores a message if its subject's last one has a sequence, which is 0 for none.
+func (m *Market) sendAfter(ctx context.Context, msg *nats.Msg, last uint64) error {
+	msg.Header.Set(jetstream.ExpectedLastSubjSeqHeader, strconv.FormatUint(last, 10))
 	_, err := m.Send(ctx, msg)
 	if occupied(err) {
 		return nil

@@ -19,6 +19,8 @@ import (
 type rights struct {
 	// reads are those whose events it gets, and sends those to which it may publish.
 	reads, sends []string
+	// barred are those among the sends that are the pipeline's alone.
+	barred []string
 }
 
 func rightsOf(h Holder) rights {
@@ -31,6 +33,7 @@ func rightsOf(h Holder) rights {
 	case Operator:
 		r.reads = append(r.reads, s.Join("operator.>"))
 		r.sends = append(r.sends, s.Control("*", "*"))
+		r.barred = append(r.barred, s.Control(schemas.AllDays, broker.TopicAmend)) // with which it could place or drop a bid
 	case Participant:
 		r.reads = append(r.reads, s.Join("private", schemas.Token(h.Name), ">"))
 		r.sends = append(r.sends, s.Orders("*", h.Name), s.Fetch(h.Name))
@@ -90,10 +93,15 @@ func writeAccount(w *strings.Builder, e Entry) {
 		imports = append(imports, fmt.Sprintf("{service: {account: %s, subject: %s}}", broker.Account, quoted(subject)))
 		publish = append(publish, quoted(subject))
 	}
-	// The permissions add no protection, but turn silence into a clear refusal.
+	var barred []string
+	for _, subject := range r.barred {
+		barred = append(barred, quoted(subject))
+	}
+	// But for what is barred, the permissions add no protection. They turn silence into a clear refusal.
 	fmt.Fprintf(w, "  # %s\n  %s_%s {\n    users: [{nkey: %s, permissions: {\n"+
-		"      publish: [%s]\n      subscribe: [%s, \"_INBOX.>\"]\n    }}]\n",
-		e.File(), strings.ToUpper(string(e.Role)), e.Key[1:17], e.Key, strings.Join(publish, ", "), strings.Join(subscribe, ", "))
+		"      publish: {allow: [%s], deny: [%s]}\n      subscribe: [%s, \"_INBOX.>\"]\n    }}]\n",
+		e.File(), strings.ToUpper(string(e.Role)), e.Key[1:17], e.Key,
+		strings.Join(publish, ", "), strings.Join(barred, ", "), strings.Join(subscribe, ", "))
 	fmt.Fprintf(w, "    imports: %s\n    limits: {max_connections: %d, max_subscriptions: %d}\n  }\n",
 		list(imports), maxConnections, maxSubscriptions)
 }

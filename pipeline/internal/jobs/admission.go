@@ -103,6 +103,7 @@ func (p *Pipeline) watchDisk(ctx context.Context) error {
 // Ready returns why the process should get no traffic, or nil.
 func (p *Pipeline) Ready(ctx context.Context) error {
 	refusal := p.admission.reason()
+	damage := p.damage.Load()
 	switch {
 	case p.draining.Load():
 		return errors.New(stopping)
@@ -110,6 +111,8 @@ func (p *Pipeline) Ready(ctx context.Context) error {
 		return errors.New(refusal)
 	case !p.market.Conn.IsConnected():
 		return errors.New("the broker is not connected")
+	case damage != nil:
+		return *damage
 	case p.Has(RoleIngest) && p.intake.Load() == nil && !p.standingBy.Load():
 		return errors.New("ingest is starting")
 	}

@@ -28,13 +28,15 @@ type audit struct {
 	// identical whether it has the same bytes.
 	agreed, identical map[string]bool
 	differences       []string
+	// missing holds the recomputed events that are not stored.
+	missing []publish.Event
 }
 
 // judge recomputes a day, in one pass or two, and returns the verdict on its stored results.
-func judge(ctx context.Context, market string, books *ledger.Books, stored map[string]*publish.Event) (*Verdict, error) {
+func judge(ctx context.Context, market string, books *ledger.Books, lost []uint64, stored map[string]*publish.Event) (*Verdict, error) {
 	pass := func(adopting bool) (*audit, error) {
 		a := &audit{market: market, stored: stored, adopting: adopting, agreed: map[string]bool{}, identical: map[string]bool{}}
-		return a, recompute(ctx, books, a)
+		return a, recompute(ctx, books, lost, a)
 	}
 	first, err := pass(false)
 	if err != nil {
@@ -62,6 +64,7 @@ func (a *audit) emit(events ...publish.Event) error {
 		stored := a.stored[subject]
 		if stored == nil {
 			a.differences = append(a.differences, subject+" is missing")
+			a.missing = append(a.missing, *fresh)
 			continue
 		}
 		difference := differ(stored, fresh)
@@ -83,7 +86,7 @@ func (a *audit) refuse(subject string, cause error) {
 
 // verdict counts as identical only what was so with no decision adopted.
 func (a *audit) verdict(identical map[string]bool) *Verdict {
-	v := &Verdict{Differences: slices.Clone(a.differences)}
+	v := &Verdict{Differences: slices.Clone(a.differences), missing: a.missing}
 	for subject, stored := range a.stored {
 		agreed, recomputed := a.agreed[subject]
 		switch {

@@ -39,6 +39,7 @@ func (p *Pipeline) finishDay(ctx context.Context, job broker.Job, giveUp string)
 	if err != nil {
 		return err
 	}
+	summary.LostSequences = setup.Lost
 	if setup.Nodal {
 		return p.startNodal(ctx, job, day, summary)
 	}

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/pipeline/internal/history"
 	"github.com/gridclear/gridclear/pipeline/internal/ledger"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -19,7 +20,8 @@ import (
 // A dispatcher hands closed days to the workers, and again to those that lose them.
 type dispatcher struct {
 	*Pipeline
-	closed chan *ledger.Books
+	amendments *history.Amendments
+	closed     chan *ledger.Books
 
 	mu   sync.Mutex
 	days map[schemas.Day]*clearing
@@ -29,7 +31,9 @@ type dispatcher struct {
 
 // clearing is a closed day that is not known to have its summary.
 type clearing struct {
-	closure uint64
+	closure history.Closure
+	// withheld is set once it has been published as failed, for a loss in the log.
+	withheld bool
 	// waiting is set while the day's books are on their way to the workers.
 	waiting bool
 }
@@ -37,10 +41,12 @@ type clearing struct {
 // watchEvery is how often the dispatcher looks after its days.
 const watchEvery = 250 * time.Millisecond
 
-func newDispatcher(p *Pipeline, start broker.Checkpoint) *dispatcher {
-	d := &dispatcher{Pipeline: p, closed: make(chan *ledger.Books, 4), days: map[schemas.Day]*clearing{}, scenarios: map[uint64]bool{}}
-	for day, closure := range start.Clearing {
-		d.days[day] = &clearing{closure: closure}
+func newDispatcher(p *Pipeline, amendments *history.Amendments, start broker.Checkpoint) *dispatcher {
+	d := &dispatcher{
+		Pipeline: p, amendments: amendments, closed: make(chan *ledger.Books, 4), days: map[schemas.Day]*clearing{}, scenarios: map[uint64]bool{},
+	}
+	for day, sequence := range start.Clearing {
+		d.watchDay(day, history.Closure{Sequence: sequence, Hash: start.Hashes[day]})
 	}
 	for _, sequence := range start.Scenarios {
 		d.scenarios[sequence] = true
@@ -48,13 +54,16 @@ func newDispatcher(p *Pipeline, start broker.Checkpoint) *dispatcher {
 	return d
 }
 
-// add takes a closed day. Unless the closure is fresh, an earlier run may have
-// dispatched it, so it is only watched.
-func (d *dispatcher) add(ctx context.Context, books *ledger.Books, fresh bool) error {
+// add takes the step that closed a day. Unless the closure is fresh, an earlier run may have
+// dispatched it, so it is only watched. So is a day that has lost an entry.
+func (d *dispatcher) add(ctx context.Context, step *history.Step, fresh bool) error {
+	books := step.Closed
+	day := books.Trading.Day
+	waiting := fresh && !d.amendments.Withholds(day, step.Sequence)
 	d.mu.Lock()
-	d.days[books.Trading.Day] = &clearing{books.Sequence, fresh}
+	d.days[day] = &clearing{closure: history.Closure{Sequence: step.Sequence, Hash: step.Hash}, waiting: waiting}
 	d.mu.Unlock()
-	if !fresh {
+	if !waiting {
 		return nil
 	}
 	select {
@@ -65,6 +74,34 @@ func (d *dispatcher) add(ctx context.Context, books *ledger.Books, fresh bool) e
 	}
 }
 
+// watchDay takes a day that was closed earlier.
+func (d *dispatcher) watchDay(day schemas.Day, closure history.Closure) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.days[day] = &clearing{closure: closure}
+}
+
+// update changes what is known of a day, if that is still watched.
+func (d *dispatcher) update(day schemas.Day, change func(*clearing)) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if c := d.days[day]; c != nil {
+		change(c)
+	}
+}
+
+// busyDays counts the days that are on their way to a summary.
+func (d *dispatcher) busyDays() (count int) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	for _, c := range d.days {
+		if !c.withheld {
+			count++
+		}
+	}
+	return count
+}
+
 // drop stops watching a day that has its summary.
 func (d *dispatcher) drop(day schemas.Day) {
 	d.mu.Lock()
@@ -72,10 +109,10 @@ func (d *dispatcher) drop(day schemas.Day) {
 	delete(d.days, day)
 }
 
-func (d *dispatcher) unfinished() map[schemas.Day]uint64 {
+func (d *dispatcher) unfinished() map[schemas.Day]history.Closure {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	days := make(map[schemas.Day]uint64, len(d.days))
+	days := make(map[schemas.Day]history.Closure, len(d.days))
 	for day, c := range d.days {
 		days[day] = c.closure
 	}
@@ -104,9 +141,9 @@ func (d *dispatcher) watch(ctx context.Context) error {
 	d.mu.Lock()
 	days := maps.Clone(d.days)
 	d.mu.Unlock()
-	d.metrics.clearingDays.Set(float64(len(days)))
+	d.metrics.clearingDays.Set(float64(d.busyDays()))
 	for _, day := range slices.Sorted(maps.Keys(days)) {
-		if days[day].waiting {
+		if days[day].waiting || days[day].withheld {
 			continue
 		}
 		// A job queues the next before it ends, and the last one publishes the
@@ -122,7 +159,7 @@ func (d *dispatcher) watch(ctx context.Context) error {
 	return d.watchScenarios(ctx)
 }
 
-func (d *dispatcher) resume(ctx context.Context, day schemas.Day, closure uint64) error {
+func (d *dispatcher) resume(ctx context.Context, day schemas.Day, closure history.Closure) error {
 	finished, err := d.market.Finished(ctx, day)
 	if err != nil {
 		return err
@@ -134,8 +171,11 @@ func (d *dispatcher) resume(ctx context.Context, day schemas.Day, closure uint64
 	if _, watched := d.unfinished()[day]; !watched { // it has finished since, and been discarded
 		return nil
 	}
+	if d.amendments.Withholds(day, closure.Sequence) {
+		return d.withhold(ctx, day, closure)
+	}
 	d.log.Info("clearing a closed day that has no summary", zap.String("day", string(day)))
-	books, err := loadDay(ctx, d.market, day, closure)
+	books, err := history.LoadDay(ctx, d.market, d.amendments, day, closure)
 	if err != nil {
 		return err
 	}
@@ -151,7 +191,7 @@ func (d *dispatcher) dispatch(ctx context.Context, books *ledger.Books, again bo
 			return err
 		}
 	}
-	if err := parts.putDay(ctx, books); err != nil {
+	if err := parts.putDay(ctx, books, d.amendments.Without(day)); err != nil {
 		return err
 	}
 	group, ctx := errgroup.WithContext(ctx)
@@ -169,10 +209,6 @@ func (d *dispatcher) dispatch(ctx context.Context, books *ledger.Books, again bo
 		})
 	}
 	err := group.Wait()
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	if c := d.days[day]; c != nil {
-		c.waiting = false
-	}
+	d.update(day, func(c *clearing) { c.waiting = false })
 	return err
 }

@@ -1,7 +1,10 @@
 package jobs
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"maps"
 	"sync"
 	"time"
 
@@ -10,6 +13,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/pipeline/internal/history"
 	"github.com/gridclear/gridclear/pipeline/internal/ledger"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -17,6 +21,8 @@ import (
 // lead runs ingest as soon as no other process does.
 func (p *Pipeline) lead(ctx context.Context) error {
 	return p.market.Lead(ctx, "ingest", p.name, func() {
+		p.damage.Store(nil) // which is the leader's to tell
+		p.metrics.lostEntries.Set(0)
 		if !p.standingBy.Swap(true) {
 			p.log.Info("another process leads ingest; standing by")
 		}
@@ -27,6 +33,7 @@ func (p *Pipeline) lead(ctx context.Context) error {
 type intake struct {
 	*Pipeline
 	journal    *journal
+	amendments *history.Amendments
 	dispatcher *dispatcher
 	indicator  *indicator
 	throttle   throttle
@@ -34,39 +41,37 @@ type intake struct {
 	inherited uint64
 
 	mu     sync.Mutex // guards what follows
-	ledger *ledger.Ledger
+	fold   *history.Fold
+	ledger *ledger.Ledger // the fold's
 	// position is the last entry applied.
 	position uint64
 	// current is set while the ledger has caught up with the log.
 	current bool
 }
 
+// ingest answers the log. It begins again whenever that has been amended, as it is after damage.
 func (p *Pipeline) ingest(ctx context.Context) error {
 	p.standingBy.Store(false)
+	for {
+		err := p.answerLog(ctx)
+		if errors.Is(err, history.ErrDamaged) {
+			return errors.Join(err, p.mend(ctx, err))
+		}
+		if !errors.Is(err, history.ErrAmended) {
+			return err
+		}
+	}
+}
+
+func (p *Pipeline) answerLog(ctx context.Context) error {
 	ctx, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
-	journal, err := openJournal(ctx, p.market, fail)
+	in, err := p.openIntake(ctx, fail)
 	if err != nil {
-		return err
+		return cmp.Or(context.Cause(ctx), err)
 	}
-	defer journal.appender.Close()
-
-	start := journal.start
-	in := &intake{Pipeline: p, journal: journal, dispatcher: newDispatcher(p, start), position: start.Position}
-	in.indicator = newIndicator(in)
-	in.ledger = ledger.New(p.id, func(subject string) ([]schemas.Receipt, error) { return journal.recall(ctx, subject) })
-	if _, err := refold(ctx, p.market, in.ledger, start.Held(), start.Last); err != nil {
-		return err
-	}
-	state, err := p.market.Info(ctx, broker.Log, "")
-	if err != nil {
-		return err
-	}
-	in.inherited = state.LastSeq
-	in.current = state.LastSeq == start.Position
-	for _, day := range in.ledger.Open() {
-		in.indicator.note(ledger.Change{Day: day})
-	}
+	defer in.journal.close()
+	p.noteLosses(in.amendments.Pending())
 	p.intake.Store(in)
 	select {
 	case <-p.led:
@@ -81,7 +86,7 @@ func (p *Pipeline) ingest(ctx context.Context) error {
 			gauge.Set(0)
 		}
 	}()
-	p.log.Info("taking orders", zap.Int("open_days", len(start.Open)), zap.Uint64("from_sequence", start.Position+1))
+	p.log.Info("taking orders", zap.Int("open_days", in.ledger.OpenCount()), zap.Uint64("from_sequence", in.journal.start.Position+1))
 
 	group, running := errgroup.WithContext(ctx)
 	group.Go(func() error { return in.dispatcher.run(running) })
@@ -89,64 +94,88 @@ func (p *Pipeline) ingest(ctx context.Context) error {
 	group.Go(func() error { return in.guard(running) })
 	group.Go(func() error { return in.indicator.run(running) })
 	group.Go(func() error {
-		return p.market.Follow(running, broker.Log, start.Position, nil, func(msg *broker.Message, waiting uint64) error {
+		return p.market.Follow(running, broker.Log, in.inherited, nil, func(msg *broker.Message, waiting uint64) error {
 			p.metrics.backlog.Set(float64(waiting))
 			return in.take(running, msg, waiting == 0)
 		})
 	})
 	err = group.Wait()
-	if ctx.Err() != nil {
-		return context.Cause(ctx)
+	if errors.Is(err, history.ErrAmended) { // so that the next run finds the journal's true end
+		err = cmp.Or(in.journal.appender.Flush(ctx), err)
 	}
-	return err
+	return cmp.Or(context.Cause(ctx), err)
 }
 
-// take applies and answers one message of the log.
+// take applies and answers a message that has just been stored.
 func (in *intake) take(ctx context.Context, msg *broker.Message, last bool) error {
-	e, err := entry(ctx, in.market, msg)
+	e, err := history.Entry(ctx, in.market, msg)
 	if err != nil {
 		return err
 	}
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	effect, err := in.ledger.Apply(e)
+	step, err := in.fold.Take(e)
 	if err != nil {
 		return err
 	}
-	in.position = e.Sequence
 	in.current = last
 	in.metrics.openDays.Set(float64(in.ledger.OpenCount()))
-	fresh := e.Sequence > in.journal.answered
-	if err := in.journal.answer(e.Sequence, &effect); err != nil {
-		return err
-	}
-	if fresh {
-		in.report(&effect, e.Time)
-	}
 	if in.config.Embedded != nil {
-		in.throttle.count(effect.Receipt.Participant, e, in.ledger.MaxRate())
+		in.throttle.count(step.Receipt.Participant, *e, in.ledger.MaxRate())
 	}
-	for _, change := range effect.Changed {
+	for _, change := range step.Changed {
+		in.indicate(change)
+	}
+	return in.settle(ctx, step)
+}
+
+// indicate asks for indicative prices, unless the day has lost an entry.
+func (in *intake) indicate(change ledger.Change) {
+	if !in.amendments.Withholds(change.Day.Day, history.Open) {
 		in.indicator.note(change)
 	}
-	if effect.Scenario {
-		return in.dispatcher.addScenario(ctx, e.Sequence, fresh)
+}
+
+// settle answers a step, and starts what follows from it.
+func (in *intake) settle(ctx context.Context, step *history.Step) error {
+	in.position = step.Sequence
+	fresh := step.Sequence > in.journal.answered
+	if err := in.journal.answer(step); err != nil {
+		return err
 	}
-	if effect.Closed == nil {
+	if fresh && step.Subject != "" {
+		in.report(&step.Effect, step.Time)
+	}
+	if step.Scenario {
+		return in.dispatcher.addScenario(ctx, step.Sequence, fresh && step.Sequence > in.inherited)
+	}
+	if step.Closed != nil {
+		in.indicator.forget(step.Closed.Trading.Day)
+		if err := in.dispatcher.add(ctx, step, step.Sequence > in.inherited); err != nil {
+			return err
+		}
+	}
+	// What follows a receipt in the journal is written only while that is the last.
+	if step.Closed == nil && !step.Amends || step.Sequence < in.journal.answered {
 		return nil
 	}
-	in.indicator.forget(effect.Closed.Trading.Day)
-	if err := in.dispatcher.add(ctx, effect.Closed, e.Sequence > in.inherited); err != nil {
-		return err
+	for _, notice := range step.Notices {
+		if err := in.journal.notify(notice); err != nil {
+			return err
+		}
 	}
 	return in.saveCheckpoint()
 }
 
 func (in *intake) saveCheckpoint() error {
-	c := broker.Checkpoint{Version: schemas.Version, Position: in.position, Last: in.ledger.Last()}
-	c.Clearing = in.dispatcher.unfinished()
-	c.Tried = in.ledger.Tried()
-	c.Scenarios = in.dispatcher.unsolved()
+	c := broker.Checkpoint{
+		Version: schemas.Version, Position: in.position, Last: in.ledger.Last(), Tried: in.ledger.Tried(), Scenarios: in.dispatcher.unsolved(),
+		Clearing: map[schemas.Day]uint64{}, Hashes: maps.Clone(in.fold.Hashes),
+	}
+	for day, closure := range in.dispatcher.unfinished() {
+		c.Clearing[day] = closure.Sequence
+		c.Hashes[day] = closure.Hash
+	}
 	for _, day := range in.ledger.Open() {
 		c.Open = append(c.Open, day.Day)
 	}
@@ -179,5 +208,5 @@ func (in *intake) report(effect *ledger.Effect, stored time.Time) {
 func (in *intake) settled(sequence uint64, cleared bool) bool {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	return in.position >= sequence && (!cleared || len(in.dispatcher.unfinished()) == 0)
+	return in.position >= sequence && (!cleared || in.dispatcher.busyDays() == 0)
 }

@@ -13,6 +13,8 @@ type metrics struct {
 	daysFinished                             prometheus.Counter
 
 	leading, backlog, openDays, clearingDays, admitting prometheus.Gauge
+	lostEntries                                         prometheus.Gauge
+	damagedServers                                      *prometheus.CounterVec
 	freeBytes, reserveBytes                             *prometheus.GaugeVec
 }
 
@@ -53,6 +55,10 @@ func newMetrics(registerer prometheus.Registerer, market string) *metrics {
 		openDays:     gauge("open_days", "Days whose gate is open."),
 		clearingDays: gauge("clearing_days", "Closed days that have no summary yet."),
 		admitting:    gauge("admitting_orders", "0 while this process refuses orders, for lack of disk or to stop."),
+
+		lostEntries:    gauge("lost_entries", "Entries that the log has lost, and that keep days from having prices."),
+		damagedServers: counters("damaged_copies_total", "Times that a server's copy of the log or the journal was found damaged.", "server"),
+
 		freeBytes:    factory.NewGaugeVec(prometheus.GaugeOpts(opts("disk_free_bytes", "Free space of the embedded broker's disk.")), nil),
 		reserveBytes: factory.NewGaugeVec(prometheus.GaugeOpts(opts("disk_reserve_bytes", "Free space below which orders are refused.")), nil),
 	}

@@ -45,6 +45,8 @@ type daySetup struct {
 	Stage schemas.Stage
 	// Nodal is set if the day gets nodal prices.
 	Nodal bool
+	// Lost is for the summary: see [schemas.Summary].
+	Lost []uint64
 
 	trading *schemas.TradingDay
 }
@@ -88,7 +90,7 @@ func (p parts) dayWide(ctx context.Context) ([]schemas.Order, error) {
 }
 
 // putDay stores what does not belong to one period.
-func (p parts) putDay(ctx context.Context, books *ledger.Books) error {
+func (p parts) putDay(ctx context.Context, books *ledger.Books, lost []uint64) error {
 	stage := engine.FirstStage(books.NeedsOptimiser())
 	network := books.Network()
 	if stage != schemas.StageFinal {
@@ -105,7 +107,7 @@ func (p parts) putDay(ctx context.Context, books *ledger.Books) error {
 			return err
 		}
 	}
-	return p.put(ctx, partSetup, 0, daySetup{Rules: books.Trading.Rules, Stage: stage, Nodal: network != ""})
+	return p.put(ctx, partSetup, 0, daySetup{Rules: books.Trading.Rules, Stage: stage, Nodal: network != "", Lost: lost})
 }
 
 func (p parts) setup(ctx context.Context) (*schemas.TradingDay, daySetup, error) {

@@ -90,6 +90,8 @@ type Pipeline struct {
 
 	metrics   *metrics
 	admission admission
+	// damage says, while this process leads ingest, that the log has lost entries or is being searched for damage.
+	damage atomic.Pointer[error]
 	// intake is set while this process leads ingest, and standingBy while another does.
 	intake               atomic.Pointer[intake]
 	standingBy, draining atomic.Bool
@@ -134,6 +136,11 @@ func (p *Pipeline) Prepare(ctx context.Context) error {
 	}
 	if p.admission.reason() == diskFull {
 		return nil // a later start upgrades
+	}
+	if p.Has(RoleIngest) {
+		if err := p.glance(ctx); err != nil {
+			return err
+		}
 	}
 	return p.market.Upgrade(ctx)
 }

@@ -45,11 +45,23 @@ func (p *publisher) publishAll(ctx context.Context, events []publish.Event, firs
 	return cmp.Or(group.Wait(), err)
 }
 
-func (p *publisher) publish(ctx context.Context, e *publish.Event, first bool) (err error) {
+// PublishWithheld is Publish for a public failure that a later result may replace.
+func (p *publisher) PublishWithheld(ctx context.Context, e *publish.Event) error {
+	body := p.body(e)
+	body.Withheld = true
+	return p.market.WriteOnce(ctx, broker.Results, body, false)
+}
+
+func (p *publisher) body(e *publish.Event) broker.Body {
 	body := broker.Body{Day: e.Day, Subject: e.Subject(string(p.market.Subjects)), ContentType: broker.JSON, Data: e.Body, Rows: e.Rows}
 	if e.IsArrow() {
 		body.ContentType = broker.Arrow
 	}
+	return body
+}
+
+func (p *publisher) publish(ctx context.Context, e *publish.Event, first bool) (err error) {
+	body := p.body(e)
 	switch {
 	case e.Participant != "":
 		err = p.market.WriteOnce(ctx, broker.Private, body, first)

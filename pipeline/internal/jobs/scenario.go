@@ -8,6 +8,7 @@ import (
 
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/pipeline/internal/engine"
+	"github.com/gridclear/gridclear/pipeline/internal/history"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -27,7 +28,7 @@ func (p *Pipeline) solveScenario(ctx context.Context, job broker.Job, giveUp str
 	if msg == nil || msg.Sequence != sequence {
 		return fmt.Errorf("scenario %d %w", sequence, broker.ErrGone)
 	}
-	e, err := entry(ctx, p.market, msg)
+	e, err := history.Entry(ctx, p.market, msg)
 	if err != nil {
 		return err
 	}

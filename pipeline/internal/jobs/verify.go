@@ -1,15 +1,14 @@
 package jobs
 
 import (
-	"cmp"
 	"context"
-	"fmt"
-	"slices"
+	"errors"
 
 	"github.com/nats-io/nats.go"
 
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/pipeline/internal/engine"
+	"github.com/gridclear/gridclear/pipeline/internal/history"
 	"github.com/gridclear/gridclear/pipeline/internal/ledger"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
@@ -17,6 +16,9 @@ import (
 
 // A Verdict is how a stored day compares with its recomputation from the log.
 type Verdict struct {
+	Day schemas.Day
+	// Digest is that of the stored summary.
+	Digest string
 	// Identical counts the results with the same bytes. Equivalent counts those that
 	// say the same in other bytes, as after an upgrade, or are another optimum.
 	Identical, Equivalent int
@@ -24,60 +26,80 @@ type Verdict struct {
 	Differences []string
 	// Engines lists the versions that wrote the stored results.
 	Engines []string
+	// Skipped says why nothing was compared, where that is no fault.
+	Skipped string
+
+	// missing holds the recomputed results that are not stored, or cannot be read.
+	missing []publish.Event
+	flaws   []broker.Flaw
 }
 
-// Verify recomputes a finished day from the log alone, and compares every stored
-// result with that. It writes nothing.
+// Verify recomputes a finished day from the log, and compares every stored result with that.
+// It returns nil if the day is not finished. It writes nothing.
 func Verify(ctx context.Context, conn *nats.Conn, id string, day schemas.Day) (*Verdict, error) {
-	stored, err := storedResults(ctx, conn, id, day)
-	if err != nil {
-		return nil, err
-	}
 	market, err := broker.Attach(conn, id)
 	if err != nil {
 		return nil, err
 	}
-	closure, err := market.Last(ctx, broker.Log, market.Subjects.Control(day, schemas.TopicClose))
+	if err := checkPresent(ctx, market); err != nil {
+		return nil, err
+	}
+	summarised, err := history.Summarised(ctx, market)
+	if err != nil || !summarised[day] {
+		return nil, err
+	}
+	log, err := market.State(ctx, broker.Log, "")
 	if err != nil {
 		return nil, err
 	}
-	if closure == nil {
-		return &Verdict{Differences: []string{"the log has no gate closure"}}, nil
-	}
-	books, err := loadDay(ctx, market, day, closure.Sequence)
+	amendments, err := history.LoadAmendments(ctx, market)
 	if err != nil {
 		return nil, err
 	}
-	return judge(ctx, id, books, stored)
+	return verifyDay(ctx, market, amendments, day, history.Closure{Sequence: log.LastSeq})
 }
 
-// storedResults returns a day's results by subject, but for the indicative ones.
-func storedResults(ctx context.Context, conn *nats.Conn, id string, day schemas.Day) (map[string]*publish.Event, error) {
-	reader, err := publish.NewReader(conn, id)
+// verifyDay is [Verify] for a day that is known to have been finished. The closure's sequence may be a later one.
+func verifyDay(ctx context.Context, m *broker.Market, a *history.Amendments, day schemas.Day, closure history.Closure) (*Verdict, error) {
+	stored, err := readStoredDay(ctx, m, day)
 	if err != nil {
 		return nil, err
 	}
-	if _, err := reader.Get(ctx, day, schemas.StageFinal, schemas.TopicDay, 0); err != nil {
-		return nil, fmt.Errorf("%s is not finished: %w", day, err)
-	}
-	public, err := reader.Public(ctx, day)
-	if err != nil {
-		return nil, err
-	}
-	private, err := reader.AllPrivate(ctx, day)
-	stored := map[string]*publish.Event{}
-	events := append(public, private...)
-	slices.SortFunc(events, func(a, b publish.Event) int { return cmp.Compare(a.Sequence, b.Sequence) }) // a subject's last counts
-	for _, e := range events {
-		if e.Stage != schemas.StageIndicative {
-			stored[e.Subject(id)] = &e
+	summary := &schemas.Summary{}
+	if event := stored.events[m.Subjects.Result(day, schemas.StageFinal, schemas.TopicDay, 0)]; event != nil {
+		if summary, err = event.Summary(); err != nil {
+			return nil, err
 		}
 	}
-	return stored, err
+	books, err := history.LoadDay(ctx, m, a, day, closure)
+	if books != nil {
+		closure.Sequence = books.Sequence
+	}
+	verdict := &Verdict{}
+	switch {
+	case a.Withholds(day, closure.Sequence):
+		verdict.Differences = []string{"the log has lost entries on which the day depends"}
+	case a.Forgone(day, closure.Sequence):
+		verdict.Skipped = "it cleared with entries whose loss was accepted later"
+	case errors.Is(err, history.ErrDamaged) || errors.Is(err, history.ErrNotClosed):
+		verdict.Differences = []string{err.Error()}
+	case err != nil:
+		return nil, err
+	case summary.Withheld != "":
+		verdict.Skipped = "its log has been repaired, and serve has yet to clear it"
+	default:
+		if verdict, err = judge(ctx, string(m.Subjects), books, a.Without(day), stored.events); err != nil {
+			return nil, err
+		}
+	}
+	verdict.Day = day
+	verdict.flaws = stored.flaws
+	verdict.Digest = summary.Digest
+	return verdict, nil
 }
 
 // recompute does all that the workers do for a day.
-func recompute(ctx context.Context, books *ledger.Books, a *audit) error {
+func recompute(ctx context.Context, books *ledger.Books, lost []uint64, a *audit) error {
 	day := &engine.Day{}
 	day.Trading = books.Trading
 	day.Books = books.All()
@@ -96,6 +118,7 @@ func recompute(ctx context.Context, books *ledger.Books, a *audit) error {
 	if err != nil {
 		return err
 	}
+	summary.LostSequences = lost
 	if network := books.Network(); network != "" {
 		if err := a.recomputeNodal(ctx, day.Trading, day.Books, network, summary); err != nil {
 			return err

@@ -91,6 +91,9 @@ func (f *finishedDays) day(ctx context.Context, name schemas.Day) (*finishedDay,
 	if day.summary, err = event.Summary(); err != nil {
 		return nil, err
 	}
+	if day.summary.Withheld != "" { // which may yet be replaced, and so is not kept
+		return nil, refusal(http.StatusConflict, "%s has no final results: %s", name, day.summary.Withheld)
+	}
 	_, err = f.reader.Get(ctx, name, schemas.StageHourly, schemas.TopicPrices, 1)
 	day.dayWide = err == nil
 	if err != nil && !errors.Is(err, publish.ErrNotPublished) {

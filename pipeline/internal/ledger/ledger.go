@@ -20,7 +20,7 @@ type Entry struct {
 	Subject string
 	Body    []byte
 	// Refusal is the rejection in the entry's stored receipt, if it has one, and stands. A fold of only some of
-	// the days must give it, since max_open_days depends on the others.
+	// the days could not work it out, and a later release might accept the entry.
 	Refusal *schemas.Rejection
 }
 
@@ -89,23 +89,15 @@ func New(market string, recall Recall) *Ledger {
 // Apply takes the log's next entry. A bad entry gets a rejection, and changes
 // nothing; an error means that recall failed, and the entry was not applied.
 func (l *Ledger) Apply(e Entry) (Effect, error) {
-	effect := Effect{Receipt: schemas.Receipt{
-		Version: schemas.Version, Market: string(l.subjects), Sequence: e.Sequence, Status: schemas.Accepted,
-	}}
-	// A publisher can put anything in a token, and still gets its receipt.
-	tokens := append(l.subjects.Split(e.Subject), "", "", "")
-	day := safeToken(tokens[1])
-	last := safeToken(tokens[2])
-	effect.Receipt.Day = schemas.Day(day)
-
+	effect, last := blankEffect(l.subjects, &e)
 	var err error
-	if tokens[0] == "orders" {
-		effect.Subject = l.subjects.Join("private", last, day, string(schemas.TopicReceipt))
-		err = l.submit(e, tokens[2], &effect)
-	} else {
-		effect.Subject = l.subjects.Operator(schemas.Day(day), schemas.Topic(last))
-		effect.Control = true
-		err = l.control(e, schemas.Topic(last), &effect)
+	switch {
+	case !effect.Control:
+		err = l.submit(e, last, &effect)
+	case e.Refusal != nil:
+		err = &schemas.RejectedError{Rejection: *e.Refusal}
+	default:
+		err = l.control(e, schemas.Topic(safeToken(last)), &effect)
 	}
 	return effect, settle(&effect.Receipt, err)
 }
