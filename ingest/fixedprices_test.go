@@ -18,6 +18,7 @@ func TestAFixedPriceInAPeriodActsAsEndlessOrders(t *testing.T) {
 	const (
 		block = `{"id":"x","kind":"block","zone":"A","side":"sell","periods":[{"period":1,"steps":[[40,30]]},{"period":2,"steps":[[40,30]]}]},`
 		hydro = `{"id":"x","kind":"hydro","zone":"A","side":"sell","steps":[[null,70]],"max_mw":40},`
+		store = `{"id":"x","kind":"storage","zone":"A","steps":[[1,60]],"max_mw":30,"efficiency":0.9},`
 	)
 	for _, c := range []struct {
 		name, dayWide string
@@ -27,6 +28,8 @@ func TestAFixedPriceInAPeriodActsAsEndlessOrders(t *testing.T) {
 		{name: "balancing", link: schemas.LinkSpec{Tariff: "2", Slope: "0.1", Loss: "0.05"}},
 		{name: "hydro", dayWide: hydro},
 		{name: "hydro at the boundary", dayWide: strings.Replace(hydro, `"A"`, `"B"`, 1)},
+		{name: "storage", dayWide: store},
+		{name: "a ramp", link: schemas.LinkSpec{Ramp: "20"}},
 		{name: "blocks", dayWide: block},
 		{name: "blocks and a tariff", dayWide: block, link: schemas.LinkSpec{Tariff: "2"}},
 	} {
