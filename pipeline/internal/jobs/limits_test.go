@@ -9,11 +9,45 @@ import (
 
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/internal/testing/brokertest"
+	"github.com/gridclear/gridclear/pipeline/internal/jobs"
 	"github.com/gridclear/gridclear/schemas"
 )
 
 func tinyOffer(submission, id string) string {
 	return fmt.Sprintf(`{"submission": %q, "orders": [{"id": %q, "period": 1, "zone": "Z", "side": "sell", "steps": [[20, 1]]}]}`, submission, id)
+}
+
+func TestManyDaysLeaveFewOpenAndTheSameAfterARestart(t *testing.T) {
+	t.Parallel()
+	setup := schemas.Setup{Rules: schemas.DefaultRules()}
+	setup.Rules.MaxOpenDays = 3
+	x := newExchange(t, setup)
+	const first, tried schemas.Day = "2020-01-01", "2019-01-01"
+	for n := range 100 {
+		x.send(first.Add(n), "nuisance", []byte(tinyOffer("s", "refused")))
+		x.send(first.Add(-1-n), "nuisance", []byte("{}"))
+	}
+	rejected := must(x.client.SubmitJSON(x.ctx, tried, "desk", []byte(`{"submission": "s"}`)))
+	crowded := first.Add(50) // for which a fold of that day alone sees no reason to refuse
+	x.submit(crowded, "desk", tinyOffer("s", "accepted"))
+	x.clear("2021-01-01") // which writes a checkpoint
+	x.stop()
+	x.start()
+
+	if again := must(x.client.SubmitJSON(x.ctx, tried, "desk", []byte(tinyOffer("s", "x")))); again.Sequence != rejected.Sequence {
+		t.Errorf("a repeated id gets %+v", again)
+	}
+	if receipt := must(x.client.SubmitJSON(x.ctx, first.Add(3), "nuisance", []byte(tinyOffer("s", "x")))); receipt.Err() == nil {
+		t.Error("a fourth day is opened")
+	}
+	for _, e := range x.clear(crowded) {
+		if e.Participant == "nuisance" {
+			t.Errorf("the refused order has %s", e.Body)
+		}
+	}
+	if verdict := must(jobs.Verify(x.ctx, x.conn, setup.Rules.ID, crowded)); len(verdict.Differences) > 0 {
+		t.Error(verdict.Differences)
+	}
 }
 
 // timedSetup returns rules whose gate comes soon, and the day that it closes.
