@@ -238,7 +238,8 @@ func (c *coverage) warn(path string) {
 		path = c.parts[parts[0]].File
 	}
 	if len(c.bare) > 0 {
-		c.audit.warnf("%s: there are %s for some days, but no %s for %s, so %s", path, c.kind.noun(), c.kind.noun(), listed(c.bare), consequences[c.kind])
+		noun := c.kind.noun()
+		c.audit.warnf("%s: there are %s for some days, but no %s for %s, so %s", path, noun, noun, listed(c.bare), consequences[c.kind])
 	}
 	for _, part := range parts {
 		if len(c.gaps[part]) > 0 {

@@ -25,10 +25,11 @@ type dayChooser interface{ Wants(schemas.Day) bool }
 
 // readEach reads tables, and accounts for their faults and for what they hold besides.
 func readEach(files []exchange.File, columns []table.Column, options dialect.Options, sink exchange.Sink, read tableReader) error {
+	dayColumn := slices.IndexFunc(columns, func(c table.Column) bool { return c.Name == "day" })
 	for _, file := range files {
 		t, err := table.Stream(file.Path, file.Open, columns, options)
 		if err == nil {
-			err = readPastFaults(t, file.Path, columns, options, sink, read)
+			err = readPastFaults(t, file.Path, dayColumn, options.Note, sink, read)
 			accountForRest(t, file.Path, sink)
 			t.Close()
 		}
@@ -42,8 +43,7 @@ func readEach(files []exchange.File, columns []table.Column, options dialect.Opt
 	return nil
 }
 
-func readPastFaults(t *table.Reader, file string, columns []table.Column, options dialect.Options, sink exchange.Sink, read tableReader) error {
-	dayColumn := slices.IndexFunc(columns, func(c table.Column) bool { return c.Name == "day" })
+func readPastFaults(t *table.Reader, file string, dayColumn int, note func(string), sink exchange.Sink, read tableReader) error {
 	chooser, _ := sink.(dayChooser)
 	isNoted := false
 	for {
@@ -63,8 +63,8 @@ func readPastFaults(t *table.Reader, file string, columns []table.Column, option
 			continue
 		}
 		sink.Left(file, FaultsOfOtherDays)
-		if !isNoted && options.Note != nil {
-			options.Note(fmt.Sprintf("%v; the row is for %s, and is passed over", fault, day))
+		if !isNoted && note != nil {
+			note(fmt.Sprintf("%v; the row is for %s, and is passed over", fault, day))
 		}
 		isNoted = true
 	}

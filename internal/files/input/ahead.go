@@ -54,8 +54,10 @@ func (a *ahead) fill(buffer []byte) {
 		if buffer == nil {
 			c.buffer = make([]byte, aheadBytes)
 		}
-		for n := 0; len(c.unread) < aheadBytes && c.err == nil; c.unread = c.buffer[:len(c.unread)+n] {
+		for len(c.unread) < aheadBytes && c.err == nil {
+			var n int
 			n, c.err = a.ReadCloser.Read(c.buffer[len(c.unread):])
+			c.unread = c.buffer[:len(c.unread)+n]
 		}
 		next <- c
 	}()
