@@ -44,6 +44,8 @@ type Rules struct {
 	RequireNode bool      `json:"require_node,omitempty"`
 	Sections    []Section `json:"sections,omitempty"`
 
+	// IncomeRule is empty for [IncomeWelfare].
+	IncomeRule IncomeRule `json:"income_rule,omitempty"`
 	// Areas lists the parts of a market whose zones are groups of them, named as
 	// HOKKAIDO+TOHOKU. Each area is published with its group's price.
 	Areas []string `json:"areas,omitempty"`
@@ -116,6 +118,19 @@ const (
 	HydroWelfare      HydroRule = "welfare"
 	HydroEqual        HydroRule = "equal"
 	HydroProportional HydroRule = "proportional"
+)
+
+// An IncomeRule decides the complex orders that have a minimum income, which are those
+// with a variable cost.
+type IncomeRule string
+
+// The income rules.
+const (
+	// IncomeWelfare searches for the greatest welfare, as for all other orders.
+	IncomeWelfare IncomeRule = "welfare"
+	// IncomeRemoval starts with all of them, and rejects the one that misses its income by
+	// most for each MWh, until none misses.
+	IncomeRemoval IncomeRule = "removal"
 )
 
 // A NodalModel is the network model behind nodal prices.

@@ -1,6 +1,7 @@
 package schemas
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -77,6 +78,7 @@ func (r Rules) checkChoices() error {
 		oneOf("price_rule", r.PriceRule, Midpoint, Lowest, Highest),
 		oneOf("coupling", r.Coupling, CouplingAuto, CouplingBalancing),
 		oneOf("hydro_rule", r.HydroRule, HydroLevel, HydroWelfare, HydroEqual, HydroProportional),
+		oneOf("income_rule", cmp.Or(r.IncomeRule, IncomeWelfare), IncomeWelfare, IncomeRemoval),
 		oneOf("nodal_model", r.NodalModel, NodalDC, NodalLossy, NodalAC),
 	)
 }

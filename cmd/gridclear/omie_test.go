@@ -1,6 +1,7 @@
 package main
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/gridclear/gridclear/internal/testing/datatest"
@@ -25,6 +26,23 @@ func TestOMIEAsDownloadedComesNearTheOfficialPrices(t *testing.T) {
 	data := datatest.Path(t, "omie-raw")
 	if a := accuracyOf(t, replayed(t, data), data); a.inside != 48 || a.mean >= 0.06 {
 		t.Fail()
+	}
+}
+
+func TestOMIEClassicBidsComeNearTheOfficialPrices(t *testing.T) {
+	data := datatest.Path(t, "omie-old")
+	out := replayed(t, data)
+	if a := accuracyOf(t, out, data); a.prices != 192 || a.mean >= 0.15 {
+		t.Fail()
+	}
+	fills := datatest.ReadCSV(t, out, "fills.csv")
+	for _, official := range datatest.ReadCSV(t, data, "expected/official-accepted.csv") {
+		trades := func(fill datatest.Row) bool {
+			return fill["id"] == official["id"] && fill["day"] == official["day"] && fill["accepted"] != "0"
+		}
+		if !slices.ContainsFunc(fills, trades) {
+			t.Errorf("the exchange accepted %s, which does not trade here", official.Key("day", "id"))
+		}
 	}
 }
 

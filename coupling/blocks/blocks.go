@@ -39,6 +39,8 @@ type Day struct {
 	// HydroRule spreads the hydro orders, if there are any. Each choice is judged with
 	// their volume where the rule then puts it, so the rule cannot undo the result.
 	HydroRule schemas.HydroRule
+	// IncomeRule decides the orders with a minimum income. If it is empty, the search does.
+	IncomeRule schemas.IncomeRule
 	// Budget replaces [DefaultBudget], unless it is 0.
 	Budget int64
 }

@@ -15,6 +15,7 @@ type blockMarket struct {
 	// plants are the hydro orders, and orders all the others.
 	orders, plants []schemas.Order
 	rule           schemas.HydroRule
+	incomeRule     schemas.IncomeRule
 	budget         int64
 
 	// choices lists parents before their children.
@@ -24,7 +25,7 @@ type blockMarket struct {
 }
 
 func newBlockMarket(day Day) *blockMarket {
-	m := &blockMarket{rule: day.HydroRule, budget: cmp.Or(day.Budget, DefaultBudget)}
+	m := &blockMarket{rule: day.HydroRule, incomeRule: day.IncomeRule, budget: cmp.Or(day.Budget, DefaultBudget)}
 	for _, order := range day.Orders {
 		if order.Kind == schemas.KindHydro {
 			m.plants = append(m.plants, order)

@@ -54,7 +54,14 @@ func decideTied(ctx context.Context, m *blockMarket) (*Result, error) {
 		return nil, err
 	}
 	gap := 0.0
-	if len(m.choices) > 0 {
+	switch {
+	case m.byRemoval():
+		bound, err := s.runRemoval(ctx)
+		if err != nil {
+			return nil, err
+		}
+		gap = bound - s.best.welfare.Float()
+	case len(m.choices) > 0:
 		gap = s.run(ctx) - s.best.welfare.Float()
 	}
 	if ctx.Err() != nil {

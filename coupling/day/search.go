@@ -24,7 +24,8 @@ type Search struct {
 
 // searchOrders decides all day-wide orders together.
 func searchOrders(ctx context.Context, in *Input, books []schemas.Book) (*plan, error) {
-	found, err := blocks.Decide(ctx, blocks.Day{Books: books, Orders: in.DayWide, HydroRule: in.Trading.Rules.HydroRule})
+	rules := &in.Trading.Rules
+	found, err := blocks.Decide(ctx, blocks.Day{Books: books, Orders: in.DayWide, HydroRule: rules.HydroRule, IncomeRule: rules.IncomeRule})
 	if err != nil {
 		return nil, err
 	}

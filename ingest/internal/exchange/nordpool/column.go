@@ -184,7 +184,9 @@ func (c *column) check(currency string) error {
 		}
 	}
 	switch {
-	case c.currency == "" || c.currency != currency:
+	case c.currency == "":
+		return fmt.Errorf("has no %q", labelCurrency)
+	case c.currency != currency:
 		return fmt.Errorf("has the currency %.10q, and the first period %.10q", c.currency, currency)
 	case len(c.curves) < 2 || len(c.curves[0].points) == 0 || len(c.curves[1].points) == 0:
 		return errors.New("lacks its buy curve or its sell curve")

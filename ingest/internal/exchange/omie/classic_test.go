@@ -45,6 +45,15 @@ func TestClassicBidsKeepTheirConditions(t *testing.T) {
 	}
 }
 
+func TestOnlyClassicBidsBringTheRuleOfRemoval(t *testing.T) {
+	for text, want := range map[string]string{classicDet: "removal", det: "<nil>"} {
+		rules, err := omie.Reader{}.Rules(rowstest.Recognised(omie.Reader{}, rowstest.File("DET_20250301.1", text)))
+		if got := fmt.Sprint(rules["income_rule"]); err != nil || got != want {
+			t.Errorf("the rule is %s, want %s: %v", got, want, err)
+		}
+	}
+}
+
 func TestWhatClassicBidsCannotKeepIsNamed(t *testing.T) {
 	for want, got := range map[string]string{
 		"warning: DET_20200101.1 line 6: an indivisible step is cleared as divisible (2 in all)": readClassic(

@@ -64,6 +64,9 @@ func (Reader) Rules(files []exchange.File) (map[string]any, error) {
 		if s.quarters {
 			rules["period"] = s.length()
 		}
+		if s.classic {
+			rules["income_rule"] = schemas.IncomeRemoval
+		}
 		if s.cents {
 			rules["price_unit"] = "cent/kWh"
 			rules["price_tick"] = 0.001
