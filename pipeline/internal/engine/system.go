@@ -13,10 +13,9 @@ func counted(rules *schemas.Rules, period *day.Period) ([]schemas.ZoneOutcome, s
 	if rules.SystemZone == "" {
 		return period.Outcome.Zones, period.Welfare
 	}
-	var book schemas.Book
-	book.Limits = period.Book.Limits
-	var outcome schemas.Outcome
-	outcome.Zones = slices.DeleteFunc(slices.Clone(period.Outcome.Zones), func(z schemas.ZoneOutcome) bool { return z.Zone != rules.SystemZone })
+	isOther := func(z schemas.ZoneOutcome) bool { return z.Zone != rules.SystemZone }
+	book := schemas.Book{Limits: period.Book.Limits}
+	outcome := schemas.Outcome{Zones: slices.DeleteFunc(slices.Clone(period.Outcome.Zones), isOther)}
 	accepted := period.Outcome.Accepted
 	for _, order := range period.Book.Orders {
 		if order.Zone == rules.SystemZone {

@@ -96,7 +96,8 @@ func (Reader) Read(files []exchange.File, _ dialect.Options, sink exchange.Sink)
 	for _, s := range sources {
 		switch {
 		case s.auction != chosen && chosen != auction{}:
-			sink.Warn(fmt.Sprintf("%s is not used: it is of %s, and this market is %s. Name one auction's files to replay it", s.Path, s.auction, chosen))
+			sink.Warn(fmt.Sprintf("%s is not used: it is of %s, and this market is %s. Name one auction's files to replay it",
+				s.Path, s.auction, chosen))
 		case s.Content == contentCurves:
 			curves = append(curves, s)
 		default:

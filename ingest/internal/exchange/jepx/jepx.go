@@ -6,7 +6,6 @@
 package jepx
 
 import (
-	"fmt"
 	"maps"
 	"path/filepath"
 	"regexp"
@@ -181,32 +180,13 @@ func (Reader) Read(files []exchange.File, options dialect.Options, sink exchange
 			}
 		}
 	}
+	list.warnOfMissingSystem(sink)
 	for _, file := range files {
 		if file.Content == contentAreas {
 			list.account(file.Path, slices.Sorted(maps.Keys(named[file.Path])), sink)
 		}
 	}
 	return nil
-}
-
-// account says what became of a file of groups, which names some days. It warns of the
-// first group that has no curve, though its day has others.
-func (l *curveList) account(path string, days []schemas.Day, sink exchange.Sink) {
-	days = slices.DeleteFunc(days, func(day schemas.Day) bool { return !l.hasCurves[day] })
-	if len(days) == 0 {
-		sink.Warn(path + " is not used: no spot_bid_curves file has the curves of its days")
-		return
-	}
-	sink.Took(path, "the areas of each group")
-	for _, day := range days {
-		for slot, groups := range l.days[day] {
-			at := slices.IndexFunc(groups[:], func(c curve) bool { return c.zone != 0 && !c.read })
-			if at >= 0 {
-				sink.Warn(fmt.Sprintf("%s: %s has no curve in slot %d of %s, and so no price", path, l.zones[groups[at].zone], slot+1, day))
-				return
-			}
-		}
-	}
 }
 
 // An area has its name in the results, and in the exchange's files.

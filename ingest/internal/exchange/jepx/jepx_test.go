@@ -86,6 +86,13 @@ func TestGroupsWithoutCurvesAreNamed(t *testing.T) {
 	}
 }
 
+func TestASlotWithoutTheSystemsCurveIsNamed(t *testing.T) {
+	got := rowstest.Read(Reader{}, rowstest.File("a.csv", curves+"20250401,2,5,1,1,0\n"), rowstest.File("b.csv", groups+"20250401,2,東京・中部,0\n"))
+	if !strings.Contains(got, "warning: slot 2 of 2025-04-01 has no SYSTEM curve") {
+		t.Error(got)
+	}
+}
+
 func FuzzRead(f *testing.F) {
 	f.Add(curves, groups)
 	f.Fuzz(func(t *testing.T, curves, groups string) {

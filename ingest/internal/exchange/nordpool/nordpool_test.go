@@ -144,7 +144,7 @@ func TestFaultsAndWarnings(t *testing.T) {
 		changed("value;350", "value;"):                       "line 22: cell 2 should have a number",
 		changed("Volume value;350;\n", ""):                   `line 22: cell 1 has "Price value", where the curve needs "Volume value"`,
 		changed("Sell curve", "Buy curve"):                   "line 16: cell 1 starts a second buy curve",
-		sound[:strings.Index(sound, "Sell curve")]:           "lacks its buy curve or its sell curve",
+		strings.Split(sound, "Sell curve")[0]:                "lacks its buy curve or its sell curve",
 		sound[:strings.LastIndex(sound, "Price value;3000")]: "is cut short",
 	} {
 		if got := rowstest.Read(Reader{}, rowstest.File(name, text)); !strings.Contains(got, want) {

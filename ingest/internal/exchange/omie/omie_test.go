@@ -226,7 +226,7 @@ func TestBadFiles(t *testing.T) {
 		{files{"a.txt": strings.Replace(curves, ";V;", ";S;", 1)}, `a.txt line 5: the side "S"`},
 		{files{"a.txt": strings.Replace(curves, ";O;", ";X;", 1)}, `a.txt line 4: the curve "X"`},
 		{files{"a.txt": strings.Replace(curves, "-0,01", "", 1)}, "a.txt line 5: the date or the price is missing"},
-		{files{"a.txt": curves[:strings.Index(curves, "2;02")]}, "a.txt has no offered curves"},
+		{files{"a.txt": strings.Split(curves, "2;02")[0]}, "a.txt has no offered curves"},
 	} {
 		if _, err := load(t, test.content, dialect.Options{}); err == nil || !strings.Contains(err.Error(), test.want) {
 			t.Errorf("got %v, want %s", err, test.want)
