@@ -84,7 +84,7 @@ type LinkFlow struct {
 	Closed   bool    `json:"closed,omitempty"`
 
 	Name string `json:"name,omitempty"`
-	// Ramp and FlowBefore are set at the final stage alone, since no earlier one heeds them.
+	// Ramp and FlowBefore are left out at the hourly stage, which does not heed them.
 	Ramp       Decimal `json:"ramp,omitempty"`
 	FlowBefore Decimal `json:"flow_before,omitempty"`
 	// RampBinds says that the net flow on the link and its way back changes by a whole

@@ -14,7 +14,7 @@ func init() { register(newDemo) }
 
 func newDemo() *cobra.Command {
 	var stream streamFlags
-	market := synthetic.Market{Hydro: true, Network: true}
+	market := synthetic.Market{Hydro: true, Network: true, Storage: true, Region: true}
 	cmd := &cobra.Command{
 		Use:     "demo",
 		Short:   "Stream a generated day through the whole pipeline, and print it",

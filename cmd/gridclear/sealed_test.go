@@ -10,6 +10,7 @@ import (
 	"net"
 	"net/http"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"syscall"
@@ -30,6 +31,9 @@ const (
 	// rival's name needs escaping in subjects, file names and configuration.
 	rival = `Mill "A" S.p.A./1`
 )
+
+// secrets matches gasco's ids, and the level and the cost of its store.
+var secrets = regexp.MustCompile(`secret-|12\.345|987\.65`)
 
 // A sealed is a market with credentials.
 type sealed struct {
@@ -119,6 +123,10 @@ func (s sealed) run(t *testing.T) {
 	for i := range 2 {
 		gasco.submit(t, "gasco", manyOrders(8000*i)...)
 	}
+	gasco.submit(t, "gasco", schemas.OrderSpec{
+		ID: "secret-store", Kind: schemas.KindStorage, Zone: "NORTH", MaxMW: "7", StartMWh: "12.345",
+		Steps: []schemas.StepSpec{{Price: "987.65", Quantity: "50"}},
+	})
 	first := gasco.submit(t, "gasco", manyOrders(16000)...)
 
 	for _, h := range []holder{mill, operator, subscriber} {
@@ -137,7 +145,7 @@ func (s sealed) run(t *testing.T) {
 	}
 	wantOwnResults(t, gasco, mill, subscriber, first.Sequence)
 	for len(overheard) > 0 {
-		if msg := <-overheard; strings.Contains(fmt.Sprint(msg.Subject, msg.Header, string(msg.Data)), "gasco") || strings.Contains(string(msg.Data), "secret-") {
+		if msg := <-overheard; strings.Contains(fmt.Sprint(msg.Subject, msg.Header, string(msg.Data)), "gasco") || secrets.Match(msg.Data) {
 			t.Errorf("the rival overheard %s: %.200s", msg.Subject, msg.Data)
 		}
 	}
@@ -145,7 +153,7 @@ func (s sealed) run(t *testing.T) {
 
 func wantNoRights(t *testing.T, h holder, isOperator bool) {
 	t.Helper()
-	reads := []string{">", subjects.Join(">"), subjects.Join("orders.>"), subjects.Join("private.gasco.>"), subjects.Join("private.*.*.fills"), "_gridclear.>", "$JS.>", "$O.>", "_R_.>"}
+	reads := []string{">", subjects.Join(">"), subjects.Join("orders.>"), subjects.Join("private.gasco.>"), subjects.Join("private.*.*.fills"), subjects.Join("private.*.*.storage"), "_gridclear.>", "$JS.>", "$O.>", "_R_.>"}
 	for _, subject := range reads {
 		_, err := h.SubscribeSync(subject)
 		h.wantRefusal(t, subject, err)
@@ -194,6 +202,7 @@ func (sealed) misuseReplies(t *testing.T, mill, pipeline holder) {
 	targets := []string{
 		subjects.Control(sealedDay, schemas.TopicClose), subjects.Orders(sealedDay, "gasco"),
 		subjects.Result(sealedDay, schemas.StageFinal, schemas.TopicPrices, 1), subjects.Private("gasco", sealedDay, schemas.TopicFills),
+		subjects.Private("gasco", sealedDay, schemas.TopicStorage),
 	}
 	for _, reply := range targets {
 		for _, subject := range append(broker.PublicReads(string(subjects)), subjects.Orders(sealedDay, rival), subjects.Fetch(rival), subjects.Join("whatif")) {
@@ -247,6 +256,7 @@ func wantOwnResults(t *testing.T, gasco, mill, subscriber holder, receipt uint64
 		if large := len(event.Body) > 1<<20; large != (h == gasco) {
 			t.Errorf("%s's fills have %d bytes", participant, len(event.Body))
 		}
+		wantOwnStorage(t, reader, participant, h == gasco)
 		// A receipt is found by its sequence, but only among one's own.
 		market, _ := broker.Attach(h.Conn, string(subjects))
 		msg, err := market.Fetch(ctx, participant, schemas.FetchRequest{Day: sealedDay, Topic: schemas.TopicReceipt, Sequence: receipt})
@@ -260,6 +270,14 @@ func wantOwnResults(t *testing.T, gasco, mill, subscriber holder, receipt uint64
 	reader, _ := publish.NewReader(subscriber.Conn, string(subjects))
 	if curves, err := reader.Get(ctx, sealedDay, schemas.StageFinal, schemas.TopicCurves, 1); err != nil || len(curves.Body) < 1<<20 {
 		t.Errorf("the subscriber read %d bytes of curves: %v", len(curves.Body), err)
+	}
+}
+
+func wantOwnStorage(t *testing.T, reader *publish.Reader, participant string, owner bool) {
+	t.Helper()
+	event, err := reader.Private(t.Context(), participant, sealedDay, schemas.TopicStorage)
+	if owner && (err != nil || !strings.Contains(string(event.Body), `"level":12.345`)) || !owner && !errors.Is(err, publish.ErrNotPublished) {
+		t.Errorf("%s read the storage %.200s: %v", participant, event.Body, err)
 	}
 }
 

@@ -115,6 +115,13 @@ func (b *Books) NeedsOptimiser() bool {
 	return len(b.orders[0]) > 0
 }
 
+// HasRamps reports whether a ramp on a link ties any period to the one before.
+func (b *Books) HasRamps() bool {
+	return slices.ContainsFunc(b.links, func(links []schemas.Link) bool {
+		return slices.ContainsFunc(links, func(link schemas.Link) bool { return link.Ramp.Set })
+	})
+}
+
 // All returns every period's book, with period n at n-1.
 func (b *Books) All() []schemas.Book {
 	books := make([]schemas.Book, len(b.Trading.Periods))

@@ -105,7 +105,7 @@ func describePrices(trading *schemas.TradingDay, book *schemas.Book, stage schem
 	p.Areas = trading.Rules.AreaPrices(p.Zones)
 	for i, link := range book.Links {
 		row := describeFlow(trading, book.Period, link, outcome.Flows[i], prices)
-		if stage == schemas.StageFinal {
+		if stage != schemas.StageHourly {
 			row.Ramp = optionalPower(u, link.Ramp)
 			row.FlowBefore = optionalPower(u, link.FlowBefore)
 		}

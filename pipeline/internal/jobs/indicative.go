@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/gridclear/gridclear/coupling/day"
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/pipeline/internal/engine"
 	"github.com/gridclear/gridclear/pipeline/internal/ledger"
@@ -16,8 +17,8 @@ import (
 )
 
 // An indicator publishes the prices that open days would have if they closed now.
-// It clears only periods that have changed, and changes that come while it works
-// merge into its next round.
+// It clears only periods that have changed, or the whole day if stores, long orders or
+// ramps tie them. Changes that come while it works merge into its next round.
 type indicator struct {
 	*intake
 	wake chan struct{}
@@ -28,10 +29,15 @@ type indicator struct {
 	publishing sync.Mutex
 	// shown holds the last body of each period of each open day.
 	shown map[schemas.Day]map[int][]byte
+	// tied holds the days whose last round cleared them whole. Only run uses it.
+	tied map[schemas.Day]bool
 }
 
 func newIndicator(in *intake) *indicator {
-	return &indicator{intake: in, wake: make(chan struct{}, 1), dirty: map[schemas.Day]map[int]bool{}, shown: map[schemas.Day]map[int][]byte{}}
+	return &indicator{
+		intake: in, wake: make(chan struct{}, 1),
+		dirty: map[schemas.Day]map[int]bool{}, shown: map[schemas.Day]map[int][]byte{}, tied: map[schemas.Day]bool{},
+	}
 }
 
 // note takes a change. The caller holds the intake's lock.
@@ -105,26 +111,53 @@ func (ind *indicator) take() (rounds []round, held time.Duration) {
 		}
 	}
 	clear(ind.dirty)
+	maps.DeleteFunc(ind.tied, func(day schemas.Day, _ bool) bool { return ind.shown[day] == nil })
 	return rounds, time.Since(began)
 }
 
-func (ind *indicator) show(ctx context.Context, r round) error {
-	day := r.books.Trading
-	var events []publish.Event
-	empty := map[int]bool{}
+// prices returns a round's events, and which of their periods have no orders.
+func (ind *indicator) prices(ctx context.Context, r round) (events []publish.Event, empty map[int]bool, err error) {
+	trading := r.books.Trading
+	empty = map[int]bool{}
+	dayWide := engine.Indicated(r.books.DayWide())
+	tied := len(dayWide) > 0 || r.books.HasRamps()
+	if tied || ind.tied[trading.Day] { // when the last tie goes, any period may move
+		ind.tied[trading.Day] = tied
+		books := r.books.All()
+		for i := range books {
+			empty[i+1] = len(books[i].Orders) == 0
+		}
+		for _, order := range dayWide {
+			for _, step := range order.Steps {
+				for n := range order.Terms.Span {
+					empty[int(step.Period)+n] = false
+				}
+			}
+		}
+		events, err = engine.IndicativeDay(ctx, &day.Input{Trading: trading, Books: books, DayWide: dayWide})
+		return events, empty, err
+	}
 	for _, period := range r.periods {
 		book := r.books.Book(period)
-		_, prices, err := engine.Period(ctx, day, &book, schemas.StageIndicative)
+		_, prices, err := engine.Period(ctx, trading, &book, schemas.StageIndicative)
 		if err != nil {
-			return err
+			return nil, nil, err
 		}
 		events = append(events, prices...)
 		empty[period] = len(book.Orders) == 0
 	}
+	return events, empty, nil
+}
+
+func (ind *indicator) show(ctx context.Context, r round) error {
+	events, empty, err := ind.prices(ctx, r)
+	if err != nil {
+		return err
+	}
 
 	ind.publishing.Lock()
 	defer ind.publishing.Unlock()
-	shown, open := ind.shown[day.Day]
+	shown, open := ind.shown[r.books.Trading.Day]
 	if !open {
 		return nil
 	}

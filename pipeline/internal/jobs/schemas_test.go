@@ -45,10 +45,13 @@ func closeObjects(schema any) {
 }
 
 func TestRealEventsMatchTheirSchemas(t *testing.T) {
-	market := synthetic.Market{Zones: 3, Steps: 700, Hydro: true, Network: true}
+	market := synthetic.Market{Zones: 5, Steps: 700, Hydro: true, Network: true, Storage: true, Region: true}
 	setup := market.Setup()
 	setup.Links[0].Tariff = "1"
 	setup.Links[0].Loss = "0.02"
+	setup.Links[2].Name = "cable"
+	setup.Links[2].Ramp = "40"
+	setup.Links[2].FlowBefore = "0"
 	setup.Links[1].Slope = "0.001"
 	setup.Rules.Indicative, setup.Rules.PriceLimits = true, []schemas.LimitRule{{From: day, Hours: []int{3}, PriceCap: "3000"}}
 	x := newExchange(t, setup)
@@ -85,7 +88,7 @@ func TestRealEventsMatchTheirSchemas(t *testing.T) {
 			return nil
 		}))
 	}
-	if len(seen) != 11 {
+	if len(seen) != 14 {
 		t.Errorf("saw only %v", seen)
 	}
 }
