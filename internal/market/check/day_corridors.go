@@ -125,16 +125,26 @@ func (d *solvedDay) checkCorridors() error {
 	return nil
 }
 
+// before returns a lane's net flow in the period before, and how far rounding may have moved
+// it. The first live period follows the flow before the day, if period 1 gives one.
+func (d *solvedDay) before(c *corridor, t int, l lane) (flow schemas.Optional[schemas.Power], slack schemas.Power) {
+	if t > d.first {
+		net, slack := c.net(t - 1)
+		return schemas.Some(l.sign * net), slack
+	}
+	for _, link := range d.Books[0].Links {
+		if link.Name == l.link.Name && link.From == l.link.From && link.To == l.link.To {
+			return link.FlowBefore, 0
+		}
+	}
+	return flow, 0
+}
+
 // checkRamps returns the position of the net flow's rise into a period.
 func (d *solvedDay) checkRamps(c *corridor, t int) (rise position, err error) {
 	now, slack := c.net(t)
 	for _, l := range c.lanes[t] {
-		before := l.link.FlowBefore
-		var slackBefore schemas.Power
-		if t > d.first {
-			before.Value, slackBefore = c.net(t - 1)
-			before = schemas.Some(l.sign * before.Value)
-		}
+		before, slackBefore := d.before(c, t, l)
 		if !l.link.Ramp.Set || !before.Set {
 			continue
 		}

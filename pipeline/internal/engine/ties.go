@@ -89,48 +89,20 @@ func mostIn(order *schemas.Order, side schemas.Side, period int) (most schemas.P
 	return most
 }
 
-// A corridor names a link in any period.
-type corridor struct{ name, from, to string }
-
-func corridorOf(link schemas.Link) corridor { return corridor{link.Name, link.From, link.To} }
-
-func (c corridor) back() corridor { return corridor{c.name, c.to, c.from} }
-
-// netFlows holds a period's flows, each less that on its way back.
-type netFlows map[corridor]schemas.Power
-
-func (n netFlows) add(link schemas.Link, sent schemas.Power) {
-	n[corridorOf(link)] += sent
-	n[corridorOf(link).back()] -= sent
-}
-
-func netFlowsOf(links []schemas.Link, flows []schemas.Flow) netFlows {
-	net := netFlows{}
-	for i, link := range links {
-		net.add(link, flows[i].Sent)
-	}
-	return net
-}
-
 // findHeld notes the links whose flows rise into a period by all that their ramps allow.
 func (t ties) findHeld(at int, held map[corridor]bool) {
-	netFlowsIn := func(p *day.Period) netFlows {
-		if p.Outcome == nil {
-			return nil
-		}
-		return netFlowsOf(p.Book.Links, p.Outcome.Flows)
+	period := &t.periods[at]
+	if !live(&period.Book) {
+		return
 	}
-	now := netFlowsIn(&t.periods[at])
-	var before netFlows
-	if at > 0 {
-		before = netFlowsIn(&t.periods[at-1])
+	now := netFlowsOf(period.Book.Links, period.Outcome.Flows)
+	before := openingFlows(t.periods[0].Book.Links)
+	if slices.ContainsFunc(t.periods[:at], func(p day.Period) bool { return live(&p.Book) }) {
+		before = netFlowsOf(t.periods[at-1].Book.Links, t.periods[at-1].Outcome.Flows).of
 	}
-	for _, link := range t.periods[at].Book.Links {
+	for _, link := range period.Book.Links {
 		c := corridorOf(link)
-		from := link.FlowBefore
-		if at > 0 {
-			from = schemas.Some(before[c])
-		}
+		from := before(c)
 		if link.Ramp.Set && from.Set && now[c]-from.Value >= link.Ramp.Value-rampSlack {
 			held[c] = true
 		}

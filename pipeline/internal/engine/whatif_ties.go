@@ -14,7 +14,7 @@ func (p *Published) hasRamps() bool {
 // between returns the period's book with its ramps as capacities. They keep each flow within
 // reach of its net flow before, and of the next period's, if there is such a period. The published
 // flows stay possible, though rounding may have taken them past a ramp.
-func (p *Published) between(before netFlows, next *Published) schemas.Book {
+func (p *Published) between(before flowsBefore, next *Published) schemas.Book {
 	book := p.book
 	book.Links = slices.Clone(book.Links)
 	limit := func(c corridor, most schemas.Power) {
@@ -30,10 +30,7 @@ func (p *Published) between(before netFlows, next *Published) schemas.Book {
 	for i, link := range p.book.Links {
 		book.Links[i].Ramp.Set = false
 		book.Links[i].FlowBefore.Set = false
-		from := link.FlowBefore
-		if before != nil {
-			from = schemas.Some(before[corridorOf(link)])
-		}
+		from := before(corridorOf(link))
 		if link.Ramp.Set && from.Set {
 			limit(corridorOf(link), from.Value+link.Ramp.Value)
 		}
@@ -48,26 +45,45 @@ func (p *Published) between(before netFlows, next *Published) schemas.Book {
 	return book
 }
 
-// heldBook returns a period's book, with the flows of the periods around it held. Those of
-// the period before are the what-if's own, if it has changed them.
+// heldBook returns a period's book, with the flows of the periods around it held.
 func (q *question) heldBook(p *Published) (schemas.Book, error) {
-	n := p.book.Period
 	if p.prices.Method != schemas.MethodDay {
 		return p.book, nil
 	}
-	before, changed := q.flows[n-1]
-	if !changed && n > 1 && p.hasRamps() {
-		previous, err := q.load(n - 1)
+	before, err := q.before(p)
+	if err != nil || p.book.Period == len(q.trading.Periods) {
+		return p.between(before, nil), err
+	}
+	next, err := q.load(p.book.Period + 1)
+	if err != nil || !live(&next.book) {
+		return p.between(before, nil), err
+	}
+	return p.between(before, next), nil
+}
+
+// before returns the flows before a period. They are the what-if's own, if it has changed them.
+func (q *question) before(p *Published) (flowsBefore, error) {
+	n := p.book.Period
+	changed, answered := q.flows[n-1]
+	if answered || !p.hasRamps() {
+		return changed.of, nil
+	}
+	earliest := p
+	var previous netFlows
+	for m := n - 1; m > 0; m-- {
+		var err error
+		earliest, err = q.load(m)
 		if err != nil {
-			return schemas.Book{}, err
+			return previous.of, err
 		}
-		before = previous.flows
+		if m == n-1 {
+			previous = earliest.flows
+		}
+		if live(&earliest.book) || q.flows[m] != nil {
+			return previous.of, nil
+		}
 	}
-	if n == len(q.trading.Periods) {
-		return p.between(before, nil), nil
-	}
-	next, err := q.load(n + 1)
-	return p.between(before, next), err
+	return openingFlows(earliest.book.Links), nil
 }
 
 // keepUnmoved restores the published prices of the zones that the added orders have not
