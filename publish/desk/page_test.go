@@ -117,6 +117,17 @@ func TestReportOpensFromDisk(t *testing.T) {
 	b.quiet(url)
 }
 
+func TestReportShowsWhatTiesADay(t *testing.T) {
+	b := browse(t, "about:blank")
+	url := "file://" + filepath.ToSlash(writeReport(t, finishedDays(t, synthetic.Market{Seed: 1, Storage: true, Region: true})))
+	b.MustNavigate(url + "#day=2025-06-18&period=14&zone=NORTH")
+	b.sees("#flows", "NORTH-EAST binds 875 / 875")
+	b.sees("#why", "split by constraint NORTH-EAST")
+	b.MustEval(`() => location.hash = "day=2025-06-18&period=20&zone=NORTH"`)
+	b.sees("#flows", "No flow-based constraint binds")
+	b.quiet(url)
+}
+
 // BenchmarkReport writes ten days of Italy's size.
 func BenchmarkReport(b *testing.B) {
 	days := finishedDays(b, synthetic.Market{Zones: 7, Steps: 18_000, DayCount: 10})

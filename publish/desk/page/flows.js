@@ -1,10 +1,15 @@
-/** @import { Flow, Region, Scene } from "./types.js" */
+/** @import { Flow, Prices, Region, Scene } from "./types.js" */
 import { byId, fill, html, meter, nothing, row, table } from "./dom.js";
 import { amount, cents, currency, zoneIn } from "./format.js";
 
 /** A link is congested if it is full and earns rent. @param {Flow} f */
-export function isCongested(f) {
+function isCongested(f) {
   return f.flow === f.capacity && f.congestion_rent > 0;
+}
+
+/** Whether a link is congested in a period, or a constraint binds. @param {Prices} p */
+export function hasCongestion(p) {
+  return p.flows.some(isCongested) || (p.regions ?? []).some((region) => region.binding?.length);
 }
 
 /** One direction of each border: the one in use, or else the wider. @param {Flow[]} flows */

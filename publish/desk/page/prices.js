@@ -3,7 +3,7 @@
 /** @import { Prices, Scene } from "./types.js" */
 import { byId, fill, html, keyed, nothing, row, showTip, table } from "./dom.js";
 import { amount, cents, clock, colour, compact, currency, isPeak, mean, periodName, price, priceOrStatus, pricesOf, zoneIn } from "./format.js";
-import { isCongested } from "./flows.js";
+import { hasCongestion } from "./flows.js";
 import { dayPlot, extent, stairs } from "./plot.js";
 import { shift } from "./whatif.js";
 
@@ -120,7 +120,7 @@ export function drawTable(scene) {
   const rank = new Map(sorted.map((value, i) => [value, Math.floor((7 * (i + 0.5)) / sorted.length)]));
   const place = (/** @type {Prices} */ p) => ({ "data-period": p.period, "aria-current": p === scene.period });
   const heading = (/** @type {Prices} */ p) =>
-    html("th", { ...place(p), scope: "col", title: periodName(p), class: p.flows.some(isCongested) ? "congested" : undefined }, clock(p.start));
+    html("th", { ...place(p), scope: "col", title: periodName(p), class: hasCongestion(p) ? "congested" : undefined }, clock(p.start));
   const rows = zones.map((zone) => {
     const line = row({ "data-zone": zone, "aria-current": zone === scene.zone }, keyed(colour(scene, zone), zone), html("b", {}, cents(mean(pricesOf(prices, zone)))));
     for (const p of prices) {
@@ -136,7 +136,7 @@ export function drawTable(scene) {
   // The table comes to rest on a whole column, since a price that is cut off reads as another.
   byId("table").style.scrollPaddingLeft = `${grid.querySelector("th")?.offsetWidth}px`;
   fill("table-note", scene.unit, zones.length < scene.zones.length && `, ${zones.length} of ${scene.zones.length} zones`,
-    prices.some((p) => p.flows.some(isCongested)) && keyed("alarm", "a link is congested"));
+    prices.some(hasCongestion) && keyed("alarm", "a link or a constraint is congested"));
   chooseOnClick("table", scene);
   reveal("table", "[aria-current=true] > [aria-current=true]", `${scene.period.period} ${scene.zone}`);
 }
