@@ -43,6 +43,10 @@ type trial struct {
 	broken []condition
 }
 
+func newTrial(m *blockMarket, p plan) *trial {
+	return &trial{plan: p, span: newSpan(m.ZonePeriods()), prices: make([]schemas.Price, m.ZonePeriods())}
+}
+
 func (t *trial) valid() bool { return t.err == nil && len(t.broken) == 0 }
 
 // A clearer tries plans on one set of books.
@@ -69,7 +73,7 @@ func newClearer(m *blockMarket, books []schemas.Book) *clearer {
 // try clears the books with a plan's orders and the hydro volume, and looks for
 // prices at which the orders earn.
 func (cl *clearer) try(ctx context.Context, p plan) *trial {
-	t := &trial{plan: p, span: newSpan(cl.ZonePeriods()), prices: make([]schemas.Price, cl.ZonePeriods())}
+	t := newTrial(cl.blockMarket, p)
 	t.err = ctx.Err()
 	if t.err != nil {
 		return t

@@ -6,7 +6,9 @@ package daymodel
 // or down, so that it still balances. A volume on a break stays there, so the prices still
 // hold. Ramps, domains and levels are left out, and may be passed by the rounding.
 //
-// A long order is no arc, since it enters several balances. Those are fixed one by one.
+// A long order is no arc, since it enters several balances. Those are fixed one by one, and
+// no rounding up or down may then be left. So some volumes may also take a detour: a tick
+// further where the prices allow it, or a few ticks of a reservoir left unplaced.
 
 import (
 	"context"
@@ -81,9 +83,9 @@ func (s *Solution) round(ctx context.Context) error {
 	}
 	s.addTransport(r)
 	s.addOrders(r)
-	err := r.solve(ctx, 0, &s.model.Work)
+	err := r.solve(ctx, false, &s.model.Work)
 	if errors.Is(err, errRounding) {
-		err = r.solve(ctx, 1, &s.model.Work)
+		err = r.solve(ctx, true, &s.model.Work)
 	}
 	return err
 }
@@ -91,7 +93,13 @@ func (s *Solution) round(ctx context.Context) error {
 // addTied adds a variable's arc, which may take a detour as far as the prices allow.
 func (s *Solution) addTied(r *rounding, result *schemas.Power, variable int, weight float64, entries ...simplex.Entry) {
 	a := r.add(result, s.Value(variable), weight, entries...)
-	a.low, a.high = s.model.Indifference(variable, priceNoise)
+	s.allowDetour(a, variable)
+}
+
+func (s *Solution) allowDetour(a *arc, variable int) {
+	low, high := s.model.Indifference(variable, priceNoise)
+	a.low = max(low, math.Floor(a.exact)-1)
+	a.high = min(high, math.Ceil(a.exact)+1)
 }
 
 func (s *Solution) addTransport(r *rounding) {
@@ -123,7 +131,8 @@ func (s *Solution) addOrders(r *rounding) {
 	sources := map[int]int{}
 	for _, reservoir := range s.reservoirs {
 		sources[reservoir.order] = r.newNode()
-		r.add(new(schemas.Power), -s.Value(reservoir.row), 0, entry(sources[reservoir.order], -1))
+		total := r.add(new(schemas.Power), -s.Value(reservoir.row), 0, entry(sources[reservoir.order], -1))
+		total.low = max(0, total.exact-float64(len(s.Books)))
 	}
 	for i, leg := range s.legs {
 		exact := leg.Size * s.Value(leg.Variable)
@@ -143,6 +152,7 @@ func (s *Solution) addOrders(r *rounding) {
 	}
 	for i, b := range s.bundles {
 		a := r.add(&s.bundled[i], s.Value(b.variable), float64(len(b.zonePeriods)))
+		s.allowDetour(a, b.variable)
 		for _, zonePeriod := range b.zonePeriods {
 			a.entries = append(a.entries, entry(zonePeriod, -1))
 		}
@@ -150,11 +160,14 @@ func (s *Solution) addOrders(r *rounding) {
 }
 
 // cost returns the tick below an arc's volume, and the cost of the ticks from there.
-func (a *arc) cost(detour float64) (base float64, cost simplex.Cost) {
+func (a *arc) cost(detours bool) (base float64, cost simplex.Cost) {
 	base = max(math.Floor(a.exact), a.least)
 	up := max(math.Ceil(a.exact), base) - base
-	below := max(0, min(detour, base-math.Ceil(a.low-wholeTick)))
-	above := max(0, min(detour, math.Floor(a.high+wholeTick)-base-up))
+	var below, above float64
+	if detours {
+		below = max(0, base-math.Ceil(a.low-wholeTick))
+		above = max(0, math.Floor(a.high+wholeTick)-base-up)
+	}
 	if below+up+above == 0 {
 		return base, cost
 	}
@@ -162,14 +175,14 @@ func (a *arc) cost(detour float64) (base float64, cost simplex.Cost) {
 	return base, simplex.Cost{Breaks: []float64{-below, 0, up, up + above}, Slopes: []float64{-detourCost, slope, detourCost}}
 }
 
-// solve rounds the arcs, with detours of up to so many ticks.
-func (r *rounding) solve(ctx context.Context, detour float64, work *int64) error {
+// solve rounds the arcs, with detours or without.
+func (r *rounding) solve(ctx context.Context, detours bool, work *int64) error {
 	costs := make([]simplex.Cost, len(r.arcs))
 	missing := make([]float64, r.nodes)
 	for i := range r.arcs {
 		a := &r.arcs[i]
 		var base float64
-		base, costs[i] = a.cost(detour)
+		base, costs[i] = a.cost(detours)
 		*a.result = schemas.Power(base)
 		for _, e := range a.entries {
 			missing[e.Index] -= e.Value * base
