@@ -27,7 +27,9 @@ type Book struct {
 func (b *Book) AllZones() []string {
 	zones := map[string]bool{}
 	for i := range b.Orders {
-		zones[b.Orders[i].Zone] = true
+		if zone := b.Orders[i].Zone; !zones[zone] { // looking is several times faster than writing
+			zones[zone] = true
+		}
 	}
 	for _, link := range b.Links {
 		zones[link.From] = true

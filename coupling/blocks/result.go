@@ -74,6 +74,7 @@ func (m *blockMarket) readAccepted(t *trial, r *Result) {
 // readSolution takes what each order got, and the welfare in whole ticks, from a tied day's solution.
 func (m *blockMarket) readSolution(t *trial, r *Result) {
 	t.solution.Close()
+	r.Books = t.solution.FinalBooks()
 	for i := range r.Decisions {
 		fill := t.solution.Fills[i]
 		r.Decisions[i].Accepted = fill.Accepted

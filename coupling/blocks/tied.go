@@ -103,7 +103,6 @@ func (cl *clearer) clearTied(ctx context.Context, t *trial) error {
 		return err
 	}
 	t.solution = solution
-	t.books = solution.Final
 	t.outcomes = solution.Outcomes
 	t.welfare = moneyAbove(solution.Welfare())
 	cl.readRatios(t)

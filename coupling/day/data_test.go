@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/gridclear/gridclear/coupling/blocks"
 	"github.com/gridclear/gridclear/coupling/day"
+	"github.com/gridclear/gridclear/coupling/internal/daymodel"
 	"github.com/gridclear/gridclear/internal/testing/datatest"
 	"github.com/gridclear/gridclear/internal/testing/daytest"
 	"github.com/gridclear/gridclear/schemas"
@@ -51,13 +51,20 @@ func TestItalyWithStorageHasTheGreatestWelfare(t *testing.T) {
 
 func TestTheRegionHasTheGreatestWelfare(t *testing.T) { expectWelfare(t, region(t), "region", 200) }
 
-// solve times a day from its books to its fills and prices.
+// solve times a day from its unsorted orders to its fills and prices.
 func solve(b *testing.B, days []day.Input) {
 	b.Helper()
 	for i := 0; b.Loop(); i++ {
 		in := &days[i%len(days)]
-		_, err := blocks.Decide(b.Context(), blocks.Day{Books: in.Books, Orders: in.DayWide, HydroRule: in.Trading.Rules.HydroRule})
+		model, err := daymodel.New(daymodel.NewDay(in.Books, in.DayWide))
 		if err != nil {
+			b.Fatal(err)
+		}
+		solution, err := model.Settle(b.Context())
+		if err != nil {
+			b.Fatal(err)
+		}
+		if err := solution.Price(b.Context(), nil); err != nil {
 			b.Fatal(err)
 		}
 	}

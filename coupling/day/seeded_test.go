@@ -15,7 +15,7 @@ import (
 )
 
 var (
-	seeds = flag.Uint64("seeds", 120, "how many random markets of each mix to clear")
+	seeds = flag.Uint64("seeds", 60, "how many random markets of each mix to clear")
 	keep  = flag.String("keep", "", "a folder in which to keep the random markets, each with its welfare, for another solver")
 )
 

@@ -81,7 +81,13 @@ func (c *Curve) cost() simplex.Cost {
 // returns a higher price at which it must end at the latest.
 func (c Curve) cut(next func(price float64) float64) Curve {
 	whole := c.pieces
-	c.pieces = make([]piece, 0, len(whole))
+	count := len(whole)
+	for _, p := range whole {
+		for to := next(p.from); to < p.to; to = next(to) {
+			count++
+		}
+	}
+	c.pieces = make([]piece, 0, count)
 	for _, p := range whole {
 		rest := p
 		for to := next(rest.from); to < p.to; to = next(to) {

@@ -11,8 +11,8 @@ import (
 // the flows and exports under a ramp or a domain. Unless all is set, a ramp or a domain that
 // does not bind holds nothing, and is dropped.
 func (s *Solution) Apart(all bool) []schemas.Book {
-	books := make([]schemas.Book, len(s.Final))
-	for i, book := range s.Final {
+	books := s.FinalBooks()
+	for i, book := range books {
 		book.Orders = slices.DeleteFunc(slices.Clone(book.Orders), func(o schemas.Order) bool { return o.Kind == schemas.KindHydro })
 		book.Links = nil
 		book.Regions = nil

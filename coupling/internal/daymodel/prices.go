@@ -139,15 +139,8 @@ func (s *Solution) aim(p *program, zonePeriod, row int) {
 	}
 	rule := s.Books[s.bookOf(zonePeriod)].PriceRule
 	target := float64(rule.Pick(zone.Low, zone.High)) - s.model.Price(zonePeriod)
-	nearest := max(low, min(target, high))
-	square := Curve{Start: low}
-	for _, part := range [][2]float64{{low, nearest}, {nearest, high}} {
-		if part[0] < part[1] {
-			square.pieces = append(square.pieces, piece{start: part[0], end: part[1], from: part[0] - target, to: part[1] - target})
-		}
-	}
-	p.setCurve(row, square, finestChord)
-	p.focus(&p.curves[len(p.curves)-1], nearest-target)
+	square := Curve{Start: low, pieces: []piece{{start: low, end: high, from: low - target, to: high - target}}}
+	p.setCurve(row, square, max(low, min(target, high))-target, finestChord)
 }
 
 // published returns a multiplier as a price: moved by less than half a tick, rounded to the

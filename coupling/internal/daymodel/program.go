@@ -52,8 +52,17 @@ func (p *program) follow(variable int, c Curve, finest float64) {
 	p.curves = append(p.curves, follower{variable, c, slices.ContainsFunc(c.pieces, piece.isChord), finest})
 }
 
-// setCurve gives a variable that follows no curve the cost of one.
-func (p *program) setCurve(variable int, c Curve, finest float64) {
+// setCurve gives a variable that follows no curve the cost of one. It has a chord of the
+// finest width at a price, so a variable that ends there needs no refining.
+func (p *program) setCurve(variable int, c Curve, guess, finest float64) {
+	c = c.cut(func(price float64) float64 {
+		for _, end := range [...]float64{guess - finest/2, guess + finest/2} {
+			if price < end {
+				return end
+			}
+		}
+		return math.Inf(1)
+	})
 	p.SetCost(variable, c.cost())
 	p.follow(variable, c, finest)
 }

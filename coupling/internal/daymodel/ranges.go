@@ -11,47 +11,89 @@ import (
 	"math"
 
 	"github.com/gridclear/gridclear/internal/market/merit"
+	"github.com/gridclear/gridclear/internal/numeric/disjoint"
 	"github.com/gridclear/gridclear/internal/numeric/simplex"
 	"github.com/gridclear/gridclear/schemas"
 )
+
+// An area is some zone-periods whose prices move together. Its variable is that move.
+type area struct {
+	// lowest and highest are the moves that its zones' own orders allow.
+	lowest, highest float64
+}
+
+// A relation bounds the change in a link's margin: gain × the move at its receiver, less the
+// move at its sender.
+type relation struct {
+	from, to        int
+	gain, low, high float64
+}
 
 // setRanges sets each zone's lowest and highest price. A price leaves its limits only where
 // it must, and no further.
 func (s *Solution) setRanges(ctx context.Context) error {
 	start := s.model.Prices()
-	lowest, highest := s.ownRanges(start)
+	joined, relations := s.relatePrices(start)
+	areaOf, areas := s.areas(joined, start)
 	p := simplex.New(Tolerance)
-	for n := range start { // the variables are how far the prices move
+	for range areas {
 		p.AddVariable(simplex.Linear(0, 0, 0))
-		lowest[n] -= start[n]
-		highest[n] -= start[n]
 	}
-	s.relatePrices(p, start, lowest, highest)
+	for _, r := range relations {
+		from := areaOf[r.from]
+		to := areaOf[r.to]
+		far := areas[from].reach() + areas[to].reach()
+		cost := simplex.Linear(max(r.low, -far), min(r.high, far), 0)
+		switch {
+		case far <= priceNoise:
+		case from == to:
+			p.AddRow(cost, entry(to, r.gain-1))
+		default:
+			p.AddRow(cost, entry(to, r.gain), entry(from, -1))
+		}
+	}
 
-	moves := make([]float64, len(start))
 	for _, rising := range []bool{true, false, true} {
-		for n, move := range moves {
-			if rising {
-				p.SetCost(n, simplex.Linear(move, max(move, highest[n]), -1))
+		for i, a := range areas {
+			if move := p.Value(i); rising {
+				p.SetCost(i, simplex.Linear(move, max(move, a.highest), -1))
 			} else {
-				p.SetCost(n, simplex.Linear(min(move, lowest[n]), move, 1))
+				p.SetCost(i, simplex.Linear(min(move, a.lowest), move, 1))
 			}
 		}
 		if err := p.Solve(ctx); err != nil {
 			return err
 		}
-		for n := range moves {
-			moves[n] = p.Value(n)
+		for n, i := range areaOf {
 			zone, limits := s.zone(n)
 			if rising {
-				zone.High = published(start[n]+moves[n], 0, limits)
+				zone.High = published(start[n]+p.Value(i), 0, limits)
 			} else {
-				zone.Low = published(start[n]+moves[n], 0, limits)
+				zone.Low = published(start[n]+p.Value(i), 0, limits)
 			}
 		}
 	}
 	s.model.Work += p.Work
 	return nil
+}
+
+func (a area) reach() float64 { return max(math.Abs(a.lowest), math.Abs(a.highest)) }
+
+// areas returns the index of each zone-period's area, and the areas.
+func (s *Solution) areas(joined disjoint.Sets, start []float64) (areaOf []int, areas []area) {
+	lowest, highest := s.ownRanges(start)
+	areaOf = make([]int, len(start))
+	for n := range start {
+		if joined.First(n) == n {
+			areaOf[n] = len(areas)
+			areas = append(areas, area{math.Inf(-1), math.Inf(1)})
+		}
+		areaOf[n] = areaOf[joined.First(n)]
+		a := &areas[areaOf[n]]
+		a.lowest = max(a.lowest, lowest[n]-start[n])
+		a.highest = min(a.highest, highest[n]-start[n])
+	}
+	return areaOf, areas
 }
 
 // zone returns a zone-period's outcome, and its limits.
@@ -95,37 +137,39 @@ func (s *Solution) ownRanges(multipliers []float64) (lowest, highest []float64) 
 	return lowest, highest
 }
 
-// relatePrices adds a row for each link and region that is not held, given how far each price
-// could move on its own.
-func (s *Solution) relatePrices(p *simplex.Program, start, lowest, highest []float64) {
-	reach := func(n int) float64 { return max(math.Abs(lowest[n]), math.Abs(highest[n])) }
+// relatePrices returns what the links and regions that are not held ask of the prices' moves
+// from an equilibrium: which must be equal, and the other relations.
+func (s *Solution) relatePrices(start []float64) (joined disjoint.Sets, relations []relation) {
+	joined = disjoint.New(len(start))
 	for book, links := range s.links {
 		for i, l := range links {
 			flow := s.Outcomes[book].Flows[i]
-			far := reach(l.from) + reach(l.to)
-			if l.variable == none || flow.Closed || far <= priceNoise || l.heldByRamp(s.model, s.chosen) {
+			if l.variable == none || flow.Closed || l.heldByRamp(s.model, s.chosen) {
 				continue
 			}
-			// The row is the change in the link's margin.
-			margin := start[l.to]*(1-l.Loss) - start[l.from] - float64(l.Tariff) - l.Slope*float64(flow.Sent)
-			var low, high float64
+			r := relation{from: l.from, to: l.to, gain: 1 - l.Loss}
+			margin := start[l.to]*r.gain - start[l.from] - float64(l.Tariff) - l.Slope*float64(flow.Sent)
 			if flow.Sent == l.least {
-				low = -far
-				high = max(0, -margin)
+				r.low = math.Inf(-1)
+				r.high = max(0, -margin)
 			}
 			if flow.Sent == l.Capacity {
-				low = min(low, -margin)
-				high = max(high, far)
+				r.low = min(r.low, -margin)
+				r.high = math.Inf(1)
 			}
-			p.AddRow(simplex.Linear(low, high, 0), entry(l.to, 1-l.Loss), entry(l.from, -1))
+			if r.low == r.high && !l.lossy() {
+				joined.Join(l.from, l.to)
+			} else {
+				relations = append(relations, r)
+			}
 		}
 	}
 	for _, r := range s.regions {
-		if r.congested(s.exports(&r)) {
-			continue
-		}
-		for i := 1; i < len(r.zonePeriods); i++ {
-			p.AddRow(simplex.Linear(0, 0, 0), entry(r.zonePeriods[i], 1), entry(r.zonePeriods[0], -1))
+		if !r.congested(s.exports(&r)) {
+			for _, zonePeriod := range r.zonePeriods {
+				joined.Join(r.zonePeriods[0], zonePeriod)
+			}
 		}
 	}
+	return joined, relations
 }

@@ -74,7 +74,7 @@ func snapped(volume float64) float64 {
 
 // round sets the solution's volumes from those of the chosen optimum.
 func (s *Solution) round(ctx context.Context) error {
-	r := &rounding{nodes: s.ZonePeriods()}
+	r := &rounding{arcs: make([]arc, 0, s.model.Len()), nodes: s.ZonePeriods()}
 	for zonePeriod, variable := range s.outside {
 		s.addTied(r, &s.nets[zonePeriod], zonePeriod, 1, entry(zonePeriod, -1))
 		if variable != none {

@@ -13,9 +13,7 @@ import (
 // A Solution is a model's optimum in whole ticks.
 type Solution struct {
 	*structure
-	// Final holds the books with the day-wide orders' volumes after their own, as firm steps.
-	Final []schemas.Book
-	// Outcomes are those of the final books. They have no prices before [Solution.Price].
+	// Outcomes are those of the [Solution.FinalBooks]. They have no prices before [Solution.Price].
 	Outcomes []*schemas.Outcome
 	// Fills has an entry for each of the day's orders, and Volumes one for each leg.
 	Fills   []Fill
@@ -26,6 +24,8 @@ type Solution struct {
 	// nets and external hold what each zone-period's own orders export, and what comes
 	// from outside. bundled holds what each bundle exports.
 	nets, external, bundled []schemas.Power
+	// placed holds the day-wide orders' volume in each book, as firm orders.
+	placed [][]schemas.Order
 	// face is nil until prices are asked for.
 	face *face
 }
@@ -174,6 +174,7 @@ func (s *Solution) fillBook(index int, placings []placing) {
 	}
 	fills := auction.FillEach(levels, nets)
 	outcome.Accepted = fills.Accepted
+	outcome.Zones = make([]schemas.ZoneOutcome, 0, len(nets))
 	for zone, name := range book.Zones {
 		bought, sold := fills.Traded(zone)
 		outcome.Zones = append(outcome.Zones, schemas.ZoneOutcome{Zone: name, Bought: bought, Sold: sold, External: s.external[s.First[index]+zone]})
@@ -188,10 +189,18 @@ func (s *Solution) fillBook(index int, placings []placing) {
 
 	// Only a zone's own orders can be curtailed, but any order's volume makes it trade.
 	own := slices.Clone(outcome.Zones)
-	book.Orders = slices.Concat(book.Orders, s.place(index, placings))
+	s.placed = append(s.placed, s.place(index, placings))
 	graph.SetStatusBeside(outcome, own, auction.Curves, s.joins(index))
-	s.Final = append(s.Final, book)
 	s.model.Work += int64(chordWork * len(outcome.Accepted))
+}
+
+// FinalBooks returns the books with the day-wide orders' volumes after their own, as firm steps.
+func (s *Solution) FinalBooks() []schemas.Book {
+	books := slices.Clone(s.Books)
+	for i, placed := range s.placed {
+		books[i] = books[i].With(placed...)
+	}
+	return books
 }
 
 // place counts day-wide volume in a book's outcome, and returns it as firm orders.

@@ -50,7 +50,10 @@ func (m *Model) shareTies(ctx context.Context) (*Model, error) {
 		if len(steps.pieces) == 0 {
 			tied.hold(f.variable, m.Value(f.variable))
 		} else {
-			tied.setCurve(f.variable, steps, max(finestChord, rankWidth*finestShare/(steps.end()-steps.Start)))
+			// Most steps tie with nothing else, and stay where they are.
+			finest := max(finestChord, rankWidth*finestShare/(steps.end()-steps.Start))
+			share, _ := steps.prices(m.Value(f.variable))
+			tied.setCurve(f.variable, steps, share, finest)
 		}
 	}
 	for j := range m.Len() {
@@ -69,9 +72,11 @@ func (m *Model) shareTies(ctx context.Context) (*Model, error) {
 	return tied, err
 }
 
-// hold fixes a variable at a value.
+// hold fixes a variable at a value, which may lie beyond its range by the solver's noise.
 func (p *program) hold(variable int, value float64) {
-	p.SetCost(variable, simplex.Linear(value, value, 0))
+	low, high := p.Range(variable)
+	value = max(low, min(value, high))
+	p.SetRange(variable, value, value)
 }
 
 // tiedSteps returns the curve by which a follower's steps at its price share.
