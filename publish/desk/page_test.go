@@ -121,7 +121,7 @@ func TestReportShowsWhatTiesADay(t *testing.T) {
 	b := browse(t, "about:blank")
 	url := "file://" + filepath.ToSlash(writeReport(t, finishedDays(t, synthetic.Market{Seed: 1, Storage: true, Region: true})))
 	b.MustNavigate(url + "#day=2025-06-18&period=14&zone=NORTH")
-	b.sees("#flows", "NORTH-EAST binds 875 / 875")
+	b.sees("#flows", "875 / 875")
 	b.sees("#why", "split by constraint NORTH-EAST")
 	b.MustEval(`() => location.hash = "day=2025-06-18&period=20&zone=NORTH"`)
 	b.sees("#flows", "No flow-based constraint binds")

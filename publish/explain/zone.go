@@ -232,7 +232,8 @@ func (p *period) coupling(area []int) string {
 	add("is split from other prices by congestion on ", p.linksOut(area, border.full))
 	add("is in a region that is split by ", p.constraints(area))
 	add("is split from other prices by the ramp on ", p.ramps(area))
-	add("is split from other prices by the forced flow on ", p.linksOut(area, func(b border) bool { return p.atLeast(b.LinkFlow) && !b.full() }))
+	forced := func(b border) bool { return p.atLeast(b.LinkFlow) && !b.full() }
+	add("is split from other prices by the forced flow on ", p.linksOut(area, forced))
 	if len(clauses) == 0 {
 		return ""
 	}

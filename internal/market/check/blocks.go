@@ -42,7 +42,8 @@ func Decisions(
 	if err != nil {
 		return err
 	}
-	for _, rule := range []func(*decided) error{d.checkVolumes, d.checkSteps, d.checkRelatives, d.checkNoLoss, d.checkAtTheMoney, d.checkMissed} {
+	rules := []func(*decided) error{d.checkVolumes, d.checkSteps, d.checkRelatives, d.checkNoLoss, d.checkAtTheMoney, d.checkMissed}
+	for _, rule := range rules {
 		if err := d.each(rule); err != nil {
 			return err
 		}

@@ -22,7 +22,9 @@ const (
 
 // periodEvents returns a period's prices or its failure and, once the gate is closed, its curves.
 // At the final stage, its domain is among them. The function mark may add to the prices.
-func periodEvents(trading *schemas.TradingDay, period *day.Period, stage schemas.Stage, mark func(*schemas.Prices)) ([]publish.Event, error) {
+func periodEvents(
+	trading *schemas.TradingDay, period *day.Period, stage schemas.Stage, mark func(*schemas.Prices),
+) ([]publish.Event, error) {
 	book := &period.Book
 	if period.Outcome == nil {
 		return []publish.Event{pricesEvent(failedPrices(trading, book, stage, period.Err.Error()))}, nil

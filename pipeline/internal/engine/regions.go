@@ -35,7 +35,9 @@ func regionRent(region *schemas.Region, exports []schemas.Power, prices map[stri
 	return rent
 }
 
-func describeRegion(u schemas.Units, region *schemas.Region, outcome schemas.RegionOutcome, prices map[string]schemas.Price) schemas.RegionFlow {
+func describeRegion(
+	u schemas.Units, region *schemas.Region, outcome schemas.RegionOutcome, prices map[string]schemas.Price,
+) schemas.RegionFlow {
 	flow := schemas.RegionFlow{Region: region.Name, Zones: region.Zones, CongestionRent: u.Money(regionRent(region, outcome.Exports, prices))}
 	for _, export := range outcome.Exports {
 		flow.Exports = append(flow.Exports, u.Power(export))
