@@ -59,7 +59,7 @@ func (s *search) remove(ctx context.Context, ratios []float64) *trial {
 		s.free[choice].high = 0
 	}
 	for {
-		t := &trial{plan: plan{ratios: ratios}, span: newSpan(s.ZonePeriods()), prices: make([]schemas.Price, s.ZonePeriods())}
+		t := newTrial(s.blockMarket, plan{ratios: ratios})
 		t.err = s.clearTied(ctx, t)
 		if t.err != nil {
 			return t
