@@ -38,6 +38,15 @@ groups:
         expr: increase(gridclear_failed_periods_total[1h]) > 0
         labels: { severity: critical }
         annotations: { summary: "{{ $labels.market }} published a {{ $labels.result }} result as failed" }
+      - alert: GridclearLogDamaged
+        expr: gridclear_lost_entries > 0
+        labels: { severity: critical }
+        annotations: { summary: "The log of {{ $labels.market }} has lost entries, whose days get no prices: run gridclear repair" }
+      - alert: GridclearServerDamaged
+        # The series begins with the first finding, and lasts until that process restarts.
+        expr: gridclear_damaged_copies_total > 0
+        labels: { severity: warning }
+        annotations: { summary: "Server {{ $labels.server }} has a damaged copy of {{ $labels.market }}: empty its store" }
       - alert: GridclearRestarting
         expr: sum by (market) (increase(gridclear_consumer_restarts_total[10m])) > 50
         labels: { severity: warning }

@@ -13,6 +13,8 @@ tests:
       - { series: 'gridclear_clearing_days{market="m"}', values: 1 1 0x58 }
       - { series: 'gridclear_failed_periods_total{market="m", result="zonal"}', values: 0x60 }
       - { series: 'gridclear_consumer_restarts_total{market="m"}', values: 0+1x60 }
+      - { series: 'gridclear_lost_entries{market="m"}', values: 0x60 }
+      - { series: 'gridclear_damaged_copies_total{market="m", server=""}', values: 0x60 }
     promql_expr_test:
       - { expr: 'count_over_time(ALERTS{alertstate="firing"}[2h])', eval_time: 1h }
 
@@ -27,8 +29,10 @@ tests:
       - { series: 'gridclear_clearing_days{market="m"}', values: 1x60 }
       - { series: 'gridclear_failed_periods_total{market="m", result="zonal"}', values: 0x30 1x29 }
       - { series: 'gridclear_consumer_restarts_total{market="m"}', values: 0+10x60 }
+      - { series: 'gridclear_lost_entries{market="m"}', values: 1x60 }
+      - { series: 'gridclear_damaged_copies_total{market="m", server="nats-1"}', values: 1x60 }
     promql_expr_test:
-      - { expr: 'count(ALERTS{alertstate="firing"})', eval_time: 1h, exp_samples: [{ labels: '{}', value: 8 }] }
+      - { expr: 'count(ALERTS{alertstate="firing"})', eval_time: 1h, exp_samples: [{ labels: '{}', value: 10 }] }
 
   - name: one of two markets loses all its processes
     interval: 1m

@@ -161,6 +161,7 @@ func wantNoRights(t *testing.T, h holder, isOperator bool) {
 	writes := []string{
 		subjects.Orders(sealedDay, "gasco"), subjects.Fetch("gasco"), subjects.Private("gasco", sealedDay, schemas.TopicReceipt),
 		subjects.Result(sealedDay, schemas.StageFinal, schemas.TopicPrices, 1), "_gridclear.two-zones.checkpoint",
+		subjects.Control(schemas.AllDays, broker.TopicAmend),
 		"$JS.API.STREAM.NAMES", "$JS.API.CONSUMER.CREATE.GRIDCLEAR_two-zones_RESULTS", "$O.GRIDCLEAR_two-zones_RESULTS.M.x",
 	}
 	for _, stream := range []string{"GRIDCLEAR_two-zones_LOG", "GRIDCLEAR_two-zones_JOURNAL", "GRIDCLEAR_two-zones_PRIVATE", "GRIDCLEAR_two-zones_SCRATCH", "OBJ_GRIDCLEAR_two-zones_PRIVATE"} {

@@ -30,6 +30,8 @@ type Market struct {
 	storage    jetstream.StorageType
 	disposable bool
 	objects    ownObjects
+	// renewing is held while a stream is replaced, so that this process does not make an empty one.
+	renewing sync.RWMutex
 
 	domain  string // of its JetStream, if that is not the connected server's
 	js      jetstream.JetStream

@@ -16,6 +16,8 @@ func (m *Market) Disposable() bool { return m.disposable }
 
 // At returns the message with a sequence, or nil.
 func (m *Market) At(ctx context.Context, s Stream, sequence uint64) (*Message, error) {
+	ctx, cancel := bounded(ctx)
+	defer cancel()
 	return m.get(ctx, s, func(stream jetstream.Stream) (*jetstream.RawStreamMsg, error) { return stream.GetMsg(ctx, sequence) })
 }
 
@@ -30,6 +32,8 @@ func (m *Market) State(ctx context.Context, s Stream, filter string) (jetstream.
 
 // lacks reports whether the broker answers that it has no such stream.
 func (m *Market) lacks(ctx context.Context, name string) bool {
+	ctx, cancel := bounded(ctx)
+	defer cancel()
 	_, err := m.js.Stream(ctx, name)
 	return errors.Is(err, jetstream.ErrStreamNotFound)
 }

@@ -20,7 +20,7 @@ type Reading struct {
 	until    uint64
 
 	cursors []*cursor
-	// quorum is how many copies must be read to the end.
+	// quorum is more than half the number of copies that there should be.
 	quorum int
 	flaws  []Flaw
 }
@@ -58,6 +58,9 @@ func (m *Market) Read(ctx context.Context, s Stream, after, until uint64, subjec
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		return r, nil
 	}
+	if err == nil && len(servers) == 0 {
+		err = fmt.Errorf("no server can give its copy of %s", m.Name(s))
+	}
 	r.quorum = replicas/2 + 1
 	for _, server := range servers {
 		r.cursors = append(r.cursors, &cursor{server: server, after: after})
@@ -68,6 +71,8 @@ func (m *Market) Read(ctx context.Context, s Stream, after, until uint64, subjec
 // holders returns the servers whose copies of a stream are up to date, and how many copies there should be.
 // A stream without replicas has one server with no name.
 func (m *Market) holders(ctx context.Context, s Stream) (servers []string, replicas int, err error) {
+	ctx, cancel := bounded(ctx)
+	defer cancel()
 	stream, err := m.js.Stream(ctx, m.Name(s))
 	if err != nil {
 		return nil, 0, err
@@ -100,6 +105,9 @@ func (r *Reading) Close() {
 // Flaws returns the servers that have been found damaged so far.
 func (r *Reading) Flaws() []Flaw { return r.flaws }
 
+// Quorate reports whether most copies have been read. If not, what seems to be missing may be on another server.
+func (r *Reading) Quorate() bool { return len(r.cursors) >= r.quorum }
+
 // Peek returns the sequence of the next message that any copy has, or 0 at the end.
 func (r *Reading) Peek(ctx context.Context) (uint64, error) {
 	var next uint64
@@ -110,9 +118,6 @@ func (r *Reading) Peek(ctx context.Context) (uint64, error) {
 		if c.head != nil && (next == 0 || c.head.Sequence < next) {
 			next = c.head.Sequence
 		}
-	}
-	if len(r.cursors) < r.quorum {
-		return 0, fmt.Errorf("only %d servers can give their copy of %s", len(r.cursors), r.market.Name(r.stream))
 	}
 	return next, nil
 }
@@ -194,7 +199,7 @@ func (r *Reading) fetch(ctx context.Context, c *cursor) error {
 	for idle := 0; c.head == nil && !c.ended; {
 		if c.consumer == nil {
 			err := r.attach(ctx, c)
-			if err != nil && ctx.Err() == nil && len(r.cursors) > r.quorum {
+			if err != nil && ctx.Err() == nil && len(r.cursors) > 1 {
 				r.cursors = slices.DeleteFunc(r.cursors, func(other *cursor) bool { return other == c })
 				return nil
 			}
@@ -225,14 +230,29 @@ func (r *Reading) fetch(ctx context.Context, c *cursor) error {
 	return nil
 }
 
-// placementTries bounds the draws for a consumer on one server. Of five replicas, one
-// that is up is missed so often with a chance of about one in a million.
-const placementTries = 60
+const (
+	// placementTries bounds the draws for a consumer on one server. Of three replicas, one
+	// that is up is missed so often with a chance of five in a million.
+	placementTries = 30
+	// firstDrawTime is how long the first draw may take. One that falls on a server that has just died
+	// gets no answer, so it is soon given up, and the next may take twice as long.
+	firstDrawTime = 500 * time.Millisecond
+)
 
 // attach gives a cursor a consumer. No client can choose a consumer's server, so it draws until it gets its own.
 func (r *Reading) attach(ctx context.Context, c *cursor) error {
+	patience := firstDrawTime
+	if c.server == "" {
+		patience = requestTimeout
+	}
 	for range placementTries {
-		drawn, err := r.market.consume(ctx, r.stream, c.after, r.subjects)
+		draw, cancel := context.WithTimeout(ctx, patience)
+		drawn, err := r.market.consume(draw, r.stream, c.after, r.subjects)
+		cancel()
+		if errors.Is(err, context.DeadlineExceeded) && patience < requestTimeout {
+			patience *= 2
+			continue
+		}
 		if err != nil {
 			return err
 		}

@@ -114,6 +114,8 @@ func transient(replicas int) jetstream.StorageType {
 // Create makes the streams that the market lacks. A market keeps the number of
 // replicas that it was made with; 0 asks for no particular number.
 func (m *Market) Create(ctx context.Context, replicas int) error {
+	m.renewing.RLock()
+	defer m.renewing.RUnlock()
 	if err := checkServer(m.Conn.ConnectedServerVersion()); err != nil {
 		return err
 	}

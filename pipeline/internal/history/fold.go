@@ -58,8 +58,11 @@ func (f *Fold) Read(ctx context.Context, span Span, visit func(*Step) error) err
 	defer func() { f.Flaws = append(f.Flaws, w.close()...) }()
 	for {
 		p, err := w.next(ctx)
-		if p == nil || err != nil {
+		if err != nil {
 			return err
+		}
+		if p == nil {
+			return w.checkJournal(ctx)
 		}
 		if !w.concerns(f.dayOf(p)) {
 			continue

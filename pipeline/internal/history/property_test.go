@@ -1,6 +1,7 @@
 package history_test
 
 import (
+	"bytes"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -10,6 +11,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/internal/testing/brokertest"
 	"github.com/gridclear/gridclear/pipeline"
 )
@@ -42,7 +44,7 @@ func TestAnyDamage(t *testing.T) {
 		t.Run(fmt.Sprint("seed-", seed), func(t *testing.T) {
 			t.Parallel()
 			random := rand.New(rand.NewPCG(seed, 0))
-			s, sc := damaged(t, *onCluster, func(sc *scene, f folder) { t.Log(harmAtRandom(random, sc, f)) })
+			s, sc := damaged(t, *onCluster, func(sc *scene, f folder) { t.Log(seed, harmAtRandom(random, sc, f)) })
 			ending := s.recover(sc)
 			t.Log(ending)
 			mu.Lock()
@@ -128,5 +130,18 @@ func (s *site) recover(sc *scene) (ending string) {
 		}
 	}
 	s.wantSound(sc)
+	s.wantSoundBackup(sc)
 	return ending
+}
+
+// wantSoundBackup checks that a repaired market, whose files still hold the damage, can be backed up and restored.
+func (s *site) wantSoundBackup(sc *scene) {
+	var backup bytes.Buffer
+	s.check(broker.Backup(s.ctx, &backup, s.market))
+	s.stop()
+	s.dir = s.t.TempDir()
+	s.connect()
+	_, err := broker.Restore(s.ctx, s.conn, bytes.NewReader(backup.Bytes()), int64(backup.Len()), 1)
+	s.check(err)
+	s.wantSound(sc)
 }

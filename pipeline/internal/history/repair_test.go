@@ -152,6 +152,6 @@ func TestOneBadReplicaChangesNothingAndIsNamed(t *testing.T) {
 	s.close(second, third)
 	brokertest.Eventually(t, "the results are whole", func() bool { return s.whole(sc, days...) })
 	naming := "server " + serverName(0) + " is damaged: its copy of LOG"
+	wantText(t, s.complaints(), naming)
 	wantText(t, s.verify(), naming)
-	s.stop()
 }

@@ -49,14 +49,17 @@ type site struct {
 }
 
 func newSite(t *testing.T, cluster bool) *site {
-	ctx, cancel := context.WithTimeout(t.Context(), 2*brokertest.Patience)
+	// A deadline would also be that of each request, and a cluster loses some.
+	ctx, cancel := context.WithCancel(context.Background())
+	limit := time.AfterFunc(2*brokertest.Patience, cancel)
 	core, logged := observer.New(zap.WarnLevel)
 	s := &site{t: t, ctx: ctx, dir: t.TempDir(), cluster: cluster, log: zap.New(core), logged: logged}
 	t.Cleanup(func() {
 		s.stop()
+		limit.Stop()
 		cancel()
 		if t.Failed() {
-			t.Log(s.complaints())
+			t.Log(t.Name(), s.complaints())
 		}
 	})
 	return s

@@ -81,11 +81,15 @@ func (s *Survey) run(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	if _, err := w.witnesses.at(ctx, Open); err != nil { // for the last checkpoint
+	if err := w.checkJournal(ctx); errors.Is(err, ErrDamaged) {
+		s.JournalDamaged = true
+	} else if err != nil {
 		return err
 	}
-	s.JournalDamaged = s.JournalDamaged || w.witnesses.read < s.ends.Journal
 	s.findUnclosed()
+	if len(s.Found) > 0 && !w.log.Quorate() || s.JournalDamaged && !w.witnesses.reading.Quorate() {
+		return errors.New("entries seem to be missing, and too few servers answer to be sure")
+	}
 	return nil
 }
 

@@ -2,6 +2,7 @@ package history
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/gridclear/gridclear/internal/broker"
@@ -154,6 +155,21 @@ func (w *walk) message(ctx context.Context, p *place) (*broker.Message, error) {
 		}
 	}
 	return msg, err
+}
+
+// checkJournal reads the span's journal to its end, and makes sure that no message was passed over.
+// A partial span cannot tell.
+func (w *walk) checkJournal(ctx context.Context) error {
+	if w.span.Partial {
+		return nil
+	}
+	if _, err := w.witnesses.at(ctx, Open); err != nil {
+		return err
+	}
+	if w.span.JournalAfter+w.witnesses.read < w.span.JournalUntil {
+		return fmt.Errorf("%w: the journal lacks some of its messages", ErrDamaged)
+	}
+	return nil
 }
 
 // concerns reports whether a place of a day belongs to the span.

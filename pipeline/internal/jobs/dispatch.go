@@ -171,6 +171,9 @@ func (d *dispatcher) resume(ctx context.Context, day schemas.Day, closure histor
 	if _, watched := d.unfinished()[day]; !watched { // it has finished since, and been discarded
 		return nil
 	}
+	if err := d.dropUnreadable(ctx, day); err != nil {
+		return err
+	}
 	if d.amendments.Withholds(day, closure.Sequence) {
 		return d.withhold(ctx, day, closure)
 	}

@@ -57,7 +57,7 @@ func newMetrics(registerer prometheus.Registerer, market string) *metrics {
 		admitting:    gauge("admitting_orders", "0 while this process refuses orders, for lack of disk or to stop."),
 
 		lostEntries:    gauge("lost_entries", "Entries that the log has lost, and that keep days from having prices."),
-		damagedServers: counters("damaged_copies_total", "Times that a server's copy of the log or the journal was found damaged.", "server"),
+		damagedServers: counters("damaged_copies_total", "Times that a server's copy of the log or the journal was found damaged.", "server", ""),
 
 		freeBytes:    factory.NewGaugeVec(prometheus.GaugeOpts(opts("disk_free_bytes", "Free space of the embedded broker's disk.")), nil),
 		reserveBytes: factory.NewGaugeVec(prometheus.GaugeOpts(opts("disk_reserve_bytes", "Free space below which orders are refused.")), nil),

@@ -85,6 +85,11 @@ func (in *intake) catchUp(ctx context.Context, ends history.Ends) error {
 	in.position = ends.Log
 	in.current = true
 	for _, day := range in.ledger.Open() {
+		if day.Rules.Indicative { // whose prices replace the last ones
+			if err := in.dropUnreadable(ctx, day.Day); err != nil {
+				return err
+			}
+		}
 		in.indicate(ledger.Change{Day: day})
 	}
 	return in.findUnsummarised(ctx)
@@ -118,6 +123,15 @@ func (in *intake) findUnsummarised(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// dropUnreadable makes room for writing a day's damaged results again.
+func (p *Pipeline) dropUnreadable(ctx context.Context, day schemas.Day) error {
+	dropped, err := p.market.DropUnreadable(ctx, day)
+	if dropped {
+		p.log.Warn("stored results are damaged, and are made again", zap.String("day", string(day)))
+	}
+	return err
 }
 
 // restoreFromLog ends with [history.ErrAmended] if the log itself has what it was thought to have lost.

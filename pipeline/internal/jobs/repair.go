@@ -127,12 +127,15 @@ func (r *repair) rebuildResults(ctx context.Context) (err error) {
 		if len(verdict.missing) == 0 || len(verdict.missing) < len(verdict.Differences) {
 			continue
 		}
+		if err := r.dropUnreadable(ctx, verdict.Day); err != nil {
+			return err
+		}
 		for _, event := range verdict.missing { // the summary is the last
 			stream := broker.Results
 			if event.Participant != "" {
 				stream = broker.Private
 			}
-			// Not once only: the broker may still count the one that it cannot read.
+			// Not once only: what is lost may be only the large body of an event that is there.
 			if _, err := r.market.Write(ctx, stream, r.publisher.body(&event)); err != nil {
 				return err
 			}
