@@ -84,6 +84,13 @@ func (d *dispatcher) watchScenarios(ctx context.Context) error {
 			d.forgetScenario(sequence)
 			continue
 		}
+		stored, err := d.market.At(ctx, broker.Log, sequence)
+		if err != nil {
+			return err
+		}
+		if stored == nil {
+			return fmt.Errorf("%w: the log lacks scenario %d", history.ErrDamaged, sequence)
+		}
 		if err := d.market.Enqueue(ctx, scenarioJob(sequence, true)); err != nil {
 			return err
 		}
