@@ -66,7 +66,7 @@ func (f *repairFlags) repair(cmd *cobra.Command) error {
 	return f.withMarkets(cmd, func(ctx context.Context, conn *nats.Conn, ids []string) error {
 		sound := true
 		for _, id := range ids {
-			left, err := f.repairMarket(ctx, cmd.OutOrStdout(), conn, id, options)
+			left, err := f.mend(ctx, cmd.OutOrStdout(), conn, id, options)
 			if err != nil {
 				return err
 			}
@@ -81,7 +81,9 @@ func (f *repairFlags) repair(cmd *cobra.Command) error {
 	})
 }
 
-func (f *repairFlags) repairMarket(ctx context.Context, w io.Writer, conn *nats.Conn, id string, o pipeline.RepairOptions) (*pipeline.Report, error) {
+// mend does what the flags ask for one market, and returns what is still wrong with it.
+func (f *repairFlags) mend(ctx context.Context, w io.Writer, conn *nats.Conn, id string, o pipeline.RepairOptions,
+) (*pipeline.Report, error) {
 	if !f.rebuild && f.from == "" && !f.acceptLoss {
 		return pipeline.Verify(ctx, conn, id, pipeline.VerifyOptions{})
 	}

@@ -228,7 +228,8 @@ func write(ctx context.Context, market *broker.Market, event amendment) error {
 	if err != nil {
 		return err
 	}
-	body := broker.Body{Day: schemas.AllDays, Subject: market.Subjects.Control(schemas.AllDays, topicAmend), ContentType: broker.JSON, Data: data}
+	subject := market.Subjects.Control(schemas.AllDays, topicAmend)
+	body := broker.Body{Day: schemas.AllDays, Subject: subject, ContentType: broker.JSON, Data: data}
 	if _, err := market.Write(ctx, broker.Log, body); err != nil {
 		return fmt.Errorf("amending the log: %w", err)
 	}

@@ -87,7 +87,8 @@ func (f folder) forge(block, text, word, other string) {
 	start, end := f.record(block, text)
 	data := bytes.Clone(f[block].Data)
 	record := data[start:end]
-	copy(record[bytes.Index(record, []byte(word)):], other)
+	_, rest, _ := bytes.Cut(record, []byte(word))
+	copy(record[len(record)-len(rest)-len(word):], other)
 	subjectEnd := recordHead + int(binary.LittleEndian.Uint16(record[recordHead-2:]))
 	content := record[subjectEnd : len(record)-checksumBytes]
 	if binary.LittleEndian.Uint32(record)&hasHeaders != 0 {

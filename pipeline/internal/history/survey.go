@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/gridclear/gridclear/internal/broker"
-	"github.com/gridclear/gridclear/pipeline/internal/ledger"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -123,14 +122,15 @@ func (s *Survey) visit(p *place) error {
 	case w.accepts(p.sequence) && day != schemas.AllDays:
 		s.active[day] = true
 	}
-	_, known := s.Closed[day]
-	switch {
-	case step.Closed != nil:
+	if _, known := s.Closed[day]; !known && (step.Closed != nil || s.closes(p, day)) {
 		s.Closed[day] = Closure{p.sequence, step.Hash}
-	case !known && p.witness != nil && p.witness.accepts(p.sequence) && p.witness.Subject == s.market.Subjects.Operator(day, schemas.TopicClose):
-		s.Closed[day] = Closure{Sequence: p.sequence} // its rules are lost
 	}
 	return nil
+}
+
+// closes reports whether a place's receipt closes a day. The ledger does not, if the day's rules are lost.
+func (s *Survey) closes(p *place, day schemas.Day) bool {
+	return p.witness != nil && p.witness.accepts(p.sequence) && p.witness.Subject == s.market.Subjects.Operator(day, schemas.TopicClose)
 }
 
 // lose notes a new loss. A close event says nothing that its receipt does not, so it is restored at once.
@@ -142,7 +142,7 @@ func (s *Survey) lose(loss *Loss) {
 	if loss.topic() != schemas.TopicClose || !loss.counts() {
 		return
 	}
-	r := restoredOf(&ledger.Entry{Sequence: loss.Sequence, Time: loss.Witness.Time, Subject: s.market.Subjects.Control(loss.Day, loss.topic())})
+	r := restored{Sequence: loss.Sequence, Time: loss.Witness.Time, Subject: s.market.Subjects.Control(loss.Day, schemas.TopicClose)}
 	s.Amendments.restore(r)
 	s.restored = append(s.restored, r)
 }

@@ -28,7 +28,8 @@ type journal struct {
 	startAt uint64
 }
 
-func openJournal(ctx context.Context, market *broker.Market, amendments *history.Amendments, ends history.Ends, fail func(error)) (*journal, error) {
+func openJournal(ctx context.Context, market *broker.Market, amendments *history.Amendments, ends history.Ends, fail func(error),
+) (*journal, error) {
 	j := &journal{market: market, amendments: amendments, answered: ends.Answered}
 	msg, err := market.Last(ctx, broker.Journal, market.CheckpointSubject())
 	if err != nil {

@@ -181,7 +181,9 @@ func (p *Pipeline) mend(ctx context.Context, sign error) error {
 }
 
 func lossFields(loss *history.Loss) []zap.Field {
-	return []zap.Field{zap.Uint64("sequence", loss.Sequence), zap.String("day", string(loss.Day)), zap.String("participant", loss.Participant())}
+	return []zap.Field{
+		zap.Uint64("sequence", loss.Sequence), zap.String("day", string(loss.Day)), zap.String("participant", loss.Participant()),
+	}
 }
 
 // noteFlaws names damaged servers, and takes the lead of their streams from them.
@@ -208,6 +210,6 @@ func (p *Pipeline) noteLosses(pending []*history.Loss) {
 		return
 	}
 	// Anyone may ask for this, so it names no participant.
-	sign := fmt.Errorf("the log is damaged: %d of its entries are lost, the first for day %s: see gridclear repair", len(pending), pending[0].Day)
+	sign := fmt.Errorf("the log is damaged (lost entries: %d, the first for day %s): see gridclear repair", len(pending), pending[0].Day)
 	p.damage.Store(&sign)
 }

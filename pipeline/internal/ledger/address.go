@@ -28,7 +28,9 @@ func blankEffect(subjects schemas.Subjects, e *Entry) (effect Effect, last strin
 	tokens := append(subjects.Split(e.Subject), "", "", "")
 	day := schemas.Day(safeToken(tokens[1]))
 	last = tokens[2]
-	effect.Receipt = schemas.Receipt{Version: schemas.Version, Market: string(subjects), Day: day, Sequence: e.Sequence, Status: schemas.Accepted}
+	effect.Receipt = schemas.Receipt{
+		Version: schemas.Version, Market: string(subjects), Day: day, Sequence: e.Sequence, Status: schemas.Accepted,
+	}
 	if tokens[0] == "orders" {
 		effect.Subject = subjects.Join("private", safeToken(last), string(day), string(schemas.TopicReceipt))
 	} else {
