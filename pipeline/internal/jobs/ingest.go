@@ -68,7 +68,7 @@ func (p *Pipeline) answerLog(ctx context.Context) error {
 	defer fail(nil)
 	in, err := p.openIntake(ctx, fail)
 	if err != nil {
-		return cmp.Or(context.Cause(ctx), err)
+		return err
 	}
 	defer in.journal.close()
 	p.noteLosses(in.amendments.Pending())
@@ -99,9 +99,14 @@ func (p *Pipeline) answerLog(ctx context.Context) error {
 			return in.take(running, msg, waiting == 0)
 		})
 	})
-	err = group.Wait()
-	if errors.Is(err, history.ErrAmended) { // so that the next run finds the journal's true end
-		err = cmp.Or(in.journal.appender.Flush(ctx), err)
+	return in.end(ctx, group.Wait())
+}
+
+// end returns why a run has ended. Where the log is the reason, it first lets the last receipts
+// reach the journal, so that whoever reads that next finds its true end.
+func (in *intake) end(ctx context.Context, err error) error {
+	if errors.Is(err, history.ErrAmended) || errors.Is(err, history.ErrDamaged) {
+		return errors.Join(err, in.journal.appender.Flush(ctx))
 	}
 	return cmp.Or(context.Cause(ctx), err)
 }

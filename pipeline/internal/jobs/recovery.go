@@ -45,8 +45,8 @@ func (p *Pipeline) openIntake(ctx context.Context, fail func(error)) (*intake, e
 	in.ledger = in.fold.Ledger
 	err = in.catchUp(ctx, ends)
 	if err = errors.Join(err, p.noteFlaws(ctx, in.fold.Flaws)); err != nil {
-		journal.close()
-		return nil, err
+		defer journal.close()
+		return nil, in.end(ctx, err)
 	}
 	return in, nil
 }
