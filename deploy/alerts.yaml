@@ -46,7 +46,7 @@ groups:
         # The series begins with the first finding, and lasts until that process restarts.
         expr: gridclear_damaged_copies_total > 0
         labels: { severity: warning }
-        annotations: { summary: "Server {{ $labels.server }} has a damaged copy of {{ $labels.market }}: empty its store" }
+        annotations: { summary: "Server {{ $labels.server }} has a damaged copy of {{ $labels.market }}: replace it" }
       - alert: GridclearRestarting
         expr: sum by (market) (increase(gridclear_consumer_restarts_total[10m])) > 50
         labels: { severity: warning }

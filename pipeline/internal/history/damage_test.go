@@ -2,8 +2,10 @@ package history_test
 
 import (
 	"fmt"
+	"os"
 	"strings"
 	"testing"
+	"testing/fstest"
 
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/internal/testing/brokertest"
@@ -198,4 +200,33 @@ func TestAnEntryThatIsLostWithItsReceiptFailsEveryLaterDay(t *testing.T) {
 		t.Fatal(left)
 	}
 	s.wantSound(sc)
+}
+
+func TestIndicativePricesOutliveTheirDamageAndStopForALoss(t *testing.T) {
+	t.Parallel()
+	s, _ := damaged(t, false, func(*scene, folder) {})
+	s.indicative = true
+	shown := func(day schemas.Day) string {
+		event, _ := s.reader.Get(s.ctx, day, schemas.StageIndicative, schemas.TopicPrices, 1) // there may be none yet
+		return string(event.Body)
+	}
+	s.start()
+	brokertest.Eventually(t, "there are indicative prices", func() bool { return shown(second) != "" && shown(third) != "" })
+	before := shown(second)
+	s.stop()
+	f := folder(readFolder(s.dir))
+	f.flip(f.block("RESULTS"), string(third)+".indicative")
+	f.flip(f.block("LOG"), offerID(second, 2))
+	s.dir = t.TempDir()
+	s.check(os.CopyFS(s.dir, fstest.MapFS(f)))
+
+	s.start()
+	for _, day := range []schemas.Day{second, third} {
+		s.check(s.submit(day, "seller", "{"+orders("cheap", "A", "sell", 7, 500)+"}").Err())
+	}
+	brokertest.Eventually(t, "the sound day has new prices", func() bool { return strings.Contains(shown(third), `"price":7`) })
+	s.close(third)
+	if shown(second) != before {
+		t.Errorf("the day that has lost an order shows %s", shown(second))
+	}
 }

@@ -34,6 +34,8 @@ type site struct {
 	ctx     context.Context
 	dir     string
 	cluster bool
+	// indicative is the market's rule of that name.
+	indicative bool
 
 	conn   *nats.Conn
 	market *broker.Market
@@ -129,6 +131,7 @@ func (s *site) serve() {
 	s.t.Helper()
 	setup := schemas.Setup{Rules: schemas.DefaultRules()}
 	setup.Rules.Zones = []string{"A", "B"}
+	setup.Rules.Indicative = s.indicative
 	s.metrics = prometheus.NewRegistry()
 	options := pipeline.Options{Setup: &setup, Workers: 2, Drain: brokertest.Patience, Log: s.log, Metrics: s.metrics}
 	if s.cluster {
