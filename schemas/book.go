@@ -27,8 +27,8 @@ type Book struct {
 func (b *Book) AllZones() []string {
 	zones := map[string]bool{}
 	for i := range b.Orders {
-		if zone := b.Orders[i].Zone; !zones[zone] { // looking is several times faster than writing
-			zones[zone] = true
+		if i == 0 || b.Orders[i].Zone != b.Orders[i-1].Zone { // a zone's orders mostly come in runs
+			zones[b.Orders[i].Zone] = true
 		}
 	}
 	for _, link := range b.Links {

@@ -39,7 +39,7 @@ func newFace(m *Model) *face {
 	}
 	sloped := map[int]*follower{}
 	for i := range m.curves {
-		if m.curves[i].sloped {
+		if m.curves[i].sloped() {
 			sloped[m.curves[i].variable] = &m.curves[i]
 		}
 	}

@@ -73,7 +73,7 @@ func (m *Model) addFlow(l *link) {
 	transport.Append(float64(l.Tariff), float64(l.Tariff)+l.Slope*capacity, capacity)
 	l.variable = m.AddVariable(transport.cost(), entry(l.from, 1), entry(l.to, l.Loss-1))
 	m.SetRange(l.variable, min(float64(l.least), capacity), capacity)
-	if transport.pieces[0].isChord() {
+	if transport.sloped() {
 		m.follow(l.variable, transport, finestChord)
 	} else {
 		m.ranks[l.variable] = flowRank

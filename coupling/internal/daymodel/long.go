@@ -83,7 +83,7 @@ func (m *Model) addBundle(b *bundle) {
 	c := Curve{Start: float64(b.least), periods: len(b.zonePeriods)}
 	for _, s := range b.steps {
 		price := float64(s.level.Price())
-		c.appendRanked(price, price, float64(s.quantity), rankOf(s.level.Phase()))
+		c.extend(price, price, float64(s.quantity), s.level.Phase())
 	}
 	entries := make([]simplex.Entry, len(b.zonePeriods))
 	for i, zonePeriod := range b.zonePeriods {

@@ -33,12 +33,8 @@ func (m *Model) AddLeg(leg Leg) int {
 // ties as a book's own steps do. The step's price must be set, whatever its pricing.
 func (m *Model) AddStep(zonePeriod int, side schemas.Side, step schemas.Step, entries ...simplex.Entry) (variable int) {
 	price := sign(side) * float64(step.Price)
-	rank := rankOf(phaseOf(side, step.Pricing))
-	if side == schemas.Buy { // the variable runs against the net export
-		rank = -rank - rankWidth
-	}
-	var c Curve
-	c.appendRanked(price, price, float64(step.Quantity), rank)
+	c := Curve{bought: side == schemas.Buy}
+	c.extend(price, price, float64(step.Quantity), phaseOf(side, step.Pricing))
 	variable = m.AddVariable(c.cost(), append([]simplex.Entry{entry(zonePeriod, -sign(side))}, entries...)...)
 	m.follow(variable, c, finestChord)
 	return variable

@@ -139,7 +139,8 @@ func (s *Solution) aim(p *program, zonePeriod, row int) {
 	}
 	rule := s.Books[s.bookOf(zonePeriod)].PriceRule
 	target := float64(rule.Pick(zone.Low, zone.High)) - s.model.Price(zonePeriod)
-	square := Curve{Start: low, pieces: []piece{{start: low, end: high, from: low - target, to: high - target}}}
+	square := Curve{Start: low}
+	square.add(piece{end: high, from: low - target, to: high - target})
 	p.setCurve(row, square, max(low, min(target, high))-target, finestChord)
 }
 

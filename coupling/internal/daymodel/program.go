@@ -18,6 +18,8 @@ const (
 	// A new chord is as wide as this share of its distance from where the optimum is
 	// expected. So each round of refinement leaves at most that share of the error.
 	chordShare = 1.0 / 3
+	// One round makes the chords around a guess at most so many times narrower.
+	narrowing = 64
 	// maxRounds is far more rounds than it takes to narrow the widest limits to the finest chord.
 	maxRounds = 1000
 )
@@ -38,8 +40,7 @@ type program struct {
 type follower struct {
 	variable int
 	Curve
-	// sloped is set if the curve has chords, and finest is the width that is enough for them.
-	sloped bool
+	// finest is the width that is enough for its chords.
 	finest float64
 }
 
@@ -49,22 +50,25 @@ func (p *program) clone() program { return program{p.Program.Clone(), slices.Clo
 
 // follow notes that a variable has been given a curve's cost.
 func (p *program) follow(variable int, c Curve, finest float64) {
-	p.curves = append(p.curves, follower{variable, c, slices.ContainsFunc(c.pieces, piece.isChord), finest})
+	p.curves = append(p.curves, follower{variable, c, finest})
 }
 
 // setCurve gives a variable that follows no curve the cost of one. It has a chord of the
 // finest width at a price, so a variable that ends there needs no refining.
 func (p *program) setCurve(variable int, c Curve, guess, finest float64) {
-	c = c.cut(func(price float64) float64 {
-		for _, end := range [...]float64{guess - finest/2, guess + finest/2} {
-			if price < end {
-				return end
-			}
-		}
-		return math.Inf(1)
-	})
+	c = c.cut(func(price float64) float64 { return nextAround(price, guess, finest) })
 	p.SetCost(variable, c.cost())
 	p.follow(variable, c, finest)
+}
+
+// nextAround returns the first end above a price of a chord of some width around a guess.
+func nextAround(price, guess, width float64) float64 {
+	for _, end := range [...]float64{guess - width/2, guess + width/2} {
+		if price < end {
+			return end
+		}
+	}
+	return math.Inf(1)
 }
 
 // cut divides a follower's chords, and keeps its variable's range.
@@ -73,16 +77,19 @@ func (p *program) cut(f *follower, next func(price float64) float64) {
 	low, high := p.Range(f.variable)
 	p.SetCost(f.variable, f.cost())
 	p.SetRange(f.variable, low, high)
-	p.Work += int64(chordWork * len(f.pieces))
+	p.Work += int64(chordWork * f.len())
 }
 
 // chordWork is the work of making a chord, against that of one multiplication.
 const chordWork = 30
 
-// focus makes a follower's chords finest at a price, and ever wider away from it.
-func (p *program) focus(f *follower, focus float64) {
+// focus divides a follower's chords around a guess that lies in one of some width. The
+// guess itself gets a chord of the finest width, and those away from it are ever wider.
+func (p *program) focus(f *follower, guess, width float64) {
+	finest := max(f.finest, relativeChord*math.Abs(guess))
+	least := max(finest, width/narrowing)
 	p.cut(f, func(price float64) float64 {
-		return price + max(f.finest, relativeChord*math.Abs(price), chordShare*math.Abs(price-focus))
+		return min(nextAround(price, guess, finest), price+max(least, chordShare*math.Abs(price-guess)))
 	})
 }
 
@@ -91,7 +98,7 @@ func (p *program) focus(f *follower, focus float64) {
 func (p *program) refine() (refined bool) {
 	for i := range p.curves {
 		f := &p.curves[i]
-		if !f.sloped {
+		if !f.sloped() {
 			continue
 		}
 		price := p.Price(f.variable)
@@ -104,7 +111,7 @@ func (p *program) refine() (refined bool) {
 			onCurve, _ := f.prices(p.Value(f.variable))
 			price = max(chord.from, min(onCurve, chord.to))
 		}
-		p.focus(f, price)
+		p.focus(f, price, chord.to-chord.from)
 		refined = true
 	}
 	return refined

@@ -36,7 +36,7 @@ func (m *Model) addRegions(book int, endless float64) {
 	for index := range m.Books[book].Regions {
 		r := region{Region: &m.Books[book].Regions[index], book: book, index: index, endless: endless}
 		sum := m.AddRow(simplex.Linear(0, 0, 0))
-		export := simplex.Linear(-endless, endless, 0).RestingAt(0)
+		export := simplex.Linear(-endless, endless, 0)
 		for _, zone := range r.Zones {
 			zonePeriod := m.ZonePeriod(book, zone)
 			r.zonePeriods = append(r.zonePeriods, zonePeriod)

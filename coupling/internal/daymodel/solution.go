@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"sort"
 
 	"github.com/gridclear/gridclear/coupling/internal/graph"
 	"github.com/gridclear/gridclear/internal/market/merit"
@@ -170,7 +171,7 @@ func (s *Solution) fillBook(index int, placings []placing) {
 	nets := s.nets[s.First[index]:s.First[index+1]]
 	levels := make([]merit.Level, len(nets))
 	for zone, net := range nets {
-		levels[zone], _, _ = merit.Cross([]merit.Curve{merit.NetExport(&auction.Curves[zone])}, net)
+		levels[zone] = levelOf(merit.NetExport(&auction.Curves[zone]), net)
 	}
 	fills := auction.FillEach(levels, nets)
 	outcome.Accepted = fills.Accepted
@@ -192,6 +193,17 @@ func (s *Solution) fillBook(index int, placings []placing) {
 	s.placed = append(s.placed, s.place(index, placings))
 	graph.SetStatusBeside(outcome, own, auction.Curves, s.joins(index))
 	s.model.Work += int64(chordWork * len(outcome.Accepted))
+}
+
+// levelOf returns a level within which a curve has a net export.
+func levelOf(curve merit.Curve, net schemas.Power) merit.Level {
+	low, high, onLine := curve.Prices(net)
+	if !onLine {
+		high = low
+	}
+	first := merit.At(low, merit.AnySupply)
+	levels := int(merit.At(high, merit.AnyDemand) - first)
+	return first + merit.Level(sort.Search(levels, func(i int) bool { return curve.At(first+merit.Level(i)+1) >= net }))
 }
 
 // FinalBooks returns the books with the day-wide orders' volumes after their own, as firm steps.

@@ -32,7 +32,7 @@ func (m *Model) SolveWithin(ctx context.Context, cutoff float64, maxWork int64) 
 func (m *Model) Welfare() float64 {
 	welfare := -m.Bound()
 	for i := range m.curves {
-		if f := &m.curves[i]; f.sloped {
+		if f := &m.curves[i]; f.sloped() {
 			welfare += f.overlooked(m.Price(f.variable))
 		}
 	}
@@ -50,7 +50,7 @@ func (m *Model) Prices() []float64 {
 
 // Sloped reports whether any curve has lines.
 func (m *Model) Sloped() bool {
-	return slices.ContainsFunc(m.curves, func(f follower) bool { return f.sloped })
+	return slices.ContainsFunc(m.curves, func(f follower) bool { return f.sloped() })
 }
 
 // fineTicks sets how finely [Model.Expect] cuts a line: into one chord for each tick within
@@ -67,7 +67,7 @@ func (m *Model) Expect(prices []float64) {
 	}
 	for i := range m.curves {
 		f := &m.curves[i]
-		if !f.sloped {
+		if !f.sloped() {
 			continue
 		}
 		expected := margins[f.variable]

@@ -12,7 +12,6 @@ package daymodel
 
 import (
 	"context"
-	"math"
 
 	"github.com/gridclear/gridclear/internal/market/merit"
 	"github.com/gridclear/gridclear/internal/numeric/simplex"
@@ -47,7 +46,7 @@ func (m *Model) shareTies(ctx context.Context) (*Model, error) {
 		f := &m.curves[i]
 		curved[f.variable] = true
 		steps := m.tiedSteps(f)
-		if len(steps.pieces) == 0 {
+		if steps.len() == 0 {
 			tied.hold(f.variable, m.Value(f.variable))
 		} else {
 			// Most steps tie with nothing else, and stay where they are.
@@ -81,20 +80,21 @@ func (p *program) hold(variable int, value float64) {
 
 // tiedSteps returns the curve by which a follower's steps at its price share.
 func (m *Model) tiedSteps(f *follower) Curve {
-	low, high := m.Indifference(f.variable, priceNoise)
-	periods := float64(max(1, f.periods))
-	var tied Curve
-	for _, p := range f.between(low, high) {
-		if !p.isChord() && math.Abs(p.from-m.Price(f.variable)) <= 2*priceNoise {
-			tied.pieces = append(tied.pieces, piece{start: p.start, end: p.end, from: periods * p.rank, to: periods * (p.rank + rankWidth)})
-		}
+	steps := f.stepsAt(m.Price(f.variable), priceNoise)
+	if low, high := m.Range(f.variable); len(steps) == 0 || low == high {
+		return Curve{}
 	}
-	if len(tied.pieces) > 0 { // the value itself may lie beyond the steps by the solver's noise
-		first := &tied.pieces[0]
-		last := &tied.pieces[len(tied.pieces)-1]
-		first.start = min(first.start, m.Value(f.variable))
-		last.end = max(last.end, m.Value(f.variable))
-		tied.Start = first.start
+	// The value itself may lie beyond the steps by the solver's noise.
+	value := m.Value(f.variable)
+	steps[len(steps)-1].end = max(steps[len(steps)-1].end, value)
+	tied := Curve{Start: min(steps[0].start, value)}
+	periods := float64(max(1, f.periods))
+	for _, step := range steps {
+		rank := rankOf(step.phase)
+		if f.bought {
+			rank = -rank - rankWidth
+		}
+		tied.add(piece{end: step.end, from: periods * rank, to: periods * (rank + rankWidth)})
 	}
 	return tied
 }

@@ -80,7 +80,7 @@ type variable struct {
 }
 
 // setCost puts the variable on the piece whose slope is nearest to its price, so that a
-// basis of similar costs stays nearly optimal.
+// basis of similar costs stays nearly optimal. Of equal slopes, that which reaches its value wins.
 func (v *variable) setCost(cost Cost, price float64) {
 	v.breaks = cost.Breaks
 	v.slopes = cost.Slopes
@@ -92,7 +92,8 @@ func (v *variable) setCost(cost Cost, price float64) {
 	v.at = 0
 	for k, slope := range cost.Slopes {
 		v.costs[k+1] = v.costs[k] + slope*(cost.Breaks[k+1]-cost.Breaks[k])
-		if math.Abs(slope-price) < math.Abs(cost.Slopes[v.at]-price) {
+		nearer := math.Abs(slope-price) < math.Abs(cost.Slopes[v.at]-price)
+		if nearer || v.basic && slope == cost.Slopes[v.at] && cost.Breaks[k] < v.value {
 			v.at = k
 		}
 	}

@@ -13,9 +13,10 @@ package simplex
 // All vectors here are indexed by position. L and U are kept by columns and by rows, so
 // that a solve in either direction skips the zeros of its result.
 
-// maxUpdates is how many etas are kept before the basis is factorised again. More would
-// slow each solve by more than the factorisation costs.
-const maxUpdates = 80
+// The basis is factorised again after one update for every rowsPerUpdate rows, but no fewer than
+// leastUpdates and no more than mostUpdates. More would slow each solve by more than the
+// factorisation costs.
+const leastUpdates, mostUpdates, rowsPerUpdate = 80, 300, 10
 
 type factors struct {
 	// rowAt holds the row at each position, and positionOf is its inverse.
@@ -32,6 +33,11 @@ type factors struct {
 }
 
 func (f *factors) updates() int { return len(f.etaPivots) }
+
+// worn reports whether the basis is due to be factorised again.
+func (f *factors) worn() bool {
+	return f.updates() >= max(leastUpdates, min(len(f.rowAt)/rowsPerUpdate, mostUpdates))
+}
 
 // addColumn adds a multiple of a column of A to v, as P orders it.
 func (f *factors) addColumn(v *vector, column []Entry, times float64) {

@@ -132,7 +132,7 @@ func (r *run) iterate(ctx context.Context) error {
 			}
 			return err
 		}
-		if err != nil || r.factors.updates() >= maxUpdates {
+		if err != nil || r.factors.worn() {
 			r.factored = false
 			r.refresh()
 			r.refineValues()
