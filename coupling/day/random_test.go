@@ -17,6 +17,10 @@ type mix struct {
 	conditions bool
 	// crowded markets have many long orders, and odd volumes, which are hard to round.
 	crowded bool
+	// plain markets have only orders of one period, and links that tie none together.
+	plain bool
+	// large markets have so many zones and periods that they start from each period on its own.
+	large bool
 }
 
 // A drawing writes a random market as [writeMarket] reads it. Its figures are mostly round,
@@ -33,10 +37,17 @@ func drawMarket(seed uint64, m mix) string {
 	d := &drawing{Rand: rand.New(rand.NewPCG(seed, 17)), mix: m}
 	d.zones = []string{"A", "B", "C", "D"}[:1+d.IntN(4)]
 	d.periods = 2 + d.IntN(4)
+	if m.large {
+		d.zones = strings.Split("ABCDEFGHIJ", "")
+		d.periods = 48
+	}
 	d.say(`set period="30m"`)
 	d.say(`set price_rule="%s"`, d.pick("midpoint", "lowest", "highest"))
 	d.books()
 	d.links()
+	if m.plain {
+		return d.text.String()
+	}
 	d.domain()
 	for i := range d.IntN(3) {
 		d.store(i)
@@ -118,7 +129,7 @@ func (d *drawing) links() {
 	for i, from := range d.zones {
 		for _, to := range d.zones[:i] {
 			for _, name := range []string{"", "second"}[:d.IntN(5)/2] {
-				if d.oneIn(10) {
+				if !d.plain && d.oneIn(10) {
 					d.link(from, to, name, "60")
 					d.say("link %s %s -%d name=%s", to, from, 1+d.IntN(10), name)
 					continue
@@ -134,7 +145,7 @@ func (d *drawing) links() {
 
 func (d *drawing) link(from, to, name, capacity string) {
 	terms := d.maybe(true, 4, "tariff", 5*d.IntN(3)) + d.maybe(d.curved, 4, "loss", d.pick("0.1", "0.03")) + d.maybe(d.curved, 6, "slope", "0.2")
-	if d.oneIn(3) {
+	if !d.plain && d.oneIn(3) {
 		terms += fmt.Sprintf(" ramp=%d", 5*d.IntN(5)) + d.maybe(true, 3, "flow_before", 5*d.IntN(3))
 	}
 	d.say("link %s %s %s name=%s%s", from, to, capacity, name, terms)

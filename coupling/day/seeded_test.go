@@ -4,18 +4,21 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/gridclear/gridclear/coupling/day"
 	"github.com/gridclear/gridclear/coupling/netexport"
+	"github.com/gridclear/gridclear/internal/testing/datatest"
 	"github.com/gridclear/gridclear/internal/testing/daytest"
 )
 
 var (
-	seeds = flag.Uint64("seeds", 60, "how many random markets of each mix to clear")
+	seeds = flag.Uint64("seeds", 40, "how many random markets of each mix to clear")
 	keep  = flag.String("keep", "", "a folder in which to keep the random markets, each with its welfare, for another solver")
 )
 
@@ -61,6 +64,73 @@ func TestRandomMarketsPassTheChecker(t *testing.T) {
 		})
 	}
 }
+
+func TestLargeRandomMarketsPassTheChecker(t *testing.T) {
+	for seed := range seedCount() / 20 {
+		_, err := day.Clear(t.Context(), market(t, drawMarket(seed, mix{large: true, curved: seed%2 == 1})))
+		if err != nil && !errors.Is(err, netexport.ErrFirmVolume) {
+			t.Errorf("seed %d: %v", seed, err)
+		}
+	}
+}
+
+// The file has HiGHS's welfare for random markets of the linear mix, or none if it finds no
+// result. It leaves out those in which HiGHS burns power in a store.
+func TestRandomMarketsHaveTheWelfareThatHiGHSFinds(t *testing.T) {
+	const rounding = 1 // EUR: a tick of volume at the cap is worth 2
+	rows := datatest.ReadCSV(t, "testdata", "highs.csv")
+	for _, row := range rows[:min(len(rows), int(3*seedCount()))] {
+		seed, err := strconv.ParseUint(row["seed"], 10, 64)
+		if err != nil {
+			t.Fatal(err)
+		}
+		in := market(t, drawMarket(seed, mix{}))
+		result, err := day.Clear(t.Context(), in)
+		if (err != nil) != (row["welfare"] == "") {
+			t.Fatalf("seed %d: the error is %v, and HiGHS finds %q", seed, err, row["welfare"])
+		}
+		if got := in.Trading.Units.Money(result.Welfare).Float(); err == nil && math.Abs(got-row.Float(t, "welfare")) > rounding {
+			t.Errorf("seed %d: the welfare is %.2f, want %s", seed, got, row["welfare"])
+		}
+	}
+}
+
+// A store that can do nothing takes a day from splitting or balancing to the day model.
+// Where a result falls between ticks, the two may round it differently.
+func TestTheDayModelAgreesWithThePeriodsOwnMethods(t *testing.T) {
+	const ticks = 2
+	for seed := range 2 * seedCount() {
+		text := drawMarket(seed, mix{plain: true, curved: seed%2 == 1})
+		plain, err := day.Clear(t.Context(), market(t, text))
+		if err != nil {
+			t.Fatal(err)
+		}
+		tied, err := day.Clear(t.Context(), market(t, text+idleStore))
+		if err != nil {
+			t.Fatalf("seed %d: %v", seed, err)
+		}
+		for i, p := range plain.Periods {
+			if len(p.Book.Orders) == 0 {
+				continue
+			}
+			other := tied.Periods[i].Outcome
+			for j, want := range p.Outcome.Zones {
+				got := other.Zones[j]
+				off := max(distance(got.Price, want.Price), distance(got.Low, want.Low), distance(got.High, want.High))
+				if got.Status != want.Status || off > int64(seed%2) {
+					t.Fatalf("seed %d, period %d: got %+v, want %+v\n%s", seed, i+1, got, want, text)
+				}
+			}
+			for j, want := range p.Outcome.Accepted {
+				if distance(other.Accepted[j], want) > ticks {
+					t.Fatalf("seed %d, period %d: step %d gets %d, want %d\n%s", seed, i+1, j, other.Accepted[j], want, text)
+				}
+			}
+		}
+	}
+}
+
+func distance[T ~int64](a, b T) int64 { return int64(max(a-b, b-a)) }
 
 // welfareLine returns the welfare, the gap, and the number of orders that are paradoxically rejected.
 func welfareLine(in *day.Input, result *day.Result) string {

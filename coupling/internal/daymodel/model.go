@@ -37,6 +37,8 @@ type Model struct {
 	stated [][]int
 	// closed marks the variables that were shut to keep power from being burnt.
 	closed map[int]bool
+	// cold is set until a large day has its first basis.
+	cold bool
 }
 
 // A structure says what a model's variables and rows stand for.
@@ -46,6 +48,8 @@ type structure struct {
 	auctions []*merit.Auction
 	// outside holds each zone-period's variable for its fixed price, or none.
 	outside []int
+	// Book i's links, fixed prices and regions have the numbers from transport[i] up to transport[i+1].
+	transport []int
 	// links holds an entry for each link of each book.
 	links      [][]link
 	ramps      []ramp
@@ -75,6 +79,7 @@ func New(day *Day) (*Model, error) {
 	}
 	m := WithCurves(day, curves)
 	m.auctions = auctions
+	m.cold = len(day.Books) > 1 && day.ZonePeriods() > manyZonePeriods
 	return m, m.checkForcedFlows()
 }
 
@@ -91,10 +96,12 @@ func WithCurves(day *Day, curves []Curve) *Model {
 		}
 	}
 	for book, endless := range day.endless(curves) {
+		m.transport = append(m.transport, m.Len())
 		m.addLinks(book)
 		m.addFixedPrices(book, endless)
 		m.addRegions(book, endless)
 	}
+	m.transport = append(m.transport, m.Len())
 	m.addRamps()
 	for i := range day.Orders {
 		if day.Orders[i].Kind == schemas.KindStorage {
@@ -155,7 +162,7 @@ func (m *Model) addFixedPrices(book int, endless float64) {
 
 // Clone returns a model that can be changed and solved apart from this one.
 func (m *Model) Clone() *Model {
-	clone := &Model{program: m.program.clone(), structure: m.structure}
+	clone := &Model{program: m.program.clone(), structure: m.structure, cold: m.cold}
 	for _, rows := range m.stated {
 		clone.stated = append(clone.stated, slices.Clone(rows))
 	}

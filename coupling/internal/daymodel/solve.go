@@ -16,6 +16,10 @@ func (m *Model) Solve(ctx context.Context) error {
 // SolveWithin finds the optimum within the whole domain, on the chords as they are. It may
 // end early in the ways of the simplex method's own SolveWithin.
 func (m *Model) SolveWithin(ctx context.Context, cutoff float64, maxWork int64) error {
+	if m.cold {
+		m.cold = false
+		m.start(ctx)
+	}
 	for {
 		if err := m.Program.SolveWithin(ctx, cutoff, maxWork); err != nil {
 			return err

@@ -69,6 +69,31 @@ func (p *Program) SetBasis(b Basis) {
 	p.factored = false
 }
 
+// Splice gives a part of the program the basis of a smaller one that states the same part.
+// That one's variable or row j is this one's numbers[j]. This one must not have been
+// solved yet, and no two parts may overlap.
+func (p *Program) Splice(part *Program, numbers []int) {
+	for _, j := range numbers {
+		for _, e := range p.variables[j].column {
+			p.variables[p.rows[e.Index][0].Index].weight = unknownWeight
+		}
+	}
+	var positions []int
+	for j, from := range part.variables {
+		v := &p.variables[numbers[j]]
+		v.at = from.at
+		v.basic = from.basic
+		v.weight = from.weight
+		if v.row != none {
+			positions = append(positions, v.row)
+		}
+	}
+	for i, j := range part.basic {
+		p.basic[positions[i]] = numbers[j]
+	}
+	p.factored = false
+}
+
 func (v *variable) makeBasic() {
 	v.basic = true
 	v.at = min(v.at, len(v.slopes)-1)
