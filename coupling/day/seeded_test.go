@@ -15,6 +15,7 @@ import (
 	"github.com/gridclear/gridclear/coupling/netexport"
 	"github.com/gridclear/gridclear/internal/testing/datatest"
 	"github.com/gridclear/gridclear/internal/testing/daytest"
+	"github.com/gridclear/gridclear/schemas"
 )
 
 var (
@@ -116,14 +117,20 @@ func TestTheDayModelAgreesWithThePeriodsOwnMethods(t *testing.T) {
 			other := tied.Periods[i].Outcome
 			for j, want := range p.Outcome.Zones {
 				got := other.Zones[j]
+				if want.Status == schemas.StatusNoTrade { // it has no price
+					got.Price = want.Price
+				}
 				off := max(distance(got.Price, want.Price), distance(got.Low, want.Low), distance(got.High, want.High))
 				if got.Status != want.Status || off > int64(seed%2) {
-					t.Fatalf("seed %d, period %d: got %+v, want %+v\n%s", seed, i+1, got, want, text)
+					t.Errorf("seed %d, period %d: got %+v, want %+v\n%s", seed, i+1, got, want, text)
 				}
+			}
+			if strings.Contains(text, "loss") { // across a loss, tied steps have no one share
+				continue
 			}
 			for j, want := range p.Outcome.Accepted {
 				if distance(other.Accepted[j], want) > ticks {
-					t.Fatalf("seed %d, period %d: step %d gets %d, want %d\n%s", seed, i+1, j, other.Accepted[j], want, text)
+					t.Errorf("seed %d, period %d: step %d gets %d, want %d\n%s", seed, i+1, j, other.Accepted[j], want, text)
 				}
 			}
 		}

@@ -58,6 +58,7 @@ var measurements = []struct {
 	{"zonal", (*bench).zonal},
 	{"hydro", (*bench).hydro},
 	{"blocks", (*bench).blocks},
+	{"day", (*bench).day},
 	{"dispersed", (*bench).dispersed},
 	{"dc", (*bench).dc},
 	{"ac", (*bench).ac},

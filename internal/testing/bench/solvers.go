@@ -56,9 +56,9 @@ func parseRuns(name string, lines, metrics []string) ([]float64, error) {
 }
 
 // highs runs an oracle, and returns the median solver_seconds of each line that it prints.
-func (b *bench) highs(runs int, script, input string) ([]float64, error) {
+func (b *bench) highs(runs int, script string, inputs ...string) ([]float64, error) {
 	return medians(runs, func(int) (figures []float64, err error) {
-		run, err := b.execute(b.python, filepath.Join(b.tools, script), input)
+		run, err := b.execute(b.python, append([]string{filepath.Join(b.tools, script)}, inputs...)...)
 		for decoder := json.NewDecoder(bytes.NewReader(run.output)); err == nil && decoder.More(); {
 			var line struct {
 				Seconds float64 `json:"solver_seconds"`
