@@ -146,7 +146,7 @@ func (p *period) trading() map[*zone]bool {
 	}
 	hasCapacity := func(e edge) bool { return e.link.Capacity > 0 }
 	for {
-		trades := reach(trading, hasCapacity, hasCapacity)
+		trades := reach(slices.Clone(trading), hasCapacity, hasCapacity) // which uses up its list
 		known := len(trading)
 		for _, region := range p.book.Regions {
 			joined := slices.ContainsFunc(region.Zones, func(name string) bool { return trades[p.zones[name]] })
