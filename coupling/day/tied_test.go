@@ -90,7 +90,7 @@ func TestTheRulesOfATiedDay(t *testing.T) {
 			"A? 10..40; B? 10..40; C? 10..40; C 25; $line 0",
 		},
 		"a region gives an idle zone its price": {
-			"B 1 sell 9@10; C 1 buy 9@10; D 1 sell 5@20; D 1 buy 5@20; link B C 9; row line 1 ptdf_A=1 ptdf_B=0", "A 10; D 20",
+			"A 1 sell 1@99; B 1 sell 9@10; C 1 buy 9@10; D 1 sell 5@20; D 1 buy 5@20; link B C 9; row line 1 ptdf_A=1 ptdf_B=0", "A 10; D 20",
 		},
 		"ties share across a region": {
 			"A 1 sell 100@35; B 1 sell 300@35; C 1 buy 100@any; row line 999 ptdf_A=0.6 ptdf_B=0.3 ptdf_C=0", "A> 25; B> 75",
