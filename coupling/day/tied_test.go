@@ -161,6 +161,35 @@ func TestTheTermsCombine(t *testing.T) {
 	})
 }
 
+func TestTiedDaysOfExtremeSize(t *testing.T) {
+	const store = "A - sell 100@any kind=storage id=s max_mw=80 efficiency=0.8;"
+	expectAll(t, map[string]example{
+		"a link without a limit": {
+			cheapThenDear + store + "link A B 1000000000 ramp=1000000000; link B A 1000000000; B 1 buy 0.001@80", "s -49.999 39.999; B 72 90",
+		},
+		"a store without a limit": {
+			cheapThenDear + "A - sell 1000000000@any kind=storage id=s max_mw=1000000000 efficiency=0.8", "s -50 40; A 72 90",
+		},
+		"a step without a limit": {cheapThenDear + store + "A 1 sell 1000000000@3000; A 2 buy 1000000000@-500", "s -50 40; A 72 90"},
+		"the widest limits":      {cheapThenDear + store + "set price_cap=100000000; set price_floor=-100000000", "s -50 40; A 72 90"},
+		"a ramp at the widest limits": {
+			rampedCable + "set price_cap=100000000; set price_floor=-100000000", "A>B 20 80; B -99999980 100000000",
+		},
+		"the least efficiency": {cheapThenDear + "A - sell 100@any kind=storage id=s max_mw=80 efficiency=0.000001", "s 0 0; A 10 90"},
+		"a row without a limit": {
+			triangle + "row line 150 ptdf_A=0.6 ptdf_B=0.3 ptdf_C=0; row wide 1000000000 ptdf_A=1", "A> 200; C 50",
+		},
+		"tiny factors":     {triangle + "row line 0.015 ptdf_A=0.00006 ptdf_B=0.00003 ptdf_C=0", "A> 200; C 50"},
+		"a factor of dust": {triangle + "row line 150 ptdf_A=0.6 ptdf_B=0.3 ptdf_C=0.000000000001", "A> 200; C 50"},
+		"a row twice": {
+			triangle + "row one 150 ptdf_A=0.6 ptdf_B=0.3 ptdf_C=0; row two 300 ptdf_A=1.2 ptdf_B=0.6 ptdf_C=0", "A> 200; C 50",
+		},
+		"a row of zeros": {triangle + "row line 0 ptdf_A=0 ptdf_B=0 ptdf_C=0", "A> 300; C 10"},
+		"only a store":   {store, "A -"},
+		"a shallow line": {store + "A 1 sell 1000000@10..10.01; A 1 buy 10@any; A 2 sell 0.002@0..4000; A 2 buy 64.001@any", "s -80 64; A 10 2000"},
+	})
+}
+
 func TestADayThatCannotBeMetNamesItsRows(t *testing.T) {
 	for name, e := range map[string]example{
 		"a domain": {

@@ -55,7 +55,8 @@ func (s *Solution) setRanges(ctx context.Context) error {
 
 	for _, rising := range []bool{true, false, true} {
 		for i, a := range areas {
-			if move := p.Value(i); rising {
+			move := p.Value(i)
+			if rising {
 				p.SetCost(i, simplex.Linear(move, max(move, a.highest), -1))
 			} else {
 				p.SetCost(i, simplex.Linear(min(move, a.lowest), move, 1))

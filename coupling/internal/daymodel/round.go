@@ -61,7 +61,9 @@ func (r *rounding) newNode() int {
 
 // add adds an arc that takes no detour. The result holds until the next is added.
 func (r *rounding) add(result *schemas.Power, exact, weight float64, entries ...simplex.Entry) *arc {
-	r.arcs = append(r.arcs, arc{exact: snapped(exact), entries: entries, result: result, least: math.Inf(-1), low: exact, high: exact, weight: weight})
+	r.arcs = append(r.arcs, arc{
+		exact: snapped(exact), entries: entries, result: result, least: math.Inf(-1), low: exact, high: exact, weight: weight,
+	})
 	return &r.arcs[len(r.arcs)-1]
 }
 
@@ -140,10 +142,11 @@ func (s *Solution) addOrders(r *rounding) {
 			continue
 		}
 		a := r.add(&s.Volumes[i], exact, 1, entry(leg.ZonePeriod, -sign(leg.Side)))
-		switch margin := sign(leg.Side) * (s.model.Price(leg.ZonePeriod) - float64(leg.Price)); s.Orders[leg.Order].Kind {
+		switch s.Orders[leg.Order].Kind {
 		case schemas.KindHydro:
 			a.entries = append(a.entries, entry(sources[leg.Order], 1))
 		case schemas.KindBlock, schemas.KindComplex:
+			margin := sign(leg.Side) * (s.model.Price(leg.ZonePeriod) - float64(leg.Price))
 			a.bias = -profitCost * max(-1, min(margin, 1))
 		}
 		if exact > volumeNoise {

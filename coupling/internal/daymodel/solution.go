@@ -178,7 +178,8 @@ func (s *Solution) fillBook(index int, placings []placing) {
 	outcome.Zones = make([]schemas.ZoneOutcome, 0, len(nets))
 	for zone, name := range book.Zones {
 		bought, sold := fills.Traded(zone)
-		outcome.Zones = append(outcome.Zones, schemas.ZoneOutcome{Zone: name, Bought: bought, Sold: sold, External: s.external[s.First[index]+zone]})
+		external := s.external[s.First[index]+zone]
+		outcome.Zones = append(outcome.Zones, schemas.ZoneOutcome{Zone: name, Bought: bought, Sold: sold, External: external})
 	}
 	for i, l := range s.links[index] {
 		flow := &outcome.Flows[i]
@@ -228,7 +229,8 @@ func (s *Solution) place(book int, placings []placing) (orders []schemas.Order) 
 			orders = append(orders, order)
 		}
 		order := &orders[len(orders)-1]
-		order.Steps = append(order.Steps, schemas.Step{Period: int32(s.Books[book].Period), Pricing: schemas.Firm, Price: p.price, Quantity: p.volume})
+		step := schemas.Step{Period: int32(s.Books[book].Period), Pricing: schemas.Firm, Price: p.price, Quantity: p.volume}
+		order.Steps = append(order.Steps, step)
 		outcome.Accepted = append(outcome.Accepted, p.volume)
 		zone := &outcome.Zones[s.ZonePeriod(book, order.Zone)-s.First[book]]
 		if p.side == schemas.Buy {
