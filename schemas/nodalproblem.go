@@ -13,6 +13,13 @@ type NodalProblem struct {
 	Offers             []Offer
 	// Units groups the offers and the generators of a case. A market has none.
 	Units []Unit
+	// Outages holds indices of branches, in rising order. After the loss of any one, with no
+	// output and no DC line changed, every other branch must keep its rating. Each must lie
+	// on a loop of branches. Only the dc model takes them.
+	Outages []int
+	// OverloadPrice, unless it is 0, lets a branch pass its rating after an outage. It is the
+	// cost of each MW, added up over all pairs of an outage and a branch.
+	OverloadPrice float64
 }
 
 // A Unit is a row of a case's table of generators. Its outputs are the sums of those of its
@@ -47,8 +54,8 @@ type Offer struct {
 // A NodalOutcome is a solved [NodalProblem]. Each slice has an entry for each of
 // the problem's or the network's parts of that name.
 type NodalOutcome struct {
-	// Cost is for an hour. It covers the offers, the DC lines and, in the AC model,
-	// the generators' reactive output.
+	// Cost is for an hour. It covers the offers, the DC lines, overloads after outages
+	// and, in the AC model, the generators' reactive output.
 	Cost float64
 	// Losses is what the branches and the DC lines lose. Shunts count as load.
 	Losses float64
@@ -62,6 +69,8 @@ type NodalOutcome struct {
 	// Capabilities holds, for each unit and each side of its capability curve, what it would
 	// save to move that side up by a MVAr. It is nil but in the AC model.
 	Capabilities [][]float64
+	// Outages holds only the pairs that bind, by outage and then by branch.
+	Outages []OutageOutcome
 }
 
 // A BusOutcome is one bus's part of a [NodalOutcome].

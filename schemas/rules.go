@@ -43,6 +43,10 @@ type Rules struct {
 	// period without nodal prices.
 	RequireNode bool      `json:"require_node,omitempty"`
 	Sections    []Section `json:"sections,omitempty"`
+	// Outages are the branches after whose loss all others must keep their ratings. With an
+	// OverloadPrice they may pass them, at that price for each MW.
+	Outages       Outages `json:"outages,omitzero"`
+	OverloadPrice Decimal `json:"overload_price,omitempty"`
 
 	// IncomeRule is empty for [IncomeWelfare].
 	IncomeRule IncomeRule `json:"income_rule,omitempty"`

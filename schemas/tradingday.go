@@ -40,7 +40,7 @@ func (r Rules) On(day Day) (*TradingDay, error) {
 	}
 	t := &TradingDay{Day: day, Rules: r}
 	for _, step := range []func() error{
-		r.checkChoices, r.checkSections, r.checkAreas, t.setUnits, t.setCalendar, t.setLimits, t.setZones, t.setFixedPrices,
+		r.checkChoices, r.checkSections, r.checkOutages, r.checkAreas, t.setUnits, t.setCalendar, t.setLimits, t.setZones, t.setFixedPrices,
 	} {
 		if err := step(); err != nil {
 			return nil, err

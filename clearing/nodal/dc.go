@@ -42,7 +42,7 @@ type dcSolver struct {
 	curves []curve
 
 	watched   []int
-	isWatched []bool
+	isWatched map[int]bool
 }
 
 func newDCSolver(p *schemas.NodalProblem, islands *islands) (*dcSolver, error) {
@@ -53,7 +53,7 @@ func newDCSolver(p *schemas.NodalProblem, islands *islands) (*dcSolver, error) {
 	return g.newSolver(), nil
 }
 
-func (g *grid) newSolver() *dcSolver { return &dcSolver{grid: g, isWatched: make([]bool, len(g.low))} }
+func (g *grid) newSolver() *dcSolver { return &dcSolver{grid: g, isWatched: map[int]bool{}} }
 
 // solveSteps solves a problem as if its costs had no slopes.
 func (s *dcSolver) solveSteps(ctx context.Context, p *schemas.NodalProblem, o *schemas.NodalOutcome) error {
@@ -137,14 +137,14 @@ func (s *dcSolver) combine(weights []float64) (perInjection, perDCLine []float64
 	perInjection = make([]float64, len(s.Buses))
 	perDCLine = make([]float64, len(s.DCLines))
 	for i, weight := range weights[len(s.reference):] {
-		s.eachLine(s.watched[i], func(line int, sign float64) {
+		s.eachLine(s.watched[i], func(line int, share float64) {
 			if line >= len(s.wires) {
-				perDCLine[line-len(s.wires)] += sign * weight
+				perDCLine[line-len(s.wires)] += share * weight
 				return
 			}
 			w := &s.wires[line]
-			perInjection[w.from] += sign * weight * w.susceptance
-			perInjection[w.to] -= sign * weight * w.susceptance
+			perInjection[w.from] += share * weight * w.susceptance
+			perInjection[w.to] -= share * weight * w.susceptance
 		})
 	}
 	s.spread(perInjection)
@@ -173,6 +173,11 @@ func (s *dcSolver) entries(perInjection, perDCLine []float64) []simplex.Entry {
 func (s *dcSolver) dispatch(ctx context.Context, demand []float64, extra float64) (*solution, error) {
 	for round, corrected := 0, 0; ; round++ {
 		result, surplus := s.powerFlow(demand, extra)
+		if round > 0 {
+			if _, err := s.findPairs(ctx, result); err != nil {
+				return nil, err
+			}
+		}
 		added := round > 0 && s.watchOverloads(result.flows)
 		worst := s.setBounds(surplus, result.flows)
 		if round > 0 && !added {
@@ -210,10 +215,6 @@ func (s *dcSolver) powerFlow(demand []float64, extra float64) (*solution, []floa
 	}
 	s.spread(net)
 	return &solution{angles: net, flows: s.flows(net, sent)}, surplus
-}
-
-func (s *dcSolver) excess(flow int, flows []float64) float64 {
-	return max(flows[flow]-s.high[flow], s.low[flow]-flows[flow])
 }
 
 // watchOverloads adds rows for the worst overloads, and reports whether there are any.
@@ -254,10 +255,27 @@ func (s *dcSolver) setBounds(surplus, flows []float64) (worst float64) {
 	for i, flow := range s.watched {
 		row := s.columns() + len(surplus) + i
 		offset := s.program.Value(row) - flows[flow]
-		s.program.SetCost(row, simplex.Linear(finite(s.low[flow])+offset, finite(s.high[flow])+offset, 0))
+		low, high := s.bounds(flow)
+		low = finite(low) + offset
+		high = finite(high) + offset
+		if s.isSoft(flow) {
+			s.program.SetCost(row, softLimit(low, high, s.overloadPrice))
+			continue
+		}
+		s.program.SetCost(row, simplex.Linear(low, high, 0))
 		worst = max(worst, s.excess(flow, flows))
 	}
 	return worst
+}
+
+// softLimit returns the cost that is 0 from low to high, and a price for each MW beyond.
+func softLimit(low, high, price float64) simplex.Cost {
+	return simplex.Cost{
+		Breaks: []float64{low - farthest, low, high, high + farthest},
+		Slopes: []float64{-price, 0, price},
+		Start:  price * farthest,
+		Rest:   1,
+	}
 }
 
 // price adds the prices that the program's duals imply.

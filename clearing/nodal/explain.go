@@ -18,6 +18,10 @@ const faint = 1e-6
 
 // limitName names the limit that keeps a flow from rising, or else from falling.
 func (g *grid) limitName(flow int, upper bool) string {
+	if flow >= g.firstPair() {
+		pair := g.pairs[flow-g.firstPair()]
+		return conflict.Rating(g.Network, pair.Branch, "MW") + " after the loss of " + g.BranchName(pair.Outage)
+	}
 	if flow >= g.firstSection() {
 		return conflict.Section(&g.sections[flow-g.firstSection()], upper)
 	}

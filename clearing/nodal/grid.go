@@ -13,13 +13,15 @@ const radiansPerDegree = math.Pi / 180
 
 // A grid is a network as the dc and lossy models see it, in MW and radians.
 //
-// Its flows are numbered: each branch's, then each DC line's, then each section's.
+// Its flows are numbered: each branch's, then each DC line's, then each section's, then those
+// of the pairs of an outage and a branch that have been found so far.
 type grid struct {
 	*schemas.Network
 	sections []schemas.SectionLimit
 	*islands
 	wires []wire
-	// low and high bound each flow. A branch's angle limits are part of them.
+	*security
+	// low and high bound each flow but the pairs'. A branch's angle limits are part of them.
 	low, high []float64
 	// factors are those of the susceptance matrix, in which each reference bus has a
 	// row and a column of the identity.
@@ -38,6 +40,7 @@ func (w wire) flow(angles []float64) float64 {
 
 func newGrid(p *schemas.NodalProblem, islands *islands) (*grid, error) {
 	g := &grid{Network: p.Network, sections: p.Sections, islands: islands, wires: make([]wire, len(p.Network.Branches))}
+	g.security = &security{outages: p.Outages, overloadPrice: p.OverloadPrice}
 	bound := func(low, high float64) {
 		g.low = append(g.low, low)
 		g.high = append(g.high, high)
@@ -65,6 +68,21 @@ func newGrid(p *schemas.NodalProblem, islands *islands) (*grid, error) {
 func (g *grid) isReference(bus int) bool { return g.reference[g.of[bus]] == bus }
 
 func (g *grid) firstSection() int { return len(g.Branches) + len(g.DCLines) }
+
+// bounds returns the range of a flow.
+func (g *grid) bounds(flow int) (low, high float64) {
+	if flow < g.firstPair() {
+		return g.low[flow], g.high[flow]
+	}
+	rating := g.Branches[g.pairs[flow-g.firstPair()].Branch].Rating
+	return -rating, rating
+}
+
+// excess returns how far a flow is beyond its range. It is negative within it.
+func (g *grid) excess(flow int, flows []float64) float64 {
+	low, high := g.bounds(flow)
+	return max(flows[flow]-high, low-flows[flow])
+}
 
 func (g *grid) factorise() error {
 	b := sparse.NewBuilder(len(g.Buses), len(g.Buses))
@@ -100,21 +118,27 @@ func (g *grid) spread(injections []float64) {
 
 // flows returns all flows, given the angles and what the DC lines send.
 func (g *grid) flows(angles, sent []float64) []float64 {
-	flows := make([]float64, len(g.low))
+	flows := make([]float64, g.firstPair()+len(g.pairs))
 	for i, w := range g.wires {
 		flows[i] = w.flow(angles)
 	}
 	copy(flows[len(g.wires):], sent)
 	for flow := g.firstSection(); flow < len(flows); flow++ {
-		g.eachLine(flow, func(line int, sign float64) { flows[flow] += sign * flows[line] })
+		g.eachLine(flow, func(line int, share float64) { flows[flow] += share * flows[line] })
 	}
 	return flows
 }
 
-// eachLine visits the branches and DC lines that a flow is the sum of.
-func (g *grid) eachLine(flow int, visit func(line int, sign float64)) {
+// eachLine visits the branches and DC lines that a flow is the sum of, each with its share.
+func (g *grid) eachLine(flow int, visit func(line int, share float64)) {
 	if flow < g.firstSection() {
 		visit(flow, 1)
+		return
+	}
+	if flow >= g.firstPair() {
+		pair := g.pairs[flow-g.firstPair()]
+		visit(pair.Branch, 1)
+		visit(pair.Outage, pair.Factor)
 		return
 	}
 	sign := func(line schemas.SectionLine) float64 {
@@ -160,7 +184,8 @@ func (g *grid) report(s *solution, o *schemas.NodalOutcome) {
 		bus.Angle = s.angles[i] / radiansPerDegree
 		bus.Congestion = bus.Price - bus.Energy
 	}
-	for i, flow := range s.flows {
+	o.Outages = g.bindingPairs(s)
+	for i, flow := range s.flows[:g.firstPair()] {
 		shadow := math.Abs(s.shadows[i])
 		dc := i - len(g.wires)
 		switch {

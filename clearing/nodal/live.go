@@ -80,13 +80,16 @@ func (r *region) add(offer schemas.Offer) {
 	r.forced = r.forced || offer.Min > 0 || offer.Max < 0
 }
 
-// A liveGrid is a network and its sections without the dead buses.
+// A liveGrid is a network, its sections and its outages, without the dead buses.
 type liveGrid struct {
 	whole         *schemas.Network
 	wholeSections []schemas.SectionLimit
+	wholeOutages  []int
+	overloadPrice float64
 
 	network  *schemas.Network
 	sections []schemas.SectionLimit
+	outages  []int
 	islands  *islands
 	// These give the index here of each part of the whole network, and of each offer
 	// and unit of the latest problem.
@@ -151,6 +154,9 @@ func newLiveGrid(p *schemas.NodalProblem, dead map[int]float64) *liveGrid {
 		section.DCLines, _ = keep(section.DCLines, func(_ int, l *schemas.SectionLine) bool { return g.dcLines.move(&l.Index) })
 		g.sections = append(g.sections, section)
 	}
+	g.wholeOutages = slices.Clone(p.Outages)
+	g.overloadPrice = p.OverloadPrice
+	g.outages, _ = keep(p.Outages, func(_ int, branch *int) bool { return g.branches.move(branch) })
 	g.islands = findIslands(live)
 	return g
 }
@@ -162,12 +168,13 @@ func (g *liveGrid) serves(p *schemas.NodalProblem, dead map[int]float64) bool {
 			return false
 		}
 	}
-	return p.Network == g.whole && len(dead) == len(g.buses)-len(g.network.Buses) && reflect.DeepEqual(p.Sections, g.wholeSections)
+	sameLimits := reflect.DeepEqual(p.Sections, g.wholeSections) && slices.Equal(p.Outages, g.wholeOutages) && p.OverloadPrice == g.overloadPrice
+	return p.Network == g.whole && len(dead) == len(g.buses)-len(g.network.Buses) && sameLimits
 }
 
 // restrict returns the part of a problem that lies on the live grid.
 func (g *liveGrid) restrict(p *schemas.NodalProblem) *schemas.NodalProblem {
-	part := &schemas.NodalProblem{Network: g.network, Sections: g.sections}
+	part := &schemas.NodalProblem{Network: g.network, Sections: g.sections, Outages: g.outages, OverloadPrice: g.overloadPrice}
 	isLive := func(bus int, _ *float64) bool { return g.buses[bus] >= 0 }
 	part.Load, _ = keep(p.Load, isLive)
 	part.ReactiveLoad, _ = keep(p.ReactiveLoad, isLive)
@@ -187,6 +194,11 @@ func (g *liveGrid) extend(o *schemas.NodalOutcome, dead map[int]float64) {
 	o.Buses = restore(o.Buses, g.buses)
 	o.Branches = restore(o.Branches, g.branches)
 	o.DCLines = restore(o.DCLines, g.dcLines)
+	for i := range o.Outages {
+		pair := &o.Outages[i]
+		pair.Outage = slices.Index(g.branches, pair.Outage)
+		pair.Branch = slices.Index(g.branches, pair.Branch)
+	}
 	for bus, price := range dead {
 		o.Buses[bus] = schemas.BusOutcome{Price: price, Energy: price, ReactivePrice: math.NaN(), Voltage: math.NaN(), Dead: true}
 	}

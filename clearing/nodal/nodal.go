@@ -6,7 +6,8 @@
 //   - lossy: the same, and a branch loses resistance · flow², half at each end.
 //   - ac: the full power flow equations.
 //
-// A bus's price is the multiplier of its balance.
+// A bus's price is the multiplier of its balance. The dc model can also keep the ratings
+// after the loss of any one of some branches: see [Outages].
 package nodal
 
 import (
@@ -34,7 +35,7 @@ func Solve(ctx context.Context, model schemas.NodalModel, problem *schemas.Nodal
 }
 
 // A Solver solves problems in turn. While they point to one network, which must not
-// change, and have the same sections, it factorises the network once and starts each
+// change, and have the same sections and outages, it factorises the network once and starts each
 // problem from the last. Where a result is not unique, it may therefore depend on the
 // problems before it. A Solver is not safe for concurrent use.
 type Solver struct {
@@ -49,6 +50,9 @@ func NewSolver(model schemas.NodalModel) *Solver { return &Solver{model: model} 
 // Solve solves the next problem, as the function [Solve] does.
 func (s *Solver) Solve(ctx context.Context, problem *schemas.NodalProblem) (*schemas.NodalOutcome, error) {
 	if err := validate(s.model, problem); err != nil {
+		return nil, err
+	}
+	if err := validateOutages(s.model, problem); err != nil {
 		return nil, err
 	}
 	dead, err := findDead(problem)
@@ -130,6 +134,9 @@ func addUp(p *schemas.NodalProblem, o *schemas.NodalOutcome) {
 	for i, line := range o.DCLines {
 		o.Cost += p.Network.DCLines[i].At(line.Sent)
 		o.Losses += line.Sent - line.Received
+	}
+	for _, pair := range o.Outages {
+		o.Cost += p.OverloadPrice * pair.Overload
 	}
 	for _, line := range o.Branches {
 		o.Losses += line.Sent - line.Received

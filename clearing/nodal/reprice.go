@@ -48,6 +48,7 @@ func (s *dcSolver) reprice(ctx context.Context, p *schemas.NodalProblem, outputs
 	g := *s.grid
 	g.Network = &network
 	vertex, err := g.newSolver().solveLinear(ctx, &tangents)
+	s.addPairs(result)
 	if err != nil {
 		return ctx.Err() // rounding has closed the range, and the prices at hand are valid
 	}
@@ -60,7 +61,7 @@ func (s *dcSolver) reprice(ctx context.Context, p *schemas.NodalProblem, outputs
 }
 
 // supports reports whether some outputs and flows are optimal at the prices of another
-// solution: whatever would gain by moving stands at its bound.
+// solution: whatever would gain by moving stands at its bound, and an overload has its price.
 func (g *grid) supports(prices *solution, offers []schemas.Offer, outputs, flows []float64) bool {
 	for i, offer := range offers {
 		gain := prices.prices[offer.Bus] - offer.Marginal(outputs[i])
@@ -69,6 +70,15 @@ func (g *grid) supports(prices *solution, offers []schemas.Offer, outputs, flows
 		}
 	}
 	for i, flow := range flows {
+		if g.isSoft(i) && g.excess(i, flows) > atBound {
+			if math.Abs(prices.shadows[i]) < g.overloadPrice-samePrice || flow*prices.flows[i] < 0 {
+				return false
+			}
+			continue
+		}
+		if g.isSoft(i) && g.excess(i, flows) >= -atBound && flow*prices.flows[i] > 0 {
+			continue // at its rating, whatever the other's overload
+		}
 		if math.Abs(prices.shadows[i]) > samePrice && math.Abs(flow-prices.flows[i]) > atBound {
 			return false
 		}

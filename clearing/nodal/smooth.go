@@ -24,40 +24,51 @@ func (s *dcSolver) solveSmooth(ctx context.Context, p *schemas.NodalProblem, los
 	if errors.Is(linearErr, ErrInfeasible) && !lossy {
 		return linearErr
 	}
-	m := newSmooth(s.grid, p, lossy)
+	priceUnit := 1.0
 	for _, bus := range o.Buses {
-		m.priceUnit += math.Abs(bus.Price) / float64(len(o.Buses))
+		priceUnit += math.Abs(bus.Price) / float64(len(o.Buses))
 	}
-	m.priceUnit = min(m.priceUnit, max(1, mostMoney/m.BaseMVA))
-	found, err := interior.Solve(ctx, m.program())
-	failure, failed := errors.AsType[*interior.Failure](err)
-	switch {
-	case failed && linearErr != nil:
-		return linearErr
-	case failed:
-		return m.explain(failure)
-	case err != nil:
-		return err
+	priceUnit = min(priceUnit, max(1, mostMoney/s.BaseMVA))
+
+	var m *smooth
+	var result *solution
+	for overloaded := true; overloaded; { // each round has more pairs than the last
+		m = newSmooth(s.grid, p, lossy, priceUnit)
+		found, err := interior.Solve(ctx, m.program())
+		failure, failed := errors.AsType[*interior.Failure](err)
+		switch {
+		case failed && linearErr != nil:
+			return linearErr
+		case failed:
+			return m.explain(failure)
+		case err != nil:
+			return err
+		}
+		for i, offer := range p.Offers {
+			o.Offers[i] = max(offer.Min, min(offer.Max, found.X[m.firstOffer+i]*m.BaseMVA))
+		}
+		result = m.solution(found)
+		overloaded, err = s.findPairs(ctx, result)
+		if err != nil {
+			return err
+		}
 	}
-	for i, offer := range p.Offers {
-		o.Offers[i] = max(offer.Min, min(offer.Max, found.X[m.firstOffer+i]*m.BaseMVA))
-	}
-	result := m.solution(found)
 	if lossy {
 		m.report(result, o)
 		return m.reportLosses(result, o)
 	}
-	err = s.reprice(ctx, p, o.Offers, result)
+	err := s.reprice(ctx, p, o.Offers, result)
 	m.report(result, o)
 	return err
 }
 
 // smooth is the dc or lossy model as a nonlinear program, in per unit.
 //
-// Its variables are the lines' flows, then the angles, then the offers' outputs. Its
-// rows are each bus's balance, then each branch's law of flow, then the sections:
+// Its variables are the lines' flows, then the angles, then the offers' outputs, then
+// each soft pair's overload in either direction. Its rows are each bus's balance, then each
+// branch's law of flow, then the sections and the pairs:
 //
-//	minimise   the cost of the offers and the DC lines
+//	minimise   the cost of the offers, the DC lines and the overloads
 //	balance    flows out − flows in + Σ r·flow²/2 − outputs = −demand
 //	law        flow = susceptance·(angle at From − angle at To − shift)
 //
@@ -65,8 +76,8 @@ func (s *dcSolver) solveSmooth(ctx context.Context, p *schemas.NodalProblem, los
 // multiplier is the bus's price.
 type smooth struct {
 	*grid
-	problem                *schemas.NodalProblem
-	firstAngle, firstOffer int
+	problem                               *schemas.NodalProblem
+	firstAngle, firstOffer, firstOverload int
 	// resistances holds each branch's, or zeros without losses.
 	resistances []float64
 	// priceUnit is the price that counts as 1.
@@ -75,11 +86,17 @@ type smooth struct {
 	linear *sparse.Matrix
 }
 
-func newSmooth(g *grid, p *schemas.NodalProblem, lossy bool) *smooth {
-	m := &smooth{grid: g, problem: p, firstAngle: g.firstSection(), resistances: make([]float64, len(g.wires)), priceUnit: 1}
+func newSmooth(g *grid, p *schemas.NodalProblem, lossy bool, priceUnit float64) *smooth {
+	m := &smooth{grid: g, problem: p, firstAngle: g.firstSection(), resistances: make([]float64, len(g.wires)), priceUnit: priceUnit}
 	m.firstOffer = m.firstAngle + len(g.Buses)
 	buses := len(g.Buses)
-	b := sparse.NewBuilder(buses+len(g.wires)+len(g.sections), m.firstOffer+len(p.Offers))
+	m.firstOverload = m.firstOffer + len(p.Offers)
+	overloads := 0
+	if g.overloadPrice > 0 {
+		overloads = 2 * len(g.pairs)
+	}
+	sums := len(g.sections) + len(g.pairs)
+	b := sparse.NewBuilder(m.sectionRow(sums), m.firstOverload+overloads)
 	for i, w := range g.wires {
 		b.Add(w.from, i, 1)
 		b.Add(w.to, i, -1)
@@ -97,14 +114,20 @@ func newSmooth(g *grid, p *schemas.NodalProblem, lossy bool) *smooth {
 	for i, offer := range p.Offers {
 		b.Add(offer.Bus, m.firstOffer+i, -1)
 	}
-	for i := range g.sections {
-		g.eachLine(g.firstSection()+i, func(line int, sign float64) { b.Add(m.sectionRow(i), line, sign) })
+	for i := range sums {
+		g.eachLine(g.firstSection()+i, func(line int, share float64) { b.Add(m.sectionRow(i), line, share) })
+	}
+	for i := range overloads / 2 {
+		b.Add(m.pairRow(i), m.firstOverload+2*i, -1)
+		b.Add(m.pairRow(i), m.firstOverload+2*i+1, 1)
 	}
 	m.linear = b.Matrix()
 	return m
 }
 
 func (m *smooth) sectionRow(section int) int { return len(m.Buses) + len(m.wires) + section }
+
+func (m *smooth) pairRow(pair int) int { return m.sectionRow(len(m.sections)) + pair }
 
 func (m *smooth) program() *interior.Program {
 	p := &interior.Program{Functions: m}
@@ -125,11 +148,14 @@ func (m *smooth) program() *interior.Program {
 	for _, offer := range m.problem.Offers {
 		p.Variables = append(p.Variables, perUnit(offer.Min, offer.Max))
 	}
+	for range m.linear.Cols - m.firstOverload {
+		p.Variables = append(p.Variables, perUnit(0, math.Inf(1)))
+	}
 	for _, w := range m.wires {
 		p.Rows = append(p.Rows, perUnit(-w.susceptance*w.shift, -w.susceptance*w.shift))
 	}
-	for _, section := range m.sections {
-		p.Rows = append(p.Rows, perUnit(section.Min, section.Max))
+	for flow := m.firstSection(); flow < m.firstPair()+len(m.pairs); flow++ {
+		p.Rows = append(p.Rows, perUnit(m.bounds(flow)))
 	}
 	return p
 }
@@ -141,6 +167,9 @@ func (m *smooth) eachCost(visit func(variable int, cost schemas.Cost)) {
 	}
 	for i := range m.problem.Offers {
 		visit(m.firstOffer+i, m.problem.Offers[i].In(m.BaseMVA, m.priceUnit))
+	}
+	for j := m.firstOverload; j < m.linear.Cols; j++ {
+		visit(j, schemas.Cost{Price: m.overloadPrice}.In(m.BaseMVA, m.priceUnit))
 	}
 }
 
@@ -215,6 +244,8 @@ func (m *smooth) explain(failure *interior.Failure) error {
 	row := failure.Row
 	buses := len(m.Buses)
 	switch {
+	case row >= m.pairRow(0):
+		where = fmt.Sprintf(": %s is off by %s MW", m.limitName(m.firstPair()+row-m.pairRow(0), true), off)
 	case row >= m.sectionRow(0):
 		where = fmt.Sprintf(": section %s is off by %s MW", m.sections[row-m.sectionRow(0)].Name, off)
 	case row >= buses:
@@ -229,7 +260,7 @@ func (m *smooth) explain(failure *interior.Failure) error {
 	for _, bound := range failure.Variables {
 		if bound.Index < m.firstAngle {
 			limits.Add(bound.Weight, m.limitName(bound.Index, bound.Upper))
-		} else if bound.Index >= m.firstOffer {
+		} else if bound.Index >= m.firstOffer && bound.Index < m.firstOverload {
 			limits.Add(bound.Weight, conflict.Offer(m.problem, bound.Index-m.firstOffer, bound.Upper))
 		}
 	}

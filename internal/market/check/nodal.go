@@ -35,6 +35,9 @@ func Nodal(model schemas.NodalModel, problem *schemas.NodalProblem, outcome *sch
 	if err := cmp.Or(n.checkBalance(), n.checkParts(), n.checkOffers(), n.checkSections(), n.checkDCLines(), n.checkTotals()); err != nil {
 		return err
 	}
+	if err := n.checkOutages(); err != nil {
+		return err
+	}
 	if model == schemas.NodalAC {
 		return n.checkAC()
 	}
@@ -58,6 +61,8 @@ type nodalResult struct {
 	// offerTolls and generatorTolls hold what the capability curves charge for a MW of an
 	// offer, and for a MVAr of a generator.
 	offerTolls, generatorTolls []float64
+	// outageTolls holds what the limits after outages charge for a MW on each branch.
+	outageTolls []float64
 }
 
 // costAt returns a cost and its slope at an output, term by term.
@@ -276,6 +281,9 @@ func (n *nodalResult) checkTotals() error {
 	for i, line := range n.outcome.DCLines {
 		add(n.Network.DCLines[i].Cost, line.Sent)
 		losses += line.Sent - line.Received
+	}
+	for _, pair := range n.outcome.Outages {
+		cost += n.OverloadPrice * pair.Overload
 	}
 	for _, line := range n.outcome.Branches {
 		losses += line.Sent - line.Received

@@ -58,6 +58,7 @@ func (n *nodalResult) checkAnglePrices() error {
 	gains := make([]float64, len(n.Load))
 	allowed := make([]float64, len(n.Load))
 	for i, line := range n.Network.Branches {
+		tolls[i] += n.outageTolls[i]
 		b := n.branch(i)
 		from := n.outcome.Buses[line.From].Price
 		to := n.outcome.Buses[line.To].Price
