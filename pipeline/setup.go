@@ -3,6 +3,7 @@ package pipeline
 import (
 	"fmt"
 
+	"github.com/gridclear/gridclear/clearing/nodal"
 	"github.com/gridclear/gridclear/ingest/matpower"
 	"github.com/gridclear/gridclear/internal/market/submission"
 	"github.com/gridclear/gridclear/schemas"
@@ -20,6 +21,9 @@ func checkSetup(market string, setup schemas.Setup) error {
 		network, err := matpower.Parse("the network", []byte(setup.Network))
 		if err == nil {
 			err = network.Suits(setup.Rules.NodalModel)
+		}
+		if err == nil {
+			_, _, err = nodal.Outages(network, setup.Rules.Outages)
 		}
 		if err != nil {
 			return err

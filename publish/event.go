@@ -88,6 +88,11 @@ func (e *Event) Lines() (*schemas.LineFlows, error) {
 	return decodeAs[schemas.LineFlows](e, schemas.TopicLines)
 }
 
+// Outages decodes an event of [schemas.TopicOutages].
+func (e *Event) Outages() (*schemas.OutageFlows, error) {
+	return decodeAs[schemas.OutageFlows](e, schemas.TopicOutages)
+}
+
 // Dispatch decodes an event of [schemas.TopicDispatch].
 func (e *Event) Dispatch() (*schemas.Dispatch, error) {
 	return decodeAs[schemas.Dispatch](e, schemas.TopicDispatch)

@@ -22,6 +22,8 @@ type Results struct {
 	// Nodal and Lines are empty in a market without a network.
 	Nodal []*schemas.NodalPrices
 	Lines []*schemas.LineFlows
+	// Outages is empty in a market whose rules have none.
+	Outages []*schemas.OutageFlows
 
 	Fills    []*schemas.Fills
 	Dispatch []*schemas.Dispatch

@@ -3,6 +3,7 @@ package schemas
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"slices"
 )
 
@@ -35,7 +36,7 @@ func (o *Outages) UnmarshalJSON(data []byte) error {
 		return nil
 	}
 	if json.Unmarshal(data, &o.Rows) != nil {
-		return badRule("outages", `%.40s is neither "all" nor a list of rows of mpc.branch, such as [3, 17]`, data)
+		return fmt.Errorf(`%.40s is neither "all" nor a list of rows of mpc.branch, such as [3, 17]`, data)
 	}
 	return nil
 }

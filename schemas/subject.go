@@ -46,6 +46,7 @@ const (
 	TopicConstraints Topic = "constraints"
 	TopicNodal       Topic = "nodal"
 	TopicLines       Topic = "lines"
+	TopicOutages     Topic = "outages"
 	TopicHydro       Topic = "hydro"
 	TopicDay         Topic = "day"
 	TopicEquilibrium Topic = "equilibrium"

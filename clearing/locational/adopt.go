@@ -38,6 +38,9 @@ func (m *Market) Adopt(book *schemas.Book, own, other *Period) (*Period, error) 
 	outcome.Buses = m.adoptBuses(own.Prices.Nodes, other.Prices.Nodes)
 	m.adoptLines(outcome, other.Lines)
 	m.adoptOutputs(outcome, problem.Offers, other.Orders)
+	if err := m.adoptOutages(outcome, other.Outages.Pairs); err != nil {
+		return nil, err
+	}
 
 	period, err := m.period(book, pools, problem, outcome)
 	if err != nil {

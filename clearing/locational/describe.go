@@ -53,6 +53,7 @@ func (s *solution) describe(moneyPerMW float64, takesPrice func(offer int) bool)
 		}
 	}
 	result.Units = s.units()
+	result.Outages.Pairs = s.outagePairs(moneyPerMW)
 	result.Lines = s.lines(result.Prices.Nodes)
 	for i := range result.Lines {
 		result.Lines[i].Rent *= moneyPerMW

@@ -22,6 +22,8 @@ const negligible = 1e-4
 type Result struct {
 	Prices schemas.NodalPrices
 	Lines  []schemas.LineFlow
+	// Outages is empty without any. Only a market fills in those that are left out.
+	Outages schemas.OutageFlows
 	// Cost is that of the problem, for an hour.
 	Cost float64
 	// Units has an entry for each of a case's units. A market has none.

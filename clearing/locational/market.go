@@ -16,6 +16,8 @@ type Market struct {
 	day      *schemas.TradingDay
 	network  *schemas.Network
 	sections []schemas.SectionLimit
+	// outages holds the indices of the branches that may be lost, and leftOut the rows of those that split the grid.
+	outages, leftOut []int
 	// buses gives the index of each node's bus.
 	buses map[string]int
 	// solver is nil at first, and after a book that could not be priced.
@@ -29,8 +31,8 @@ type Period struct {
 	Orders []schemas.OrderDispatch
 }
 
-// NewMarket returns a market with the day's nodal model and sections. The orders take
-// the place of the network's own loads and costs.
+// NewMarket returns a market with the day's nodal model, sections and outages. The orders
+// take the place of the network's own loads and costs.
 func NewMarket(day *schemas.TradingDay, network *schemas.Network) (*Market, error) {
 	if day.Rules.NodalModel != schemas.NodalAC {
 		network = withoutShunts(network) // in these models a shunt is one of the case's own loads
@@ -39,7 +41,11 @@ func NewMarket(day *schemas.TradingDay, network *schemas.Network) (*Market, erro
 	if err != nil {
 		return nil, err
 	}
-	return &Market{day: day, network: network, sections: sections, buses: network.Nodes()}, nil
+	outages, leftOut, err := nodal.Outages(network, day.Rules.Outages)
+	if err != nil {
+		return nil, &schemas.RuleError{Key: "outages", Err: err}
+	}
+	return &Market{day: day, network: network, sections: sections, outages: outages, leftOut: leftOut, buses: network.Nodes()}, nil
 }
 
 func withoutShunts(network *schemas.Network) *schemas.Network {
@@ -92,6 +98,10 @@ func Failed(day *schemas.TradingDay, book *schemas.Book, cause error) *Period {
 func (m *Market) problem(pools []pool) *schemas.NodalProblem {
 	noLoad := make([]float64, len(m.network.Buses))
 	problem := &schemas.NodalProblem{Network: m.network, Sections: m.sections, Load: noLoad, ReactiveLoad: noLoad}
+	problem.Outages = m.outages
+	if m.day.Rules.OverloadPrice != "" {
+		problem.OverloadPrice = m.day.Rules.OverloadPrice.Float()
+	}
 	for _, p := range pools {
 		problem.Offers = append(problem.Offers, m.offer(p))
 	}
@@ -112,6 +122,8 @@ func (m *Market) period(book *schemas.Book, pools []pool, problem *schemas.Nodal
 	for i, p := range pools {
 		result.Prices.Welfare += m.welfare(p, math.Abs(outcome.Offers[i]))
 	}
+	result.Prices.Welfare -= problem.OverloadPrice * result.Overload() * m.moneyPerMW()
+	result.Outages.LeftOut = m.leftOut
 	m.accept(pools, outcome.Offers)
 	m.markCurtailed(pools, &result.Prices)
 	return &Period{Result: *result, Orders: m.dispatch(book, pools, result.Prices.Nodes)}, nil

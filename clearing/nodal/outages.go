@@ -11,10 +11,23 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
+// An OutageError refuses the loss of a branch that was asked for by its row.
+type OutageError struct {
+	Row int
+	// Splits is set if its loss splits the grid, and not if it is not in service.
+	Splits bool
+}
+
+func (e *OutageError) Error() string {
+	if e.Splits {
+		return fmt.Sprintf("the loss of branch %d splits the grid", e.Row)
+	}
+	return fmt.Sprintf("branch %d cannot be lost: mpc.branch has no such row, or it is out of service", e.Row)
+}
+
 // Outages returns the indices of the branches that a choice stands for, in order, for
 // [schemas.NodalProblem]. It also returns the rows of those that "all" leaves out, since
-// their loss splits the grid. It refuses to take such a branch by its row, as it does a row
-// that is not in service.
+// their loss splits the grid. The error is an [*OutageError].
 func Outages(n *schemas.Network, choice schemas.Outages) (lost, leftOut []int, err error) {
 	if choice.IsZero() {
 		return nil, nil, nil
@@ -32,11 +45,8 @@ func Outages(n *schemas.Network, choice schemas.Outages) (lost, leftOut []int, e
 	}
 	for _, row := range choice.Rows {
 		i, inService := indices[row]
-		if !inService {
-			return nil, nil, fmt.Errorf("branch %d cannot be lost: mpc.branch has no such row, or it is out of service", row)
-		}
-		if bridges[i] {
-			return nil, nil, fmt.Errorf("the loss of branch %d splits the grid: %s lies on no loop", row, n.BranchName(i))
+		if !inService || bridges[i] {
+			return nil, nil, &OutageError{Row: row, Splits: inService}
 		}
 		lost = append(lost, i)
 	}

@@ -41,7 +41,8 @@ var dispatchColumns = []tabular.Column[locational.UnitDispatch]{
 
 type nodalFlags struct {
 	model, market, out string
-	warn               func(string)
+	outageFlags
+	warn func(string)
 }
 
 func newNodal() *cobra.Command {
@@ -51,19 +52,21 @@ func newNodal() *cobra.Command {
 		Short: "Price the buses of a MATPOWER case, from its own loads and costs",
 		Long: "Price the buses of a MATPOWER case, from its own loads and costs.\n\n" +
 			"A case with no feasible dispatch ends with exit status 1, and has no prices.",
-		Example: "  gridclear nodal examples/triangle/network.m\n  gridclear nodal case118.m --model ac --market market.toml --out results",
-		Args:    cobra.ExactArgs(1),
-		RunE:    func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+		Example: "  gridclear nodal examples/triangle/network.m\n  gridclear nodal case118.m --model ac --market market.toml --out results\n" +
+			"  gridclear nodal case118.m --outages all --overload-price 1000",
+		Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}
 	addChoice(cmd, &f.model, "model", "the network model (default dc, or the market's)", "dc", "lossy", "ac")
-	cmd.Flags().StringVar(&f.market, "market", "", "take the sections and the model from this market.toml, or its folder (a `path`)")
+	cmd.Flags().StringVar(&f.market, "market", "", "take the sections, the outages and the model from this market.toml, or its folder (a `path`)")
 	cmd.Flags().StringVar(&f.out, "out", "", "write the results to this `folder`")
+	f.addTo(cmd)
 	return cmd
 }
 
 func (f *nodalFlags) run(cmd *cobra.Command, path string) error {
 	f.warn = func(warning string) { printWarning(cmd, warning) }
-	problem, model, err := f.read(path)
+	problem, model, err := f.read(cmd, path)
 	if err != nil {
 		return badInput(err)
 	}
@@ -80,7 +83,11 @@ func (f *nodalFlags) run(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return errors.Join(fmt.Errorf("%s: %w", path, err), f.writeFailure(model, err))
 	}
-	return errors.Join(f.write(result), printCase(cmd.OutOrStdout(), result))
+	var outages *outageSummary
+	if f.secure {
+		outages = &outageSummary{len(problem.Outages), schemas.Round(result.Overload(), locational.Places), append([]int{}, f.leftOut...)}
+	}
+	return errors.Join(f.write(result, outages), printCase(cmd.OutOrStdout(), result, outages))
 }
 
 // makeOutFolder makes the folder of --out, if there is one, before any work is done.
@@ -91,7 +98,7 @@ func makeOutFolder(path string) error {
 	return badInput(os.MkdirAll(path, 0o755))
 }
 
-func (f *nodalFlags) read(path string) (*schemas.NodalProblem, schemas.NodalModel, error) {
+func (f *nodalFlags) read(cmd *cobra.Command, path string) (*schemas.NodalProblem, schemas.NodalModel, error) {
 	text, err := input.ReadText(path)
 	if err != nil {
 		return nil, "", err
@@ -109,6 +116,9 @@ func (f *nodalFlags) read(path string) (*schemas.NodalProblem, schemas.NodalMode
 		return nil, "", fmt.Errorf("%s: %w", f.market, err)
 	}
 	model := cmp.Or(schemas.NodalModel(f.model), rules.NodalModel)
+	if err := f.applyOutages(cmd, problem, model, rules); err != nil {
+		return nil, "", err
+	}
 	return problem, model, problem.Network.Suits(model)
 }
 
@@ -130,6 +140,7 @@ type caseSummary struct {
 	Cost   schemas.Decimal    `json:"cost"`
 	Losses schemas.Decimal    `json:"losses"`
 	Error  string             `json:"error,omitempty"`
+	*outageSummary
 }
 
 func (f *nodalFlags) writeSummary(summary caseSummary) error {
@@ -141,14 +152,14 @@ func (f *nodalFlags) writeSummary(summary caseSummary) error {
 }
 
 // remove removes a file that an earlier run left, and says so.
-func (f *nodalFlags) remove(name string) error {
+func (f *nodalFlags) remove(name, why string) error {
 	path := filepath.Join(f.out, name)
 	err := os.Remove(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}
 	if err == nil {
-		f.warn("this run removes " + path + ", which an earlier run left: this run has failed")
+		f.warn("this run removes " + path + ", which an earlier run left: this run " + why)
 	}
 	return err
 }
@@ -158,8 +169,10 @@ func (f *nodalFlags) writeFailure(model schemas.NodalModel, cause error) error {
 	if f.out == "" {
 		return nil
 	}
-	if err := cmp.Or(f.remove(nodalPricesFile), f.remove(nodalLinesFile), f.remove(dispatchTable+".csv")); err != nil {
-		return err
+	for _, name := range []string{nodalPricesFile, nodalLinesFile, nodalOutagesFile, dispatchTable + ".csv"} {
+		if err := f.remove(name, "has failed"); err != nil {
+			return err
+		}
 	}
 	summary := caseSummary{Status: schemas.StatusFailed, Model: model, Error: cause.Error()}
 	if errors.Is(cause, nodal.ErrInfeasible) {
@@ -169,7 +182,7 @@ func (f *nodalFlags) writeFailure(model schemas.NodalModel, cause error) error {
 }
 
 // write writes the summary last, and only if all tables are there.
-func (f *nodalFlags) write(result *locational.Result) error {
+func (f *nodalFlags) write(result *locational.Result, outages *outageSummary) error {
 	if f.out == "" {
 		return nil
 	}
@@ -190,12 +203,13 @@ func (f *nodalFlags) write(result *locational.Result) error {
 			}
 		}),
 		tablefile.Save(f.out, []string{"csv"}, tabular.NewTable(dispatchTable, dispatchColumns, result.Units)),
+		f.writeOutages(result.Outages.Pairs),
 	)
 	if err != nil {
-		return errors.Join(err, f.remove(caseSummaryFile))
+		return errors.Join(err, f.remove(caseSummaryFile, "has failed"))
 	}
 	return f.writeSummary(caseSummary{
-		Status: schemas.StatusOK, Model: model,
+		Status: schemas.StatusOK, Model: model, outageSummary: outages,
 		Cost: schemas.Round(result.Cost, locational.Places), Losses: schemas.Round(result.Prices.Losses, locational.Places),
 	})
 }

@@ -42,8 +42,9 @@ func withFigures(row []string, places int, figures ...float64) []string {
 	return row
 }
 
-// printCase prints a case's buses, the limits that bind, and its totals.
-func printCase(out io.Writer, result *locational.Result) error {
+// printCase prints a case's buses, the limits that bind, and its totals. The summary of its
+// outages may be nil.
+func printCase(out io.Writer, result *locational.Result, outages *outageSummary) error {
 	w := bufio.NewWriter(out)
 	model := result.Prices.Model
 	table := newTable(w)
@@ -59,7 +60,12 @@ func printCase(out io.Writer, result *locational.Result) error {
 	for _, l := range binding {
 		printRow(table, withFigures([]string{l.Kind, l.Name, l.From, l.To}, 2, lineFigures(l)...)...)
 	}
+	printOutages(table, result.Outages.Pairs)
 	_ = table.Flush() // w reports errors
+	if outages != nil {
+		fmt.Fprintf(w, "\nOutages: %d, with overloads of %s MW in all\n", outages.Outages, schemas.Round(result.Overload(), 3))
+		printLeftOut(w, outages.LeftOut)
+	}
 	fmt.Fprintf(w, "\nBy the %s model: cost %.2f an hour, losses %s MW\n", model, result.Cost, schemas.Round(result.Prices.Losses, 3))
 	return w.Flush()
 }
@@ -83,9 +89,10 @@ func printNodal(w io.Writer, day *publish.Results) {
 		day.Nodal[0].Model, low.Price, low.Node, low.Period, high.Price, high.Node, high.Period,
 		day.Summary.NodalWelfare.Float(), currency(day.Summary.PriceUnit))
 	if len(curtailed) > 0 {
-		fmt.Fprintf(w, "The grid curtails price-independent volume in periods %s\n", strings.Trim(fmt.Sprint(curtailed), "[]"))
+		fmt.Fprintf(w, "The grid curtails price-independent volume in periods %s\n", spaced(curtailed))
 	}
 	printRents(w, day)
+	printDayOutages(w, day.Outages)
 }
 
 // printRents names the lines and sections that earned most over a day.

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gridclear/gridclear/clearing/nodal"
 	"github.com/gridclear/gridclear/ingest/dialect"
 	"github.com/gridclear/gridclear/ingest/internal/csvfile"
 	"github.com/gridclear/gridclear/ingest/internal/exchange"
@@ -176,6 +177,9 @@ func (m *Market) readNetwork(files []input.File) error {
 	}
 	if _, err := network.Limit(m.setup.Rules.Sections); err != nil {
 		return fmt.Errorf("%s does not fit the market's sections: %w", files[0].Path, err)
+	}
+	if _, _, err := nodal.Outages(network, m.setup.Rules.Outages); err != nil {
+		return fmt.Errorf("%s does not fit the market's outages: %w", files[0].Path, err)
 	}
 	for _, warning := range network.Unused {
 		m.audit.Warn(warning)

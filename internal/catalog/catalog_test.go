@@ -132,9 +132,10 @@ func TestAPublicTableCannotSeePrivateResults(t *testing.T) {
 func TestArrowEventsStartWithTheColumnsOfTheirTables(t *testing.T) {
 	units := must(schemas.NewUnits("EUR/MWh", "0.01", "0.001", 1))
 	bodies := map[schemas.Topic][]byte{
-		schemas.TopicCurves: must((&tables.Curves{Units: units}).Encode()),
-		schemas.TopicNodal:  must(tables.EncodeNodal(&schemas.NodalPrices{})),
-		schemas.TopicLines:  must(tables.EncodeLines(&schemas.LineFlows{})),
+		schemas.TopicCurves:  must((&tables.Curves{Units: units}).Encode()),
+		schemas.TopicNodal:   must(tables.EncodeNodal(&schemas.NodalPrices{})),
+		schemas.TopicOutages: must(tables.EncodeOutages(&schemas.OutageFlows{})),
+		schemas.TopicLines:   must(tables.EncodeLines(&schemas.LineFlows{})),
 	}
 	for _, topic := range Topics(func(r Result) bool { return r.Body.Arrow }) {
 		if bodies[topic] == nil {

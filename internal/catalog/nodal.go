@@ -25,6 +25,14 @@ var nodal = []Result{
 		Tables:   []Table{newTable("nodal_lines", lineColumns, lineRows)},
 	},
 	{
+		Topic:    schemas.TopicOutages,
+		Scope:    PerPeriod,
+		Body:     arrowBody(tables.DecodeOutages),
+		Fields:   finalIn("Outages"),
+		Floating: true,
+		Tables:   []Table{newTable("nodal_outages", outageColumns, outageRows)},
+	},
+	{
 		Topic:    schemas.TopicDispatch,
 		Scope:    PerParticipant,
 		Body:     jsonBody[schemas.Dispatch](),
@@ -85,6 +93,33 @@ func lineRows(day dayBodies, write func(*lineRow)) {
 		for i := range p.Lines {
 			row = lineRow{dayPeriod{p.Day, p.Period}, &p.Lines[i]}
 			write(&row)
+		}
+	}
+}
+
+type outageRow struct {
+	dayPeriod
+	*schemas.OutageFlow
+}
+
+var outageColumns = afterDayAndPeriod(
+	tabular.Text("outage", func(r *outageRow) string { return r.Outage }),
+	tabular.Text("outage_from", func(r *outageRow) string { return r.OutageFrom }),
+	tabular.Text("outage_to", func(r *outageRow) string { return r.OutageTo }),
+	tabular.Text("line", func(r *outageRow) string { return r.Line }),
+	tabular.Text("from", func(r *outageRow) string { return r.From }),
+	tabular.Text("to", func(r *outageRow) string { return r.To }),
+	tabular.Float("flow", func(r *outageRow) float64 { return r.Flow }),
+	tabular.Float("limit", func(r *outageRow) float64 { return r.Limit }),
+	tabular.Float("overload", func(r *outageRow) float64 { return r.Overload }),
+	tabular.Float("shadow_price", func(r *outageRow) float64 { return r.ShadowPrice }),
+	tabular.Float("rent", func(r *outageRow) float64 { return r.Rent }),
+)
+
+func outageRows(day dayBodies, write func(*outageRow)) {
+	for _, p := range final[schemas.OutageFlows](day) {
+		for i := range p.Pairs {
+			write(&outageRow{dayPeriod{p.Day, p.Period}, &p.Pairs[i]})
 		}
 	}
 }

@@ -98,11 +98,12 @@ func (r *Report) encode(day *publish.Results) error {
 func periodOf(day *publish.Results, i int) *publish.Results {
 	n := day.Prices[i].Period
 	return &publish.Results{
-		Prices: day.Prices[i : i+1],
-		Hourly: only(day.Hourly, func(i int) bool { return day.Hourly[i].Period == n }),
-		Curves: only(day.Curves, func(i int) bool { return day.Curves[i].Period == n }),
-		Nodal:  only(day.Nodal, func(i int) bool { return day.Nodal[i].Period == n }),
-		Lines:  only(day.Lines, func(i int) bool { return day.Lines[i].Period == n }),
+		Prices:  day.Prices[i : i+1],
+		Hourly:  only(day.Hourly, func(i int) bool { return day.Hourly[i].Period == n }),
+		Curves:  only(day.Curves, func(i int) bool { return day.Curves[i].Period == n }),
+		Nodal:   only(day.Nodal, func(i int) bool { return day.Nodal[i].Period == n }),
+		Outages: only(day.Outages, func(i int) bool { return day.Outages[i].Period == n }),
+		Lines:   only(day.Lines, func(i int) bool { return day.Lines[i].Period == n }),
 	}
 }
 

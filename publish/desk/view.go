@@ -136,6 +136,9 @@ func (v *view) detail(period *publish.Results, g grain) {
 	if len(period.Lines) > 0 {
 		v.lines(period.Lines[0].Lines)
 	}
+	if len(period.Outages) > 0 {
+		v.outages(period.Outages[0])
+	}
 }
 
 // centre returns the price around which a zone's curve matters most.
@@ -201,4 +204,23 @@ func (v *view) lines(all []schemas.LineFlow) {
 		v.number("limit", schemas.Round(math.Abs(l.Limit), 1))
 		v.number("shadow_price", schemas.Round(math.Abs(l.ShadowPrice), 2))
 	})
+}
+
+// outages writes the pairs with the highest shadow prices, and then the greatest overloads.
+func (v *view) outages(all *schemas.OutageFlows) {
+	cents := func(p schemas.OutageFlow) float64 { return math.Round(100 * p.ShadowPrice) }
+	pairs := slices.SortedStableFunc(slices.Values(all.Pairs), func(a, b schemas.OutageFlow) int {
+		return cmp.Or(cmp.Compare(cents(b), cents(a)), cmp.Compare(b.Overload, a.Overload))
+	})
+	shown := pairs[:min(shownLines, len(pairs))]
+	objects(v, "outages", shown, func(_ int, p *schemas.OutageFlow) {
+		v.text("name", linename.AfterOutage(p))
+		v.number("flow", schemas.Round(math.Abs(p.Flow), 1))
+		v.number("limit", schemas.Round(p.Limit, 1))
+		v.number("shadow_price", schemas.Round(p.ShadowPrice, 2))
+	})
+	v.FieldStart("more_outages")
+	v.Int(len(pairs) - len(shown))
+	v.FieldStart("outages_left_out")
+	v.Int(len(all.LeftOut))
 }

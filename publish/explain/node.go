@@ -42,7 +42,7 @@ func ofNode(results *publish.Results, node string) (Explanation, error) {
 	case n.Curtailed > 0:
 		e.Text += fmt.Sprintf(" The network cannot reach %s MW of its price-independent load.", schemas.Round(n.Curtailed, 3))
 	case math.Abs(n.Congestion) >= halfCent:
-		e.Text += " " + congestion(results.Lines, n.Congestion)
+		e.Text += " " + congestion(bindingLimits(results), n.Congestion)
 	}
 	return e, nil
 }
@@ -67,24 +67,49 @@ func parts(n schemas.NodePrice) string {
 	return strings.Join(text, ", ")
 }
 
-// congestion names the limits that bind, the dearest first.
-func congestion(flows []*schemas.LineFlows, part float64) string {
-	var binding []schemas.LineFlow
-	for _, f := range flows {
+// A limit is a line or a section that binds, in the intact grid or after an outage.
+type limit struct {
+	name                        string
+	flow, overload, shadowPrice float64
+}
+
+func (l limit) String() string {
+	flow := string(schemas.Round(math.Abs(l.flow), 1)) + " MW"
+	if l.overload > 0 {
+		flow += fmt.Sprintf(", which is %s MW above its rating", schemas.Round(l.overload, 3))
+	}
+	return fmt.Sprintf("%s (%s, shadow price %s)", l.name, flow, rounded(l.shadowPrice))
+}
+
+// bindingLimits returns the dearest first.
+func bindingLimits(results *publish.Results) []limit {
+	var limits []limit
+	for _, f := range results.Lines {
 		for _, line := range f.Lines {
 			if math.Abs(line.ShadowPrice) >= halfCent {
-				binding = append(binding, line)
+				limits = append(limits, limit{linename.Of(&line), line.Flow, 0, math.Abs(line.ShadowPrice)})
 			}
 		}
 	}
+	for _, f := range results.Outages {
+		for _, pair := range f.Pairs {
+			if pair.ShadowPrice >= halfCent {
+				limits = append(limits, limit{linename.AfterOutage(&pair), pair.Flow, pair.Overload, pair.ShadowPrice})
+			}
+		}
+	}
+	slices.SortStableFunc(limits, func(a, b limit) int { return cmp.Compare(b.shadowPrice, a.shadowPrice) })
+	return limits
+}
+
+// congestion names the limits that bind.
+func congestion(binding []limit, part float64) string {
 	if len(binding) == 0 {
 		return "No line is at its limit, so that comes from limits on voltage or angle."
 	}
-	slices.SortStableFunc(binding, func(a, b schemas.LineFlow) int { return cmp.Compare(math.Abs(b.ShadowPrice), math.Abs(a.ShadowPrice)) })
 	names := make([]string, len(binding))
-	for i, line := range binding {
-		flow := schemas.Round(math.Abs(line.Flow), 1)
-		names[i] = fmt.Sprintf("%s (%s MW, shadow price %s)", linename.Of(&line), flow, rounded(math.Abs(line.ShadowPrice)))
+	for i, l := range binding {
+		names[i] = l.String()
 	}
 	effect := "strain"
 	if part < 0 {

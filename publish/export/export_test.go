@@ -61,9 +61,10 @@ func sample(day schemas.Day, rows int) *publish.Results {
 		Summary: &schemas.Summary{Day: day, Welfare: "2385844894.22782", Volume: "3"},
 		Prices:  []*schemas.Prices{first, period(day, 2, zone, "")}, Hourly: []*schemas.Prices{first},
 		Curves: []*tables.Curves{curves}, Fills: []*schemas.Fills{fills},
-		Hydro: &schemas.Hydro{Day: day, Plants: []schemas.HydroPlant{{ID: "dam", Periods: []schemas.HydroPeriod{{Period: 1, Allocated: "2"}}}}},
-		Nodal: []*schemas.NodalPrices{{Day: day, Period: 1, Nodes: []schemas.NodePrice{{Node: "007", Price: 1.25, Voltage: math.NaN()}}}},
-		Lines: []*schemas.LineFlows{{Day: day, Period: 1, Lines: []schemas.LineFlow{{Kind: "section", Name: "s", Limit: math.Inf(1)}}}},
+		Hydro:   &schemas.Hydro{Day: day, Plants: []schemas.HydroPlant{{ID: "dam", Periods: []schemas.HydroPeriod{{Period: 1, Allocated: "2"}}}}},
+		Nodal:   []*schemas.NodalPrices{{Day: day, Period: 1, Nodes: []schemas.NodePrice{{Node: "007", Price: 1.25, Voltage: math.NaN()}}}},
+		Outages: []*schemas.OutageFlows{{Day: day, Period: 1, Pairs: []schemas.OutageFlow{{Outage: "2", Line: "1", Flow: 90, Limit: 70, Overload: 20}}}},
+		Lines:   []*schemas.LineFlows{{Day: day, Period: 1, Lines: []schemas.LineFlow{{Kind: "section", Name: "s", Limit: math.Inf(1)}}}},
 		Constraints: []*schemas.Constraints{{Day: day, Period: 1, Regions: []schemas.RegionDomain{{
 			Constraints: []schemas.ConstraintFlow{{Name: "cne", Flow: "150", RAM: "150", ShadowPrice: "66.666667"}},
 		}}}},

@@ -1,6 +1,7 @@
 package tables
 
 import (
+	"encoding/json"
 	"math"
 	"strconv"
 
@@ -56,6 +57,25 @@ var linesLayout = layout[schemas.LineFlow]{
 	},
 }
 
+var outagesLayout = layout[schemas.OutageFlow]{
+	table: "outages",
+	texts: []field[schemas.OutageFlow, string]{
+		{"outage", func(p *schemas.OutageFlow) *string { return &p.Outage }},
+		{"outage_from", func(p *schemas.OutageFlow) *string { return &p.OutageFrom }},
+		{"outage_to", func(p *schemas.OutageFlow) *string { return &p.OutageTo }},
+		{"line", func(p *schemas.OutageFlow) *string { return &p.Line }},
+		{"from", func(p *schemas.OutageFlow) *string { return &p.From }},
+		{"to", func(p *schemas.OutageFlow) *string { return &p.To }},
+	},
+	figures: []field[schemas.OutageFlow, float64]{
+		{"flow", func(p *schemas.OutageFlow) *float64 { return &p.Flow }},
+		{"limit", func(p *schemas.OutageFlow) *float64 { return &p.Limit }},
+		{"overload", func(p *schemas.OutageFlow) *float64 { return &p.Overload }},
+		{"shadow_price", func(p *schemas.OutageFlow) *float64 { return &p.ShadowPrice }},
+		{"rent", func(p *schemas.OutageFlow) *float64 { return &p.Rent }},
+	},
+}
+
 // EncodeNodal writes a row for each node. What holds for the whole period, such as
 // its status, goes into the metadata.
 func EncodeNodal(p *schemas.NodalPrices) ([]byte, error) {
@@ -89,6 +109,29 @@ func EncodeLines(f *schemas.LineFlows) ([]byte, error) {
 func DecodeLines(data []byte) (*schemas.LineFlows, error) {
 	f := &schemas.LineFlows{}
 	if _, err := linesLayout.decode(data, &f.Day, &f.Period, &f.Lines); err != nil {
+		return nil, err
+	}
+	return f, nil
+}
+
+// EncodeOutages writes a row for each pair. The outages that are left out go into the
+// metadata, as a list in JSON.
+func EncodeOutages(f *schemas.OutageFlows) ([]byte, error) {
+	leftOut, err := json.Marshal(append([]int{}, f.LeftOut...))
+	if err != nil {
+		return nil, err
+	}
+	return outagesLayout.encode(f.Day, f.Period, f.Pairs, map[string]string{"left_out": string(leftOut)})
+}
+
+// DecodeOutages reads what [EncodeOutages] wrote.
+func DecodeOutages(data []byte) (*schemas.OutageFlows, error) {
+	f := &schemas.OutageFlows{}
+	d, err := outagesLayout.decode(data, &f.Day, &f.Period, &f.Pairs)
+	if err != nil {
+		return nil, err
+	}
+	if err := json.Unmarshal([]byte(d.metadata("left_out")), &f.LeftOut); err != nil {
 		return nil, err
 	}
 	return f, nil

@@ -61,6 +61,7 @@ var measurements = []struct {
 	{"day", (*bench).day},
 	{"dispersed", (*bench).dispersed},
 	{"dc", (*bench).dc},
+	{"outages", (*bench).outages},
 	{"ac", (*bench).ac},
 	{"equilibrium", (*bench).equilibrium},
 }

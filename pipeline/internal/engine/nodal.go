@@ -114,7 +114,7 @@ func ReportNodal(day *schemas.TradingDay, books []schemas.Book, periods []*locat
 			run.Welfare += period.Prices.Welfare
 		}
 		run.Orders = append(run.Orders, nodalOrders(book, period)...)
-		events = append(events, nodalEvents(day.Day, book.Period, period.Result)...)
+		events = append(events, nodalEvents(day, book.Period, period.Result)...)
 	}
 	return run, events
 }
@@ -131,7 +131,8 @@ func nodalOrders(book *schemas.Book, period *locational.Period) []NodalOrder {
 	return orders
 }
 
-func nodalEvents(day schemas.Day, period int, result locational.Result) []publish.Event {
+func nodalEvents(trading *schemas.TradingDay, period int, result locational.Result) []publish.Event {
+	day := trading.Day
 	event := func(topic schemas.Topic, rows int, body []byte, err error) publish.Event {
 		if err != nil {
 			panic("encoding a table in memory: " + err.Error())
@@ -142,10 +143,17 @@ func nodalEvents(day schemas.Day, period int, result locational.Result) []publis
 	result.Prices.Period = period
 	prices, pricesErr := tables.EncodeNodal(&result.Prices)
 	lines, linesErr := tables.EncodeLines(&schemas.LineFlows{Day: day, Period: period, Lines: result.Lines})
-	return []publish.Event{
+	events := []publish.Event{
 		event(schemas.TopicNodal, len(result.Prices.Nodes), prices, pricesErr),
 		event(schemas.TopicLines, len(result.Lines), lines, linesErr),
 	}
+	if trading.Rules.Outages.IsZero() {
+		return events
+	}
+	result.Outages.Day = day
+	result.Outages.Period = period
+	outages, err := tables.EncodeOutages(&result.Outages)
+	return append(events, event(schemas.TopicOutages, len(result.Outages.Pairs), outages, err))
 }
 
 // FinishNodal emits each participant's dispatch, and completes the summary. The runs

@@ -92,7 +92,16 @@ func (a *audit) storedNodal(day schemas.Day, period int, dispatch []schemas.Orde
 	if pricesErr != nil || linesErr != nil {
 		return nil
 	}
-	return &locational.Period{Result: locational.Result{Prices: *prices, Lines: lines.Lines}, Orders: dispatch}
+	stored := &locational.Period{Result: locational.Result{Prices: *prices, Lines: lines.Lines}, Orders: dispatch}
+	outagesEvent := a.stored[a.subject(day, schemas.TopicOutages, period)]
+	if outagesEvent != nil {
+		outages, err := outagesEvent.Outages()
+		if err != nil {
+			return nil
+		}
+		stored.Outages = *outages
+	}
+	return stored
 }
 
 // storedDispatch returns each period's orders, by participant and id. It passes over what

@@ -1,4 +1,4 @@
-/** @import { Line, NodePrice, Scene } from "./types.js" */
+/** @import { Detail, Line, NodePrice, Scene } from "./types.js" */
 import { byId, fill, hideTip, html, keyed, meter, nothing, row, showTip, table } from "./dom.js";
 import { amount, cents, change, periodName, zoneIn } from "./format.js";
 import { Plot, extent } from "./plot.js";
@@ -17,6 +17,7 @@ export function drawNodal(scene) {
   fill("nodal-note", `${periodName(scene.period)}, ${amount(detail.nodes.length)} nodes, ${detail.model} model`);
   drawParts(scene, dearestFirst.filter((n) => n.price !== null));
   drawNodes(dearestFirst);
+  drawOutages(detail);
   drawLines(detail.lines ?? []);
 }
 
@@ -67,13 +68,30 @@ function drawNodes(nodes) {
     found.length === 0 && nothing("No node matches."), found.length > MOST_ROWS && nothing(`${amount(found.length - MOST_ROWS)} more: search for one.`));
 }
 
+/** @param {Line} line @param {string} badge is shown if the line binds */
+function lineRow(line, badge) {
+  const full = Boolean(line.shadow_price);
+  return row({ class: full ? "congested" : undefined }, html("span", {}, line.name, full && html("span", { class: "badge" }, badge)),
+    html("span", {}, amount(line.flow), html("small", {}, ` / ${amount(line.limit)}`), meter(line.flow / line.limit, full)), cents(line.shadow_price));
+}
+
 /** Lists the lines that bind, and a few of the next fullest. @param {Line[]} lines */
 function drawLines(lines) {
   const binding = lines.filter((line) => line.shadow_price).length;
-  const rows = lines.slice(0, Math.max(5, binding)).map((line) => {
-    const full = Boolean(line.shadow_price);
-    return row({ class: full ? "congested" : undefined }, html("span", {}, line.name, full && html("span", { class: "badge" }, "congested")),
-      html("span", {}, amount(line.flow), html("small", {}, ` / ${amount(line.limit)}`), meter(line.flow / line.limit, full)), cents(line.shadow_price));
-  });
+  const rows = lines.slice(0, Math.max(5, binding)).map((line) => lineRow(line, "congested"));
   fill("lines", rows.length > 0 && table(["Fullest lines", "MW / limit", "Shadow price"], rows));
+}
+
+/** Lists the ratings that bind after an outage, in a market that prices against any. @param {Detail} detail */
+function drawOutages({ outages, more_outages: more = 0, outages_left_out: leftOut = 0, nodal_error: failure }) {
+  byId("outages").hidden = !outages || Boolean(failure);
+  if (!outages) return;
+  const rows = outages.map((pair) => lineRow(pair, pair.flow > pair.limit ? "overloaded" : "congested"));
+  const notes = [
+    rows.length === 0 && "No rating binds after an outage.",
+    more > 0 && `${amount(more)} more are in the table nodal_outages.`,
+    leftOut > 0 && `Outages left out, since each splits the grid: ${amount(leftOut)} in all.`,
+  ].filter(Boolean);
+  fill("outages", rows.length > 0 && table(["After an outage", "MW / limit", "Shadow price"], rows),
+    notes.length > 0 && html("p", { class: "legend" }, notes.join(" ")));
 }

@@ -14,7 +14,8 @@
 /**
  * What a period has once it is final. A curve is packed as view.go says.
  * @typedef {{price_tick?: number, volume_tick?: number, zones?: {zone: string, why: string, curve: number[]}[],
- *   model?: string, nodal_error?: string, nodes?: NodePrice[], lines?: Line[]}} Detail
+ *   model?: string, nodal_error?: string, nodes?: NodePrice[], lines?: Line[],
+ *   outages?: Line[], more_outages?: number, outages_left_out?: number}} Detail
  * @typedef {{node: string, price: ?number, energy: ?number, loss: ?number, congestion: ?number, average_price: ?number}} NodePrice
  * @typedef {{name: string, flow: number, limit: number, shadow_price: ?number}} Line
  */

@@ -18,3 +18,9 @@ func Of(line *schemas.LineFlow) string {
 	}
 	return name + " from node " + line.From + " to " + line.To
 }
+
+// AfterOutage names the line of a pair as [Of] does, and then the one that is lost.
+func AfterOutage(pair *schemas.OutageFlow) string {
+	line := schemas.LineFlow{Kind: schemas.LineBranch, Name: pair.Line, From: pair.From, To: pair.To, Flow: pair.Flow}
+	return Of(&line) + " after the loss of line " + pair.Outage
+}
