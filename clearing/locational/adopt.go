@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/gridclear/gridclear/internal/numeric/disjoint"
 	"github.com/gridclear/gridclear/schemas"
@@ -25,6 +26,12 @@ const welfareTolerance, welfareShare = 0.01, 1e-6
 func (m *Market) Adopt(book *schemas.Book, own, other *Period) (*Period, error) {
 	if own.Prices.Status == schemas.StatusFailed || other.Prices.Status == schemas.StatusFailed {
 		return nil, errors.New("one of the two results is a failure")
+	}
+	for _, section := range m.network.Interfaces {
+		isIt := func(line schemas.LineFlow) bool { return line.Kind == schemas.LineSection && line.Name == section.Name }
+		if !slices.ContainsFunc(other.Lines, isIt) {
+			return nil, fmt.Errorf("the result leaves out %s of the network's mpc.if, as release 1.0.0 did", section.Name)
+		}
 	}
 	if len(other.Prices.Nodes) != len(own.Prices.Nodes) || len(other.Lines) != len(own.Lines) {
 		return nil, errors.New("the result does not have the network's nodes and lines")

@@ -3,6 +3,7 @@ package jobs
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -46,7 +47,8 @@ func (a *audit) recomputeNodal(
 func (a *audit) adoptNodal(day *schemas.TradingDay, books []schemas.Book, network string, periods []*locational.Period) {
 	market, err := engine.NodalMarket(day, network)
 	if err != nil {
-		return // every period has failed, with this cause
+		a.refuseNetwork(day.Day, books, err)
+		return
 	}
 	dispatch := a.storedDispatch()
 	for i, own := range periods {
@@ -65,6 +67,18 @@ func (a *audit) adoptNodal(day *schemas.TradingDay, books []schemas.Book, networ
 			continue
 		}
 		periods[i] = adopted
+	}
+}
+
+// refuseNetwork gives the cause for which every period has now failed, at the first that is
+// stored with prices. An earlier release may have taken a network that this one refuses.
+func (a *audit) refuseNetwork(day schemas.Day, books []schemas.Book, cause error) {
+	for i := range books {
+		stored := a.storedNodal(day, books[i].Period, nil)
+		if stored != nil && stored.Prices.Status != schemas.StatusFailed {
+			a.refuse(a.subject(day, schemas.TopicNodal, books[i].Period), fmt.Errorf("its network is refused: %w", cause))
+			return
+		}
 	}
 }
 

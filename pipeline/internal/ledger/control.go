@@ -5,7 +5,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/gridclear/gridclear/ingest/matpower"
 	"github.com/gridclear/gridclear/ingest/scenario"
 	"github.com/gridclear/gridclear/internal/market/submission"
 	"github.com/gridclear/gridclear/schemas"
@@ -120,14 +119,11 @@ func (l *Ledger) setNetwork(e Entry, effect *Effect) error {
 	}
 	var nodes map[string]int
 	if event.Matpower != "" {
-		network, err := matpower.Parse("the case", []byte(event.Matpower))
-		if err == nil {
-			err = network.Suits(l.rules.NodalModel)
-		}
+		var err error
+		nodes, err = l.nodesOf(event.Matpower)
 		if err != nil {
 			return submission.Reject("matpower", "is wrong: %v", err)
 		}
-		nodes = network.Nodes()
 	}
 	l.network = event.Matpower
 	l.nodes = nodes

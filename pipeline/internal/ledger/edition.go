@@ -3,6 +3,8 @@ package ledger
 import (
 	"time"
 
+	"github.com/gridclear/gridclear/ingest/matpower"
+	"github.com/gridclear/gridclear/pipeline/internal/ledger/firstcase"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -11,6 +13,7 @@ import (
 const (
 	// firstEdition has no limits on days or rates. Any entry for a day opens it, a day that keeps its
 	// rules keeps its gate, and a gate that the clocks skip or repeat is wherever package time puts it.
+	// It accepts the networks that package firstcase does.
 	firstEdition = 1
 	// Edition is the latest, which the pipeline writes with its rules.
 	Edition = 2
@@ -29,6 +32,19 @@ func (l *Ledger) trading(rules schemas.Rules, name schemas.Day) (*schemas.Tradin
 		}
 	}
 	return trading, nil
+}
+
+// nodesOf returns the nodes of a network, or why the log's edition rejects it.
+func (l *Ledger) nodesOf(text string) (map[string]int, error) {
+	const name = "the case"
+	if l.edition == firstEdition {
+		return firstcase.Nodes(name, text)
+	}
+	network, err := matpower.Parse(name, []byte(text))
+	if err != nil {
+		return nil, err
+	}
+	return network.Nodes(), network.Suits(l.rules.NodalModel)
 }
 
 // moveGate gives the market's gate to a day that keeps its other rules. No order depends on the gate.

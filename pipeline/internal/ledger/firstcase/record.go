@@ -1,0 +1,104 @@
+package firstcase
+
+import (
+	"fmt"
+	"math"
+	"slices"
+)
+
+// maxFigure bounds a case's finite figures, so that no product of them overflows.
+const maxFigure = 1e15
+
+// A record is a row being read. It keeps its first fault. Columns count from 1, as
+// in MATPOWER's manual.
+type record struct {
+	row
+	file *file
+	// number is the row's place in its table, from 1.
+	number int
+	// subject names the row in a fault, as "bus 7".
+	subject func() string
+	err     error
+}
+
+// widths holds the numbers of columns that MATPOWER writes, from the least up.
+var widths = map[string][]int{"bus": {13, 17}, "gen": {10, 21, 25}, "branch": {11, 13, 17, 21}, "dcline": {17, 23}}
+
+// each calls read for the rows of a table until one has a fault. Rows may differ in
+// width only as MATPOWER's own do, since a cell too few or too many shifts the others.
+func (f *file) each(field string, read func(*record)) error {
+	rows := f.fields[field]
+	usual := widths[field]
+	for i := range rows {
+		r := f.record(field, i)
+		switch columns, first := len(r.cells), len(rows[0].cells); {
+		case columns < usual[0]:
+			r.fail("has %d columns, and needs at least %d", columns, usual[0])
+		case columns != first && (!slices.Contains(usual, columns) || !slices.Contains(usual, first)):
+			r.fail("has %d columns, but the first row has %d", columns, first)
+		default:
+			read(r)
+		}
+		if r.err != nil {
+			return r.err
+		}
+	}
+	return nil
+}
+
+func (f *file) record(field string, index int) *record {
+	return &record{row: f.fields[field][index], file: f, number: index + 1, subject: func() string {
+		return fmt.Sprintf("row %d of mpc.%s", index+1, field)
+	}}
+}
+
+// fail records a fault, which reads on from the subject.
+func (r *record) fail(format string, args ...any) {
+	if r.err == nil {
+		r.err = r.file.errorAt(r.line, "%s %s", r.subject(), fmt.Sprintf(format, args...))
+	}
+}
+
+// limit returns a cell that may be infinite. A column that the table lacks is 0.
+func (r *record) limit(column int, name string) float64 {
+	if column > len(r.cells) {
+		return 0
+	}
+	value := r.cells[column-1]
+	if math.IsNaN(value) {
+		r.fail("has NaN for %s", name)
+	}
+	if math.Abs(value) > maxFigure {
+		return math.Copysign(math.Inf(1), value)
+	}
+	return value
+}
+
+// figure returns a cell that must be finite.
+func (r *record) figure(column int, name string) float64 {
+	value := r.limit(column, name)
+	if math.IsInf(value, 0) {
+		r.fail("has %g for %s, which must be finite", r.cells[column-1], name)
+	}
+	return value
+}
+
+// bounds returns a lower and an upper limit.
+func (r *record) bounds(lowColumn int, lowName string, highColumn int, highName string) (low, high float64) {
+	low = r.limit(lowColumn, lowName)
+	high = r.limit(highColumn, highName)
+	if low > high || math.IsInf(low, 1) || math.IsInf(high, -1) {
+		r.fail("has %s %g and %s %g, which leave no range", lowName, low, highName, high)
+	}
+	return low, high
+}
+
+// whole returns a cell that must be a whole number, and not negative.
+func (r *record) whole(column int, name string) int {
+	value := r.figure(column, name)
+	if value < 0 || value != math.Trunc(value) || math.IsInf(value, 0) {
+		r.fail("has %g for %s, which must be a whole number and not negative", value, name)
+		return 0
+	}
+	return int(value)
+}
