@@ -139,6 +139,18 @@ func randomACMarket(seed uint64) sketch {
 	return s.energised(30, generators...)
 }
 
+// Without a second try at a gentler scale, each of these stalls.
+func TestACSolvesMarketsWithHugePrices(t *testing.T) {
+	for seed, rate := range map[uint64]float64{2565: 2e4, 1897: 1e6, 99: 3e7} {
+		p := randomACMarket(seed).NodalProblem
+		for i := range p.Offers {
+			p.Offers[i].Price *= rate
+			p.Offers[i].Slope *= rate
+		}
+		solvedCold(t, schemas.NodalAC, p)
+	}
+}
+
 func TestACSolvesRandomMarkets(t *testing.T) {
 	for seed := range seeds(400) {
 		t.Run(strconv.FormatUint(seed, 10), func(t *testing.T) { solvedCold(t, schemas.NodalAC, randomACMarket(seed).NodalProblem) })

@@ -230,6 +230,7 @@ func TestAFolderDescribesOneRun(t *testing.T) {
 	day.Hydro = nil
 	day.Hourly = nil
 	day.Nodal = nil
+	day.Outages = nil
 	day.Lines = nil
 	if got := fmt.Sprint(names(exported(t, dir, Options{}, day))); got != "[area_prices.csv constraints.csv curves.csv days.csv flows.csv prices.csv]" {
 		t.Errorf("a public export leaves %s", got)

@@ -20,6 +20,8 @@ const (
 	// nodalGain is the money an hour that a choice may leave ungained. An interior-point
 	// method ends with a little of both slack and gain where both should be zero.
 	nodalGain = 1e-4
+	// sumRounding is the share of its terms that a sum may lose, where they cancel.
+	sumRounding = 1e-15
 )
 
 // Nodal verifies a nodal outcome: that it is feasible, and that its prices support it.
@@ -120,7 +122,8 @@ func (n *nodalResult) checkParts() error {
 		if bus.Dead && math.IsNaN(bus.Price) {
 			continue
 		}
-		if !agree(bus.Price, bus.Energy+bus.Loss+bus.Congestion, nodalShare) || n.model == schemas.NodalDC && bus.Loss != 0 {
+		tolerance := nodalShare + sumRounding*(math.Abs(bus.Energy)+math.Abs(bus.Loss))
+		if !agree(bus.Price, bus.Energy+bus.Loss+bus.Congestion, tolerance) || n.model == schemas.NodalDC && bus.Loss != 0 {
 			return fmt.Errorf("the parts of the price at bus %d are wrong: %g, %g and %g for %g",
 				n.number(i), bus.Energy, bus.Loss, bus.Congestion, bus.Price)
 		}

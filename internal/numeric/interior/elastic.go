@@ -67,7 +67,7 @@ func solveElastic(ctx context.Context, p *Program, iterations int) (*Solution, e
 	relaxed := *p
 	relaxed.Functions = e
 	relaxed.Variables = slices.Concat(p.Variables, slices.Repeat([]Range{{0, math.Inf(1)}}, 2*len(p.Rows)))
-	steepest := max(1, floats.Norm(newSolver(p).gradient, math.Inf(1)))
+	steepest := steepestSlope(p)
 
 	var failure *Failure
 	for _, penalty := range penalties {
@@ -96,6 +96,9 @@ func solveElastic(ctx context.Context, p *Program, iterations int) (*Solution, e
 	}
 	return nil, failure
 }
+
+// steepestSlope returns that of f at the first point, or 1 if that is more.
+func steepestSlope(p *Program) float64 { return max(1, floats.Norm(newPoint(p).gradient, math.Inf(1))) }
 
 // conflicts returns the bounds that bear a force. A force of unit is that of one
 // violation, and pushes upward.

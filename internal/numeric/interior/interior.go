@@ -13,7 +13,8 @@
 // A solve first goes fast, and lets Mehrotra's predictor set μ at every step. If that
 // stalls, it starts again with care: rows may leave their ranges at a high price, so
 // that there always is a feasible point, and μ falls only once its own problem is
-// solved. That ends at an optimum, or else shows which rows cannot be kept.
+// solved. That ends at an optimum, or else shows which rows cannot be kept. If it
+// fails and f is very steep, all of that is tried again with f scaled down.
 package interior
 
 import (
@@ -96,6 +97,15 @@ func (f *Failure) Error() string {
 
 // Solve returns a local minimum of the program. The error is a *Failure, or the context's.
 func Solve(ctx context.Context, p *Program) (*Solution, error) {
+	found, err := solveAsScaled(ctx, p)
+	if failure, failed := errors.AsType[*Failure](err); failed {
+		return solveRescaled(ctx, p, failure)
+	}
+	return found, err
+}
+
+// solveAsScaled goes fast, and failing that with care.
+func solveAsScaled(ctx context.Context, p *Program) (*Solution, error) {
 	s := newSolver(p)
 	err := s.run(ctx, fast, fine)
 	switch {

@@ -24,7 +24,8 @@ mpc.branch = [1 2 0 0.1 0 80 0 0 0 0 1];
 	} {
 		for i, edition := range []int{firstEdition, Edition} {
 			rules := schemas.DefaultRules()
-			l := &Ledger{rules: &rules, edition: edition}
+			l := &Ledger{edition: edition}
+			l.rules = &rules
 			if got := fmt.Sprint(l.nodesOf(text)); !strings.Contains(got, want[i]) {
 				t.Errorf("edition %d of\n%s\ngot %s, want %s", edition, text, got, want[i])
 			}
