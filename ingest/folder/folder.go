@@ -11,6 +11,7 @@ import (
 	"github.com/gridclear/gridclear/ingest/dialect"
 	"github.com/gridclear/gridclear/ingest/internal/csvfile"
 	"github.com/gridclear/gridclear/ingest/internal/exchange"
+	"github.com/gridclear/gridclear/ingest/internal/marketfile"
 	"github.com/gridclear/gridclear/ingest/internal/rows"
 	"github.com/gridclear/gridclear/ingest/matpower"
 	"github.com/gridclear/gridclear/internal/files/input"
@@ -46,6 +47,7 @@ type Market struct {
 	audit    *audit
 	prices   *PriceFiles
 	hasRules bool
+	layers   []marketfile.Layer
 	setup    schemas.Setup
 	nodes    map[string]int
 	rows     *store
@@ -81,7 +83,10 @@ func (m *Market) read(o Options) error {
 	}
 	m.Skipped = in.skipped
 	m.rows.ofOtherDays = in.passOverOtherDays()
-	m.setup.Rules, err = readRules(in, o)
+	m.layers, err = readLayers(in, o)
+	if err == nil {
+		m.setup.Rules, err = marketfile.Rules(m.layers...)
+	}
 	m.hasRules = err == nil
 	if err := m.audit.Fault(err); err != nil {
 		return err
@@ -221,13 +226,22 @@ func (m *Market) Portfolios(day schemas.Day, participant string) ([]*Portfolio, 
 
 // readDay puts a day's rows in the place of those in orders, and returns its rules.
 func (m *Market) readDay(day schemas.Day, participant string, orders *[]rows.Order) (*schemas.TradingDay, error) {
+	trading, err := m.trading(day)
+	if err != nil {
+		return nil, err
+	}
+	*orders, err = m.rows.readOrders(trading, participant, *orders)
+	return trading, err
+}
+
+// trading applies the rules and the network to a day.
+func (m *Market) trading(day schemas.Day) (*schemas.TradingDay, error) {
 	trading, err := m.setup.Rules.On(day)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", day, err)
 	}
 	trading.Nodes = m.nodes
-	*orders, err = m.rows.readOrders(trading, participant, *orders)
-	return trading, err
+	return trading, nil
 }
 
 // Close frees the market's temporary space.

@@ -8,16 +8,13 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/gridclear/gridclear/coupling/day"
-	"github.com/gridclear/gridclear/schemas"
 )
 
 // submissionBytes is large enough that a day has few submissions, and far below the
 // broker's limit on a message.
 const submissionBytes = 256 << 10
 
-// Load is the way from paths to days that are ready to clear: [Open], and then
+// Load is the way from paths to days that are ready to replay: [Open], and then
 // [Market.Prepare]. It refuses paths that have no orders for the chosen days.
 func Load(paths []string, o Options) (*Market, error) {
 	m, err := Open(paths, o)
@@ -32,16 +29,6 @@ func Load(paths []string, o Options) (*Market, error) {
 		return nil, errors.Join(err, m.Close())
 	}
 	return m, nil
-}
-
-// Input returns a day of a prepared market, ready for [day.Clear]. Only that day is
-// then in memory. It is safe for concurrent use.
-func (m *Market) Input(name schemas.Day) (*day.Input, error) {
-	recording, err := m.Day(name)
-	if err != nil {
-		return nil, err
-	}
-	return recording.Input(m.setup, name)
 }
 
 // NeedOrders returns an error if the chosen days have no orders.

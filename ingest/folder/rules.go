@@ -18,16 +18,21 @@ func ReadRules(path string) (schemas.Rules, error) {
 	if err != nil {
 		return schemas.Rules{}, err
 	}
-	return readRules(&inputs{rules: []input.File{file}}, Options{})
+	layers, err := readLayers(&inputs{rules: []input.File{file}}, Options{})
+	if err != nil {
+		return schemas.Rules{}, err
+	}
+	return marketfile.Rules(layers...)
 }
 
-func readRules(in *inputs, o Options) (rules schemas.Rules, err error) {
+// readLayers returns what the rules are made of. A later layer wins.
+func readLayers(in *inputs, o Options) ([]marketfile.Layer, error) {
 	var exchanges, files []marketfile.Layer
 	for _, reader := range readers {
 		if claimed := in.byReader[reader]; len(claimed) > 0 {
 			values, err := reader.Rules(claimed)
 			if err != nil {
-				return rules, err
+				return nil, err
 			}
 			exchanges = append(exchanges, marketfile.Layer{Source: claimed[0].Path, Values: values})
 		}
@@ -35,24 +40,33 @@ func readRules(in *inputs, o Options) (rules schemas.Rules, err error) {
 	for _, file := range in.rules {
 		text, err := file.Text()
 		if err != nil {
-			return rules, err
+			return nil, err
 		}
 		layer, err := marketfile.Parse(file.Path, text)
 		if err != nil {
-			return rules, err
+			return nil, err
 		}
 		files = append(files, layer)
 	}
-	settings := make([]marketfile.Layer, len(o.Defaults)+len(o.Set))
-	for i, setting := range slices.Concat(o.Defaults, o.Set) {
-		if settings[i], err = marketfile.Setting(setting); err != nil {
-			return rules, err
-		}
+	settings, err := settingLayers(slices.Concat(o.Defaults, o.Set))
+	if err != nil {
+		return nil, err
 	}
 	if err := errors.Join(marketfile.Agree(exchanges), marketfile.Agree(files)); err != nil {
-		return rules, err
+		return nil, err
 	}
-	return marketfile.Rules(slices.Concat(settings[:len(o.Defaults)], exchanges, files, settings[len(o.Defaults):])...)
+	return slices.Concat(settings[:len(o.Defaults)], exchanges, files, settings[len(o.Defaults):]), nil
+}
+
+func settingLayers(settings []string) (layers []marketfile.Layer, err error) {
+	for _, setting := range settings {
+		layer, err := marketfile.Setting(setting)
+		if err != nil {
+			return nil, err
+		}
+		layers = append(layers, layer)
+	}
+	return layers, nil
 }
 
 // checkPriceLimits warns of each table of price_limits that a later one overrides entirely.

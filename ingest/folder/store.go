@@ -30,6 +30,8 @@ type store struct {
 	fixedZones    map[string]fixedZone
 	files         []string
 	names         firstNames
+	// settled lists the zones that have settled trades.
+	settled []string
 	claims
 
 	// Rows of one file and day gather in buffer, under key.
@@ -128,6 +130,9 @@ func (s *store) Order(o *rows.Order) error {
 	}
 	s.zone(o.Zone, o.Place)
 	s.tally.add(o)
+	if o.Settled && !slices.Contains(s.settled, o.Zone) {
+		s.settled = append(s.settled, strings.Clone(o.Zone))
+	}
 	flags := 0
 	if o.Terms != nil {
 		flags |= hasTerms

@@ -19,6 +19,10 @@ func (m *Market) Zones() []string {
 	return slices.Compact(slices.Sorted(slices.Values(zones)))
 }
 
+// Settled lists the zones with trades that an exchange's files give as settled, such as flows
+// across the market's borders, in order. Those are read as price-independent orders.
+func (m *Market) Settled() []string { return slices.Sorted(slices.Values(m.rows.settled)) }
+
 // A linkedZone is a zone, as the links of all days show it.
 type linkedZone struct {
 	// first is the first link that names it.

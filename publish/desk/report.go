@@ -36,14 +36,21 @@ func CreateReport(path string) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
+	start, end := standalone("index.html", "main.js")
+	fmt.Fprint(file, start)
+	return &Report{file: file, packer: packer, end: end}, nil
+}
+
+// standalone returns a page with its style and its module inside it, in two parts. Data goes between them.
+func standalone(page, module string) (start, end string) {
 	var script strings.Builder
-	bundle(&script, "main.js", map[string]bool{})
+	bundle(&script, module, map[string]bool{})
 	style := pageFile("style.css")
 	policy := fmt.Sprintf("%s; script-src %s; style-src %s", basePolicy, hashSource(script.String()), hashSource(style))
-	start, end, _ := strings.Cut(pageFile("index.html"), `<script type="module" src="page/main.js"></script>`)
-	fmt.Fprint(file, strings.Replace(start, `<link rel="stylesheet" href="page/style.css">`,
-		`<meta http-equiv="Content-Security-Policy" content="`+policy+`">`+"\n<style>"+style+"</style>", 1))
-	return &Report{file: file, packer: packer, end: `<script type="module">` + script.String() + "</script>" + end}, nil
+	start, end, _ = strings.Cut(pageFile(page), `<script type="module" src="page/`+module+`"></script>`)
+	start = strings.Replace(start, `<link rel="stylesheet" href="page/style.css">`,
+		`<meta http-equiv="Content-Security-Policy" content="`+policy+`">`+"\n<style>"+style+"</style>", 1)
+	return start, `<script type="module">` + script.String() + "</script>" + end
 }
 
 func hashSource(text string) string {

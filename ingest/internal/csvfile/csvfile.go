@@ -24,7 +24,7 @@ func (Orders) Recognise(file input.File) exchange.Identity {
 
 // Read reads tables of orders.
 func (Orders) Read(files []exchange.File, options dialect.Options, sink exchange.Sink) error {
-	read := func(t *table.Reader, file string, _ rows.Sink) error { return readOrders(t, file, sink) }
+	read := func(t *table.Reader, file string, _ rows.Sink) error { return readOrders(t, file, sink, needDay) }
 	return readEach(files, orderColumns, options, sink, read)
 }
 

@@ -49,7 +49,8 @@ var orderColumns = withTerms([]table.Column{
 	orderType: {Name: "type", Aliases: []string{"order type"}},
 })
 
-func readOrders(t *table.Reader, file string, sink exchange.Sink) error {
+// readOrders reads a table whose rows must also pass a check.
+func readOrders(t *table.Reader, file string, sink exchange.Sink, check func(*table.Reader, *rows.Order)) error {
 	declare(t, file, sink, orderPeriod, orderPrice, orderQuantity)
 	terms := termsIn(t)
 	declareTerms(t, file, sink, terms)
@@ -57,6 +58,7 @@ func readOrders(t *table.Reader, file string, sink exchange.Sink) error {
 	isWarned := false
 	for t.Next() {
 		readOrder(t, &row)
+		check(t, &row)
 		row.Terms = readTerms(t, terms, row.Kind)
 		if t.Err() != nil {
 			break
@@ -73,11 +75,14 @@ func readOrders(t *table.Reader, file string, sink exchange.Sink) error {
 	return t.Err()
 }
 
-func readOrder(t *table.Reader, row *rows.Order) {
-	row.Day = t.Day(orderDay)
+func needDay(t *table.Reader, row *rows.Order) {
 	if row.Day == "" {
 		t.Fail("day is missing")
 	}
+}
+
+func readOrder(t *table.Reader, row *rows.Order) {
+	row.Day = t.Day(orderDay)
 	row.Period = period(t, orderPeriod)
 	row.Side = side(t)
 	row.Kind = kind(t)

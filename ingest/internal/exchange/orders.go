@@ -37,6 +37,7 @@ func Fixed(sink rows.Sink, row rows.Order, demand float64) error {
 	if quantity == "0" {
 		return nil
 	}
+	row.Settled = true
 	row.Side = schemas.Buy
 	if negative {
 		row.Side = schemas.Sell

@@ -32,6 +32,8 @@ type Order struct {
 	Terms *Terms
 	// Optional marks a row that is left out, and not refused, if the day lacks its period.
 	Optional bool
+	// Settled marks a trade that the files give as an outcome, and not as a bid.
+	Settled bool
 }
 
 // A Link is one row of a links file.
