@@ -21,7 +21,9 @@ type shares struct {
 	income schemas.Money
 }
 
-func (s shares) welfare() schemas.Money { return s.added.Add(s.buyers).Add(s.sellers).Add(s.congestion) }
+func (s shares) welfare() schemas.Money {
+	return s.added.Add(s.buyers).Add(s.sellers).Add(s.congestion)
+}
 
 // credit adds to an order's surplus.
 func (s *shares) credit(order *schemas.Order, isAdded bool, amount schemas.Money) {

@@ -112,7 +112,7 @@ func (f *streamFlags) sinks(cmd *cobra.Command) ([]sink, error) {
 // replay sends all days, and returns those in which a period failed.
 func (f *streamFlags) replay(cmd *cobra.Command, v *venue, source pipeline.Source, sinks []sink) (failed []schemas.Day, err error) {
 	out := bufio.NewWriter(cmd.OutOrStdout())
-	bar := newProgress(len(source.Days()))
+	bar := newProgress(len(source.Days()), "streaming orders")
 	defer bar.clear()
 	options := pipeline.ReplayOptions{Market: v.market, Speed: f.speed, Everything: f.output.out != "", Discard: f.url == "" && !f.serve,
 		Progress: bar.set, Log: v.log}

@@ -67,11 +67,11 @@ type progress struct{ bar *progressbar.ProgressBar }
 
 const progressSteps = 1000 // to a day
 
-func newProgress(days int) progress {
+func newProgress(days int, work string) progress {
 	return progress{progressbar.NewOptions(days*progressSteps,
 		progressbar.OptionSetWriter(os.Stderr),
 		progressbar.OptionSetVisibility(term.IsTerminal(int(os.Stderr.Fd()))),
-		progressbar.OptionSetDescription("streaming orders"),
+		progressbar.OptionSetDescription(work),
 		progressbar.OptionThrottle(50*time.Millisecond),
 		progressbar.OptionClearOnFinish(),
 	)}
