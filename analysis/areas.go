@@ -33,6 +33,16 @@ func zonesOf(outcome *schemas.Outcome) iter.Seq[string] {
 	}
 }
 
+// hasCurves reports whether a book tells anything of a zone. Where the zones are groups, an area
+// that is in none has bids that are not known, and is not a zone without any.
+func hasCurves(rules *schemas.Rules, book *schemas.Book, zone string) bool {
+	if len(rules.Areas) == 0 {
+		return true
+	}
+	zones := book.AllZones()
+	return slices.Contains(zones, zone) || groupOf(rules, zone, slices.Values(zones)) != ""
+}
+
 // joinAreas links each of these zones that is an area to its group, in each period that has
 // one. The links can carry the most that the changes could move.
 func joinAreas(in *day.Input, zones []string, most schemas.Power) {

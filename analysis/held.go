@@ -88,7 +88,7 @@ func (h *held) notes(market *folder.Market, changed []string) []string {
 		note("Held: the flow-based domain of %s.", names(h.regions))
 	}
 	for _, zone := range slices.Sorted(maps.Keys(h.unpriced)) {
-		note("%s had no price in %d of the %d periods, since the data has no trade for it there.", zone, h.unpriced[zone], h.periods)
+		note("%s had no price in %d of the %d periods, where the data has no curves or no trade for it.", zone, h.unpriced[zone], h.periods)
 	}
 	if h.anyPrice {
 		note("Added volume with no limit counts at the floor or the cap, in profit as in welfare. Its income is the money that it gets.")

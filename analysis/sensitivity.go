@@ -178,6 +178,9 @@ func withDemand(in *day.Input, zone string, power schemas.Power) *day.Input {
 	}
 	added := &day.Input{Books: make([]schemas.Book, len(in.Books))}
 	for i := range added.Books {
+		if !hasCurves(&in.Trading.Rules, &in.Books[i], zone) {
+			continue
+		}
 		order.Steps = []schemas.Step{{Period: int32(i + 1), Quantity: power, Pricing: schemas.AnyPrice}}
 		added.Books[i].Orders = []schemas.Order{order}
 	}

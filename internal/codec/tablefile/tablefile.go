@@ -1,11 +1,12 @@
 // Package tablefile writes any table that package tabular describes as CSV, JSON Lines,
-// Parquet or Arrow.
+// Parquet or Arrow, and reads it back.
 package tablefile
 
 import (
 	"bufio"
 	"fmt"
 	"io"
+	"os"
 
 	"github.com/gridclear/gridclear/internal/codec/tabular"
 )
@@ -14,14 +15,15 @@ import (
 type fileFormat struct {
 	mediaType  string
 	newEncoder func(out *bufio.Writer, table string, headings []tabular.Heading) tabular.Encoder
+	read       func(*os.File, []tabular.Heading, rowTaker) error
 }
 
 // fileFormats holds the formats by name, which is also the extension of their files.
 var fileFormats = map[string]fileFormat{
-	"csv":     {"text/csv; charset=utf-8", newCSV},
-	"jsonl":   {"application/jsonl", newJSONL},
-	"parquet": {"application/vnd.apache.parquet", newParquet},
-	"arrow":   {"application/vnd.apache.arrow.file", newArrow},
+	"csv":     {"text/csv; charset=utf-8", newCSV, readCSV},
+	"jsonl":   {"application/jsonl", newJSONL, readJSONL},
+	"parquet": {"application/vnd.apache.parquet", newParquet, readParquet},
+	"arrow":   {"application/vnd.apache.arrow.file", newArrow, readArrow},
 }
 
 const bufferBytes = 64 << 10
