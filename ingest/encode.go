@@ -1,10 +1,12 @@
 package ingest
 
 import (
+	"crypto/rand"
+	"encoding/json"
 	"fmt"
+	"slices"
 
-	"github.com/gridclear/gridclear/internal/codec/jsonout"
-	"github.com/gridclear/gridclear/internal/market/term"
+	"github.com/gridclear/gridclear/internal/market/submission"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -38,16 +40,21 @@ type Encoded struct {
 // keeping their order. It is for books too large for one submission, and faster than
 // encoding/json. The numbers must be valid, as [Validate] ensures.
 func Batch(participant string, orders []schemas.OrderSpec, size int) ([]Encoded, error) {
+	return batch(participant, orders, size, MaxSubmissionBytes)
+}
+
+// batch is [Batch] with a bound on each submission.
+func batch(participant string, orders []schemas.OrderSpec, size, most int) ([]Encoded, error) {
 	const opening, closing = `{"orders":[`, `]}`
 	var batches []Encoded
 	var body []byte
 	var order []byte
 	for i := range orders {
-		order = appendOrder(order[:0], &orders[i])
-		if len(opening)+len(order)+len(closing) > MaxSubmissionBytes {
-			return nil, fmt.Errorf("order %s takes %d bytes, and a submission at most %d", orders[i].ID, len(order), MaxSubmissionBytes)
+		order = submission.AppendOrder(order[:0], &orders[i])
+		if len(opening)+len(order)+len(closing) > most {
+			return nil, fmt.Errorf("order %s takes %d bytes, and a submission at most %d", orders[i].ID, len(order), most)
 		}
-		if body != nil && len(body)+len(order)+len(closing) >= min(size, MaxSubmissionBytes) {
+		if body != nil && len(body)+len(order)+len(closing) >= min(size, most) {
 			batches = append(batches, Encoded{participant, append(body, closing...)})
 			body = nil
 		}
@@ -64,64 +71,53 @@ func Batch(participant string, orders []schemas.OrderSpec, size int) ([]Encoded,
 	return batches, nil
 }
 
-func appendOrder(b []byte, o *schemas.OrderSpec) []byte {
-	b = jsonout.Text(b, `{"id":`, o.ID)
-	b = optionalText(b, `,"kind":`, string(o.Kind))
-	b = optionalText(b, `,"zone":`, o.Zone)
-	b = optionalText(b, `,"node":`, o.Node)
-	b = optionalText(b, `,"side":`, string(o.Side))
-	for _, t := range term.OfOrder {
-		if text := t.InOrder(o); text != "" {
-			b = appendTerm(b, t, text)
+// headBytes is room for the fields of a replacement's part beside its orders: a name with each byte escaped, and the rest.
+const headBytes = 6*schemas.MaxNameBytes + 200
+
+// Replacement encodes the messages that make these orders a participant's whole book for a day: one
+// submission, or the parts of a draft. Send them in turn. The id may be empty, and is the last one's.
+// The numbers must be valid, as for [Batch].
+func Replacement(participant, id string, orders []schemas.OrderSpec) ([]Encoded, error) {
+	parts, err := batch(participant, parentsFirst(orders), MaxSubmissionBytes, MaxSubmissionBytes-headBytes)
+	if err != nil {
+		return nil, err
+	}
+	if len(parts) == 0 {
+		parts = []Encoded{{participant, []byte(`{"orders":[]}`)}}
+	}
+	head := schemas.Submission{Replace: true}
+	if len(parts) > 1 {
+		head.Draft = rand.Text()
+		head.Parts = len(parts)
+	}
+	for i := range parts {
+		head.Part = min(i+1, head.Parts)
+		if i == len(parts)-1 {
+			head.ID = id
 		}
+		fields, _ := json.Marshal(head) // it has only strings and numbers
+		fields[len(fields)-1] = ','
+		parts[i].Body = append(fields, parts[i].Body[1:]...)
 	}
-	if o.Period != 0 {
-		b = jsonout.Int(b, `,"period":`, o.Period)
-	}
-	b = appendSteps(b, o.Steps)
-	lead := `,"periods":[{"period":`
-	for i := range o.Periods {
-		period := &o.Periods[i]
-		b = appendSteps(jsonout.Int(b, lead, period.Period), period.Steps)
-		for _, t := range term.OfPeriod {
-			if text := t.InPeriod(period); text != "" {
-				b = appendTerm(b, t, text)
-			}
-		}
-		lead = `},{"period":`
-	}
-	if len(o.Periods) > 0 {
-		b = append(b, "}]"...)
-	}
-	return append(b, '}')
+	return parts, nil
 }
 
-func appendTerm(b []byte, t *term.Term, text string) []byte {
-	b = jsonout.Text(b, ",", t.Name)
-	if t.Type.IsNumber() || t.Type == term.Flag {
-		return append(append(b, ':'), text...)
-	}
-	return jsonout.Text(b, ":", text)
-}
-
-func appendSteps(b []byte, steps []schemas.StepSpec) []byte {
-	if len(steps) == 0 {
-		return b
-	}
-	lead := `,"steps":[[`
-	for _, step := range steps {
-		b = jsonout.Decimal(jsonout.Decimal(b, lead, step.Price), ",", step.Quantity)
-		if step.PriceTo != "" {
-			b = jsonout.Decimal(b, ",", step.PriceTo)
+// parentsFirst returns the orders with no block before its parent, which an earlier part must have.
+func parentsFirst(orders []schemas.OrderSpec) []schemas.OrderSpec {
+	parents := map[string]string{}
+	for i := range orders {
+		if orders[i].Parent != "" {
+			parents[orders[i].ID] = orders[i].Parent
 		}
-		lead = "],["
 	}
-	return append(b, "]]"...)
-}
-
-func optionalText(b []byte, lead, text string) []byte {
-	if text == "" {
-		return b
+	if len(parents) == 0 {
+		return orders
 	}
-	return jsonout.Text(b, lead, text)
+	generations := make(map[string]int, len(parents))
+	for id := range parents {
+		generations[id] = submission.Generation(parents, id)
+	}
+	orders = slices.Clone(orders)
+	slices.SortStableFunc(orders, func(a, b schemas.OrderSpec) int { return generations[a.ID] - generations[b.ID] })
+	return orders
 }

@@ -54,7 +54,8 @@ type Manifest struct {
 }
 
 // A FetchRequest asks for one of the sender's own stored private events. The reply
-// is that event, with its headers, or a NATS service error with the code 404.
+// is that event, with its headers, or a NATS service error with the code 404. It may also
+// ask for the sender's [Standing] orders, or for the [DayRules].
 type FetchRequest struct {
 	Day   Day   `json:"day"`
 	Topic Topic `json:"topic"`
@@ -63,4 +64,8 @@ type FetchRequest struct {
 	// ChunkAfter asks for a chunk of a manifest's body instead: 0 for the first,
 	// and then the Gridclear-Sequence header of the one before.
 	ChunkAfter *uint64 `json:"chunk_after,omitempty"`
+	// Object is the manifest's. A request for a chunk of standing orders or of rules needs it.
+	Object string `json:"object,omitempty"`
+	// Brief asks for standing orders to be counted, and not listed.
+	Brief bool `json:"brief,omitempty"`
 }

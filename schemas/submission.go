@@ -14,6 +14,13 @@ type Submission struct {
 	Orders []OrderSpec `json:"orders,omitempty"`
 	// Cancel lists ids of standing orders. Cancellations apply before orders.
 	Cancel []string `json:"cancel,omitempty"`
+	// Replace makes Orders the participant's whole book for the day. With none, it cancels all.
+	Replace bool `json:"replace,omitempty"`
+	// A replacement that is too large for one message is sent as the parts 1 to Parts of a Draft,
+	// which is any name. Nothing changes until the last is accepted, and then all does.
+	Draft string `json:"draft,omitempty"`
+	Part  int    `json:"part,omitempty"`
+	Parts int    `json:"parts,omitempty"`
 }
 
 // An OrderSpec is an order as a desk gives it. It has Period and Steps, or

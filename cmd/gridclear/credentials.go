@@ -15,8 +15,8 @@ import (
 func init() { register(newCredentials) }
 
 type credentialsFlags struct {
-	market                      marketFlag
-	participants, revoke, renew []string
+	market                                   marketFlag
+	participants, revoke, revokeToken, renew []string
 }
 
 func newCredentials() *cobra.Command {
@@ -26,18 +26,20 @@ func newCredentials() *cobra.Command {
 		Short: "Make, renew and revoke a market's credentials",
 		Long: "Make, renew and revoke a market's credentials.\n\n" +
 			"The folder gets those that it lacks: the pipeline's, the operator's, a subscriber's,\n" +
-			"the web password, and one for each participant named. Give the folder to serve --auth,\n" +
-			"or include its accounts.conf in an outside broker's configuration. After a change,\n" +
-			"send SIGHUP to serve, or twice to each outside server.",
+			"the web password, and for each participant named a key for NATS and a token for HTTP.\n" +
+			"Give the folder to serve --auth, and include its accounts.conf in an outside broker's\n" +
+			"configuration. After a change, send SIGHUP to serve, and twice to each outside server.",
 		Example: "  gridclear credentials auth --market two-zones --participant gasco --participant windco\n" +
 			"  gridclear credentials auth --market two-zones --revoke windco --renew operator",
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error { return f.update(cmd.OutOrStdout(), args[0]) },
 	}
 	f.market.add(cmd)
-	cmd.Flags().StringArrayVar(&f.participants, "participant", nil, "give a credential to the participant with this `name`")
+	cmd.Flags().StringArrayVar(&f.participants, "participant", nil, "give a credential and a token to the participant with this `name`")
 	cmd.Flags().StringArrayVar(&f.revoke, "revoke", nil,
-		"withdraw the credential of the participant with this `name`; with --participant, replace it")
+		"withdraw the credential and the token of the participant with this `name`; with --participant, replace them")
+	cmd.Flags().StringArrayVar(&f.revokeToken, "revoke-token", nil,
+		"withdraw only the token of the participant with this `name`; with --participant, replace it")
 	cmd.Flags().StringSliceVar(&f.renew, "renew", nil, "replace the credential of this `role`: pipeline, operator, subscriber or web")
 	return cmd
 }
@@ -78,6 +80,9 @@ func (f *credentialsFlags) change(roster *access.Roster, market string) error {
 		if err := roster.Issue(holder); err != nil {
 			return err
 		}
+		if holder.Role == access.Participant {
+			roster.IssueToken(holder)
+		}
 	}
 	roster.IssueWeb()
 	return nil
@@ -85,6 +90,9 @@ func (f *credentialsFlags) change(roster *access.Roster, market string) error {
 
 // withdraw takes out of the roster what is to be revoked or renewed.
 func (f *credentialsFlags) withdraw(roster *access.Roster, market string, standard []access.Holder) (err error) {
+	for _, name := range f.revokeToken {
+		err = errors.Join(err, roster.RevokeToken(access.Holder{Role: access.Participant, Market: market, Name: name}))
+	}
 	for _, name := range f.revoke {
 		err = errors.Join(err, roster.Revoke(access.Holder{Role: access.Participant, Market: market, Name: name}))
 	}

@@ -1,124 +1,109 @@
 package main
 
 import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
 	"io"
-	"os"
-	"path/filepath"
-	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/gridclear/gridclear/ingest"
 	"github.com/gridclear/gridclear/ingest/folder"
-	"github.com/gridclear/gridclear/internal/files/input"
+	"github.com/gridclear/gridclear/internal/market/submission"
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// orderFlags are those of the commands that send the orders of files to a market.
-type orderFlags struct {
+func init() { register(newOrders) }
+
+type listFlags struct {
 	clientFlags
-	read readFlags
-	day  dayFlag
+	day                 dayFlag
+	participant, format string
 }
 
-func (f *orderFlags) add(cmd *cobra.Command, dayUsage string) {
+func newOrders() *cobra.Command {
+	f := listFlags{format: "table"}
+	cmd := &cobra.Command{
+		Use:   "orders",
+		Short: "List a participant's standing orders for a day",
+		Long: "List a participant's standing orders for a day.\n\n" +
+			"With --format csv the list is an order file: edit it, and send it back with submit --replace.\n" +
+			"After the gate, the orders are those that were cleared.",
+		Example: "  gridclear orders --market two-zones --participant gasco --day 2025-04-01\n" +
+			"  gridclear orders --creds gasco.nk --day 2025-04-01 --format csv > book.csv",
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return f.list(cmd) },
+	}
 	f.clientFlags.add(cmd)
-	f.read.add(cmd)
-	cmd.Flags().Var(&f.day, "day", dayUsage)
+	cmd.Flags().Var(&f.day, "day", "the delivery day")
+	cmd.Flags().StringVar(&f.participant, "participant", "", "the `name` of whose orders to list; by default the credential's holder")
+	addChoice(cmd, &f.format, "format", "how to print them", "table", "csv", "json")
+	_ = cmd.MarkFlagRequired("day") // it was just added
+	return cmd
 }
 
-// eachJSON calls use with those of the paths that hold JSON, and returns the others.
-func eachJSON(cmd *cobra.Command, paths []string, use func(path string, body []byte) error) (tables []string, err error) {
-	for _, path := range paths {
-		body, err := readJSON(cmd, path)
-		if err != nil {
-			return nil, err
-		}
-		if body == nil {
-			tables = append(tables, path)
-		} else if err := use(path, body); err != nil {
-			return nil, err
-		}
-	}
-	return tables, nil
-}
-
-// readJSON returns the content of a path that holds JSON, or else nil.
-func readJSON(cmd *cobra.Command, path string) ([]byte, error) {
-	if path == "-" {
-		return io.ReadAll(io.LimitReader(input.Unicode(cmd.InOrStdin()), ingest.MaxSubmissionBytes+1))
-	}
-	if !isRegular(path) {
-		return nil, nil
-	}
-	file, err := input.Find(path)
+func (f *listFlags) list(cmd *cobra.Command) error {
+	holder, err := f.identify(cmd, &f.participant)
 	if err != nil {
-		return nil, err
-	}
-	if !strings.HasPrefix(strings.TrimSpace(file.HeadText()), "{") {
-		return nil, nil
-	}
-	return file.Text()
-}
-
-func isRegular(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.Mode().IsRegular()
-}
-
-// A portfolioUser takes one participant's orders for a day.
-type portfolioUser func(schemas.Day, *folder.Portfolio) error
-
-// eachPortfolio calls use with each participant's orders for each day. The files are
-// read by the rules that --market points to; without that flag, they name the market.
-func (f *orderFlags) eachPortfolio(cmd *cobra.Command, paths []string, participant string, use portfolioUser) error {
-	if len(paths) == 0 {
-		return nil
-	}
-	if rules := f.market.path(); isRegular(rules) {
-		paths = append(paths, rules)
-	}
-	options := f.read.options(cmd)
-	options.Day = schemas.Day(f.day)
-	market, err := folder.Open(paths, options)
-	if err != nil {
-		return badInput(err)
-	}
-	defer func() { _ = market.Close() }() // it holds only temporary files
-	if err := market.NeedOrders(); err != nil {
-		return badInput(err)
-	}
-	if err := f.warnOfBorders(cmd, market); err != nil {
 		return err
 	}
-	if !cmd.Flags().Changed("market") {
-		f.market = marketFlag(market.Setup().Rules.ID)
+	if f.participant == "" {
+		return badInput(errors.New("give --participant, or a participant's credential with --creds"))
 	}
-	for _, day := range market.Days() {
-		portfolios, err := market.Portfolios(day, participant)
+	f.adoptMarket(cmd, holder)
+	return f.withClient(cmd, func(client *ingest.Client) error {
+		ctx, cancel := context.WithTimeout(cmd.Context(), time.Duration(receiptTimeout))
+		defer cancel()
+		book, err := client.Orders(ctx, schemas.Day(f.day), f.participant)
 		if err != nil {
 			return err
 		}
-		for _, p := range portfolios {
-			if err := use(day, p); err != nil {
-				return err
-			}
+		out := bufio.NewWriter(cmd.OutOrStdout())
+		switch f.format {
+		case "csv":
+			err = folder.WriteOrders(out, book)
+		case "json":
+			fmt.Fprintf(out, "%s\n", submission.EncodeStanding(book))
+		default:
+			printBook(out, book)
 		}
-	}
-	return nil
+		return errors.Join(err, out.Flush())
+	})
 }
 
-// warnOfBorders names the files whose links, domain or fixed prices are not sent, but for those
-// in the market's own folder.
-func (f *orderFlags) warnOfBorders(cmd *cobra.Command, market *folder.Market) error {
-	for _, file := range market.Account().Files {
-		if !file.HasBorders || filepath.Dir(file.Path) == filepath.Clean(string(f.market)) {
-			continue
-		}
-		warning := file.Path + ": only orders are sent: send links, a domain or fixed prices with gridclear borders"
-		if err := f.read.strict.warn(cmd, warning); err != nil {
-			return err
-		}
+func printBook(w io.Writer, book *schemas.Standing) {
+	fmt.Fprintf(w, "%s %s: %s", book.Day, printable(book.Participant), describeStanding(book.Count))
+	if book.Closed {
+		fmt.Fprint(w, ", and the gate is closed")
 	}
-	return nil
+	fmt.Fprintln(w)
+	if len(book.Orders) == 0 {
+		return
+	}
+	const said = 2 // the day and the participant
+	table := newTable(w)
+	folder.OrderRows(book, func(cells []string) {
+		for i := range cells {
+			cells[i] = printable(cells[i])
+		}
+		printRow(table, cells[said:]...)
+	})
+	_ = table.Flush() // the writer keeps the error
+}
+
+func describeStanding(count schemas.Count) string {
+	if count.Orders == 1 {
+		return describeCount(count) + " stands"
+	}
+	return describeCount(count) + " stand"
+}
+
+func describeCount(count schemas.Count) string {
+	if count.Orders == 0 {
+		return "no orders"
+	}
+	return counted(count.Orders, "order") + " with " + counted(count.Steps, "step")
 }

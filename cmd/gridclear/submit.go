@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"time"
@@ -10,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gridclear/gridclear/ingest"
-	"github.com/gridclear/gridclear/ingest/folder"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -18,108 +16,184 @@ func init() { register(newSubmit) }
 
 type submitFlags struct {
 	orderFlags
-	participant string
-	cancel      []string
-	timeout     timeoutFlag
+	participant                string
+	cancel                     []string
+	replace, cancelAll, dryRun bool
+	timeout                    timeoutFlag
 
-	parcels []parcel
+	deliveries []*delivery
+	byBook     map[bookKey]*delivery
 }
 
 const receiptTimeout = timeoutFlag(30 * time.Second)
 
 func newSubmit() *cobra.Command {
-	f := submitFlags{timeout: receiptTimeout}
+	f := submitFlags{timeout: receiptTimeout, byBook: map[bookKey]*delivery{}}
 	cmd := &cobra.Command{
 		Use:   "submit [FILE...]",
-		Short: "Submit or cancel orders, and print the receipts",
-		Long: "Submit or cancel orders, and print the receipts.\n\n" +
+		Short: "Submit, replace or cancel orders, and print the receipts",
+		Long: "Submit, replace or cancel orders, and print the receipts and what then stands.\n\n" +
 			"A file is an order file, or one submission as JSON; - is JSON on standard input.\n" +
 			"An order file becomes one submission for each participant and day, or several if\n" +
-			"it is over a megabyte. The command stops at the first that is rejected.",
+			"it is over a megabyte. The command stops at the first that is rejected.\n\n" +
+			"Orders are added to those that stand, and take the place of any with the same id.\n" +
+			"With --replace, the files become the participant's whole book for each day that\n" +
+			"they name: all of it, or if anything goes wrong, none.",
 		Example: "  gridclear submit --market two-zones examples/two-zones/orders.csv\n" +
+			"  gridclear submit --creds gasco.nk --replace book.csv\n" +
 			"  gridclear submit --market two-zones --participant gasco --day 2025-04-01 --cancel gas-18",
-		RunE: func(cmd *cobra.Command, paths []string) error {
-			if err := f.gather(cmd, paths); err != nil {
-				return badInput(err)
-			}
-			return f.withClient(cmd, func(client *ingest.Client) error { return f.send(cmd, client) })
-		},
+		RunE: f.run,
 	}
-	f.orderFlags.add(cmd, "the delivery day of JSON and of --cancel; of an order file, the only day to send")
-	cmd.Flags().StringVar(&f.participant, "participant", "", "the `name` of who submits, where the file does not say")
-	cmd.Flags().StringArrayVar(&f.cancel, "cancel", nil, "cancel the order with this `id`")
-	cmd.Flags().Var(&f.timeout, "timeout", "how long to wait for each receipt")
+	f.orderFlags.add(cmd, "the delivery day of JSON, of cancellations and of a file with no day column; of other files, the only day to send")
+	flags := cmd.Flags()
+	flags.StringVar(&f.participant, "participant", "",
+		"the `name` of who submits, where the file does not say; by default the credential's holder")
+	flags.StringArrayVar(&f.cancel, "cancel", nil, "cancel the order with this `id`")
+	flags.BoolVar(&f.replace, "replace", false, "make the files the whole book for the days that they name")
+	flags.BoolVar(&f.cancelAll, "cancel-all", false, "cancel all orders for --day")
+	flags.BoolVar(&f.dryRun, "dry-run", false, "check against the market's live rules and the standing orders, and send nothing")
+	flags.Var(&f.timeout, "timeout", "how long to wait for each receipt")
+	cmd.MarkFlagsMutuallyExclusive("replace", "cancel", "cancel-all")
 	return cmd
 }
 
-// A parcel is a submission to send.
-type parcel struct {
-	ingest.Encoded
-	day schemas.Day
-	// explain names the place in the user's file that a rejection is about.
-	explain func(error) error
-}
-
-func (f *submitFlags) send(cmd *cobra.Command, client *ingest.Client) error {
-	for i, p := range f.parcels {
-		ctx, cancel := context.WithTimeout(cmd.Context(), time.Duration(f.timeout))
-		receipt, err := client.SubmitJSON(ctx, p.day, p.Participant, p.Body)
-		cancel()
-		if err == nil {
-			fmt.Fprintf(cmd.OutOrStdout(), "%s %s: %s, log sequence %d\n", p.day, printable(p.Participant), receipt.Status, receipt.Sequence)
-			if err = receipt.Err(); err != nil {
-				err = badInput(p.explain(err))
-			}
-		}
-		if left := len(f.parcels) - i - 1; err != nil && left > 0 {
-			return fmt.Errorf("%w (later submissions not sent: %d)", err, left)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// gather reads everything before anything is sent.
-func (f *submitFlags) gather(cmd *cobra.Command, paths []string) error {
-	if len(paths)+len(f.cancel) == 0 {
-		return errors.New("give a file to submit, or --cancel")
-	}
-	if err := checkParticipant(f.participant); err != nil {
-		return err
-	}
-	if len(f.cancel) > 0 {
-		body, _ := json.Marshal(schemas.Submission{Cancel: f.cancel}) // it has only strings
-		if err := f.addJSON("--cancel", body); err != nil {
-			return err
-		}
-	}
-	tables, err := eachJSON(cmd, paths, f.addJSON)
+func (f *submitFlags) run(cmd *cobra.Command, paths []string) error {
+	holder, err := f.identify(cmd, &f.participant)
 	if err != nil {
 		return err
 	}
-	return f.eachPortfolio(cmd, tables, f.participant, f.addPortfolio)
+	if err := f.gather(cmd, paths); err != nil {
+		return badInput(err)
+	}
+	f.adoptMarket(cmd, holder)
+	return f.withClient(cmd, func(client *ingest.Client) error {
+		s := sending{f, cmd, client}
+		for _, d := range f.deliveries {
+			if err := s.prepare(d); err != nil {
+				return err
+			}
+		}
+		if f.dryRun {
+			return nil
+		}
+		return s.sendAll()
+	})
 }
 
-func (f *submitFlags) addJSON(source string, body []byte) error {
-	switch {
-	case f.day == "" || f.participant == "":
-		return errors.New("JSON and --cancel need --day and --participant")
-	case len(body) > ingest.MaxSubmissionBytes:
-		return fmt.Errorf("%s: a submission may have at most %d bytes: send it in parts", source, ingest.MaxSubmissionBytes)
+// A sending is a run of submit that has its connection.
+type sending struct {
+	*submitFlags
+	cmd    *cobra.Command
+	client *ingest.Client
+}
+
+func (s sending) bounded() (context.Context, context.CancelFunc) {
+	return context.WithTimeout(s.cmd.Context(), time.Duration(s.timeout))
+}
+
+func (s sending) say(d *delivery, format string, args ...any) {
+	fmt.Fprintf(s.cmd.OutOrStdout(), "%s %s: %s\n", d.day, printable(d.participant), fmt.Sprintf(format, args...))
+}
+
+// prepare does what comes before anything is sent. Several books are each tried before the first is
+// replaced, so that a fault in one day leaves the others as they are too.
+func (s sending) prepare(d *delivery) error {
+	if err := s.warnOfDoubling(d); err != nil {
+		return err
 	}
-	explain := func(err error) error { return fmt.Errorf("%s: %w", source, err) }
-	f.parcels = append(f.parcels, parcel{ingest.Encoded{Participant: f.participant, Body: body}, schemas.Day(f.day), explain})
+	if !s.dryRun && (!s.replace || len(s.deliveries) == 1) {
+		return nil
+	}
+	count, err := s.try(d)
+	if err == nil && s.dryRun {
+		s.say(d, "would be accepted, and %s would stand", describeCount(count))
+	}
+	return err
+}
+
+// warnOfDoubling gives up in silence on a market that does not answer, whose log may still store the orders.
+func (s sending) warnOfDoubling(d *delivery) error {
+	if s.replace || d.portfolio == nil || len(d.portfolio.Unnamed) == 0 {
+		return nil
+	}
+	ctx, cancel := s.bounded()
+	defer cancel()
+	book, err := s.client.Orders(ctx, d.day, d.participant)
+	if err != nil || book.Closed {
+		return s.cmd.Context().Err()
+	}
+	if warning := d.portfolio.Doubling(book, s.cancel); warning != "" {
+		return s.read.strict.warn(s.cmd, warning+": to make the file the whole book, send it with --replace")
+	}
 	return nil
 }
 
-func (f *submitFlags) addPortfolio(day schemas.Day, p *folder.Portfolio) error {
-	batches, err := ingest.Batch(p.Participant, p.Orders, ingest.MaxSubmissionBytes)
-	for _, batch := range batches {
-		f.parcels = append(f.parcels, parcel{batch, day, p.Explain})
+// try returns what would stand after a delivery.
+func (s sending) try(d *delivery) (schemas.Count, error) {
+	ctx, cancel := s.bounded()
+	defer cancel()
+	trial, err := s.client.Trial(ctx, d.day, d.participant)
+	if errors.As(err, new(*schemas.RejectedError)) {
+		err = badInput(err)
 	}
-	return err
+	if err != nil {
+		return schemas.Count{}, err
+	}
+	for _, p := range d.parcels {
+		if err := trial.Submit(p.body); err != nil {
+			return schemas.Count{}, badInput(p.explain(err))
+		}
+	}
+	return trial.Count(), nil
+}
+
+func (s sending) sendAll() error {
+	left := 0
+	for _, d := range s.deliveries {
+		left += len(d.parcels)
+	}
+	for _, d := range s.deliveries {
+		for _, p := range d.parcels {
+			left--
+			err := s.send(d, p)
+			switch {
+			case err != nil && p.isStaged:
+				return fmt.Errorf("%w (the book for %s is as it was)", err, d.day)
+			case err != nil && left > 0:
+				return fmt.Errorf("%w (later submissions not sent: %d)", err, left)
+			case err != nil:
+				return err
+			}
+		}
+		s.sayWhatStands(d)
+	}
+	return nil
+}
+
+func (s sending) send(d *delivery, p parcel) error {
+	ctx, cancel := s.bounded()
+	defer cancel()
+	receipt, err := s.client.SubmitJSON(ctx, d.day, d.participant, p.body)
+	if err != nil || p.isStaged && receipt.Rejection == nil {
+		return err
+	}
+	s.say(d, "%s, log sequence %d", receipt.Status, receipt.Sequence)
+	if receipt.Rejection != nil {
+		return badInput(p.explain(receipt.Err()))
+	}
+	return nil
+}
+
+// sayWhatStands fails with no more than a warning, since the orders are accepted.
+func (s sending) sayWhatStands(d *delivery) {
+	ctx, cancel := s.bounded()
+	defer cancel()
+	count, err := s.client.Count(ctx, d.day, d.participant)
+	if err != nil {
+		printWarning(s.cmd, "the market does not say what now stands: "+err.Error())
+		return
+	}
+	s.say(d, "%s", describeStanding(count))
 }
 
 // checkParticipant refuses a --participant that is given, and is no name.

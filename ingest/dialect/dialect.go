@@ -13,6 +13,8 @@ type Options struct {
 	Encoding string
 	// Sheet picks among a workbook's sheets, if several hold such a table.
 	Sheet string
+	// Day is the delivery day of a table of orders that has no column for it.
+	Day string
 	// Note is told of each choice that the user may want to check.
 	Note func(string)
 }

@@ -207,6 +207,8 @@ type Portfolio struct {
 	// Explain returns a rejection of these orders as an error that names the file and the
 	// line. It returns other errors as they are.
 	Explain func(error) error
+	// Unnamed lists the ids that were made for rows without one.
+	Unnamed []string
 }
 
 // Portfolios returns a day's orders, unchecked. Rows that name no participant
@@ -219,7 +221,7 @@ func (m *Market) Portfolios(day schemas.Day, participant string) ([]*Portfolio, 
 	assembled, err := new(rows.Assembler).Assemble(orders)
 	portfolios := make([]*Portfolio, len(assembled))
 	for i, p := range assembled {
-		portfolios[i] = &Portfolio{p.Participant, p.Orders, p.Explain}
+		portfolios[i] = &Portfolio{p.Participant, p.Orders, p.Explain, p.Unnamed()}
 	}
 	return portfolios, err
 }

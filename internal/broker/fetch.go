@@ -36,7 +36,7 @@ func (m *Market) Fetch(ctx context.Context, participant string, request schemas.
 	case "404":
 		return nil, nil
 	}
-	return nil, errors.New(reply.Header.Get(micro.ErrorHeader))
+	return nil, fetchError{reply.Header.Get(micro.ErrorCodeHeader), reply.Header.Get(micro.ErrorHeader)}
 }
 
 // FetchBody returns the body of the event that [Market.Fetch] gave for a request.
@@ -44,6 +44,7 @@ func (m *Market) FetchBody(ctx context.Context, participant string, request sche
 	return unwrap(event, func(manifest schemas.Manifest) ([]byte, error) {
 		return gather(manifest, func(after uint64) ([]Message, error) {
 			request.ChunkAfter = &after
+			request.Object = manifest.Object
 			chunk, err := m.Fetch(ctx, participant, request)
 			if chunk == nil {
 				return nil, err
@@ -70,6 +71,9 @@ func (m *Market) AnswerFetch(ctx context.Context, r micro.Request) error {
 	subject := m.Subjects.Private(participant, request.Day, request.Topic)
 	var msg *Message
 	switch {
+	case isLive(request.Topic):
+		m.passOn(ctx, participant, r)
+		return nil
 	case request.Topic == schemas.TopicReceipt:
 		msg, err = m.findReceipt(ctx, subject, request.Sequence)
 	case catalog.Of(request.Topic).Private():
@@ -78,7 +82,7 @@ func (m *Market) AnswerFetch(ctx context.Context, r micro.Request) error {
 			msg, err = m.nextChunk(ctx, msg, *request.ChunkAfter)
 		}
 	default:
-		return r.Error("400", fmt.Sprintf("the topic must be receipt, or one of %s", catalog.Topics(catalog.Result.Private)), nil)
+		return r.Error("400", fmt.Sprintf("the topic must be receipt, orders, rules, or one of %s", catalog.Topics(catalog.Result.Private)), nil)
 	}
 	switch {
 	case err != nil:

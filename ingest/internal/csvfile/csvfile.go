@@ -12,6 +12,7 @@ import (
 	"github.com/gridclear/gridclear/ingest/internal/rows"
 	"github.com/gridclear/gridclear/ingest/internal/table"
 	"github.com/gridclear/gridclear/internal/files/input"
+	"github.com/gridclear/gridclear/schemas"
 )
 
 // Orders reads orders*.csv.
@@ -24,8 +25,16 @@ func (Orders) Recognise(file input.File) exchange.Identity {
 
 // Read reads tables of orders.
 func (Orders) Read(files []exchange.File, options dialect.Options, sink exchange.Sink) error {
-	read := func(t *table.Reader, file string, _ rows.Sink) error { return readOrders(t, file, sink, needDay) }
-	return readEach(files, orderColumns, options, sink, read)
+	columns := slices.Clone(orderColumns)
+	columns[orderDay].Required = options.Day == ""
+	date := func(t *table.Reader, row *rows.Order) {
+		if !t.Has(orderDay) {
+			row.Day = schemas.Day(options.Day)
+		}
+		needDay(t, row)
+	}
+	read := func(t *table.Reader, file string, _ rows.Sink) error { return readOrders(t, file, sink, date) }
+	return readEach(files, columns, options, sink, read)
 }
 
 // Links reads links*.csv.

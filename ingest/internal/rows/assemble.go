@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gridclear/gridclear/internal/market/submission"
 	"github.com/gridclear/gridclear/internal/market/term"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -96,13 +97,7 @@ func (a *Assembler) group(rows []*Order) [][]*Order {
 		}
 	}
 	if len(parents) > 0 {
-		depth := func(group []*Order) (n int) {
-			const deepest = 1000 // beyond any family that is valid; ends a loop
-			for id := group[0].ID; parents[id] != "" && n < deepest; id = parents[id] {
-				n++
-			}
-			return n
-		}
+		depth := func(group []*Order) int { return submission.Generation(parents, group[0].ID) }
 		slices.SortStableFunc(groups, func(a, b []*Order) int { return depth(a) - depth(b) })
 	}
 	a.groups = a.groups[:len(a.groups)+len(groups)]
@@ -214,6 +209,16 @@ func merge(order *schemas.OrderSpec, row, first *Order) error {
 
 func disagree[T ~string](field string, given, have T) error {
 	return fmt.Errorf("its rows disagree on the %s: %.40q here, and %.40q", field, given, have)
+}
+
+// Unnamed returns the ids that were made for rows without one.
+func (p *Portfolio) Unnamed() (ids []string) {
+	for i, rows := range p.rows {
+		if rows[0].ID == "" {
+			ids = append(ids, p.Orders[i].ID)
+		}
+	}
+	return ids
 }
 
 // Explain returns a rejection of the portfolio's orders as an error that names the

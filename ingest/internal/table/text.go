@@ -188,3 +188,8 @@ func trim(text string) string {
 		return unicode.IsSpace(r) || r == 0 || r == '\x1a' || r == '\ufeff' || r == '\u200b' || r == '\u200e' || r == '\u200f'
 	})
 }
+
+// Keeps reports whether a cell in UTF-8 is read as exactly this text.
+func Keeps(text string) bool {
+	return trim(text) == text && norm.NFC.IsNormalString(text) && !strings.ContainsRune(text, utf8.RuneError)
+}

@@ -93,6 +93,7 @@ func writeAccount(w *strings.Builder, e Entry) {
 		imports = append(imports, fmt.Sprintf("{service: {account: %s, subject: %s}}", broker.Account, quoted(subject)))
 		publish = append(publish, quoted(subject))
 	}
+	publish = append(publish, quoted(userInfo)) // which the server imports into every account
 	var barred []string
 	for _, subject := range r.barred {
 		barred = append(barred, quoted(subject))

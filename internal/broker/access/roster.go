@@ -47,13 +47,13 @@ type Holder struct {
 // File returns where the holder's secret goes, within the folder.
 func (h Holder) File() string {
 	if h.Role != Participant {
-		return filepath.Join(h.Market, string(h.Role)+".nk")
+		return filepath.Join(h.Market, string(h.Role)+keyExtension)
 	}
 	name := url.PathEscape(h.Name)
 	if len(name) > maxFileName {
 		name = name[:maxFileName-17] + "~" + hashed(h.Name)[:16]
 	}
-	return filepath.Join(h.Market, "participants", name+".nk")
+	return filepath.Join(h.Market, "participants", name+keyExtension)
 }
 
 // maxFileName keeps an escaped name, which may have 600 bytes, within a file system's 255.
@@ -77,6 +77,8 @@ type Roster struct {
 type Entry struct {
 	Holder
 	Key string `json:"key"`
+	// Token is the SHA-256 of a participant's token for HTTP, if it has one.
+	Token string `json:"token_sha256,omitempty"`
 }
 
 // Files of the folder.
@@ -150,12 +152,12 @@ func (r *Roster) Issue(h Holder) error {
 	// A pair that was just made has both.
 	seed, _ := pair.Seed()
 	key, _ := pair.PublicKey()
-	r.Entries = append(r.Entries, Entry{h, key})
+	r.Entries = append(r.Entries, Entry{Holder: h, Key: key})
 	r.issued = append(r.issued, file{h.File(), 0o600, string(seed) + "\n"})
 	return nil
 }
 
-// Revoke withdraws the holder's credential.
+// Revoke withdraws the holder's credential, and its token.
 func (r *Roster) Revoke(h Holder) error {
 	i := r.find(h)
 	if i < 0 {
@@ -210,6 +212,9 @@ func (r *Roster) Save() (made []string, err error) {
 	for _, h := range r.revoked {
 		if r.find(h) < 0 {
 			_ = os.Remove(filepath.Join(r.dir, h.File())) // it opens nothing now, and may have been handed out
+		}
+		if !r.hasToken(h) {
+			_ = os.Remove(filepath.Join(r.dir, h.TokenFile()))
 		}
 	}
 	for _, f := range r.issued {

@@ -13,6 +13,7 @@ import (
 // Accounts are all participants' standing orders for one day. The zero value has none.
 type Accounts struct {
 	byParticipant map[string]*submission.Account
+	drafts        map[string]*draft
 	power         schemas.Power // of them all
 	size          Size
 	zones         map[string]bool // that any order has named
@@ -28,8 +29,27 @@ type Size struct {
 // Size returns the size of what stands. Zones and participants count even if their orders have gone.
 func (a *Accounts) Size() Size { return a.size }
 
-// grow notes a change that is about to be made to an account.
-func (a *Accounts) grow(account *submission.Account, c *submission.Change) {
+// Orders returns a participant's standing orders, in no particular order. The next submission may change the list.
+func (a *Accounts) Orders(participant string) []*schemas.Order {
+	return a.account(participant).Orders()
+}
+
+// account returns a participant's account, or a new one that is not kept yet.
+func (a *Accounts) account(participant string) *submission.Account {
+	if account := a.byParticipant[participant]; account != nil {
+		return account
+	}
+	return new(submission.Account)
+}
+
+// grow keeps an account, and notes a change that is about to be made to it.
+func (a *Accounts) grow(participant string, account *submission.Account, c *submission.Change) {
+	if a.byParticipant == nil {
+		a.byParticipant = map[string]*submission.Account{}
+		a.zones = map[string]bool{}
+	}
+	a.byParticipant[participant] = account
+	a.power += c.Power() - account.Power()
 	stepsBefore, fillsBefore, dayWideBefore := account.Counts()
 	steps, fills, dayWide := c.Counts()
 	a.size.Steps += steps - stepsBefore
@@ -48,45 +68,50 @@ func (a *Accounts) grow(account *submission.Account, c *submission.Change) {
 // Submit applies the whole submission, or none of it, and returns the periods whose books
 // it changes. It works in the memory of c. The error is a [*schemas.RejectedError].
 func (a *Accounts) Submit(trading *schemas.TradingDay, participant string, s schemas.Submission, c *submission.Change) ([]int, error) {
+	if s.Replace || isPart(s) {
+		return a.replace(trading, participant, s, c)
+	}
 	if len(s.Orders) == 0 && len(s.Cancel) == 0 {
 		return nil, submission.Reject("orders", "are missing: the submission has nothing to place or cancel")
 	}
-	account := a.byParticipant[participant]
-	if account == nil {
-		account = new(submission.Account)
-	}
+	account := a.account(participant)
 	if fault := account.Plan(c, trading, participant, s); fault != nil {
 		*c = submission.Change{} // or a later, smaller submission would keep all its memory
 		return nil, fault
 	}
-	power := a.power - account.Power() + c.Power()
-	if power > schemas.MaxDayPower {
-		return nil, submission.Reject("quantity", "would take the day's total beyond %s MW", trading.Units.Power(schemas.MaxDayPower))
+	if fault := a.checkPower(trading, account, c); fault != nil {
+		return nil, fault
 	}
 
 	periods := c.Periods()
-	if a.byParticipant == nil {
-		a.byParticipant = map[string]*submission.Account{}
-		a.zones = map[string]bool{}
-	}
-	a.byParticipant[participant] = account
-	a.grow(account, c)
+	a.grow(participant, account, c)
 	account.Apply(c)
-	a.power = power
 	return periods, nil
+}
+
+// checkPower refuses a change to an account that would let the day's sums overflow.
+func (a *Accounts) checkPower(trading *schemas.TradingDay, account *submission.Account, c *submission.Change) *schemas.RejectedError {
+	if a.power-account.Power()+c.Power() > schemas.MaxDayPower {
+		return submission.Reject("quantity", "would take the day's total beyond %s MW", trading.Units.Power(schemas.MaxDayPower))
+	}
+	return nil
 }
 
 // Fit reports whether the standing orders mean the same under other rules as under their
 // own, and are still within the zones, nodes and price limits.
 func (a *Accounts) Fit(own, other *schemas.TradingDay) bool {
-	sameStart := func(p, q schemas.Period) bool { return p.Start.Equal(q.Start) }
-	sameMeaning := other.Units == own.Units && slices.EqualFunc(other.Periods, own.Periods, sameStart)
 	for _, account := range a.byParticipant {
-		if len(account.Orders()) > 0 && (!sameMeaning || !account.Fits(other)) {
+		if !fits(account, own, other) {
 			return false
 		}
 	}
 	return true
+}
+
+func fits(account *submission.Account, own, other *schemas.TradingDay) bool {
+	sameStart := func(p, q schemas.Period) bool { return p.Start.Equal(q.Start) }
+	sameMeaning := other.Units == own.Units && slices.EqualFunc(other.Periods, own.Periods, sameStart)
+	return len(account.Orders()) == 0 || sameMeaning && account.Fits(other)
 }
 
 // Books returns the orders as they stand, with the borders for all days and the day's own.

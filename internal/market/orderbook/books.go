@@ -131,6 +131,18 @@ func (b *Books) All() []schemas.Book {
 	return books
 }
 
+// Of returns a participant's orders, whole and in no particular order.
+func (b *Books) Of(participant string) (orders []*schemas.Order) {
+	for period, entries := range b.orders {
+		for _, entry := range entries {
+			if entry.order.Participant == participant && (period == 0 || int(entry.order.Steps[0].Period) == period) {
+				orders = append(orders, entry.order)
+			}
+		}
+	}
+	return orders
+}
+
 // HasNodes reports whether any order names a node.
 func (b *Books) HasNodes() bool { return b.hasNodes }
 

@@ -96,6 +96,14 @@ type Change struct {
 // Orders returns the orders that the change places.
 func (c *Change) Orders() []schemas.Order { return c.orders }
 
+// CheckOnlyAdds refuses a part of a replacement that repeats an id of an earlier part.
+func (c *Change) CheckOnlyAdds() *schemas.RejectedError {
+	if len(c.removed) > 0 {
+		return about(c.removed[0].ID, Reject("id", "is given to two orders of this replacement"))
+	}
+	return nil
+}
+
 // Plan checks a submission against the account, and changes only c. It reuses the
 // memory of c, except for what an account has kept.
 func (a *Account) Plan(c *Change, day *schemas.TradingDay, participant string, s schemas.Submission) *schemas.RejectedError {

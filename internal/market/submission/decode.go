@@ -16,6 +16,9 @@ import (
 // receipt should name.
 type Parser struct {
 	jsonscan.Scanner
+	// NoReplace has it read as release 1.0.0 did, which knew no replacements.
+	NoReplace bool
+
 	fault *schemas.RejectedError // the first
 
 	layouts struct{ submission, order, period jsonscan.Layout }
@@ -32,8 +35,11 @@ type Parser struct {
 func (p *Parser) Parse(body []byte) (schemas.Submission, error) {
 	clear(p.orders)
 	clear(p.steps)
-	*p = Parser{Scanner: jsonscan.New(string(body)), orders: p.orders[:0], steps: p.steps[:0]}
+	*p = Parser{Scanner: jsonscan.New(string(body)), NoReplace: p.NoReplace, orders: p.orders[:0], steps: p.steps[:0]}
 	p.layouts.submission.Keys = submissionFields
+	if p.NoReplace {
+		p.layouts.submission.Keys = submissionFields[:slices.Index(submissionFields, "replace")]
+	}
 	p.layouts.order.Keys = orderFields
 	p.layouts.period.Keys = periodFields
 	s := p.submission()
@@ -55,7 +61,7 @@ func notJSON(body []byte) error {
 }
 
 var (
-	submissionFields = []string{"orders", "submission", "cancel", "version"}
+	submissionFields = []string{"orders", "submission", "cancel", "version", "replace", "draft", "part", "parts"}
 	orderFields      = withTerms(term.OfOrder, "id", "period", "zone", "side", "steps", "kind", "node", "periods")
 	periodFields     = withTerms(term.OfPeriod, "period", "steps")
 )
@@ -84,6 +90,14 @@ func (p *Parser) submission() (s schemas.Submission) {
 			for i := 0; p.item(field, i); i++ {
 				s.Cancel = append(s.Cancel, p.text(field))
 			}
+		case "replace":
+			s.Replace = p.flag(field) == term.Yes
+		case "draft":
+			s.Draft = p.text(field)
+		case "part":
+			s.Part = p.integer(field)
+		case "parts":
+			s.Parts = p.integer(field)
 		case "orders":
 			for i := 0; p.item(field, i); i++ {
 				p.order(i)

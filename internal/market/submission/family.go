@@ -10,6 +10,14 @@ import (
 // maxFamilyDepth bounds the generations of a family of blocks.
 const maxFamilyDepth = 100
 
+// Generation counts a block's ancestors, given each child's parent. It stops beyond any valid family, and so on a loop.
+func Generation(parents map[string]string, id string) (n int) {
+	for ; parents[id] != "" && n <= maxFamilyDepth; id = parents[id] {
+		n++
+	}
+	return n
+}
+
 // A member is a standing block's place in its family. Members keep how many generations lie below
 // them, so a valid submission is checked without a look at the blocks that it leaves alone.
 type member struct {

@@ -40,13 +40,14 @@ type (
 // All declares the terms.
 var All = [Count]Term{
 	MaxMW: {
-		Name:    "max_mw",
-		Meaning: "The most MW that a hydro order or a store sells in one period",
-		Type:    Power,
-		Kinds:   kinds{schemas.KindHydro, schemas.KindStorage},
-		Default: func(o *schemas.Order) int64 { return int64(o.Steps[0].Quantity) },
-		inOrder: func(s *orderSpec) any { return &s.MaxMW },
-		Slot:    number("max_power", func(t *terms) *schemas.Power { return &t.MaxPower }),
+		Name:     "max_mw",
+		Meaning:  "The most MW that a hydro order or a store sells in one period",
+		Type:     Power,
+		Kinds:    kinds{schemas.KindHydro, schemas.KindStorage},
+		NeededBy: kinds{schemas.KindStorage},
+		Default:  func(o *schemas.Order) int64 { return int64(o.Steps[0].Quantity) },
+		inOrder:  func(s *orderSpec) any { return &s.MaxMW },
+		Slot:     number("max_power", func(t *terms) *schemas.Power { return &t.MaxPower }),
 	},
 	MinRatio: {
 		Name:    "min_ratio",

@@ -24,6 +24,8 @@ type Term struct {
 	Bounds Bounds
 	// Kinds are the kinds of order that take it.
 	Kinds []schemas.Kind
+	// NeededBy are those of them that must give it.
+	NeededBy []schemas.Kind
 	// Default, if there is one, gives it in ticks for an order that leaves it out.
 	// The order has its steps, and the terms that are declared earlier.
 	Default func(*schemas.Order) int64

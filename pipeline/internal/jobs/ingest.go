@@ -89,6 +89,11 @@ func (p *Pipeline) answerLog(ctx context.Context) error {
 	p.log.Info("taking orders", zap.Int("open_days", in.ledger.OpenCount()), zap.Uint64("from_sequence", in.journal.start.Position+1))
 
 	group, running := errgroup.WithContext(ctx)
+	serve, err := p.market.ServeLive(running, (&clerk{in: in}).answer)
+	if err != nil {
+		return err
+	}
+	group.Go(serve)
 	group.Go(func() error { return in.dispatcher.run(running) })
 	group.Go(func() error { return in.keepTime(running) })
 	group.Go(func() error { return in.guard(running) })

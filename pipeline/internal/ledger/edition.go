@@ -11,7 +11,7 @@ import (
 // A log must fold for ever to the receipts that it was given. So a rules event says by which edition
 // the entries after it are judged, and the edition never falls. Release 1.0.0 wrote none.
 const (
-	// firstEdition has no limits on days or rates. Any entry for a day opens it, a day that keeps its
+	// firstEdition has no replacements, and no limits on days or rates. Any entry for a day opens it, a day that keeps its
 	// rules keeps its gate, and a gate that the clocks skip or repeat is wherever package time puts it.
 	// It accepts the networks that package firstcase does.
 	firstEdition = 1

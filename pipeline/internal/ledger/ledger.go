@@ -127,6 +127,7 @@ func safeToken(token string) string {
 
 func (l *Ledger) submit(e Entry, token string, effect *Effect) error {
 	receipt := &effect.Receipt
+	l.parser.NoReplace = l.edition == firstEdition
 	s, unreadable := l.parser.Parse(e.Body)
 	if err := schemas.CheckName(s.ID); err != nil && s.ID != "" {
 		return submission.Reject("submission", "%v", err)

@@ -3,6 +3,7 @@ package ledger
 import (
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/gridclear/gridclear/internal/market/submission"
 	"github.com/gridclear/gridclear/schemas"
@@ -62,17 +63,10 @@ func (l *Ledger) find(name schemas.Day, e Entry) (*day, *closedDay, error) {
 	if closed, err := l.findClosed(name, e.Sequence); closed != nil || err != nil {
 		return nil, closed, err
 	}
-	if l.rules == nil {
-		return nil, nil, submission.Reject("day", "%s is not open: the market has no rules yet", name)
-	}
-	if ahead := l.rules.MaxDaysAhead; ahead > 0 && name > schemas.DayOf(e.Time.UTC()).Add(min(ahead, maxDaysAhead)) {
-		return nil, nil, submission.Reject("day", "%s is not open: max_days_ahead is %d", name, ahead)
-	}
-	trading, err := l.trading(*l.rules, name)
+	trading, err := l.newTrading(name, e.Time)
 	if err != nil {
-		return nil, nil, submission.Reject("day", "%s cannot be traded: %v", name, err)
+		return nil, nil, err
 	}
-	trading.Nodes = l.nodes
 	d := newDay(trading, l.setup, e.Sequence)
 	if tried := l.tried.days[name]; tried != nil {
 		tried.last = e.Sequence
@@ -82,6 +76,22 @@ func (l *Ledger) find(name schemas.Day, e Entry) (*day, *closedDay, error) {
 		l.keepOpen(d, "")
 	}
 	return d, nil, nil
+}
+
+// newTrading returns a day as it would be opened at some time, or the reason why it would not.
+func (l *Ledger) newTrading(name schemas.Day, at time.Time) (*schemas.TradingDay, error) {
+	if l.rules == nil {
+		return nil, submission.Reject("day", "%s is not open: the market has no rules yet", name)
+	}
+	if ahead := l.rules.MaxDaysAhead; ahead > 0 && name > schemas.DayOf(at.UTC()).Add(min(ahead, maxDaysAhead)) {
+		return nil, submission.Reject("day", "%s is not open: max_days_ahead is %d", name, ahead)
+	}
+	trading, err := l.trading(*l.rules, name)
+	if err != nil {
+		return nil, submission.Reject("day", "%s cannot be traded: %v", name, err)
+	}
+	trading.Nodes = l.nodes
+	return trading, nil
 }
 
 // maxDaysAhead keeps the last open day within years of four digits.
