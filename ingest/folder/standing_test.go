@@ -18,9 +18,10 @@ import (
 )
 
 // everyKind has each kind of order, each term, and each way for a term to be 0 or its default.
+// Its steps are in order of price, as a file's become.
 const everyKind = `{"orders": [
-	{"id": "=a, \"b\"; ü", "period": 96, "zone": "N", "node": 7, "side": "buy", "steps": [[-1.5, 1.234], [null, 0], [20, 1000]]},
-	{"id": "007", "zone": "N", "side": "sell", "periods": [{"period": 1, "steps": [[0, 1]]}, {"period": 3, "steps": [[2, 1]]}]},
+	{"id": "=a, \"b\"; ü", "period": 96, "zone": "N", "node": 7, "side": "buy", "steps": [[null, 0], [1.5, 1.234], [20, 1000]]},
+	{"id": "007", "zone": "N", "side": "sell", "periods": [{"period": 1, "steps": [[-1.5, 1]]}, {"period": 3, "steps": [[2, 1]]}]},
 	{"id": "long", "period": 5, "zone": "N", "side": "sell", "duration": "1h", "steps": [[10, 5], [11, 5]]},
 	{"id": "linear", "kind": "linear", "period": 1, "zone": "N", "side": "sell", "steps": [[10, 5, 20], [30, 5, 30]]},
 	{"id": "hydro", "kind": "hydro", "zone": "N", "side": "sell", "steps": [[null, 1000000000]]},
