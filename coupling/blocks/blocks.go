@@ -106,9 +106,9 @@ func Decide(ctx context.Context, day Day) (*Result, error) {
 	bound := s.run(ctx)
 
 	// The search saw reduced books. What it found must hold on the whole ones.
-	whole := newClearer(m, m.Books)
+	final := newClearer(m, m.Books)
 	for _, found := range slices.Backward(s.found) {
-		t := whole.try(ctx, found.plan)
+		t := final.try(ctx, found.plan)
 		err = cmp.Or(ctx.Err(), t.err)
 		if err == nil && t.valid() {
 			return m.result(t, bound-found.welfare.Float(), s), nil

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/gridclear/gridclear/coupling/blocks"
@@ -130,12 +131,11 @@ func TestOrdersInAMissingPeriodAreRejected(t *testing.T) {
 // A countdown is a context that ends once it has been asked so many times.
 type countdown struct {
 	context.Context
-	left int
+	left atomic.Int64
 }
 
 func (c *countdown) Err() error {
-	c.left--
-	if c.left < 0 {
+	if c.left.Add(-1) < 0 {
 		return context.Canceled
 	}
 	return nil
@@ -143,10 +143,12 @@ func (c *countdown) Err() error {
 
 func TestTheSearchObeysItsContext(t *testing.T) {
 	day := generated(t, 8, 600)
-	for _, asked := range []int{0, 100, 1000, 5000} {
-		ctx := &countdown{t.Context(), asked}
-		if _, err := blocks.Decide(ctx, day); !errors.Is(err, context.Canceled) || -ctx.left > 2*len(day.Orders) {
-			t.Errorf("ended after %d looks: got %v after %d more", asked, err, -ctx.left)
+	for _, asked := range []int64{0, 100, 1000, 5000} {
+		ctx := &countdown{Context: t.Context()}
+		ctx.left.Store(asked)
+		_, err := blocks.Decide(ctx, day)
+		if more := -ctx.left.Load(); !errors.Is(err, context.Canceled) || more > int64(2*len(day.Orders)) {
+			t.Errorf("ended after %d looks: got %v after %d more", asked, err, more)
 		}
 	}
 }

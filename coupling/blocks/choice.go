@@ -27,6 +27,9 @@ type choice struct {
 	// twin is an earlier choice that is the same but for its name, or none. Either
 	// would serve as well, so the search lets this one run no further than that.
 	twin int
+	// keener is a block that is the same but for a keener price, or none. In this one's place
+	// it would leave the prices as they are and add welfare, so this one runs only with it.
+	keener int
 }
 
 const none = -1
@@ -46,10 +49,12 @@ func (p *piece) firm() bool { return p.Pricing == schemas.Firm }
 // twin, of which it never has both.
 func (c *choice) elder() int { return max(c.parent, c.twin) }
 
+// alone reports whether a choice has no relatives.
+func (c *choice) alone() bool { return c.parent == none && c.group == none && len(c.children) == 0 }
+
 // sameAs reports whether two choices have no relatives, and the same terms.
 func (c *choice) sameAs(other *choice) bool {
-	alone := func(c *choice) bool { return c.parent == none && c.group == none && len(c.children) == 0 }
-	return alone(c) && alone(other) && c.sign == other.sign && c.least == other.least && c.fixedCost == other.fixedCost &&
+	return c.alone() && other.alone() && c.sign == other.sign && c.least == other.least && c.fixedCost == other.fixedCost &&
 		c.variableCost == other.variableCost && c.rampUp == other.rampUp && c.rampDown == other.rampDown &&
 		slices.Equal(c.pieces, other.pieces)
 }

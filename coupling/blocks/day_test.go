@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/gridclear/gridclear/coupling/blocks"
+	"github.com/gridclear/gridclear/coupling/internal/daymodel"
 	"github.com/gridclear/gridclear/ingest/synthetic"
 	"github.com/gridclear/gridclear/internal/market/check"
 	"github.com/gridclear/gridclear/internal/testing/datatest"
@@ -24,6 +25,10 @@ func decide(t testing.TB, day blocks.Day) *blocks.Result {
 		t.Fatal(err)
 	}
 	books := result.Books
+	if daymodel.Needed(day.Books, day.Orders) {
+		checkTied(t, result)
+		return result
+	}
 	for i := range books {
 		if err := check.Period(&books[i], result.Outcomes[i]); err != nil {
 			t.Fatalf("period %d: %v", i+1, err)
@@ -37,6 +42,20 @@ func decide(t testing.TB, day blocks.Day) *blocks.Result {
 		t.Fatal(err)
 	}
 	return result
+}
+
+func checkTied(t testing.TB, result *blocks.Result) {
+	t.Helper()
+	s := check.Solution{Books: result.Books, Outcomes: result.Outcomes, FixedCosts: result.FixedCosts}
+	for _, d := range result.Decisions {
+		s.Orders = append(s.Orders, *d.Order)
+		s.Decisions = append(s.Decisions, check.Decision{
+			Ratio: d.Ratio, Period: d.Period, Accepted: d.Accepted, Missed: d.Missed, Volumes: d.Volumes, Closed: d.Closed,
+		})
+	}
+	if err := check.Day(&s); err != nil {
+		t.Fatal(err)
+	}
 }
 
 func generated(t testing.TB, zones, count int) blocks.Day {

@@ -30,6 +30,8 @@ type shape struct {
 	name                                 string
 	curtailable, linear, carriers, lossy bool
 	hydro                                bool
+	// related markets have only blocks, most of them in a family or a group.
+	related bool
 }
 
 // draw returns a market of up to 3 periods, 3 zones and 6 day-wide orders. Its few
@@ -89,11 +91,12 @@ func (s shape) order(r *rand.Rand, zone string, day *daytest.Day) schemas.Order 
 		o.Side = schemas.Buy
 	}
 	price := func() schemas.Price { return schemas.Price(r.IntN(13)) }
-	switch r.IntN(6) {
-	case 0:
+	switch kind := r.IntN(6); {
+	case s.related:
+	case kind == 0:
 		o.Kind, o.Steps = schemas.KindFlexible, []schemas.Step{{Price: price(), Quantity: lots(r, 6)}}
 		return o
-	case 1, 2:
+	case kind <= 2:
 		o.Kind = schemas.KindComplex
 		o.Terms.FixedCost = int64(r.IntN(3) * r.IntN(1000))
 		o.Terms.MinVolume = make([]schemas.Power, len(day.Books))
@@ -125,6 +128,9 @@ func (s shape) order(r *rand.Rand, zone string, day *daytest.Day) schemas.Order 
 	if other := r.IntN(2*len(day.DayWide) + 1); other < len(day.DayWide) && day.DayWide[other].Kind == schemas.KindBlock {
 		o.Terms.Parent = day.DayWide[other].ID
 	}
+	if s.related && len(day.DayWide) > 0 && r.IntN(2) == 0 {
+		o.Terms.Parent = day.DayWide[r.IntN(len(day.DayWide))].ID
+	}
 	if r.IntN(3) == 0 {
 		o.Terms.Group = "g"
 	}
@@ -135,9 +141,9 @@ func (s shape) order(r *rand.Rand, zone string, day *daytest.Day) schemas.Order 
 // from the manual, and nothing of the search.
 type enumeration struct {
 	t *testing.T
-	// day has the orders to choose among, and plants are the hydro ones.
-	day    blocks.Day
-	plants []schemas.Order
+	// day has the orders to choose among, plants are the hydro ones, and stores those of storage.
+	day            blocks.Day
+	plants, stores []schemas.Order
 	// quarters holds each order's ratio in quarters, and running its steps in the books.
 	quarters []int
 	running  [][]schemas.Step
@@ -147,11 +153,21 @@ type enumeration struct {
 }
 
 func newEnumeration(t *testing.T, day blocks.Day) *enumeration {
-	var plants []schemas.Order
-	if last := len(day.Orders) - 1; day.Orders[last].Kind == schemas.KindHydro {
-		day.Orders, plants = day.Orders[:last], day.Orders[last:]
+	e := &enumeration{t: t, day: day}
+	e.day.Orders = nil
+	for _, order := range day.Orders {
+		switch order.Kind {
+		case schemas.KindHydro:
+			e.plants = append(e.plants, order)
+		case schemas.KindStorage:
+			e.stores = append(e.stores, order)
+		default:
+			e.day.Orders = append(e.day.Orders, order)
+		}
 	}
-	return &enumeration{t: t, day: day, plants: plants, quarters: make([]int, len(day.Orders)), running: make([][]schemas.Step, len(day.Orders))}
+	e.quarters = make([]int, len(e.day.Orders))
+	e.running = make([][]schemas.Step, len(e.day.Orders))
+	return e
 }
 
 func (e *enumeration) choose(i int) {
@@ -227,6 +243,10 @@ func (e *enumeration) judge() {
 			o.Steps = o.StepsIn(j + 1)
 			books[j].Orders = append(slices.Clip(books[j].Orders), o)
 		}
+	}
+	if len(e.stores) > 0 || books[0].NeedsDayModel() {
+		e.judgeTied(books, welfare)
+		return
 	}
 	if len(e.plants) > 0 {
 		day := hydro.Day{Orders: e.plants, Rule: e.day.HydroRule}
@@ -323,7 +343,7 @@ func (e *enumeration) earned(period int, outcome *schemas.Outcome) []int64 {
 	return earned
 }
 
-// earns applies the rules on money. A curtailed block must be exactly at the money.
+// earns applies the rules on money.
 func (e *enumeration) earns(own []int64) bool {
 	family := slices.Clone(own)
 	for i := len(own) - 1; i >= 0; i-- { // children follow their parents
@@ -334,11 +354,26 @@ func (e *enumeration) earns(own []int64) bool {
 		if parent := e.parent(i); parent >= 0 {
 			family[parent] += family[i]
 		}
-		if between := quarters < 4 && schemas.Ratio(quarters)*schemas.Whole > 4*terms.MinRatio && quarters > 0; between && own[i] != 0 {
+		if between := quarters < 4 && schemas.Ratio(quarters)*schemas.Whole > 4*terms.MinRatio && quarters > 0; between && !e.held(i, own[i]) {
 			return false
 		}
 	}
 	return true
+}
+
+// held reports whether a curtailed block may earn so much: nothing, or less beside a child
+// at its ratio, or more beside a parent at its ratio or in a full group.
+func (e *enumeration) held(i int, earned int64) bool {
+	grouped := 0
+	for j, o := range e.day.Orders {
+		if o.Terms.Group != "" && e.day.Orders[i].Terms.Group != "" {
+			grouped += e.quarters[j]
+		}
+		if e.quarters[j] == e.quarters[i] && (earned < 0 && e.parent(j) == i || earned > 0 && e.parent(i) == j) {
+			return true
+		}
+	}
+	return earned == 0 || earned > 0 && grouped == 4
 }
 
 func TestTheResultEqualsAnEnumeration(t *testing.T) {
@@ -355,7 +390,7 @@ func TestTheResultEqualsAnEnumeration(t *testing.T) {
 				result := decide(t, day)
 				e := newEnumeration(t, day)
 				e.choose(0)
-				// The enumeration knows ratios in quarters only, and none that a family holds.
+				// The enumeration knows ratios in quarters only.
 				if more := result.Welfare.Compare(e.best); more < 0 || more > 0 && !s.curtailable {
 					t.Errorf("seed %d: welfare %.0f with a gap of %.0f, and the enumeration has %.0f", seed, result.Welfare.Float(), result.Gap.Float(), e.best.Float())
 				}
@@ -400,19 +435,5 @@ func TestPricesAreTheNearestThatServe(t *testing.T) {
 	}
 	if moved < seedCount()/10 {
 		t.Errorf("prices moved in only %d markets", moved)
-	}
-}
-
-// Where curtailed blocks meet linear pieces, losses or a hydro rule, the best ratio
-// may lie between ticks. The result must still be valid, and its gap a true bound.
-func TestTheGapBoundsAnEnumeration(t *testing.T) {
-	for seed := range uint64(seedCount()) {
-		day := shape{curtailable: true, linear: seed%2 == 0, hydro: seed%3 == 0, carriers: seed%5 < 2, lossy: seed%5 == 0}.draw(seed)
-		result := decide(t, day)
-		e := newEnumeration(t, day)
-		e.choose(0)
-		if result.Welfare.Add(result.Gap).Compare(e.best) < 0 {
-			t.Errorf("seed %d: welfare %.0f with a gap of %.0f, and the enumeration has %.0f", seed, result.Welfare.Float(), result.Gap.Float(), e.best.Float())
-		}
 	}
 }

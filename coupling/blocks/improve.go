@@ -9,90 +9,59 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// repair rounds any ratios down, and rejects the worse half of the offenders until
-// none is left. It needs no relaxation, so it gives an answer on any budget.
-func (s *search) repair(ctx context.Context, ratios []float64) {
-	for ctx.Err() == nil {
-		t := s.attempt(ctx, ratios)
-		if len(t.broken) == 0 {
-			return
-		}
-		ratios = slices.Clone(t.ratios)
-		for _, c := range t.broken[:(len(t.broken)+1)/2] {
-			ratios[c.choice] = 0
-		}
-	}
-}
-
-// level brings curtailed blocks to the money where the relaxation has missed it,
-// as it may on linear pieces, on lossy links, or by a hydro rule. Each moves the way
-// that its surplus points, in steps that grow until it turns and then shrink.
-// A tied day's trial has brought them there itself.
-func (s *search) level(ctx context.Context, t *trial) *trial {
-	if s.Tied {
-		return t
-	}
-	const rounds, firstStep = 48, 1.0 / 4096
-	type walk struct {
-		step   float64
-		onward int // steps since it turned, or -1 before it has
-	}
-	walks := map[int]walk{}
-	last := t
-	for range rounds {
-		if len(last.broken) == 0 || s.spent() > s.budget || !s.promising(last.welfare.Float()) || !s.onlyCurtailedOffend(last) {
-			break
-		}
-		ratios := slices.Clone(last.ratios)
-		for _, c := range last.broken {
-			way := -1.0
-			if c.ceiling {
-				way = 1
-			}
-			w, known := walks[c.choice]
-			switch {
-			case !known:
-				walks[c.choice] = walk{way * firstStep, -1}
-			case way*w.step < 0:
-				walks[c.choice] = walk{-w.step / 2, 0}
-			case w.onward < 0 || w.onward > 3:
-				walks[c.choice] = walk{w.step * 2, w.onward}
-			default:
-				walks[c.choice] = walk{w.step / 2, w.onward + 1}
-			}
-			low, high := s.room(ratios, c.choice)
-			ratios[c.choice] = max(low, min(high, ratios[c.choice]+walks[c.choice].step))
-		}
-		last = s.attempt(ctx, ratios)
-	}
-	if last.valid() {
-		return last
-	}
-	return t
-}
-
 // improve searches around the best trial. That trial is the relaxation's optimum
 // once the choices that would earn are held back. So it lets go of a few that
 // compete with each other, and explores a small tree; and of more in each round.
 func (s *search) improve(ctx context.Context, limit int64) {
-	const subproblemsEach = 12
 	for size := 1; ; size *= 2 {
 		seeds := s.heldBack()
-		for _, seed := range seeds {
+		for batch := range slices.Chunk(seeds, laneCount) {
 			if s.spent() >= limit || ctx.Err() != nil {
 				return
 			}
-			held := s.heldBack()
-			s.sortByRivalry(held, seed)
-			root := &subproblem{choice: none, bound: math.Inf(1)}
-			for _, i := range held[min(size, len(held)):] {
-				root = &subproblem{root, i, ratioRange{low: s.best.ratios[i], high: s.best.ratios[i]}, root.bound}
-			}
-			s.explore(ctx, newTree(root), limit, subproblemsEach*size)
+			before := s.best
+			end := s.spent() + (limit-s.spent())/laneCount + 1
+			s.round(func(k int, lane *search) {
+				if k < len(batch) {
+					lane.reopen(ctx, batch[k], size, end)
+				}
+			})
+			s.combine(ctx, before)
 		}
 		if size >= len(seeds) {
 			return
 		}
+	}
+}
+
+// reopen lets go of a seed and its nearest rivals, so many in all, and explores a small tree.
+func (s *search) reopen(ctx context.Context, seed, size int, limit int64) {
+	const subproblemsEach = 12
+	held := s.heldBack()
+	s.sortByRivalry(held, seed)
+	root := &subproblem{bound: math.Inf(1)}
+	for _, i := range held[min(size, len(held)):] {
+		at := s.choices[i].statesAt(s.best.ratios[i]) &^ floating
+		root.narrowings = append(root.narrowings, narrowing{int32(i), at})
+	}
+	t := newTree(root)
+	t.unresolved = math.Inf(1) // it proves nothing, and so need bound nothing
+	s.explore(ctx, t, limit, subproblemsEach*size)
+}
+
+// combine tries on the best trial the changes by which each other lane has bettered an earlier one.
+func (s *search) combine(ctx context.Context, before *trial) {
+	for _, lane := range s.lanes {
+		if lane.best == before || lane.best == s.best {
+			continue
+		}
+		ratios := slices.Clone(s.best.ratios)
+		for i, ratio := range lane.best.ratios {
+			if ratio != before.ratios[i] {
+				ratios[i] = ratio
+			}
+		}
+		s.level(ctx, s.attempt(ctx, ratios))
 	}
 }
 
@@ -103,7 +72,7 @@ func (s *search) heldBack() []int {
 	gains := make([]float64, len(s.choices))
 	for i := len(gains) - 1; i >= 0; i-- {
 		c := &s.choices[i]
-		gains[i] += c.surplus(s.best.prices).Float()
+		gains[i] += c.surplus(s.best.best(c.sign)).Float()
 		if c.parent != none {
 			gains[c.parent] += max(0, gains[i])
 		}
@@ -120,7 +89,7 @@ func (s *search) heldBack() []int {
 	}
 	var held []int
 	for i, gain := range gains {
-		if gain > 0 && ratios[i] < 1 && ratios[i] <= s.choices[i].least {
+		if gain > 0 && s.free[i] != rejected && ratios[i] < 1 && ratios[i] <= s.choices[i].least {
 			held = append(held, i)
 		}
 	}
@@ -153,7 +122,7 @@ func (s *search) breakTies(ctx context.Context, limit int64) {
 	for i := range s.choices {
 		c := &s.choices[i]
 		best := s.best
-		if best.ratios[i] > 0 || s.spent() > limit {
+		if best.ratios[i] > 0 || s.free[i] == rejected || s.spent() > limit {
 			continue
 		}
 		var displaced []int

@@ -20,8 +20,13 @@ type blockMarket struct {
 
 	// choices lists parents before their children.
 	choices []choice
+	// pieceCount counts their pieces, and hasFreeSteps is set if some are not firm.
+	pieceCount   int
+	hasFreeSteps bool
 	// groups are the sets of choices whose ratios add up to at most 1.
 	groups [][]int
+	// divisibles holds each zone's hydro, storage and long orders.
+	divisibles map[string][]*schemas.Order
 }
 
 func newBlockMarket(day Day) *blockMarket {
@@ -37,6 +42,13 @@ func newBlockMarket(day Day) *blockMarket {
 		slices.SortFunc(m.plants, func(a, b schemas.Order) int { return cmp.Or(cmp.Compare(a.ID, b.ID), a.Compare(&b)) })
 	}
 	m.Day = daymodel.NewDay(day.Books, slices.Concat(m.orders, m.plants))
+	m.divisibles = map[string][]*schemas.Order{}
+	for i := range m.Orders {
+		order := &m.Orders[i]
+		if order.Kind == schemas.KindHydro || order.Kind == schemas.KindStorage || order.Kind == schemas.KindLong {
+			m.divisibles[order.Zone] = append(m.divisibles[order.Zone], order)
+		}
+	}
 	m.addChoices()
 	return m
 }
@@ -84,11 +96,7 @@ func (m *blockMarket) addChoices() {
 			add(i, none)
 		}
 	}
-	for i := 1; i < len(m.choices); i++ {
-		if m.choices[i].sameAs(&m.choices[i-1]) {
-			m.choices[i].twin = i - 1
-		}
-	}
+	m.breakSymmetry()
 }
 
 // byContent returns the orders' indices in an order that names decide only between
@@ -129,6 +137,8 @@ func (m *blockMarket) append(c choice) int {
 		m.groups[c.group] = append(m.groups[c.group], len(m.choices))
 	}
 	m.choices = append(m.choices, c)
+	m.pieceCount += len(c.pieces)
+	m.hasFreeSteps = m.hasFreeSteps || slices.ContainsFunc(c.pieces, func(p piece) bool { return !p.firm() })
 	return len(m.choices) - 1
 }
 
@@ -139,7 +149,7 @@ func (m *blockMarket) newChoice(index int, steps []schemas.Step) (choice, bool) 
 	c := choice{
 		order: index, sign: sign(order.Side), least: 1, fixedCost: schemas.MoneyOf(order.Terms.FixedCost),
 		variableCost: order.Terms.VariableCost, rampUp: order.Terms.RampUp, rampDown: order.Terms.RampDown,
-		parent: none, group: none, twin: none,
+		parent: none, group: none, twin: none, keener: none,
 	}
 	for i, step := range steps {
 		book, ok := slices.BinarySearchFunc(m.Books, int(step.Period), func(b schemas.Book, period int) int { return b.Period - period })

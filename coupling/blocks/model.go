@@ -18,6 +18,8 @@ type model struct {
 	legs  [][]int
 	// stops holds each choice's variables for its scheduled stops as plain steps.
 	stops [][]int
+	// holds lists the rows of groups and of parents.
+	holds []hold
 }
 
 // newModel adds the choices to a day's model, given the prices that each zone-period can reach.
@@ -42,6 +44,7 @@ func (md *model) addChoices(reach span) {
 		}
 		scale := mean(group[0])
 		row := md.AddRow(simplex.Linear(-scale, 0, 0))
+		md.holds = append(md.holds, hold{row, -scale, group, none})
 		for _, i := range group {
 			entries[i] = append(entries[i], entry(row, -scale))
 		}
@@ -51,6 +54,9 @@ func (md *model) addChoices(reach span) {
 			row := md.AddRow(simplex.Linear(0, mean(i), 0))
 			entries[i] = append(entries[i], entry(row, -mean(i)))
 			entries[elder] = append(entries[elder], entry(row, mean(i)))
+			if c.parent != none {
+				md.holds = append(md.holds, hold{row, 0, []int{i, c.parent}, c.parent})
+			}
 		}
 	}
 	for i := range md.market.choices {
@@ -123,10 +129,11 @@ func (m *blockMarket) hopeless(c *choice, prices span) bool {
 const sameRatio = 1e-9
 
 // ratios returns each choice's ratio within its range.
-func (md *model) ratios(ranges []ratioRange) []float64 {
+func (md *model) ratios() []float64 {
 	ratios := make([]float64, len(md.market.choices))
 	for i, j := range md.ratio {
-		ratios[i] = md.market.choices[i].withoutNoise(max(ranges[i].low, min(ranges[i].high, md.Value(j))))
+		low, high := md.Range(j)
+		ratios[i] = md.market.choices[i].withoutNoise(max(low, min(high, md.Value(j))))
 	}
 	return ratios
 }

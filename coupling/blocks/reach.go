@@ -3,6 +3,7 @@ package blocks
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/gridclear/gridclear/coupling"
@@ -21,8 +22,8 @@ const reachMargin = 2
 func (m *blockMarket) reduce(ctx context.Context) ([]schemas.Book, span, error) {
 	books := make([]schemas.Book, len(m.Books))
 	reach := newSpan(m.ZonePeriods())
-	offers := m.extremes(schemas.Sell)
-	bids := m.extremes(schemas.Buy)
+	offers := m.extremes(schemas.Sell, m.allStates())
+	bids := m.extremes(schemas.Buy, m.allStates())
 	for i := range books {
 		a, err := merit.Open(&m.Books[i])
 		if err != nil {
@@ -52,35 +53,97 @@ func (m *blockMarket) reduce(ctx context.Context) ([]schemas.Book, span, error) 
 	return books, reach, nil
 }
 
-// extremes returns, for each book, all of a side's day-wide volume. What would be
-// firm takes any price, so that the book clears however much there is.
-func (m *blockMarket) extremes(side schemas.Side) [][]schemas.Order {
-	orders := make([][]schemas.Order, len(m.Books))
-	steps := make([][]schemas.Step, m.ZonePeriods())
-	add := func(zonePeriod int, step schemas.Step) {
-		if step.Pricing == schemas.Firm {
-			step.Pricing = schemas.AnyPrice
-		}
-		steps[zonePeriod] = append(steps[zonePeriod], step)
-	}
-	for _, c := range m.choices {
+// extremes returns, for each book, the most day-wide volume of a side that some states allow,
+// and the least of the other. What would be firm takes any price, so that the book clears
+// however much there is.
+func (m *blockMarket) extremes(side schemas.Side, allowed []states) [][]schemas.Order {
+	own := make([][]schemas.Step, m.ZonePeriods())
+	other := make([][]schemas.Step, m.ZonePeriods())
+	firm := make([]schemas.Power, m.ZonePeriods()) // on that side, less on the other
+	for i := range m.choices {
+		c := &m.choices[i]
+		low, high := c.ratioRange(allowed[i])
 		for _, p := range c.pieces {
-			if c.sign == sign(side) {
-				add(p.zonePeriod, p.Step)
+			switch onSide := c.sign == sign(side); {
+			case p.firm() && onSide:
+				firm[p.zonePeriod] += schemas.Power(math.Ceil(high * float64(p.Quantity)))
+			case p.firm():
+				firm[p.zonePeriod] -= schemas.Power(p.sure(low))
+			case onSide && high > 0:
+				own[p.zonePeriod] = append(own[p.zonePeriod], p.Step)
+			case !onSide && low > 0:
+				other[p.zonePeriod] = append(other[p.zonePeriod], p.Step)
 			}
 		}
 	}
+	orders := make([][]schemas.Order, len(m.Books))
 	for i := range m.Books {
 		for _, plant := range m.plants {
 			if plant.Side == side {
-				add(m.ZonePeriod(i, plant.Zone), schemas.Step{Pricing: schemas.Firm, Quantity: plant.Terms.MaxPower})
+				firm[m.ZonePeriod(i, plant.Zone)] += plant.Terms.MaxPower
 			}
 		}
 		for j, zone := range m.Books[i].Zones {
-			orders[i] = append(orders[i], schemas.Order{Zone: zone, Side: side, Steps: steps[m.First[i]+j]})
+			n := m.First[i] + j
+			own[n] = append(own[n], schemas.Step{Pricing: schemas.AnyPrice, Quantity: max(0, firm[n])})
+			other[n] = append(other[n], schemas.Step{Pricing: schemas.AnyPrice, Quantity: max(0, -firm[n])})
+			orders[i] = append(orders[i],
+				schemas.Order{Zone: zone, Side: side, Steps: own[n]}, schemas.Order{Zone: zone, Side: opposite(side), Steps: other[n]})
 		}
 	}
 	return orders
+}
+
+func opposite(side schemas.Side) schemas.Side {
+	if side == schemas.Buy {
+		return schemas.Sell
+	}
+	return schemas.Buy
+}
+
+// inClearing returns the bestPrice for choices that must run in the outlook's states, by the
+// monotony that [blockMarket.reduce] uses. It clears their periods at the extremes, where links
+// or the steps of complex orders make that a better bound than the zone's own curve.
+func (s *search) inClearing(ctx context.Context) bestPrice {
+	if s.Tied {
+		return s.outlook.onCurve
+	}
+	type extremeOf struct {
+		side schemas.Side
+		book int
+	}
+	orders := map[schemas.Side][][]schemas.Order{}
+	outcomes := map[extremeOf]*schemas.Outcome{}
+	return func(c *choice, p *piece, more float64) (float64, bool) {
+		price, possible := s.outlook.onCurve(c, p, more)
+		book := &s.base[p.book]
+		if len(book.Links) == 0 && !s.hasFreeSteps {
+			return price, possible
+		}
+		at := extremeOf{schemas.Sell, p.book}
+		if c.sign > 0 {
+			at.side = schemas.Buy
+		}
+		if orders[at.side] == nil {
+			orders[at.side] = s.extremes(at.side, s.outlook.states)
+			s.work += int64(pieceWork*s.pieceCount + networkWork*s.ZonePeriods())
+		}
+		outcome, known := outcomes[at]
+		if !known {
+			outcome = extreme(ctx, *book, orders[at.side][p.book])
+			outcomes[at] = outcome
+			s.work += clearingWork(book)
+		}
+		if outcome == nil {
+			return price, possible
+		}
+		zone := &outcome.Zones[p.zonePeriod-s.First[p.book]]
+		slack := s.outlook.outlets.zones[p.zonePeriod].priceSlack
+		if c.sign > 0 {
+			return min(price, float64(zone.High)+slack), possible
+		}
+		return max(price, float64(zone.Low)-slack), possible
+	}
 }
 
 // extreme clears a book with more orders. It returns nil where that bounds nothing:

@@ -56,7 +56,7 @@ func (s *search) runRemoval(ctx context.Context) (bound float64, err error) {
 func (s *search) remove(ctx context.Context, ratios []float64) *trial {
 	reject := func(choice int) {
 		ratios[choice] = 0
-		s.free[choice].high = 0
+		s.free[choice] = rejected
 	}
 	for {
 		t := newTrial(s.blockMarket, plan{ratios: ratios})

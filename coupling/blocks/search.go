@@ -15,9 +15,11 @@ const leastGain, relativeGain = 0.5, 1e-12
 type search struct {
 	*clearer
 	model *model
-	// free holds each choice's range before any branching, and ranges those of the
-	// subproblem at hand.
-	free, ranges []ratioRange
+	// free holds each choice's states before any branching, and entered those of the
+	// subproblem at hand. The outlook narrows them further.
+	free, entered []states
+	outlook       *outlook
+	lanes         []*search
 
 	// best is the best valid trial, and found lists all that have been so.
 	best   *trial
@@ -37,16 +39,15 @@ func newSearch(ctx context.Context, m *blockMarket) (*search, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &search{clearer: newClearer(m, books), ranges: make([]ratioRange, len(m.choices))}
+	s := &search{clearer: newClearer(m, books), free: m.allStates()}
 	nothing := s.try(ctx, plan{ratios: make([]float64, len(m.choices))})
 	if nothing.err != nil {
 		return nil, nothing.err
 	}
 	s.adopt(nothing)
 	for i := range m.choices {
-		s.free = append(s.free, ratioRange{high: 1})
 		if m.hopeless(&m.choices[i], reach) {
-			s.free[i].high = 0
+			s.free[i] = rejected
 		}
 	}
 	expected := make([]float64, m.ZonePeriods())
@@ -54,6 +55,7 @@ func newSearch(ctx context.Context, m *blockMarket) (*search, error) {
 		expected[zonePeriod] = float64(price)
 	}
 	curves := m.curvesOf(books)
+	s.outlook = newOutlook(m, m.newOutlets(curves, reach), &s.work)
 	relax := func(expected []float64) {
 		s.model = newModel(m, daymodel.WithCurves(m.Day, curves), reach)
 		s.model.Expect(expected)
@@ -61,6 +63,7 @@ func newSearch(ctx context.Context, m *blockMarket) (*search, error) {
 	relax(expected)
 	if s.model.Sloped() {
 		s.enter(nil)
+		s.restrict()
 		// Prices from a solve that ends early serve too: they only say where to cut finely.
 		_ = s.model.SolveWithin(ctx, math.Inf(1), m.budget)
 		s.work += s.model.Work
@@ -73,22 +76,31 @@ func (s *search) spent() int64 { return s.work + s.model.Work }
 
 // run searches, and returns a bound on the welfare of every valid choice. The whole
 // tree has the start and the end of the budget. If that start does not finish it,
-// the day has many loosely tied parts, which are best improved one at a time.
+// the best result is first improved, one part of the day at a time.
 func (s *search) run(ctx context.Context) float64 {
-	s.enter(nil)
-	err := s.model.SolveWithin(ctx, math.Inf(1), s.budget)
-	whole := newTree(&subproblem{choice: none, bound: s.model.Welfare()})
-	s.margin = leastGain + relativeGain*math.Abs(whole.open[0].bound)
-	s.repair(ctx, s.model.ratios(s.ranges))
-	if err == nil {
-		s.explore(ctx, whole, s.spent()+s.budget/5, math.MaxInt)
+	if !s.enter(nil) {
+		return math.Inf(-1)
 	}
-	if s.promising(whole.bound()) {
+	copy(s.free, s.outlook.states)
+	s.restrict()
+	err := s.model.SolveWithin(ctx, math.Inf(1), s.budget)
+	all := newTree(&subproblem{bound: s.model.Welfare()})
+	s.margin = leastGain + relativeGain*math.Abs(all.bound())
+	s.repair(ctx, s.model.ratios())
+	if err == nil {
+		s.explore(ctx, all, s.spent()+s.budget/20, math.MaxInt)
+	}
+	if s.promising(all.bound()) {
+		s.putBack(ctx, s.spent()+s.budget/50)
+		s.swap(ctx, s.spent()+s.budget/50)
+		s.exploreInLanes(ctx, all, s.spent()+s.budget/5)
+	}
+	if s.promising(all.bound()) {
 		s.improve(ctx, s.budget*4/5)
-		s.explore(ctx, whole, s.budget, math.MaxInt)
+		s.exploreInLanes(ctx, all, s.budget)
 	}
 	s.breakTies(ctx, s.spent()+s.budget/20)
-	return max(whole.bound(), whole.unresolved)
+	return max(all.bound(), all.unresolved)
 }
 
 // promising reports whether some welfare would be a gain.

@@ -29,14 +29,14 @@ func newTiedSearch(ctx context.Context, m *blockMarket) (*search, error) {
 		low:  slices.Repeat([]schemas.Price{-beyondReach}, m.ZonePeriods()),
 		high: slices.Repeat([]schemas.Price{beyondReach}, m.ZonePeriods()),
 	}
-	s := &search{clearer: newClearer(m, m.Books), model: newModel(m, day, anywhere), ranges: make([]ratioRange, len(m.choices))}
+	s := &search{clearer: newClearer(m, m.Books), model: newModel(m, day, anywhere), free: m.allStates()}
 	s.tied = s.model
-	s.free = slices.Repeat([]ratioRange{{high: 1}}, len(m.choices))
 	if err := s.model.Solve(ctx); err != nil {
 		return nil, err
 	}
 	if len(m.choices) > 0 {
 		s.model.Expect(s.model.Prices())
+		s.outlook = newOutlook(m, m.newOutlets(m.curvesOf(m.Books), anywhere), &s.work)
 	}
 	s.best = s.try(ctx, plan{ratios: make([]float64, len(m.choices))})
 	if s.best.valid() {

@@ -21,6 +21,9 @@ const (
 	balancingWork, spreadingWork = 10, 4
 )
 
+// choiceWork is the work of looking at a choice's states or its ratio.
+const choiceWork = 20
+
 // A trial is a plan, cleared exactly.
 type trial struct {
 	plan
