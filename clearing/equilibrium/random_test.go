@@ -190,3 +190,6 @@ func TestRandomScenarios(t *testing.T) {
 
 // Power has a negative value here, so losses pay, and the interior-point method's path turns back.
 func TestAnEquilibriumBeyondATurn(t *testing.T) { solve(t, newDraw(9037).scenario()) }
+
+// Limits of 0 in several loops nearly say the same here, so that some multipliers are in the millions.
+func TestAnEquilibriumWithHugeMultipliers(t *testing.T) { solve(t, newDraw(29919).scenario()) }

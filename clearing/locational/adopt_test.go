@@ -135,3 +135,32 @@ func TestALocalOptimumBelowOurOwnIsRefused(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAdoptingAResultWithOutages(t *testing.T) {
+	text, err := os.ReadFile("../../examples/triangle/network.m")
+	if err != nil {
+		t.Fatal(err)
+	}
+	day := *booktest.Day
+	day.Rules.Outages.All = true
+	day.Rules.OverloadPrice = "12"
+	book := nodalBook(t, "1 sells a 200@10; 2 sells b 200@30; 3 buys c 150@any")
+	market := newMarket(t, day, schemas.NodalDC, string(text))
+	own, err := market.Clear(t.Context(), book)
+	if err != nil || own.Overload() == 0 {
+		t.Fatalf("got %+v and %v, want an overload", own, err)
+	}
+	adopted, err := market.Adopt(book, own, own)
+	if err != nil || !slices.Equal(adopted.Outages.Pairs, own.Outages.Pairs) {
+		t.Errorf("got %+v and %v", adopted, err)
+	}
+	silent := *own
+	silent.Outages.Pairs = nil
+	if _, err := market.Adopt(book, own, &silent); err == nil || !strings.Contains(err.Error(), "above its rating") {
+		t.Errorf("a result that hides its overloads gave %v", err)
+	}
+	limited := newMarket(t, day, schemas.NodalDC, string(text)+"mpc.if.map = [1 2];\nmpc.if.lims = [1 -500 500];\n")
+	if _, err := limited.Adopt(book, own, own); err == nil || !strings.Contains(err.Error(), "leaves out interface-1") {
+		t.Errorf("a result that passes over an interface gave %v", err)
+	}
+}

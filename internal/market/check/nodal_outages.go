@@ -23,8 +23,10 @@ const detourBalance = 1e-6
 
 // A conductor is a live branch, with the MW that it carries for a unit of angle.
 type conductor struct {
-	branch, from, to        int
-	perAngle, flow, ceiling float64
+	branch, from, to int
+	perAngle, flow   float64
+	// ceiling is its rating with the tolerance, and room how far its flow is below that.
+	ceiling, room float64
 }
 
 // A mesh is the live part of a network.
@@ -83,7 +85,9 @@ func newMesh(n *nodalResult) (*mesh, error) {
 	for i, b := range network.Branches {
 		if !n.outcome.Buses[b.From].Dead {
 			ceiling := b.Rating + nodalPower + nodalShare*b.Rating
-			m.conductors = append(m.conductors, conductor{i, b.From, b.To, 1 / (b.Reactance * b.Tap), n.outcome.Branches[i].Sent, ceiling})
+			flow := n.outcome.Branches[i].Sent
+			room := max(0, ceiling-math.Abs(flow))
+			m.conductors = append(m.conductors, conductor{i, b.From, b.To, 1 / (b.Reactance * b.Tap), flow, ceiling, room})
 			islands.Join(b.From, b.To)
 		}
 	}
@@ -120,8 +124,9 @@ func (m *mesh) tryAll() error {
 	for run := range runs {
 		group.Go(func() {
 			angles := make([]sparse.Bundle, len(m.grounded))
+			imbalance := make([]float64, len(m.grounded))
 			for i := run * len(batches) / runs; i < (run+1)*len(batches)/runs; i++ {
-				errs[i] = m.try(batches[i], angles)
+				errs[i] = m.try(batches[i], angles, imbalance)
 			}
 		})
 	}
@@ -129,10 +134,11 @@ func (m *mesh) tryAll() error {
 	return cmp.Or(errs...)
 }
 
-// try verifies a batch of outages, each in a lane of the angles.
-func (m *mesh) try(batch []int, angles []sparse.Bundle) error {
+// try verifies a batch of outages, each in a lane of the angles. A bus's imbalance is that
+// of all lanes together.
+func (m *mesh) try(batch []int, angles []sparse.Bundle, imbalance []float64) error {
 	clear(angles)
-	imbalance := make([]float64, len(angles)) // of all lanes together
+	clear(imbalance)
 	for lane, lost := range batch {
 		b := &m.Network.Branches[lost]
 		for bus, push := range map[int]float64{b.From: 1, b.To: -1} {
@@ -155,18 +161,19 @@ func (m *mesh) try(batch []int, angles []sparse.Bundle) error {
 		c := &m.conductors[i]
 		from := &angles[c.from]
 		to := &angles[c.to]
-		total := 0.0
-		for lane := range sparse.Lanes {
-			carried := c.perAngle * (from[lane] - to[lane])
-			total += carried
-			after := c.flow + carried*pushed[lane]
-			if !(math.Abs(after) <= c.ceiling) && lane < len(batch) && !m.excuses(batch[lane], c.branch) {
+		carried := c.perAngle * (from.Sum() - to.Sum())
+		imbalance[c.from] -= carried
+		imbalance[c.to] += carried
+		if c.bears(from, to, &pushed) {
+			continue
+		}
+		for lane, lost := range batch {
+			after := c.flow + c.perAngle*(from[lane]-to[lane])*pushed[lane]
+			if !(math.Abs(after) <= c.ceiling) && !m.excuses(lost, c.branch) {
 				return fmt.Errorf("without %s, %s would carry %.9g MW, above its rating",
-					m.Network.BranchName(batch[lane]), m.Network.BranchName(c.branch), after)
+					m.Network.BranchName(lost), m.Network.BranchName(c.branch), after)
 			}
 		}
-		imbalance[c.from] -= total
-		imbalance[c.to] += total
 	}
 	for bus, rest := range imbalance {
 		if !(math.Abs(rest) <= detourBalance) {
@@ -182,6 +189,17 @@ func (m *mesh) try(batch []int, angles []sparse.Bundle) error {
 		}
 	}
 	return nil
+}
+
+// bears reports whether a branch has room for all that a batch of outages moves, given the
+// angles at its ends. No lane moves more than the root of the sum of their squares.
+func (c *conductor) bears(from, to, pushed *sparse.Bundle) bool {
+	square := func(lane int) float64 {
+		moved := (from[lane] - to[lane]) * pushed[lane]
+		return moved * moved
+	}
+	squares := square(0) + square(1) + square(2) + square(3) + (square(4) + square(5) + square(6) + square(7))
+	return squares*c.perAngle*c.perAngle <= c.room*c.room
 }
 
 // excuses reports whether a branch is the one that is lost, or is judged as a listed pair.

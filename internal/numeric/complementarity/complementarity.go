@@ -6,7 +6,8 @@
 // A primal-dual interior-point method comes close to a solution, and semismooth
 // Newton steps finish it. Solutions need be neither unique nor strictly
 // complementary. That method is made for F that are monotone, or nearly so. Where it
-// fails, a homotopy takes its place; where that fails too, the error says so.
+// fails, a homotopy takes its place, and then the first method again with hardly any
+// regularisation. Where all fail, the error says so.
 //
 // Throughout, mid(l, z, u) is z clamped to the range from l to u, so the problem is also
 // x = mid(l, x − F(x), u). See Facchinei and Pang, Finite-Dimensional Variational
@@ -63,17 +64,18 @@ func (e *ConvergenceError) Error() string {
 // [*ConvergenceError], or the context's.
 func Solve(ctx context.Context, p *Problem, tolerance float64) (Solution, error) {
 	s := newSystem(p)
-	for _, tactic := range tactics {
-		solved, err := s.follow(ctx, tactic, tolerance)
-		if solved || err != nil {
-			return s.best, err
-		}
+	if solved, err := s.followEach(ctx, tolerance); solved || err != nil {
+		return s.best, err
 	}
 	for _, pull := range pulls {
 		solved, err := s.followCurve(ctx, pull, tolerance)
 		if solved || err != nil {
 			return s.best, err
 		}
+	}
+	s.regularisation = slightRegularisation
+	if solved, err := s.followEach(ctx, tolerance); solved || err != nil {
+		return s.best, err
 	}
 	return Solution{}, &ConvergenceError{s.best}
 }

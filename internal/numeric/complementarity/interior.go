@@ -29,9 +29,11 @@ var tactics = []tactic{
 }
 
 const (
-	// regularisation is added to the diagonal, which keeps the matrix regular where
-	// solutions are not unique. It changes the steps, and not where they lead.
-	regularisation = 1e-10
+	// A regularisation δ is added to the diagonal, which keeps the matrix regular where
+	// solutions are not unique. It changes the steps, and not where they lead. But it lets a
+	// multiplier move by only residual/δ in a step, and constraints that nearly say the same
+	// have huge multipliers with tiny residuals. The slight one is for them.
+	usualRegularisation, slightRegularisation = 1e-10, 1e-14
 	// fractionToBoundary is how much of the way to the nearest bound a step may go.
 	fractionToBoundary = 0.995
 	// pathEndMu is the μ below which it is worth trying to finish by Newton's method.
@@ -53,6 +55,17 @@ type path struct {
 	x, f, dx, rhs, diagonal []float64
 	// held marks the variables whose bounds are equal.
 	held []bool
+}
+
+// followEach tries the tactics in turn.
+func (s *system) followEach(ctx context.Context, tolerance float64) (solved bool, err error) {
+	for _, t := range tactics {
+		solved, err = s.follow(ctx, t, tolerance)
+		if solved || err != nil {
+			break
+		}
+	}
+	return solved, err
 }
 
 // follow runs until the best point is a solution, or the tactic is spent.
@@ -118,7 +131,7 @@ func (s *system) start(mu float64) *path {
 // advance steps on from the point just evaluated, and returns the step's length, from 0 to 1.
 func (p *path) advance(t tactic, mu float64) float64 {
 	for i := range p.diagonal {
-		p.diagonal[i] = regularisation + t.damping*min(1, mu)
+		p.diagonal[i] = p.regularisation + t.damping*min(1, mu)
 	}
 	p.bounds.AddStiffness(p.diagonal)
 	if !p.factor(p.diagonal, p.held) {

@@ -8,9 +8,9 @@ import (
 const (
 	// finishSteps bounds the Newton steps of one attempt to finish.
 	finishSteps = 8
-	// finishDamping is added to the diagonal. It is larger than the path's
-	// regularisation, since no barrier keeps the steps short along a face of solutions.
-	finishDamping = 1e-8
+	// finishDamping times the regularisation is added to the diagonal. That is more than on
+	// the path, since no barrier keeps the steps short along a face of solutions.
+	finishDamping = 100
 	// spare is how far below the tolerance the steps go on, while they still gain.
 	spare = 1e-2
 )
@@ -25,7 +25,7 @@ func (s *system) finish(from []float64, tolerance float64) (solved bool) {
 	diagonal := s.vector()
 	held := make([]bool, len(from))
 	for i := range diagonal {
-		diagonal[i] = finishDamping
+		diagonal[i] = finishDamping * s.regularisation
 	}
 	s.settle(x, f)
 	last := math.Inf(1)

@@ -18,14 +18,15 @@ type system struct {
 	// last is the last point evaluated, and best the best one kept. Neither is scaled.
 	last, best Solution
 
-	builder *sparse.Builder
-	matrix  *sparse.Matrix
-	lu      sparse.LU
+	regularisation float64
+	builder        *sparse.Builder
+	matrix         *sparse.Matrix
+	lu             sparse.LU
 }
 
 func newSystem(p *Problem) *system {
 	n := len(p.Variables)
-	s := &system{problem: p, builder: sparse.NewBuilder(n, n)}
+	s := &system{problem: p, regularisation: usualRegularisation, builder: sparse.NewBuilder(n, n)}
 	s.last = Solution{X: make([]float64, n), F: make([]float64, n)}
 	s.best = Solution{X: make([]float64, n), F: make([]float64, n), Residual: math.Inf(1)}
 	for _, v := range p.Variables {

@@ -19,6 +19,15 @@ func (b *Bundle) add(multiple float64, other *Bundle) {
 	b[7] += multiple * other[7]
 }
 
+func (b *Bundle) isZero() bool {
+	return b[0] == 0 && b[1] == 0 && b[2] == 0 && b[3] == 0 && b[4] == 0 && b[5] == 0 && b[6] == 0 && b[7] == 0
+}
+
+// Sum adds up the lanes.
+func (b *Bundle) Sum() float64 {
+	return (b[0] + b[1]) + (b[2] + b[3]) + ((b[4] + b[5]) + (b[6] + b[7]))
+}
+
 // SolveBundles is [LDL.Solve] for each lane of x. It reads the factors once for them all, and
 // may run on several goroutines at a time.
 func (f *LDL) SolveBundles(x []Bundle) {
@@ -28,20 +37,22 @@ func (f *LDL) SolveBundles(x []Bundle) {
 	for _, s := range f.steps {
 		pivot := &x[f.index[s.at]]
 		rows := f.index[s.at+1 : s.end]
-		v := *pivot
-		*pivot = carried
-		carried = Bundle{}
-		if v != (Bundle{}) {
-			for k, row := range rows {
-				x[row].add(-l[p+k], &v)
-			}
-			pivot.add(s.inverse, &v)
+		values := l[p:]
+		p += len(rows)
+		if s.next == 0 && pivot.isZero() && carried.isZero() {
+			continue
 		}
+		v := *pivot
+		for k, row := range rows {
+			x[row].add(-values[k], &v)
+		}
+		*pivot = carried
+		pivot.add(s.inverse, &v)
+		carried = Bundle{}
 		if s.next != 0 {
 			carried.add(s.next, &v)
 			pivot.add(s.next, &x[rows[0]])
 		}
-		p += len(rows)
 	}
 	for k := len(f.steps) - 1; k >= 0; k-- {
 		s := &f.steps[k]
@@ -66,5 +77,12 @@ func subtractProducts(b *Bundle, x []Bundle, rows []int32, values []float64) {
 		s6 += value * other[6]
 		s7 += value * other[7]
 	}
-	b.add(-1, &Bundle{s0, s1, s2, s3, s4, s5, s6, s7})
+	b[0] -= s0
+	b[1] -= s1
+	b[2] -= s2
+	b[3] -= s3
+	b[4] -= s4
+	b[5] -= s5
+	b[6] -= s6
+	b[7] -= s7
 }

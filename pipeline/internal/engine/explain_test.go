@@ -108,6 +108,12 @@ func TestNodes(t *testing.T) {
 	says(t, results, "", "1", "Node 1 is priced at 10.00 EUR/MWh: the price of energy at the reference node, with nothing for losses or congestion.")
 	says(t, results, "", "2", "Node 2 is priced at -79.00 EUR/MWh: 10.00 for energy at the reference node, plus 1.00 for losses, less 90.00 for congestion. "+
 		"More load here would on balance relieve what is at its limit: line 7 from node 2 to 3 (20 MW, shadow price 270.00).")
+	results.Outages = []*schemas.OutageFlows{{Pairs: []schemas.OutageFlow{
+		{Outage: "7", Line: "1", From: "1", To: "2", Flow: -25, Overload: 5, ShadowPrice: 1000},
+	}}}
+	says(t, results, "", "2", "Node 2 is priced at -79.00 EUR/MWh: 10.00 for energy at the reference node, plus 1.00 for losses, less 90.00 for congestion. "+
+		"More load here would on balance relieve what is at its limit: line 1 from node 2 to 1 after the loss of line 7 "+
+		"(25 MW, which is 5 MW above its rating, shadow price 1000.00) and line 7 from node 2 to 3 (20 MW, shadow price 270.00).")
 	says(t, results, "", "3", "Node 3 has no price, because nothing can be traded there.")
 	if _, err := explain.Of(results, "", "4"); !errors.Is(err, explain.ErrUnknown) {
 		t.Errorf("an unknown node gave %v", err)

@@ -27,7 +27,8 @@ type audit struct {
 	// agreed says of each recomputed subject whether the stored result says the same, and
 	// identical whether it has the same bytes.
 	agreed, identical map[string]bool
-	differences       []string
+	// refusals say why a stored decision was not adopted, and so are the cause of other differences.
+	refusals, differences []string
 	// missing holds the recomputed events that are not stored.
 	missing []publish.Event
 }
@@ -81,7 +82,7 @@ func (a *audit) emit(events ...publish.Event) error {
 func (a *audit) refuse(subject string, cause error) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	a.differences = append(a.differences, subject+" is not another optimum: "+cause.Error())
+	a.refusals = append(a.refusals, subject+" is not another optimum: "+cause.Error())
 }
 
 // verdict counts as identical only what was so with no decision adopted.
@@ -101,6 +102,7 @@ func (a *audit) verdict(identical map[string]bool) *Verdict {
 		v.Engines = append(v.Engines, stored.Engine)
 	}
 	slices.Sort(v.Differences)
+	v.Differences = append(slices.Sorted(slices.Values(a.refusals)), v.Differences...)
 	slices.Sort(v.Engines)
 	v.Engines = slices.Compact(v.Engines)
 	return v

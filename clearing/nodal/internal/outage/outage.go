@@ -153,12 +153,24 @@ func (s *Screen) keepStrong(first int, bundle []int, angles []sparse.Bundle) {
 	for _, l := range s.rated {
 		from := &angles[l.from]
 		to := &angles[l.to]
-		for lane := range sparse.Lanes {
+		if squaredMoves(from, to, &reach)*l.scale*l.scale <= strong*strong {
+			continue // as for nearly all
+		}
+		for lane, k := range bundle {
 			across := from[lane] - to[lane]
-			if math.Abs(across*reach[lane]*l.scale) > strong && bundle[lane] != l.branch {
-				kept = append(kept, Pair{bundle[lane], l.branch, s.Susceptances[l.branch] * across * outages[lane].scale})
+			if math.Abs(across*reach[lane]*l.scale) > strong && k != l.branch {
+				kept = append(kept, Pair{k, l.branch, s.Susceptances[l.branch] * across * outages[lane].scale})
 			}
 		}
 	}
 	s.kept[first/sparse.Lanes] = kept
+}
+
+// squaredMoves returns Σ ((from − to)·reach)² over the lanes, which bounds each of its terms.
+func squaredMoves(from, to, reach *sparse.Bundle) float64 {
+	term := func(lane int) float64 {
+		move := (from[lane] - to[lane]) * reach[lane]
+		return move * move
+	}
+	return term(0) + term(1) + term(2) + term(3) + (term(4) + term(5) + term(6) + term(7))
 }
