@@ -159,7 +159,10 @@ func (s *store) readOrders(day *schemas.TradingDay, participant string, old []ro
 		return nil, err
 	}
 	u := unpacker{data: data}
-	orders := slices.Grow(old[:0], s.orders[day.Day])
+	orders := old[:0]
+	if cap(orders) < s.orders[day.Day] { // with room for a later day that is a little larger
+		orders = make([]rows.Order, 0, s.orders[day.Day]*5/4)
+	}
 	for range s.orders[day.Day] {
 		o := &orders[:len(orders)+1][len(orders)]
 		o.Day = day.Day

@@ -52,6 +52,7 @@ var measurements = []struct {
 	{"continent", (*bench).continent},
 	{"replay", (*bench).replayItaly},
 	{"year", (*bench).replayYear},
+	{"backtest", (*bench).backtest},
 	{"subscribers", (*bench).subscribers},
 	{"indicative", (*bench).indicative},
 	{"whatif", (*bench).whatIf},
