@@ -63,6 +63,11 @@ func (e *Event) Curves() (*tables.Curves, error) {
 	return decodeAs[tables.Curves](e, schemas.TopicCurves)
 }
 
+// ZonesAlone decodes an event of [schemas.TopicZonesAlone].
+func (e *Event) ZonesAlone() (*schemas.ZonesAlone, error) {
+	return decodeAs[schemas.ZonesAlone](e, schemas.TopicZonesAlone)
+}
+
 // Hydro decodes an event of [schemas.TopicHydro].
 func (e *Event) Hydro() (*schemas.Hydro, error) {
 	return decodeAs[schemas.Hydro](e, schemas.TopicHydro)

@@ -13,6 +13,8 @@ type Results struct {
 	// Prices and Curves are those of the final stage.
 	Prices []*schemas.Prices
 	Curves []*tables.Curves
+	// ZonesAlone is empty for a day that release 1.0.0 cleared.
+	ZonesAlone []*schemas.ZonesAlone
 	// Hourly and Indicative are the prices of the earlier stages.
 	Hourly, Indicative []*schemas.Prices
 	// Hydro is nil on a day without hydro orders.

@@ -37,6 +37,15 @@ type HydroPeriod struct {
 	// rejected, and what displaced dearer offers.
 	NewDemand Decimal `json:"new_demand"`
 	Displaced Decimal `json:"displaced"`
+
+	// The thresholds are volumes that, added to the zone as it stands before hydro, would serve the
+	// bids rejected at its price; also serve those down to OfferPrice, that of the last accepted
+	// offers; and also displace those offers. All are empty where the zone has no price, or a fixed
+	// one. The last and OfferPrice are empty where no priced offer can be displaced.
+	ThresholdAtPrice   Decimal `json:"threshold_at_price,omitempty"`
+	ThresholdToOffer   Decimal `json:"threshold_to_offer,omitempty"`
+	ThresholdPastOffer Decimal `json:"threshold_past_offer,omitempty"`
+	OfferPrice         Decimal `json:"offer_price,omitempty"`
 }
 
 // A HydroStep takes some periods from one price down to the next.

@@ -108,7 +108,7 @@ func TestVerifyFindsAResultThatDoesNotFollowFromTheLog(t *testing.T) {
 	run("submit", twoZones+"/orders.csv")
 	run("close", "2025-04-01")
 	run("watch", "--day", "2025-04-01")
-	wantOutput(t, run("verify"), "53 results identical, 0 equivalent, 0 different")
+	wantOutput(t, run("verify"), "77 results identical, 0 equivalent, 0 different")
 
 	market, _ := broker.Attach(dial(t, server.nats), "two-zones")
 	rewrite := func(period int, old, with string) {
@@ -123,7 +123,7 @@ func TestVerifyFindsAResultThatDoesNotFollowFromTheLog(t *testing.T) {
 	}
 	// An earlier version may have lacked a field.
 	rewrite(17, `"method":"splitting",`, "")
-	wantOutput(t, run("verify"), "52 results identical, 1 equivalent, 0 different")
+	wantOutput(t, run("verify"), "76 results identical, 1 equivalent, 0 different")
 	rewrite(18, `"price":60`, `"price":60.01`)
 	wantOutput(t, failing(t, 1, "verify", "--nats", server.nats), "prices.18: zones[1].price is 60.01, and recomputed 60", "1 of 1 days do not follow")
 }

@@ -31,6 +31,8 @@ type Plant struct {
 	Unplaced schemas.Power
 	// Steps add up to Volumes.
 	Steps []hydro.Step
+	// Thresholds holds period n at n-1, or nil: those of the plant's zone in [Hydro.Before].
+	Thresholds []*hydro.Thresholds
 }
 
 // spreadHydro spreads the day-wide orders, which are all hydro, by the market's rule. It
@@ -96,6 +98,7 @@ func (r *Result) addHydro(ctx context.Context, p *plan, first []Period) error {
 			plant.NewDemand[period-1] = served[k]
 		}
 	}
+	r.Hydro.addThresholds(ctx)
 	return nil
 }
 

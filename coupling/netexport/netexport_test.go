@@ -1,6 +1,7 @@
 package netexport_test
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/gridclear/gridclear/clearing/auction"
@@ -46,6 +47,27 @@ func TestIntervals(t *testing.T) {
 			if got := interval(booktest.Price(t, price)); got != want {
 				t.Errorf("%s: %s is in interval %d, want %d", book, price, got, want)
 			}
+		}
+	}
+}
+
+func TestIntervalsAfter(t *testing.T) {
+	for book, want := range map[string][]netexport.Interval{
+		"Z sells s 9@10..30; Z buys d 9@90..60":   {1, 2, 3, 4, 5, 5},
+		"Z sells s 9@60..90; Z buys d 9@30..10":   {1, 7, 0, 8, 5, 5},
+		"Z sells s 1@10 1@30; Z buys d 1@20 1@40": {1, 2, 6, 4, 5, 5},
+		"Z sells s 1@10; Z buys d 1@10.01":        {1, 3, 5, 5},
+		"Z sells s 1@any; Z buys d 1@any":         {3, 5},
+		"Z sells s 1@10":                          {0, 0, 0},
+	} {
+		curve := zone(t, book)
+		after := netexport.IntervalsAfter(curve)
+		var got []netexport.Interval
+		for _, point := range curve.Points {
+			got = append(got, after(point.Price))
+		}
+		if !slices.Equal(got, want) {
+			t.Errorf("%s: got %v, want %v", book, got, want)
 		}
 	}
 }

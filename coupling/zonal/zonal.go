@@ -6,6 +6,8 @@
 // Both refuse a link with a tariff, a slope or a loss, which package dispersed takes.
 // Of the flows that carry the net positions, they give those with the least sum. If the
 // market's firm volume cannot be balanced, the error is [netexport.ErrFirmVolume].
+//
+// [Alone] gives the price that a zone would have with no links.
 package zonal
 
 import (

@@ -128,11 +128,12 @@ func TestAPublicTableCannotSeePrivateResults(t *testing.T) {
 	}
 }
 
-// An Arrow event may have further columns, after those of its table.
+// An Arrow event may have further columns, after those of its table. What a table has gained since
+// an earlier release comes after these too, because no column may move.
 func TestArrowEventsStartWithTheColumnsOfTheirTables(t *testing.T) {
 	units := must(schemas.NewUnits("EUR/MWh", "0.01", "0.001", 1))
 	bodies := map[schemas.Topic][]byte{
-		schemas.TopicCurves:  must((&tables.Curves{Units: units}).Encode()),
+		schemas.TopicCurves:  must((&tables.Curves{Units: units, IntervalsAfter: []int8{}}).Encode()),
 		schemas.TopicNodal:   must(tables.EncodeNodal(&schemas.NodalPrices{})),
 		schemas.TopicOutages: must(tables.EncodeOutages(&schemas.OutageFlows{})),
 		schemas.TopicLines:   must(tables.EncodeLines(&schemas.LineFlows{})),
@@ -145,8 +146,14 @@ func TestArrowEventsStartWithTheColumnsOfTheirTables(t *testing.T) {
 		for _, field := range must(ipc.NewReader(bytes.NewReader(bodies[topic]))).Schema().Fields() {
 			got = append(got, field.Name)
 		}
-		want := columnNames(Of(topic).Tables[0])
-		if len(got) < len(want) || !slices.Equal(got[:len(want)], want) {
+		table := Of(topic).Tables[0]
+		want := columnNames(table)
+		inPlace := len(want)
+		if table.formerLast != "" {
+			inPlace = slices.Index(want, table.formerLast) + 1
+		}
+		lacks := slices.ContainsFunc(want, func(name string) bool { return !slices.Contains(got, name) })
+		if lacks || !slices.Equal(got[:inPlace], want[:inPlace]) {
 			t.Errorf("%s has the columns %v, and its table %v", topic, got, want)
 		}
 	}

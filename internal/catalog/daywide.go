@@ -13,7 +13,7 @@ var dayWide = []Result{
 		Body:   jsonBody[schemas.Hydro](),
 		Fields: finalIn("Hydro"),
 		Live:   true,
-		Tables: []Table{newTable("hydro", hydroColumns, hydroRows)},
+		Tables: []Table{newTable("hydro", hydroColumns, hydroRows).onceEndedWith("displaced")},
 	},
 	{
 		Topic:  schemas.TopicConstraints,
@@ -46,6 +46,10 @@ var hydroColumns = afterDayAndPeriod(
 	tabular.Number("price_after", func(r *hydroRow) schemas.Decimal { return r.PriceAfter }),
 	tabular.Number("new_demand", func(r *hydroRow) schemas.Decimal { return r.NewDemand }),
 	tabular.Number("displaced", func(r *hydroRow) schemas.Decimal { return r.Displaced }),
+	tabular.Number("threshold_at_price", func(r *hydroRow) schemas.Decimal { return r.ThresholdAtPrice }),
+	tabular.Number("threshold_to_offer", func(r *hydroRow) schemas.Decimal { return r.ThresholdToOffer }),
+	tabular.Number("threshold_past_offer", func(r *hydroRow) schemas.Decimal { return r.ThresholdPastOffer }),
+	tabular.Number("offer_price", func(r *hydroRow) schemas.Decimal { return r.OfferPrice }),
 )
 
 func hydroRows(day dayBodies, write func(*hydroRow)) {

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/gridclear/gridclear/internal/codec/tabular"
+	"github.com/gridclear/gridclear/internal/market/interval"
 	"github.com/gridclear/gridclear/schemas"
 	"github.com/gridclear/gridclear/schemas/tables"
 )
@@ -40,7 +41,15 @@ var zonal = []Result{
 		Body:   arrowBody(tables.DecodeCurves),
 		Fields: finalIn("Curves"),
 		Bulky:  true,
-		Tables: []Table{newTable("curves", curveColumns, curveRows).evenIfEmpty()},
+		Tables: []Table{newTable("curves", curveColumns, curveRows).evenIfEmpty().onceEndedWith("interval")},
+	},
+	{
+		Topic:  schemas.TopicZonesAlone,
+		Scope:  PerPeriod,
+		Body:   jsonBody[schemas.ZonesAlone](),
+		Fields: finalIn("ZonesAlone"),
+		Bulky:  true,
+		Tables: []Table{newTable("zones_alone", aloneColumns, aloneRows)},
 	},
 }
 
@@ -169,6 +178,8 @@ type curveRow struct {
 	units    *schemas.Units
 	zone     string
 	interval int
+	// sides give interval_after, which the events of release 1.0.0 lack.
+	sides *interval.Sides
 	*schemas.CurvePoint
 }
 
@@ -179,6 +190,7 @@ var curveColumns = afterDayAndPeriod(
 	tabular.Ticks("demand", func(r *curveRow) (schemas.Tick, schemas.Power) { return r.units.VolumeTick, r.Demand }),
 	tabular.Ticks("net_export", func(r *curveRow) (schemas.Tick, schemas.Power) { return r.units.VolumeTick, r.Supply - r.Demand }),
 	tabular.Integer("interval", func(r *curveRow) int { return r.interval }),
+	tabular.Integer("interval_after", func(r *curveRow) int { return int(r.sides.After(r.Price)) }),
 )
 
 func curveRows(day dayBodies, write func(*curveRow)) {
@@ -187,6 +199,7 @@ func curveRows(day dayBodies, write func(*curveRow)) {
 		intervals := c.Intervals
 		for _, zone := range c.Zones {
 			row.zone = zone.Zone
+			row.sides = interval.Of(&zone)
 			for i := range zone.Points {
 				row.CurvePoint = &zone.Points[i]
 				row.interval = int(intervals[i])

@@ -111,6 +111,8 @@ func periodOf(day *publish.Results, i int) *publish.Results {
 		Nodal:   only(day.Nodal, func(i int) bool { return day.Nodal[i].Period == n }),
 		Outages: only(day.Outages, func(i int) bool { return day.Outages[i].Period == n }),
 		Lines:   only(day.Lines, func(i int) bool { return day.Lines[i].Period == n }),
+
+		ZonesAlone: only(day.ZonesAlone, func(i int) bool { return day.ZonesAlone[i].Period == n }),
 	}
 }
 

@@ -129,6 +129,8 @@ func (v *view) detail(period *publish.Results, g grain) {
 		v.text("why", why[i].Text)
 		v.FieldStart("curve")
 		v.curve(curve, centre(curves, &period.Prices[0].Zones[i]), g)
+		v.intervals(curves.Units, curve)
+		v.alone(period, i)
 	})
 	if len(period.Nodal) > 0 {
 		v.nodal(period.Nodal[0])

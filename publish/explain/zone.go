@@ -11,10 +11,12 @@ import (
 	"github.com/gridclear/gridclear/schemas/tables"
 )
 
-// A period is a period's final zonal results. Prices and curves list the zones alike.
+// A period is a period's final zonal results. Prices, curves and zones alone list the zones alike.
 type period struct {
 	*schemas.Prices
 	curves *tables.Curves
+	// zonesAlone is empty if the period has no such result.
+	zonesAlone []schemas.ZoneAlone
 	// hourly holds the prices before the daily optimiser, if it ran.
 	hourly map[string]schemas.Decimal
 	// borders lists the links with capacity that touch each zone, and its regions' other zones.
@@ -35,6 +37,9 @@ func newPeriod(results *publish.Results) *period {
 	p := &period{Prices: results.Prices[0], hourly: map[string]schemas.Decimal{}, links: map[[3]string]*schemas.LinkFlow{}}
 	if len(results.Curves) > 0 {
 		p.curves = results.Curves[0]
+	}
+	if len(results.ZonesAlone) > 0 {
+		p.zonesAlone = results.ZonesAlone[0].Zones
 	}
 	for _, hourly := range results.Hourly {
 		for _, z := range hourly.Zones {
@@ -84,7 +89,7 @@ func (p *period) explain(zone int) string {
 		text += " (" + cents(before) + " without the day-wide orders)"
 	}
 	area := p.reach(zone, p.ties)
-	return text + ", " + p.cause(area) + "." + p.coupling(area)
+	return text + ", " + p.cause(area) + "." + p.coupling(area) + p.alone(zone)
 }
 
 // ties reports whether a border passes the price on: its link is free to carry more and
@@ -152,7 +157,7 @@ func (p *period) forced(zone int) string {
 	curve := &p.curves.Zones[zone]
 	switch {
 	case z.Fixed:
-		return "the price that the market's rules fix for " + z.Zone
+		return "the price that is fixed for " + z.Zone + " in this period"
 	case z.Status != schemas.StatusCurtailed:
 		return ""
 	case p.price(z.Price) == curve.Limits().Cap:

@@ -65,6 +65,9 @@ func sample(day schemas.Day, rows int) *publish.Results {
 		Nodal:   []*schemas.NodalPrices{{Day: day, Period: 1, Nodes: []schemas.NodePrice{{Node: "007", Price: 1.25, Voltage: math.NaN()}}}},
 		Outages: []*schemas.OutageFlows{{Day: day, Period: 1, Pairs: []schemas.OutageFlow{{Outage: "2", Line: "1", Flow: 90, Limit: 70, Overload: 20}}}},
 		Lines:   []*schemas.LineFlows{{Day: day, Period: 1, Lines: []schemas.LineFlow{{Kind: "section", Name: "s", Limit: math.Inf(1)}}}},
+		ZonesAlone: []*schemas.ZonesAlone{{Day: day, Period: 1, Zones: []schemas.ZoneAlone{
+			{Zone: zone, Price: "7", Volume: "1", Status: schemas.StatusOK},
+		}}},
 		Constraints: []*schemas.Constraints{{Day: day, Period: 1, Regions: []schemas.RegionDomain{{
 			Constraints: []schemas.ConstraintFlow{{Name: "cne", Flow: "150", RAM: "150", ShadowPrice: "66.666667"}},
 		}}}},
@@ -231,6 +234,7 @@ func TestAFolderDescribesOneRun(t *testing.T) {
 	day.Hourly = nil
 	day.Nodal = nil
 	day.Outages = nil
+	day.ZonesAlone = nil
 	day.Lines = nil
 	if got := fmt.Sprint(names(exported(t, dir, Options{}, day))); got != "[area_prices.csv constraints.csv curves.csv days.csv flows.csv prices.csv]" {
 		t.Errorf("a public export leaves %s", got)

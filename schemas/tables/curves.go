@@ -22,6 +22,9 @@ type Curves struct {
 	Zones  []schemas.Curve
 	// Intervals holds the net export interval of each point of each zone.
 	Intervals []int8
+	// IntervalsAfter holds that of the stretch from each point up to the next. It is nil, and
+	// the table has no such column, in the events of release 1.0.0.
+	IntervalsAfter []int8
 }
 
 // Encode writes the table.
@@ -57,12 +60,16 @@ func (c *Curves) Encode() ([]byte, error) {
 		"day": string(c.Day), "period": strconv.Itoa(c.Period), "periods_per_hour": strconv.Itoa(c.Units.PerHour),
 		"price_tick": string(c.Units.Price(1)), "volume_tick": string(c.Units.Power(1)), "price_unit": c.Units.PriceUnit,
 	}
-	return encode("curves", metadata, append(when(c.Day, c.Period, rows),
+	columns := append(when(c.Day, c.Period, rows),
 		texts("zone", rows, func(row int) string { return c.Zones[zoneOf[row]].Zone }),
 		float64s("price", price), float64s("supply", supply), float64s("demand", demand),
 		float64s("net_export", netExport), int8s("interval", c.Intervals),
 		float64s("supply_step", supplyStep), float64s("demand_step", demandStep), float64s("price_independent", anyPrice),
-	)...)
+	)
+	if c.IntervalsAfter != nil {
+		columns = append(columns, int8s("interval_after", c.IntervalsAfter))
+	}
+	return encode("curves", metadata, columns...)
 }
 
 // DecodeCurves reads what [Curves.Encode] wrote.
@@ -79,10 +86,16 @@ func DecodeCurves(data []byte) (*Curves, error) {
 	demand := columnOf[*array.Float64](d, "demand")
 	supplyStep := columnOf[*array.Float64](d, "supply_step")
 	demandStep := columnOf[*array.Float64](d, "demand_step")
+	var after []int8
+	if d.record.Schema().HasField("interval_after") {
+		if column := columnOf[*array.Int8](d, "interval_after"); column != nil {
+			after = append([]int8{}, column.Int8Values()...) // not nil, even with no rows
+		}
+	}
 	if d.err != nil {
 		return nil, d.err
 	}
-	c := &Curves{Day: schemas.Day(d.metadata("day")), Intervals: interval.Int8Values()}
+	c := &Curves{Day: schemas.Day(d.metadata("day")), Intervals: interval.Int8Values(), IntervalsAfter: after}
 	if c.Period, err = strconv.Atoi(d.metadata("period")); err != nil {
 		return nil, err
 	}

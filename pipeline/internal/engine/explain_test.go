@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/gridclear/gridclear/internal/testing/booktest"
@@ -38,6 +39,7 @@ func says(t *testing.T, results *publish.Results, zone, node, want string) {
 }
 
 func TestZones(t *testing.T) {
+	const noOffers = " Alone it could not trade, because there are no offers; coupled, it imports "
 	for book, want := range map[string]string{
 		"A sells x 400@30; A buys y 200@100":             "A clears at 30.00 EUR/MWh, set by offers at that price in A, of which 200 of 400 MW are accepted.",
 		"A sells x 50@30; A buys y 80@99.5":              "A clears at 99.50 EUR/MWh, set by bids at that price in A, of which 50 of 80 MW are accepted.",
@@ -49,14 +51,31 @@ func TestZones(t *testing.T) {
 		"A buys y 10@40":                                 "A has no price, because nothing trades: there are no offers.",
 		"A sells x 80@20; A buys y 100@any":              "A clears at 4000.00 EUR/MWh, the cap, because only 80 of the 100 MW bid at any price in A can be served.",
 		"A sells x 80@any; A buys y 30@10":               "A clears at -600.00 EUR/MWh, the floor, because only 30 of the 80 MW offered at any price in A find a buyer.",
-		"A buys y 50@100; B sells x 100@10; link B A 80": "A clears at 10.00 EUR/MWh, set by offers at that price in B, of which 50 of 100 MW are accepted. It shares that price with B.",
-		"A buys y 50@100; fixed B 40; link B A 80":       "A clears at 40.00 EUR/MWh, the price that the market's rules fix for B. It shares that price with B.",
+		"A buys y 50@100; B sells x 100@10; link B A 80": "A clears at 10.00 EUR/MWh, set by offers at that price in B, of which 50 of 100 MW are accepted. It shares that price with B." + noOffers + "50 MW.",
+		"A buys y 50@100; fixed B 40; link B A 80":       "A clears at 40.00 EUR/MWh, the price that is fixed for B in this period. It shares that price with B." + noOffers + "50 MW.",
 		"A sells x 200@50; A buys y 100@500; B sells z 200@10; link A B 100; link B A 20": "A clears at 50.00 EUR/MWh, set by offers at that price in A, of which 80 of 200 MW are accepted. " +
-			"It is split from other prices by congestion on B to A (20 MW; B at 10.00).",
+			"It is split from other prices by congestion on B to A (20 MW; B at 10.00). " +
+			"Alone it would clear 100 MW at 50.00; coupled, it imports 20 MW at the same price.",
 		"B sells x 1000@10; A buys y 60@any; link B A 200 tariff=2 slope=0.5": "A clears at 42.00 EUR/MWh, because tariffs and losses on the way tie it to the 10.00 of B, " +
-			"set by offers at that price in B, of which 60 of 1000 MW are accepted.",
+			"set by offers at that price in B, of which 60 of 1000 MW are accepted." + noOffers + "60 MW.",
 	} {
 		says(t, cleared(t, booktest.Book(t, book)), "A", "", want)
+	}
+}
+
+func TestWhatCouplingChanged(t *testing.T) {
+	const neighbour = "; B sells s 500@40; B buys d 100@any; link A B 30; link B A 30"
+	for book, want := range map[string]string{
+		"A sells x 20@10; A buys y 5@90":             "Alone it would clear 5 MW at 10.00; coupled, it exports 15 MW at a price 30.00 higher.",
+		"A sells x 80@20; A buys y 100@any":          "Alone it would be curtailed to 80 MW at 4000.00; coupled, it imports 20 MW at a price 3960.00 lower.",
+		"A sells x 10@20; A buys y 10@90":            "Alone it would clear 10 MW at 55.00; coupled, it has a price 15.00 lower, with no net import or export.",
+		"A sells x 10@firm; A buys y 5@90":           "Alone, with its day-wide orders as they were accepted, it could not balance; coupled, it exports 5 MW.",
+		"A sells x 10@20; A buys y 5@90; fixed A 60": "(30 MW; B at 40.00).",
+	} {
+		got, err := explain.Of(cleared(t, booktest.Book(t, book+neighbour)), "A", "")
+		if err != nil || !strings.HasSuffix(got[0].Text, want) {
+			t.Errorf("got %+v %v\nwant it to end with %s", got, err, want)
+		}
 	}
 }
 

@@ -34,16 +34,30 @@ func describePlant(u schemas.Units, plant *day.Plant, result *day.Result) schema
 		if result.Periods[i].Outcome == nil {
 			continue
 		}
-		described.Periods = append(described.Periods, schemas.HydroPeriod{
+		row := schemas.HydroPeriod{
 			Period: i + 1, Allocated: u.Power(volume),
 			PriceBefore: zonePrice(u, &result.Hydro.Before[i], zone), PriceAfter: zonePrice(u, &result.Periods[i], zone),
 			NewDemand: u.Power(plant.NewDemand[i]), Displaced: u.Power(volume - plant.NewDemand[i]),
-		})
+		}
+		describeThresholds(u, plant.Thresholds[i], &row)
+		described.Periods = append(described.Periods, row)
 	}
 	for _, step := range plant.Steps {
 		described.Steps = append(described.Steps, describeStep(u, step))
 	}
 	return described
+}
+
+func describeThresholds(u schemas.Units, t *hydro.Thresholds, row *schemas.HydroPeriod) {
+	if t == nil {
+		return
+	}
+	row.ThresholdAtPrice = u.Power(t.AtPrice)
+	row.ThresholdToOffer = u.Power(t.ToOffer)
+	row.ThresholdPastOffer = optionalPower(u, t.PastOffer)
+	if t.OfferPrice.Set {
+		row.OfferPrice = u.Price(t.OfferPrice.Value)
+	}
 }
 
 func describeStep(u schemas.Units, step hydro.Step) schemas.HydroStep {

@@ -4,11 +4,10 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"slices"
 	"time"
 
 	"github.com/gridclear/gridclear/coupling/day"
-	"github.com/gridclear/gridclear/coupling/netexport"
+	"github.com/gridclear/gridclear/internal/market/interval"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 	"github.com/gridclear/gridclear/schemas/tables"
@@ -21,7 +20,7 @@ const (
 )
 
 // periodEvents returns a period's prices or its failure and, once the gate is closed, its curves.
-// At the final stage, its domain is among them. The function mark may add to the prices.
+// At the final stage, its domain and its zones alone are among them. The function mark may add to the prices.
 func periodEvents(
 	trading *schemas.TradingDay, period *day.Period, stage schemas.Stage, mark func(*schemas.Prices),
 ) ([]publish.Event, error) {
@@ -38,22 +37,32 @@ func periodEvents(
 	if stage == schemas.StageFinal && len(book.Regions) > 0 {
 		events = append(events, constraintsEvent(trading, book, period.Outcome))
 	}
+	if stage == schemas.StageFinal { // before the curves, for which readers wait
+		events = append(events, aloneEvent(trading, period))
+	}
 	curves, err := curvesEvent(trading, book.Period, stage, period.Curves)
 	return append(events, curves), err
 }
 
 func curvesEvent(trading *schemas.TradingDay, period int, stage schemas.Stage, curves []schemas.Curve) (publish.Event, error) {
-	table := tables.Curves{Day: trading.Day, Period: period, Units: trading.Units, Zones: curves}
+	rows := 0
 	for i := range curves {
-		interval := netexport.Intervals(&curves[i])
-		table.Intervals = slices.Grow(table.Intervals, len(curves[i].Points))
+		rows += len(curves[i].Points)
+	}
+	table := tables.Curves{
+		Day: trading.Day, Period: period, Units: trading.Units, Zones: curves,
+		Intervals: make([]int8, 0, rows), IntervalsAfter: make([]int8, 0, rows),
+	}
+	for i := range curves {
+		sides := interval.Of(&curves[i])
 		for _, point := range curves[i].Points {
-			table.Intervals = append(table.Intervals, int8(interval(point.Price)))
+			table.Intervals = append(table.Intervals, sides.At(point.Price))
+			table.IntervalsAfter = append(table.IntervalsAfter, sides.After(point.Price))
 		}
 	}
 	body, err := table.Encode()
 	return publish.Event{
-		Day: trading.Day, Stage: stage, Topic: schemas.TopicCurves, Period: period, Body: body, Rows: len(table.Intervals),
+		Day: trading.Day, Stage: stage, Topic: schemas.TopicCurves, Period: period, Body: body, Rows: rows,
 	}, err
 }
 

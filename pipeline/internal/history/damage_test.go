@@ -117,6 +117,7 @@ func TestVerificationFindsDamageToAFinishedDayAndRepairMendsIt(t *testing.T) {
 	for finding, harm := range map[string]func(*scene, folder){
 		"final.day is missing":       func(_ *scene, f folder) { f.flip(f.block("RESULTS"), `"digest"`) },
 		"final.prices.24 is missing": func(_ *scene, f folder) { f.flip(f.block("RESULTS"), "final.prices.24") },
+		"zones_alone.24 is missing":  func(_ *scene, f folder) { f.flip(f.block("RESULTS"), "final.zones_alone.24") },
 		"fills is missing":           func(_ *scene, f folder) { f.putBack(streamOf(f.block("PRIVATE")), nil) },
 		"the journal lacks":          func(_ *scene, f folder) { f.flip(f.block("JOURNAL"), offerID(first, 1)) },
 		"(the close event for":       func(_ *scene, f folder) { f.flip(f.block("LOG"), string(first)+".close") },

@@ -63,6 +63,9 @@ func (a *audit) emit(events ...publish.Event) error {
 		fresh := &events[i]
 		subject := fresh.Subject(a.market)
 		stored := a.stored[subject]
+		if stored == nil && a.neverWritten(fresh) {
+			continue
+		}
 		if stored == nil {
 			a.differences = append(a.differences, subject+" is missing")
 			a.missing = append(a.missing, *fresh)

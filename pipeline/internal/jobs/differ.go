@@ -43,7 +43,11 @@ func content(e *publish.Event) (value any, err error) {
 		if err != nil {
 			return nil, err
 		}
-		return map[string]any{"zones": curves.Zones, "intervals": curves.Intervals}, nil
+		parts := map[string]any{"zones": curves.Zones, "intervals": curves.Intervals}
+		if curves.IntervalsAfter != nil {
+			parts["intervals_after"] = curves.IntervalsAfter
+		}
+		return parts, nil
 	}
 	if body := catalog.Of(e.Topic).Body; body.Arrow {
 		return body.Decode(e.Body, e.Rows)

@@ -88,7 +88,7 @@ func TestRealEventsMatchTheirSchemas(t *testing.T) {
 			return nil
 		}))
 	}
-	if len(seen) != 14 {
+	if len(seen) != 15 {
 		t.Errorf("saw only %v", seen)
 	}
 }

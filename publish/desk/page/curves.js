@@ -1,8 +1,10 @@
 // The chosen period's curves. A curve is a list of corners [MW, price], as the price rises.
 
-/** @import { Detail, Pair, Scene } from "./types.js" */
+/** @import { Child } from "./dom.js" */
+/** @import { Alone, Detail, Pair, Scene } from "./types.js" */
 import { byId, fill, hideTip, keyed, nothing, showTip } from "./dom.js";
 import { amount, cents, colour, price, zoneIn } from "./format.js";
+import { intervalAt, shadeIntervals } from "./intervals.js";
 import { Plot, extent } from "./plot.js";
 import { someZones } from "./prices.js";
 
@@ -97,25 +99,44 @@ export function drawCurves(scene) {
   });
 }
 
+/** Says whose the bands are, and why that zone has no price of its own in sight. @param {{zone: string, alone?: Alone}} chosen */
+function describeAlone({ zone, alone }) {
+  const bands = `The bands are ${zone}'s intervals, by number.`;
+  if (!alone || alone.status === "ok") return bands;
+  if (alone.status === "curtailed") return `${bands} Alone it is curtailed at ${price(alone.price)}.`;
+  return `${bands} It cannot ${alone.status === "no_trade" ? "trade" : "balance"} alone.`;
+}
+
 /** @param {Scene} scene */
 export function drawExports(scene) {
   const { detail, period } = scene;
   if (!detail?.zones?.length) return drawAbsence("exports", scene);
   const names = someZones(scene, detail.zones.map((z) => z.zone), 12);
-  const zones = detail.zones.filter((z) => names.includes(z.zone)).map(({ zone, curve }) =>
-    ({ zone, style: colour(scene, zone), curve: unpack(detail, curve).net, result: zoneIn(period, zone) }));
+  const zones = detail.zones.filter((z) => names.includes(z.zone)).map((z) =>
+    ({ ...z, style: colour(scene, z.zone), curve: unpack(detail, z.curve).net, result: zoneIn(period, z.zone) }));
+  const chosen = zones.find((z) => z.zone === scene.zone);
 
-  const ys = priceWindow(scene, zones[0].curve, zones.map((z) => z.result?.price));
+  // A price at a limit would squeeze all others into a line.
+  const alone = chosen?.alone?.status === "ok" ? chosen.alone.price : null;
+  const ys = priceWindow(scene, zones[0].curve, [alone, ...zones.map((z) => z.result?.price)]);
   const plot = new Plot("exports", extent([0, ...volumesIn(zones.map((z) => z.curve), ys)]), ys, "Net export curves by zone");
   plot.labelNumbers();
+  if (chosen) shadeIntervals(plot, chosen.intervals, chosen.curve[chosen.curve.length - 1][1]);
   plot.line([[0, ys[0]], [0, ys[1]]], "guide");
   for (const z of zones) plot.line(z.curve, `${z.style} ${z.zone === scene.zone ? "strong" : "faint"}`);
+  for (const z of zones) {
+    if (typeof z.alone?.price === "number") plot.dot([0, z.alone.price], `${z.style} ring`, z === chosen ? 5 : 3.5);
+  }
+  if (chosen && typeof alone === "number") plot.note(alone, `${chosen.zone} alone ${price(alone)}`);
   for (const { result, style } of zones) {
     if (typeof result?.price === "number") plot.dot([result.net_export ?? 0, result.price], style);
   }
-  fill("exports-legend", "Each zone clears at its dot. Left of zero, it imports.");
+  fill("exports-legend", `Each zone clears at its dot, and alone at its ring. Left of zero, it imports. ${chosen ? describeAlone(chosen) : ""}`);
   plot.hover(([, y], event) => {
-    showTip(event, `At ${cents(y)} ${scene.unit}`, zones.map((z) => [keyed(z.style, z.zone), `${amount(volumeAt(z.curve, y))} MW`]));
+    /** @type {[Child, string][]} */
+    const rows = zones.map((z) => [keyed(z.style, z.zone), `${amount(volumeAt(z.curve, y))} MW`]);
+    if (chosen) rows.push([`${chosen.zone}'s interval`, intervalAt(chosen.intervals, y)]);
+    showTip(event, `At ${cents(y)} ${scene.unit}`, rows);
     return plot.line([[plot.xs[0], y], [plot.xs[1], y]], "guide");
   });
 }

@@ -13,16 +13,19 @@
 
 /**
  * What a period has once it is final. A curve is packed as view.go says.
- * @typedef {{price_tick?: number, volume_tick?: number, zones?: {zone: string, why: string, curve: number[]}[],
+ * @typedef {{price_tick?: number, volume_tick?: number, zones?: ZoneDetail[],
  *   model?: string, nodal_error?: string, nodes?: NodePrice[], lines?: Line[],
  *   outages?: Line[], more_outages?: number, outages_left_out?: number}} Detail
+ * @typedef {{zone: string, why: string, curve: number[], intervals: Pair[], alone?: Alone}} ZoneDetail
+ * @typedef {{price: ?number, status: string}} Alone
  * @typedef {{node: string, price: ?number, energy: ?number, loss: ?number, congestion: ?number, average_price: ?number}} NodePrice
  * @typedef {{name: string, flow: number, limit: number, shadow_price: ?number}} Line
  */
 
 /**
  * @typedef {{peak_price: ?number, volume: number, payments: number, welfare: number}} Figures
- * @typedef {{period: number, allocated: number, price_before: ?number, price_after: ?number}} HydroPeriod
+ * @typedef {{period: number, allocated: number, price_before: ?number, price_after: ?number, offer_price?: number,
+ *   threshold_at_price?: number, threshold_to_offer?: number, threshold_past_offer?: number}} HydroPeriod
  * @typedef {{periods: number[], price_from: ?number, price_to: ?number, volume: number, rest?: boolean}} HydroStep
  * @typedef {{id: string, zone: string, offered: number, placed: number, periods: HydroPeriod[], steps: ?HydroStep[]}} Plant
  * @typedef {{rule: string, plants: Plant[], before: Figures, after: Figures}} Hydro
