@@ -168,7 +168,8 @@ func (g *liveGrid) serves(p *schemas.NodalProblem, dead map[int]float64) bool {
 			return false
 		}
 	}
-	sameLimits := reflect.DeepEqual(p.Sections, g.wholeSections) && slices.Equal(p.Outages, g.wholeOutages) && p.OverloadPrice == g.overloadPrice
+	sameOutages := slices.Equal(p.Outages, g.wholeOutages) && p.OverloadPrice == g.overloadPrice
+	sameLimits := sameOutages && reflect.DeepEqual(p.Sections, g.wholeSections)
 	return p.Network == g.whole && len(dead) == len(g.buses)-len(g.network.Buses) && sameLimits
 }
 
