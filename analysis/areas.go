@@ -28,7 +28,10 @@ func groupOf(rules *schemas.Rules, area string, zones iter.Seq[string]) string {
 
 func zonesOf(outcome *schemas.Outcome) iter.Seq[string] {
 	return func(yield func(string) bool) {
-		for i := 0; i < len(outcome.Zones) && yield(outcome.Zones[i].Zone); i++ {
+		for i := range outcome.Zones {
+			if !yield(outcome.Zones[i].Zone) {
+				return
+			}
 		}
 	}
 }

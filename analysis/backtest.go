@@ -132,7 +132,7 @@ func (t *backtester) prepare() error {
 	t.zones = slices.Compact(slices.Sorted(slices.Values(t.zones)))
 	t.places = slices.Compact(slices.Sorted(slices.Values(slices.Concat(t.zones, placesOf(&rules, t.market.Zones())))))
 	switch {
-	case len(t.zones)+len(t.Without)+len(t.Changes.Set) == 0:
+	case len(t.Changes.Orders)+len(t.Changes.Links)+len(t.Changes.Set)+len(t.Capacity)+len(t.Without) == 0:
 		return errors.New("nothing is changed: give orders, links, capacity, a participant to leave out, or a rule")
 	case len(t.zones) > 1 && slices.Contains(t.zones, rules.SystemZone):
 		return fmt.Errorf("%s holds the whole market, of which the other zones repeat parts: make the changes in it or in them", rules.SystemZone)

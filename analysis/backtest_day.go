@@ -75,6 +75,7 @@ func (t *backtester) studyDay(ctx context.Context, name schemas.Day) (*studiedDa
 		return nil, fmt.Errorf("as it was: %w", err)
 	}
 	studied.held = heldIn(before, added, t.zones)
+	studied.held.addUnlinked(original.Books, t.Capacity)
 	for _, scale := range t.Scales {
 		tried, err := t.try(ctx, before, base, added, scale)
 		if err != nil {

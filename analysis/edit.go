@@ -143,11 +143,11 @@ type factor float64
 
 // of returns a size times the factor, to the nearest tick. Nothing is rounded away altogether.
 func (f factor) of(size schemas.Power) schemas.Power {
-	scaled := math.Copysign(max(1, math.Round(float64(f)*math.Abs(float64(size)))), float64(size))
 	if size == 0 {
 		return 0
 	}
-	return schemas.Power(scaled)
+	magnitude := max(1, math.Round(float64(f)*math.Abs(float64(size))))
+	return schemas.Power(math.Copysign(magnitude, float64(size)))
 }
 
 // scaleOrders multiplies every size of a draft's orders, and their fixed costs.

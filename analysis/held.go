@@ -18,12 +18,14 @@ type held struct {
 	unpriced map[string]int
 	// fixed holds the zones with fixed prices, and regions those in flow-based regions.
 	fixed, regions map[string]bool
+	// unlinked counts, for each direction that gains capacity, the periods in which it had no link.
+	unlinked map[string]int
 	// anyPrice is set if an added order, other than a store, has volume with no limit.
 	anyPrice bool
 }
 
 func newHeld() held {
-	return held{unpriced: map[string]int{}, fixed: map[string]bool{}, regions: map[string]bool{}}
+	return held{unpriced: map[string]int{}, unlinked: map[string]int{}, fixed: map[string]bool{}, regions: map[string]bool{}}
 }
 
 // heldIn looks at a day as it was. The added orders may be nil.
@@ -51,6 +53,22 @@ func heldIn(before *run, added *day.Input, changed []string) held {
 	return h
 }
 
+// addUnlinked notes where some added capacity finds no link to widen.
+func (h *held) addUnlinked(books []schemas.Book, capacity []Capacity) {
+	for _, c := range capacity {
+		isOwn := func(l schemas.Link) bool { return l.From == c.From && l.To == c.To }
+		periods := 0
+		for i := range books {
+			if !slices.ContainsFunc(books[i].Links, isOwn) {
+				periods++
+			}
+		}
+		if periods > 0 {
+			h.unlinked[c.From+" to "+c.To] = periods
+		}
+	}
+}
+
 func takesAnyPrice(order schemas.Order) bool {
 	isFree := func(step schemas.Step) bool { return step.Pricing == schemas.AnyPrice }
 	return order.Kind != schemas.KindStorage && slices.ContainsFunc(order.Steps, isFree)
@@ -60,6 +78,9 @@ func (h *held) add(other held) {
 	h.periods += other.periods
 	for zone, count := range other.unpriced {
 		h.unpriced[zone] += count
+	}
+	for link, count := range other.unlinked {
+		h.unlinked[link] += count
 	}
 	maps.Copy(h.fixed, other.fixed)
 	maps.Copy(h.regions, other.regions)
@@ -78,7 +99,11 @@ func (h *held) notes(market *folder.Market, changed []string) []string {
 	if rules.SystemZone != "" && !countedZones(&rules, changed)(rules.SystemZone) {
 		note("Held: the curves of %s, which a change in another zone does not enter.", rules.SystemZone)
 	}
-	if settled := market.Settled(); len(settled) > 0 {
+	settled := market.Settled()
+	switch {
+	case len(settled) > 0 && len(rules.Areas) > 0:
+		note("Held: the trades that the files give as settled, such as each group's imports and exports.")
+	case len(settled) > 0:
 		note("Held: the trades that the files give as settled, such as flows across borders, in %s.", strings.Join(settled, ", "))
 	}
 	if len(h.fixed) > 0 {
@@ -89,6 +114,9 @@ func (h *held) notes(market *folder.Market, changed []string) []string {
 	}
 	for _, zone := range slices.Sorted(maps.Keys(h.unpriced)) {
 		note("%s had no price in %d of the %d periods, where the data has no curves or no trade for it.", zone, h.unpriced[zone], h.periods)
+	}
+	for _, link := range slices.Sorted(maps.Keys(h.unlinked)) {
+		note("The data has no link from %s in %d of the %d periods. Added capacity makes a new one there.", link, h.unlinked[link], h.periods)
 	}
 	if h.anyPrice {
 		note("Added volume with no limit counts at the floor or the cap, in profit as in welfare. Its income is the money that it gets.")

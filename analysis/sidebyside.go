@@ -30,7 +30,7 @@ type SideBySideResult struct {
 	// Zones is in order of name, and Hours has the hours of the market's clock that have any price.
 	Zones, Hours []Difference
 	OnlyA, OnlyB Tally
-	// Notes say in sentences what had to be assumed.
+	// Notes warn of what was assumed or passed over.
 	Notes []string
 }
 
@@ -235,7 +235,8 @@ func (p *pairer) finish() error {
 	case r.All.Prices+r.OnlyA.Count+r.OnlyB.Count == 0 && p.From+p.To != "":
 		return fmt.Errorf("neither %s nor %s has prices from %s to %s", p.A, p.B, cmp.Or(p.From, "the start"), cmp.Or(p.To, "the end"))
 	case r.All.Prices == 0:
-		return fmt.Errorf("%s and %s have no price for the same day, period and zone: they have %d and %d", p.A, p.B, r.OnlyA.Count, r.OnlyB.Count)
+		return fmt.Errorf("%s and %s have no price for the same day, period and zone: they have %d and %d",
+			p.A, p.B, r.OnlyA.Count, r.OnlyB.Count)
 	}
 	for _, zone := range slices.Sorted(maps.Keys(p.zones)) {
 		r.Zones = append(r.Zones, *p.zones[zone])
@@ -246,8 +247,11 @@ func (p *pairer) finish() error {
 			r.Hours = append(r.Hours, d)
 		}
 	}
+	for _, table := range slices.Concat(p.a.Older, p.b.Older) {
+		r.Notes = append(r.Notes, table+" is not read, since a later run wrote the prices in another format")
+	}
 	if (p.a.Table == "") != (p.b.Table == "") {
-		r.Notes = append(r.Notes, "A44 documents give prices in a currency for each MWh. The table's are taken to be in the same unit.")
+		r.Notes = append(r.Notes, "A44 documents give prices in a currency for each MWh, and the table's are taken to be in the same unit")
 	}
 	return nil
 }

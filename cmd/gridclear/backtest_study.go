@@ -22,7 +22,8 @@ type tableOutputFlags struct{ output analysis.Output }
 func (f *tableOutputFlags) add(cmd *cobra.Command) {
 	formats := slices.DeleteFunc(slices.Clone(formatNames), func(name string) bool { return name == string(export.A44) })
 	cmd.Flags().StringVar(&f.output.Dir, "out", "", "write the results to this `folder`")
-	cmd.Flags().Var((*formatsFlag)(&f.output.Formats), "format", "the formats of the tables: any of "+strings.Join(formats, ", ")+" (default csv)")
+	usage := "the formats of the tables: any of " + strings.Join(formats, ", ") + " (default csv)"
+	cmd.Flags().Var((*formatsFlag)(&f.output.Formats), "format", usage)
 	complete(cmd, "format", formats...)
 	_ = cmd.MarkFlagDirname("out") // the flag is there
 }

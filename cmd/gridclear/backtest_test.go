@@ -295,7 +295,7 @@ func TestFoldersCompareAlikeInEveryFormat(t *testing.T) {
 			wantSameCells(t, "price_a", column(t, out, "compare.csv", "price_a", "day", "period", "zone"), column(t, a, "prices.csv", "price", "day", "period", "zone"))
 		}
 		if got != want {
-			t.Errorf("%v: got\n%s\nwant\n%s", formats, readFile(t, out, "compare_hours.csv"), want[strings.Index(want, "hour,"):])
+			t.Errorf("%v: got\n%s\nwant\n%s", formats, got, want)
 		}
 	}
 }

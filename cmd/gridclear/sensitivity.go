@@ -51,7 +51,8 @@ func (f *sensitivityFlags) run(cmd *cobra.Command, paths []string) error {
 	out := cmd.OutOrStdout()
 	printAccount(out, market.Account())
 	if len(result.Days) > 0 {
-		fmt.Fprintf(out, "Mean prices of %s, and their shifts with more demand, in %s:\n", describeDays(result.Days), market.Setup().Rules.PriceUnit)
+		unit := market.Setup().Rules.PriceUnit
+		fmt.Fprintf(out, "Mean prices of %s, and their shifts with more demand, in %s:\n", describeDays(result.Days), unit)
 		f.printShifts(out, result.Zones)
 		printNotes(out, result.Notes)
 	}

@@ -216,7 +216,7 @@ func isCopy(a, b input.File) bool {
 var resultMarks = [][]string{
 	{"limit", "accepted", "amount"}, {"flow", "congestion_rent"}, {"quantity", "dispatched"}, {"flow", "shadow_price"},
 	{"price_low", "net_export"}, {"supply", "net_export"}, {"allocated", "price_after"}, {"energy", "congestion"}, {"welfare", "peak_price"},
-	{"bought", "level"},
+	{"bought", "level"}, {"price_before", "price_after"}, {"profit", "price_taker_profit"}, {"price_a", "price_b"}, {"mean_a", "mean_b"},
 }
 
 func isResult(file input.File) bool {

@@ -202,7 +202,8 @@ func (v *Variant) checkPeriods() error {
 	if err != nil {
 		return err
 	}
-	if most := mostHours * trading.Units.PerHour; latest.Period > most {
+	most := mostHours * trading.Units.PerHour
+	if latest.Period > most {
 		return fmt.Errorf("%s: period %d does not exist: a day has at most %d", latest.Place, latest.Period, most)
 	}
 	return nil

@@ -43,7 +43,9 @@ type Day struct {
 // A Folder is where some prices are.
 type Folder struct {
 	// Table is the path of the table of prices. If there is none, documents lists the A44 files, by day.
-	Table     string
+	Table string
+	// Older lists the tables of prices that were passed over for a later one.
+	Older     []string
 	documents []string
 }
 
@@ -66,6 +68,9 @@ func Open(path string) (*Folder, error) {
 		table := filepath.Join(path, "prices."+format)
 		info, err := os.Stat(table)
 		if err == nil && info.ModTime().After(newest.Add(oneRun)) {
+			if f.Table != "" {
+				f.Older = append(f.Older, f.Table)
+			}
 			f.Table = table
 			newest = info.ModTime()
 		}
@@ -119,14 +124,14 @@ type gatherer struct {
 
 // begin makes a day the present one, and hands on the one before.
 func (g *gatherer) begin(day schemas.Day) error {
-	switch {
-	case g.day != nil && day == g.day.Day:
+	if g.day != nil && day == g.day.Day {
 		return nil
-	case g.day != nil && day < g.day.Day:
-		return fmt.Errorf("%.40s comes after %s: the rows must be in order of day", day, g.day.Day)
 	}
 	if _, err := schemas.ParseDay(string(day)); err != nil {
 		return err
+	}
+	if g.day != nil && day < g.day.Day {
+		return fmt.Errorf("%s comes after %s: the rows must be in order of day", day, g.day.Day)
 	}
 	err := g.flush()
 	g.day = &Day{Day: day}
@@ -173,6 +178,9 @@ func (f *Folder) readTable(g *gatherer) error {
 		}
 		if start.After(g.day.End) {
 			g.day.End = start
+		}
+		if cells[3] == "" {
+			return errors.New("the zone is missing")
 		}
 		if cells[4] == "" {
 			return nil

@@ -55,7 +55,8 @@ func (b *bench) backtestItaly() (row, error) {
 	if err != nil {
 		return row{}, err
 	}
-	return faster("`backtest --out` of a battery on ten Italian days, the whole process", figures[0], "two runs of reference.py", figures[1], 5), nil
+	const work = "`backtest --out` of a battery on ten Italian days, the whole process"
+	return faster(work, figures[0], "two runs of reference.py", figures[1], 5), nil
 }
 
 func (b *bench) backtestYear() (row, error) {
