@@ -24,6 +24,8 @@ type guard struct {
 
 	roster      atomic.Pointer[access.Roster]
 	certificate atomic.Pointer[tls.Certificate]
+	// page, once it is served, has its own copy of the credentials.
+	page *pipeline.Site
 }
 
 func (g *guard) add(cmd *cobra.Command) {
@@ -40,6 +42,11 @@ func (g *guard) load() error {
 			return err
 		}
 		g.roster.Store(roster)
+	}
+	if g.page != nil {
+		if err := g.page.Reload(); err != nil {
+			return err
+		}
 	}
 	if g.certFile != "" {
 		certificate, err := tls.LoadX509KeyPair(g.certFile, g.keyFile)

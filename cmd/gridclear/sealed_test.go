@@ -48,7 +48,10 @@ func TestSealedBids(t *testing.T) {
 		},
 		"outside": func(t *testing.T, dir string) string {
 			url := "nats://" + startOutside(t, dir, "", `include "accounts.conf"`).address
-			serve(t, "--market", twoZones, "--nats", url, "--creds", filepath.Join(dir, "pipeline.nk"))
+			server := serve(t, "--market", twoZones, "--nats", url, "--creds", filepath.Join(dir, "pipeline.nk"))
+			if status, _ := fetch(t, http.DefaultClient, server.http+"/api/orders/2025-04-01?participant=gasco"); status != http.StatusForbidden {
+				t.Errorf("a server without --auth answers %d for sealed bids", status)
+			}
 			return url
 		},
 	} {
@@ -137,6 +140,8 @@ func (s sealed) run(t *testing.T) {
 	misuseHeaders(t, mill)
 	mill.submit(t, rival, schemas.OrderSpec{ID: "load", Period: 1, Zone: "SOUTH", Side: schemas.Buy, Steps: []schemas.StepSpec{{Quantity: "23999.5"}}})
 
+	wantOwnOrders(t, gasco, mill)
+
 	// None of that closed the gate, lost an order or spoilt a result.
 	gridclear(t, "close", "--nats", s.url, "--creds", filepath.Join(s.dir, "two-zones/operator.nk"), "--market", "two-zones", string(sealedDay))
 	out := gridclear(t, "watch", "--nats", s.url, "--creds", filepath.Join(s.dir, "two-zones/subscriber.nk"), "--market", "two-zones", "--day", string(sealedDay))
@@ -144,6 +149,7 @@ func (s sealed) run(t *testing.T) {
 		t.Errorf("the subscriber saw:\n%s", out)
 	}
 	wantOwnResults(t, gasco, mill, subscriber, first.Sequence)
+	wantOwnOrders(t, gasco, mill)
 	for len(overheard) > 0 {
 		if msg := <-overheard; strings.Contains(fmt.Sprint(msg.Subject, msg.Header, string(msg.Data)), "gasco") || secrets.Match(msg.Data) {
 			t.Errorf("the rival overheard %s: %.200s", msg.Subject, msg.Data)
@@ -160,7 +166,7 @@ func wantNoRights(t *testing.T, h holder, isOperator bool) {
 	}
 	writes := []string{
 		subjects.Orders(sealedDay, "gasco"), subjects.Fetch("gasco"), subjects.Private("gasco", sealedDay, schemas.TopicReceipt),
-		subjects.Result(sealedDay, schemas.StageFinal, schemas.TopicPrices, 1), "_gridclear.two-zones.checkpoint",
+		subjects.Result(sealedDay, schemas.StageFinal, schemas.TopicPrices, 1), "_gridclear.two-zones.checkpoint", "_gridclear.two-zones.live.gasco",
 		subjects.Control(schemas.AllDays, broker.TopicAmend),
 		"$JS.API.STREAM.NAMES", "$JS.API.CONSUMER.CREATE.GRIDCLEAR_two-zones_RESULTS", "$O.GRIDCLEAR_two-zones_RESULTS.M.x",
 	}

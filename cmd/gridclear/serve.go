@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/http"
 	"os"
 	"slices"
 	"strings"
@@ -19,7 +18,6 @@ import (
 	"github.com/gridclear/gridclear/ingest/folder"
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/pipeline"
-	"github.com/gridclear/gridclear/publish/desk"
 )
 
 func init() { register(newServe) }
@@ -141,15 +139,9 @@ func (f *serveFlags) serve(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	page, err := desk.New(v.conn, id)
-	if err != nil {
-		return err
-	}
-	routes := http.NewServeMux()
-	routes.Handle("/", page)
-	routes.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))
+	f.web.metrics = promhttp.HandlerFor(registry, promhttp.HandlerOpts{})
 	f.web.ready = served.Ready
-	if v.site, err = f.web.start(cmd, routes, log); err != nil {
+	if v.site, err = f.web.start(cmd, v, &f.brokerFlags); err != nil {
 		return err
 	}
 	f.web.guard.reloadOnHangup(ctx, f.hangups, v.server, log)

@@ -159,11 +159,7 @@ func (f *streamFlags) open(cmd *cobra.Command, v *venue) error {
 	if err != nil {
 		return err
 	}
-	page, err := desk.New(v.conn, v.market)
-	if err != nil {
-		return err
-	}
-	if v.site, err = f.web.start(cmd, page, v.log); err != nil {
+	if v.site, err = f.web.start(cmd, v, &f.brokerFlags); err != nil {
 		return err
 	}
 	fmt.Fprintf(cmd.OutOrStdout(), "The page is at %s\nDesks connect with --nats %s --market %s\n\n", v.site.url, url, v.market)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -14,6 +15,8 @@ import (
 
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/internal/broker/access"
+	"github.com/gridclear/gridclear/internal/catalog/route"
+	"github.com/gridclear/gridclear/pipeline"
 )
 
 // webFlags say where to serve HTTP, and to whom.
@@ -22,6 +25,8 @@ type webFlags struct {
 	guard   guard
 	// ready, if set, says why the process should get no traffic.
 	ready func(context.Context) error
+	// metrics may be nil.
+	metrics http.Handler
 }
 
 func (f *webFlags) add(cmd *cobra.Command) {
@@ -45,11 +50,19 @@ type site struct {
 	server *http.Server
 }
 
-// start serves the handler behind the guard, and the probes before it.
-func (f *webFlags) start(cmd *cobra.Command, handler http.Handler, log *zap.Logger) (*site, error) {
+// start serves a market's page and API, and the probes. The flags are those for an outside broker.
+func (f *webFlags) start(cmd *cobra.Command, v *venue, outside *brokerFlags) (*site, error) {
 	if err := f.check(); err != nil {
 		return nil, err
 	}
+	log := v.log
+	isSealed := v.server == nil && (outside.creds != "" || strings.Contains(outside.url, "@") || v.conn.AuthRequired())
+	options := pipeline.SiteOptions{Credentials: f.guard.dir, Trusting: !isSealed}
+	page, err := pipeline.NewSite(v.conn, v.market, options)
+	if err != nil {
+		return nil, err
+	}
+	f.guard.page = page
 	listener, err := net.Listen("tcp", f.address)
 	if err != nil && !cmd.Flags().Changed("http") {
 		listener, err = net.Listen("tcp", "127.0.0.1:0")
@@ -65,9 +78,12 @@ func (f *webFlags) start(cmd *cobra.Command, handler http.Handler, log *zap.Logg
 	}
 
 	routes := http.NewServeMux()
-	routes.Handle("/", access.Guard(f.guard.roster.Load, handler))
-	routes.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
-	routes.HandleFunc("GET /readyz", f.answerReady)
+	routes.Handle("/", page)
+	if f.metrics != nil {
+		routes.Handle(route.Metrics.Pattern(), access.Guard(f.guard.roster.Load, "", f.metrics))
+	}
+	routes.HandleFunc(route.Health.Pattern(), func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
+	routes.HandleFunc(route.Ready.Pattern(), f.answerReady)
 	s := &site{scheme + listener.Addr().String(), &http.Server{
 		Handler:           routes,
 		ReadHeaderTimeout: 10 * time.Second,

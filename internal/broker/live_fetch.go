@@ -25,7 +25,8 @@ func (m *Market) FetchLive(ctx context.Context, participant string, request sche
 	for range liveTries {
 		body, err = m.fetchLive(ctx, participant, request)
 		var refused fetchError
-		mayPass := errors.Is(err, ErrCorrupt) || errors.As(err, &refused) && refused.code == codeUnavailable
+		isUnheard := errors.Is(err, ErrNoMarket) || errors.Is(err, ErrNoLeader)
+		mayPass := isUnheard || errors.Is(err, ErrCorrupt) || errors.As(err, &refused) && refused.code == codeUnavailable
 		if !mayPass || !Pause(ctx, liveInterval) {
 			break
 		}

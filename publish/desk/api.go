@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/internal/catalog/route"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/publish/explain"
 	"github.com/gridclear/gridclear/schemas"
@@ -21,7 +22,7 @@ func (d *desk) getMarket(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	return write(w, broker.JSON, state)
+	return route.Write(w, broker.JSON, state)
 }
 
 func (d *desk) getDays(w http.ResponseWriter, r *http.Request) error {
@@ -29,7 +30,7 @@ func (d *desk) getDays(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	return writeJSON(w, days)
+	return route.WriteJSON(w, days)
 }
 
 // progress lists the stages in the order in which a period passes them.
@@ -37,7 +38,7 @@ var progress = []schemas.Stage{schemas.StageIndicative, schemas.StageHourly, sch
 
 // getDay gives each period's latest prices, and what there is of the day as a whole.
 func (d *desk) getDay(w http.ResponseWriter, r *http.Request) error {
-	day, _, err := when(r)
+	day, _, err := route.When(r)
 	if err != nil {
 		return err
 	}
@@ -67,12 +68,12 @@ func (d *desk) getDay(w http.ResponseWriter, r *http.Request) error {
 	for _, period := range slices.Sorted(maps.Keys(latest)) {
 		body.Prices = append(body.Prices, latest[period])
 	}
-	return writeJSON(w, body)
+	return route.WriteJSON(w, body)
 }
 
 // getResult gives one event. A table comes as JSON unless Arrow is asked for.
 func (d *desk) getResult(w http.ResponseWriter, r *http.Request) error {
-	day, period, err := when(r)
+	day, period, err := route.When(r)
 	if err != nil {
 		return err
 	}
@@ -83,17 +84,17 @@ func (d *desk) getResult(w http.ResponseWriter, r *http.Request) error {
 	format := r.URL.Query().Get("format")
 	switch {
 	case format == "arrow" && e.IsArrow():
-		return write(w, broker.Arrow, e.Body)
+		return route.Write(w, broker.Arrow, e.Body)
 	case format != "" && format != "json":
-		return fail(http.StatusBadRequest, "%s cannot be given as %.40q: every result comes as json, and tables also as arrow", e.Topic, format)
+		return route.Fail(http.StatusBadRequest, "%s cannot be given as %.40q: every result comes as json, and tables also as arrow", e.Topic, format)
 	case !e.IsArrow():
-		return write(w, broker.JSON, e.Body)
+		return route.Write(w, broker.JSON, e.Body)
 	}
 	rows, err := tableJSON(e.Body)
 	if err != nil {
 		return err
 	}
-	return write(w, broker.JSON, rows)
+	return route.Write(w, broker.JSON, rows)
 }
 
 func (d *desk) getExplanation(w http.ResponseWriter, r *http.Request) error {
@@ -103,12 +104,12 @@ func (d *desk) getExplanation(w http.ResponseWriter, r *http.Request) error {
 	}
 	explanations, err := explain.Of(results, r.URL.Query().Get("zone"), r.URL.Query().Get("node"))
 	if errors.Is(err, explain.ErrNotFinal) {
-		return fail(http.StatusNotFound, "period %s of %s %v", r.PathValue("period"), r.PathValue("day"), err)
+		return route.Fail(http.StatusNotFound, "period %s of %s %v", r.PathValue("period"), r.PathValue("day"), err)
 	}
 	if err != nil {
 		return err
 	}
-	return writeJSON(w, explanations)
+	return route.WriteJSON(w, explanations)
 }
 
 func (d *desk) getView(w http.ResponseWriter, r *http.Request) error {
@@ -118,11 +119,11 @@ func (d *desk) getView(w http.ResponseWriter, r *http.Request) error {
 	}
 	var v view
 	v.detail(results, liveGrain)
-	return write(w, broker.JSON, v.Bytes())
+	return route.Write(w, broker.JSON, v.Bytes())
 }
 
 func (d *desk) period(r *http.Request) (*publish.Results, error) {
-	day, period, err := when(r)
+	day, period, err := route.When(r)
 	if err != nil {
 		return nil, err
 	}
@@ -137,7 +138,7 @@ func (d *desk) postWhatIf(w http.ResponseWriter, r *http.Request) error {
 	_ = connection.SetReadDeadline(time.Now().Add(whatIfPatience)) // not every writer has deadlines
 	body, err := io.ReadAll(io.LimitReader(r.Body, schemas.MaxWhatIfBytes+1))
 	if err != nil {
-		return fail(http.StatusBadRequest, "reading the request: %v", err)
+		return route.Fail(http.StatusBadRequest, "reading the request: %v", err)
 	}
 	ctx, cancel := context.WithTimeout(r.Context(), whatIfPatience)
 	defer cancel()
@@ -145,5 +146,5 @@ func (d *desk) postWhatIf(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	return writeJSON(w, answer)
+	return route.WriteJSON(w, answer)
 }

@@ -3,18 +3,15 @@
 package desk
 
 import (
-	"encoding/json"
 	"errors"
-	"fmt"
 	"net/http"
-	"strconv"
 
 	"github.com/nats-io/nats.go"
 
 	"github.com/gridclear/gridclear/internal/broker"
+	"github.com/gridclear/gridclear/internal/catalog/route"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/publish/explain"
-	"github.com/gridclear/gridclear/schemas"
 )
 
 // A desk holds no results: it reads them from the broker for each request.
@@ -40,23 +37,26 @@ func New(conn *nats.Conn, market string) (http.Handler, error) {
 		return nil, err
 	}
 	d := &desk{market: m, reader: reader, gates: gates{market: m}, streams: make(chan struct{}, maxStreams)}
-	routes := http.NewServeMux()
-	for pattern, handler := range map[string]route{
-		"GET /api/market":                                 d.getMarket,
-		"GET /api/days":                                   d.getDays,
-		"GET /api/days/{day}":                             d.getDay,
-		"GET /api/results/{day}/{stage}/{topic}":          d.getResult,
-		"GET /api/results/{day}/{stage}/{topic}/{period}": d.getResult,
-		"GET /api/tables/{day}/{table}":                   d.getTable,
-		"GET /api/explain/{day}/{period}":                 d.getExplanation,
-		"GET /api/events":                                 d.getEvents,
-		"POST /api/whatif":                                d.postWhatIf,
-		"GET /view/{day}/{period}":                        d.getView,
-		"GET /{$}":                                        getFile,
-		"GET /page/{file}":                                getFile,
-	} {
-		routes.Handle(pattern, handler)
+	handlers := map[*route.Route]route.Handler{
+		route.Market:       d.getMarket,
+		route.Links:        d.getLinks,
+		route.Days:         d.getDays,
+		route.Day:          d.getDay,
+		route.DayResult:    d.getResult,
+		route.PeriodResult: d.getResult,
+		route.Table:        d.getTable,
+		route.Explain:      d.getExplanation,
+		route.Events:       d.getEvents,
+		route.WhatIf:       d.postWhatIf,
+		route.View:         d.getView,
+		route.SignIn:       getSignIn,
+		route.Index:        getFile,
+		route.File:         getFile,
 	}
+	for declared, handle := range handlers {
+		handlers[declared] = orNotFound(handle)
+	}
+	routes := route.Mux(handlers, route.Public, route.Page)
 	return http.NewCrossOriginProtection().Handler(guarded(routes)), nil
 }
 
@@ -74,76 +74,18 @@ func guarded(next http.Handler) http.Handler {
 	})
 }
 
-// A route answers a request, or returns an error before it has written anything.
-type route func(http.ResponseWriter, *http.Request) error
-
-// A problem is the body of an answer that is not 200.
-type problem struct {
-	Version int    `json:"version"`
-	Code    int    `json:"code"`
-	Message string `json:"error"`
-}
-
-func (p *problem) Error() string { return p.Message }
-
-func fail(code int, format string, args ...any) *problem {
-	return &problem{schemas.Version, code, fmt.Sprintf(format, args...)}
-}
-
-func (handle route) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	var refused *schemas.WhatIfError
-	var p *problem
-	err := handle(w, r)
-	switch {
-	case err == nil:
-	case errors.As(err, &refused):
-		writeProblem(w, refused.Code, refused)
-	case errors.As(err, &p):
-		writeProblem(w, p.Code, p)
-	case errors.Is(err, publish.ErrNotPublished), errors.Is(err, explain.ErrUnknown):
-		writeProblem(w, http.StatusNotFound, fail(http.StatusNotFound, "%v", err))
-	default:
-		writeProblem(w, http.StatusServiceUnavailable, fail(http.StatusServiceUnavailable, "the market cannot be reached now: %v", err))
-	}
-}
-
-func writeProblem(w http.ResponseWriter, code int, body any) {
-	if code == http.StatusTooManyRequests || code == http.StatusServiceUnavailable {
-		w.Header().Set("Retry-After", "1")
-	}
-	w.Header().Set("Content-Type", broker.JSON)
-	w.WriteHeader(code)
-	_ = json.NewEncoder(w).Encode(body) // the client may have gone
-}
-
-func write(w http.ResponseWriter, contentType string, body []byte) error {
-	w.Header().Set("Content-Type", contentType)
-	w.Header().Set("Content-Length", strconv.Itoa(len(body)))
-	_, _ = w.Write(body) // the client may have gone
-	return nil
-}
-
-func writeJSON(w http.ResponseWriter, value any) error {
-	body, err := json.Marshal(value)
-	if err != nil {
+// orNotFound answers 404 for what is not published, or not known.
+func orNotFound(handle route.Handler) route.Handler {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		err := handle(w, r)
+		if errors.Is(err, publish.ErrNotPublished) || errors.Is(err, explain.ErrUnknown) {
+			return route.Fail(http.StatusNotFound, "%v", err)
+		}
 		return err
 	}
-	return write(w, broker.JSON, append(body, '\n'))
 }
 
-// when returns the day of a request's path, and its period or 0.
-func when(r *http.Request) (day schemas.Day, period int, err error) {
-	day, err = schemas.ParseDay(r.PathValue("day"))
-	if err != nil {
-		return "", 0, fail(http.StatusBadRequest, "%v", err)
-	}
-	text := r.PathValue("period")
-	if text == "" {
-		return day, 0, nil
-	}
-	period, err = strconv.Atoi(text)
-	if err != nil || period < 1 || period > schemas.MaxPeriods {
-		return "", 0, fail(http.StatusBadRequest, "%.40q is not a period: give a number from 1 to %d", text, schemas.MaxPeriods)
-	}
-	return day, period, nil
+// getSignIn tells the page that no desk can sign in here.
+func getSignIn(w http.ResponseWriter, _ *http.Request) error {
+	return route.WriteJSON(w, map[string]string{"by": ""})
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/gridclear/gridclear/internal/catalog"
+	"github.com/gridclear/gridclear/internal/catalog/route"
 	"github.com/gridclear/gridclear/internal/codec/tablefile"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
@@ -16,7 +17,7 @@ import (
 
 // getTable gives a finished day of a public table, as an export would write it.
 func (d *desk) getTable(w http.ResponseWriter, r *http.Request) error {
-	day, _, err := when(r)
+	day, _, err := route.When(r)
 	if err != nil {
 		return err
 	}
@@ -26,7 +27,7 @@ func (d *desk) getTable(w http.ResponseWriter, r *http.Request) error {
 	}
 	format := cmp.Or(r.URL.Query().Get("format"), "csv")
 	if err := tablefile.CheckFormat(format); err != nil {
-		return fail(http.StatusBadRequest, "%v", err)
+		return route.Fail(http.StatusBadRequest, "%v", err)
 	}
 	results, err := d.finishedDay(r.Context(), day)
 	if err != nil {
@@ -42,7 +43,7 @@ func (d *desk) getTable(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	w.Header().Set("Content-Disposition", fmt.Sprintf(`attachment; filename="%s_%s.%s"`, table.Name, day, format))
-	return write(w, tablefile.MediaType(format), file.Bytes())
+	return route.Write(w, tablefile.MediaType(format), file.Bytes())
 }
 
 func publicTable(name string) (catalog.Table, error) {
@@ -56,7 +57,7 @@ func publicTable(name string) (catalog.Table, error) {
 		}
 		names = append(names, table.Name)
 	}
-	return catalog.Table{}, fail(http.StatusNotFound, "%.40q is not a public table: those are %s", name, strings.Join(names, ", "))
+	return catalog.Table{}, route.Fail(http.StatusNotFound, "%.40q is not a public table: those are %s", name, strings.Join(names, ", "))
 }
 
 // finishedDay returns all public results of a day. It looks for the summary first: that
@@ -67,7 +68,7 @@ func (d *desk) finishedDay(ctx context.Context, day schemas.Day) (*publish.Resul
 		return nil, err
 	}
 	if !finished {
-		return nil, fail(http.StatusNotFound, "%s is not finished, so it has no tables", day)
+		return nil, route.Fail(http.StatusNotFound, "%s is not finished, so it has no tables", day)
 	}
 	events, err := d.reader.Public(ctx, day)
 	if err != nil {

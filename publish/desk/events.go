@@ -13,6 +13,7 @@ import (
 
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/internal/catalog"
+	"github.com/gridclear/gridclear/internal/catalog/route"
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -35,7 +36,7 @@ func (d *desk) getEvents(w http.ResponseWriter, r *http.Request) error {
 	case d.streams <- struct{}{}:
 		defer func() { <-d.streams }()
 	default:
-		return fail(http.StatusTooManyRequests, "there are %d event streams already", maxStreams)
+		return route.Fail(http.StatusTooManyRequests, "there are %d event streams already", maxStreams)
 	}
 	ctx, stop := context.WithCancel(r.Context())
 	defer stop()
@@ -64,7 +65,7 @@ func (d *desk) filter(r *http.Request) (f publish.Filter, err error) {
 	query := r.URL.Query()
 	if query.Has("day") {
 		if f.Day, err = schemas.ParseDay(query.Get("day")); err != nil {
-			return f, fail(http.StatusBadRequest, "%v", err)
+			return f, route.Fail(http.StatusBadRequest, "%v", err)
 		}
 	}
 	stored, err := d.market.Info(r.Context(), broker.Results, "")
@@ -75,7 +76,7 @@ func (d *desk) filter(r *http.Request) (f publish.Filter, err error) {
 	switch {
 	case after != "":
 		if f.After, err = strconv.ParseUint(after, 10, 64); err != nil {
-			return f, fail(http.StatusBadRequest, "%.40q is not the id of an event", after)
+			return f, route.Fail(http.StatusBadRequest, "%.40q is not the id of an event", after)
 		}
 		if f.After > stored.LastSeq { // the id is from another store
 			f.After = 0

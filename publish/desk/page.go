@@ -7,6 +7,8 @@ import (
 	"path"
 	"regexp"
 	"strings"
+
+	"github.com/gridclear/gridclear/internal/catalog/route"
 )
 
 //go:embed page/*.html page/*.css page/*.js
@@ -20,9 +22,9 @@ func getFile(w http.ResponseWriter, r *http.Request) error {
 	name := cmp.Or(r.PathValue("file"), "index.html")
 	body, err := pageFiles.ReadFile("page/" + name)
 	if err != nil {
-		return fail(http.StatusNotFound, "the page has no file %.40q", name)
+		return route.Fail(http.StatusNotFound, "the page has no file %.40q", name)
 	}
-	return write(w, contentTypes[path.Ext(name)]+"; charset=utf-8", body)
+	return route.Write(w, contentTypes[path.Ext(name)]+"; charset=utf-8", body)
 }
 
 // pageFile returns a file that is known to be embedded. Its line ends are those

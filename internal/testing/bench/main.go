@@ -48,6 +48,7 @@ var measurements = []struct {
 	run  func(*bench) ([]row, error)
 }{
 	{"ingest", (*bench).ingest},
+	{"book", (*bench).book},
 	{"italy", (*bench).italyLive},
 	{"continent", (*bench).continent},
 	{"replay", (*bench).replayItaly},
