@@ -127,3 +127,21 @@ func TestThresholdsHoldAForcedFlow(t *testing.T) {
 		t.Errorf("got %+v", got)
 	}
 }
+
+func TestThresholdsRiseBehindTransportTerms(t *testing.T) {
+	for seed := range uint64(60) {
+		r := rand.New(rand.NewPCG(seed, 4))
+		book := booktest.Random(r, booktest.Shape{Zones: 4, Orders: 20, Prices: 400, Quantity: 3000, Fixed: true, Linear: seed%2 == 0})
+		for i := range book.Links {
+			book.Links[i].Tariff = schemas.Price(r.IntN(9))
+			book.Links[i].Slope = float64(r.IntN(2)) / 50
+			book.Links[i].Loss = float64(r.IntN(2)) / 20
+		}
+		_, found := thresholdsOf(t, book)
+		for zone, got := range found {
+			if got.AtPrice < 0 || got.ToOffer < got.AtPrice || got.PastOffer.Set && got.PastOffer.Value < got.ToOffer {
+				t.Errorf("seed %d, zone %s: %+v", seed, zone, got)
+			}
+		}
+	}
+}
