@@ -50,6 +50,9 @@ type Rules struct {
 
 	// IncomeRule is empty for [IncomeWelfare].
 	IncomeRule IncomeRule `json:"income_rule,omitempty"`
+	// SearchBudget is the work that the search over blocks may do for a day, in about the
+	// operations of arithmetic that it takes. Zero stands for 10,000,000,000.
+	SearchBudget int64 `json:"search_budget,omitempty"`
 	// Areas lists the parts of a market whose zones are groups of them, named as
 	// HOKKAIDO+TOHOKU. Each area is published with its group's price.
 	Areas []string `json:"areas,omitempty"`

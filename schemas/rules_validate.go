@@ -56,6 +56,9 @@ func oneOf[T ~string](key string, value T, choices ...T) error {
 	return badRule(key, "%.40q is not one of %q", value, choices)
 }
 
+// maxSearchBudget is some weeks of work, and a number that JSON holds exactly.
+const maxSearchBudget = 1_000_000_000_000_000
+
 func (r Rules) checkChoices() error {
 	switch {
 	case CheckMarketID(r.ID) != nil:
@@ -70,6 +73,8 @@ func (r Rules) checkChoices() error {
 		return badRule("max_days_ahead", "%d is negative", r.MaxDaysAhead)
 	case r.MaxOpenDays < 0:
 		return badRule("max_open_days", "%d is negative", r.MaxOpenDays)
+	case r.SearchBudget < 0 || r.SearchBudget > maxSearchBudget:
+		return badRule("search_budget", "%d is not from 0 to %d", r.SearchBudget, int64(maxSearchBudget))
 	case r.MaxRate < 0:
 		return badRule("max_rate", "%d is negative", r.MaxRate)
 	}

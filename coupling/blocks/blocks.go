@@ -5,14 +5,16 @@
 // and is a linear programme with one variable for each zone's net export curve, cut
 // down to the part that the orders can reach. Floats only steer it: each choice that
 // it proposes is cleared in exact ticks, and counts only if prices exist within the
-// outcomes' ranges at which all accepted orders earn what they ask.
+// outcomes' ranges at which all accepted orders earn what they ask. The relaxation knows
+// nothing of that rule. Bounds on the prices bring it in: they reject the orders that must
+// lose, and cut off whole families of choices with one that is not valid.
 //
 // A day with storage, long orders, ramps, forced flows or a flow-based domain is tied. The
 // relaxation then holds all of these too, and itself clears each choice. That is how such
 // a day is cleared, even if it has nothing to choose.
 //
 // The first choice is to accept nothing, so there is an answer if the day has one so. The
-// budget counts work and not time, so the answer is always the same.
+// budget counts work and not time, so the answer is always the same, on any number of cores.
 package blocks
 
 import (
@@ -88,12 +90,8 @@ type Decision struct {
 // Decide searches for the best valid choice of the day's orders. It fails only if
 // one is malformed, the day cannot be cleared without them, or the context ends.
 func Decide(ctx context.Context, day Day) (*Result, error) {
-	for i := range day.Orders {
-		o := &day.Orders[i]
-		needsOneStep := o.Kind == schemas.KindFlexible || o.Kind == schemas.KindHydro || o.Kind == schemas.KindStorage
-		if !o.Kind.DayWide() || o.Terms == nil || needsOneStep && len(o.Steps) != 1 {
-			return nil, fmt.Errorf("order %s is not a day-wide order with its terms and steps", o.ID)
-		}
+	if err := day.check(); err != nil {
+		return nil, err
 	}
 	m := newBlockMarket(day)
 	if m.Tied {
@@ -115,4 +113,15 @@ func Decide(ctx context.Context, day Day) (*Result, error) {
 		}
 	}
 	return nil, err
+}
+
+func (day *Day) check() error {
+	for i := range day.Orders {
+		o := &day.Orders[i]
+		needsOneStep := o.Kind == schemas.KindFlexible || o.Kind == schemas.KindHydro || o.Kind == schemas.KindStorage
+		if !o.Kind.DayWide() || o.Terms == nil || needsOneStep && len(o.Steps) != 1 {
+			return fmt.Errorf("order %s is not a day-wide order with its terms and steps", o.ID)
+		}
+	}
+	return nil
 }

@@ -75,11 +75,17 @@ func decideTied(ctx context.Context, m *blockMarket) (*Result, error) {
 
 // tryTied clears a plan, and looks for prices at which its orders earn.
 func (cl *clearer) tryTied(ctx context.Context, t *trial) {
+	before := cl.work
 	t.err = cl.clearTied(ctx, t)
 	if t.err == nil {
 		t.err = cl.priceTied(ctx, t)
 	}
+	cl.work += (tiedOverhead - 1) * (cl.work - before)
 }
+
+// tiedOverhead is the cost of a tied trial against that of the simplex steps, which it counts.
+// The rest goes into copying the model, and building the programs that choose the prices.
+const tiedOverhead = 4
 
 // clearTied clears the day with the trial's choices rejected, held or running, at the prices
 // that it has if they ask nothing. Those that are curtailed move to their best ratio.

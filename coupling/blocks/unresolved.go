@@ -34,9 +34,11 @@ func (s *search) missesTheMoney(n *node, t *trial) bool {
 	}
 	rounding := 0.0
 	mayMove := false
-	inexact := s.relaxationIsInexact()
+	inexact := s.inexactBooks(t)
 	for i := range s.choices {
-		mayMove = mayMove || t.valid() && s.between(t, i) || inexact && s.outlook.states[i]&floating != 0
+		floats := s.outlook.states[i]&floating != 0
+		mayMove = mayMove || t.valid() && s.between(t, i)
+		mayMove = mayMove || floats && slices.ContainsFunc(s.choices[i].pieces, func(p piece) bool { return inexact[p.book] })
 		for _, p := range s.choices[i].pieces[:len(t.volumes[i])] {
 			rounding += math.Abs(float64(t.prices[p.zonePeriod] - p.Price))
 		}
@@ -44,11 +46,17 @@ func (s *search) missesTheMoney(n *node, t *trial) bool {
 	return mayMove && n.bound > t.welfare.Float()+rounding+s.margin
 }
 
-func (m *blockMarket) relaxationIsInexact() bool {
-	isLossy := func(l schemas.Link) bool { return l.Loss != 0 }
-	return len(m.plants) > 0 && m.rule != schemas.HydroWelfare ||
-		slices.ContainsFunc(m.orders, func(o schemas.Order) bool { return o.Kind == schemas.KindStorage }) ||
-		slices.ContainsFunc(m.Books, func(b schemas.Book) bool { return slices.ContainsFunc(b.Links, isLossy) })
+// inexactBooks marks the books in which a trial may differ from the relaxation.
+func (m *blockMarket) inexactBooks(t *trial) []bool {
+	inexact := make([]bool, len(m.Books))
+	for i, outcome := range t.outcomes {
+		inexact[i] = slices.ContainsFunc(outcome.Flows, func(flow schemas.Flow) bool { return flow.Closed })
+	}
+	hasStores := slices.ContainsFunc(m.orders, func(o schemas.Order) bool { return o.Kind == schemas.KindStorage })
+	if hasStores || len(m.plants) > 0 && m.rule != schemas.HydroWelfare || m.Tied && slices.Contains(inexact, true) {
+		return slices.Repeat([]bool{true}, len(m.Books))
+	}
+	return inexact
 }
 
 func (m *blockMarket) onlyCurtailedOffend(t *trial) bool {

@@ -61,7 +61,7 @@ func Finish(ctx context.Context, in *Input, periods []Period) (*Result, error) {
 	result := &Result{Periods: slices.Clone(periods)}
 	var failure error
 	if in.NeedsOptimiser() {
-		failure = guard(func() error { return result.optimise(ctx, in) })
+		failure = guard(func() error { return result.optimise(ctx, in, decide) })
 	}
 	if ctx.Err() != nil {
 		return nil, ctx.Err()

@@ -20,7 +20,7 @@ func (p *plan) withoutHydro(ctx context.Context, first []Period) ([]Period, erro
 	before := slices.Clone(first)
 	for i := range p.books {
 		book := p.bookWith(i, 0)
-		outcome, curves, err := clearAlone(ctx, book)
+		outcome, curves, err := p.clear(ctx, i, book)
 		if errors.Is(err, netexport.ErrFirmVolume) {
 			continue
 		}
@@ -87,7 +87,7 @@ func (p *plan) newDemand(ctx context.Context, i int, before *schemas.Outcome) ([
 		after := p.outcomes[i]
 		if toCome > 0 {
 			var err error
-			after, _, err = clearAlone(ctx, p.bookWith(i, k+1))
+			after, _, err = p.clear(ctx, i, p.bookWith(i, k+1))
 			if errors.Is(err, netexport.ErrFirmVolume) {
 				continue
 			}

@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/gridclear/gridclear/coupling/day"
-	"github.com/gridclear/gridclear/internal/testing/daytest"
 )
 
 // crowdedOut has a large block that any of 25 small ones would make lose. The blocks are in a zone.
@@ -79,10 +78,8 @@ func TestMisleadingDaysGetTheirBestWelfare(t *testing.T) {
 		{"a tied day's loop closes towards B", lossyLoop("B", "A") + tied, 30_140},
 	} {
 		t.Run(test.name, func(t *testing.T) {
-			dir := t.TempDir()
-			writeMarket(t, dir, test.market)
-			in := daytest.Load(t, []string{dir})[0]
-			result, err := day.Clear(t.Context(), &in)
+			in := fromText(t, test.market)
+			result, err := day.Clear(t.Context(), in)
 			if err != nil {
 				t.Fatal(err)
 			}

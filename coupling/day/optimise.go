@@ -22,17 +22,23 @@ type plan struct {
 	plants []hydro.Allocation
 	// search is nil if the day has only hydro orders.
 	search *blocks.Result
+	// closed is nil unless the plan follows a record. It then marks, for each book, the links
+	// to close where a loop calls for that with less of the hydro volume.
+	closed [][]bool
 }
+
+// A planner decides the day-wide orders, given the periods that can take them.
+type planner func(ctx context.Context, in *Input, periods []Period) (*plan, error)
 
 // optimise decides the day-wide orders. It takes r from the periods as they cleared on
 // their own to the checked, final ones. After an error, r is of no use.
-func (r *Result) optimise(ctx context.Context, in *Input) error {
+func (r *Result) optimise(ctx context.Context, in *Input, choose planner) error {
 	if in.tied() {
-		return r.optimiseTied(ctx, in)
+		return r.optimiseTied(ctx, in, choose)
 	}
 	first := slices.Clone(r.Periods)
 	usable := slices.DeleteFunc(slices.Clone(first), func(p Period) bool { return p.Outcome == nil })
-	p, err := decide(ctx, in, usable)
+	p, err := choose(ctx, in, usable)
 	if err != nil {
 		return err
 	}
@@ -50,16 +56,12 @@ func (r *Result) optimise(ctx context.Context, in *Input) error {
 	return nil
 }
 
-// decide plans the periods that cleared on their own.
+// decide is the [planner] of the market's rules.
 func decide(ctx context.Context, in *Input, periods []Period) (*plan, error) {
-	if len(in.decided()) == 0 {
+	if len(in.decided()) == 0 && !in.tied() {
 		return spreadHydro(ctx, in, periods)
 	}
-	books := make([]schemas.Book, len(periods))
-	for i := range periods {
-		books[i] = periods[i].Book
-	}
-	return searchOrders(ctx, in, books)
+	return searchOrders(ctx, in, periods)
 }
 
 // settlePeriods checks the plan's periods, and makes them the result's.

@@ -22,13 +22,30 @@ type Search struct {
 	Nodes int
 }
 
-// searchOrders decides all day-wide orders together.
-func searchOrders(ctx context.Context, in *Input, books []schemas.Book) (*plan, error) {
-	rules := &in.Trading.Rules
-	found, err := blocks.Decide(ctx, blocks.Day{Books: books, Orders: in.DayWide, HydroRule: rules.HydroRule, IncomeRule: rules.IncomeRule})
+// searchOrders is the [planner] that decides all day-wide orders together.
+func searchOrders(ctx context.Context, in *Input, periods []Period) (*plan, error) {
+	found, err := blocks.Decide(ctx, in.choices(booksOf(periods)))
 	if err != nil {
 		return nil, err
 	}
+	return planOf(found)
+}
+
+// choices returns the day as the search takes it, with some of its books.
+func (in *Input) choices(books []schemas.Book) blocks.Day {
+	rules := &in.Trading.Rules
+	return blocks.Day{Books: books, Orders: in.DayWide, HydroRule: rules.HydroRule, IncomeRule: rules.IncomeRule, Budget: rules.SearchBudget}
+}
+
+func booksOf(periods []Period) []schemas.Book {
+	books := make([]schemas.Book, len(periods))
+	for i := range periods {
+		books[i] = periods[i].Book
+	}
+	return books
+}
+
+func planOf(found *blocks.Result) (*plan, error) {
 	p := &plan{books: found.Books, outcomes: found.Outcomes, plants: found.Plants, search: found}
 	for i := range p.books {
 		curves, err := auction.Curves(&p.books[i])

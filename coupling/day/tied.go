@@ -20,9 +20,13 @@ func (in *Input) tied() bool { return daymodel.Needed(in.Books, in.DayWide) }
 
 // optimiseTied clears the day as one problem. That takes in the periods that failed on
 // their own, since a store or another period may be what they lack.
-func (r *Result) optimiseTied(ctx context.Context, in *Input) error {
+func (r *Result) optimiseTied(ctx context.Context, in *Input, choose planner) error {
 	first := slices.Clone(r.Periods)
-	p, err := searchOrders(ctx, in, in.Books)
+	all := make([]Period, len(in.Books))
+	for i := range all {
+		all[i].Book = in.Books[i]
+	}
+	p, err := choose(ctx, in, all)
 	if err != nil {
 		return err
 	}

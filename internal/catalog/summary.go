@@ -28,6 +28,14 @@ var dayColumns = []tabular.Column[schemas.Summary]{
 	tabular.Number("volume", func(s *schemas.Summary) schemas.Decimal { return s.Volume }),
 	tabular.Number("peak_price", func(s *schemas.Summary) schemas.Decimal { return s.PeakPrice }),
 	tabular.Number("nodal_welfare", func(s *schemas.Summary) schemas.Decimal { return s.NodalWelfare }).OnlyIf(hasNetwork),
+	tabular.Number("gap", gapOf).OnlyIf(func(s *schemas.Summary) bool { return s.Search != nil }),
+}
+
+func gapOf(s *schemas.Summary) schemas.Decimal {
+	if s.Search == nil {
+		return ""
+	}
+	return s.Search.Gap
 }
 
 func hasNetwork(s *schemas.Summary) bool {
