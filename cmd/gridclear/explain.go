@@ -17,22 +17,28 @@ func init() { register(newExplain) }
 
 type explainFlags struct {
 	clientFlags
-	day        dayFlag
-	periods    periodsFlag
-	zone, node string
-	json       bool
+	day                dayFlag
+	periods            periodsFlag
+	zone, node         string
+	participant, order string
+	json               bool
 }
 
 func newExplain() *cobra.Command {
 	var f explainFlags
 	cmd := &cobra.Command{
 		Use:   "explain",
-		Short: "Say why a zone or a node has its price in a period",
+		Short: "Say why a zone or a node has its price, or why a block was rejected",
 		Long: "Say why a zone or a node has its price in a period.\n\n" +
-			"It reads only public results, and so names no order and no participant.",
-		Example: "  gridclear explain --market two-zones --day 2025-04-01 --period 18 --zone SOUTH",
-		Args:    cobra.NoArgs,
+			"It reads only public results, and so names no order and no participant.\n" +
+			"With --order or --participant it tells a participant why its own block, complex and flexible orders were rejected.",
+		Example: "  gridclear explain --market two-zones --day 2025-04-01 --period 18 --zone SOUTH\n" +
+			"  gridclear explain --creds gasco.nk --day 2025-04-01 --order night-run",
+		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			if len(f.periods) == 0 {
+				return f.explainOrders(cmd)
+			}
 			return f.withReader(cmd, func(reader *publish.Reader) error { return f.explain(cmd, reader) })
 		},
 	}
@@ -42,7 +48,13 @@ func newExplain() *cobra.Command {
 	cmd.Flags().StringVar(&f.zone, "zone", "", "the `zone` (default all)")
 	cmd.Flags().StringVar(&f.node, "node", "", "the `node`, in a market with a network")
 	cmd.Flags().BoolVar(&f.json, "json", false, "print each explanation as a line of JSON")
-	_ = cmd.MarkFlagRequired("period") // it exists
+	cmd.Flags().StringVar(&f.order, "order", "", "the `id` of a block, complex or flexible order (default all that are rejected)")
+	cmd.Flags().StringVar(&f.participant, "participant", "", "the `name` of the order's owner; by default the credential's holder")
+	cmd.MarkFlagsOneRequired("period", "order", "participant")
+	for _, ofPrices := range []string{"period", "zone", "node"} {
+		cmd.MarkFlagsMutuallyExclusive(ofPrices, "order")
+		cmd.MarkFlagsMutuallyExclusive(ofPrices, "participant")
+	}
 	cmd.MarkFlagsMutuallyExclusive("zone", "node")
 	return cmd
 }

@@ -1,5 +1,6 @@
 // Package explain says in a sentence or two why a zone or a node has its price.
-// It reads public results only, so it cannot name an order or a participant.
+// For that it reads public results only, so it cannot name an order or a participant.
+// [Orders] tells a participant, from its own orders and fills, why one was rejected.
 package explain
 
 import (
@@ -28,7 +29,7 @@ type Explanation struct {
 // ErrNotFinal means that the period has no final results.
 var ErrNotFinal = errors.New("has no final results")
 
-// ErrUnknown means that the period has no such zone or node.
+// ErrUnknown means that the period has no such zone or node, or the participant no such order.
 var ErrUnknown = errors.New("is unknown")
 
 // Of explains a node if one is named, else the zone, and else all zones in the order
