@@ -48,6 +48,9 @@ type Verdict struct {
 	Differences []string
 	// Engines lists the versions that wrote the stored results.
 	Engines []string
+	// Gain is empty unless an earlier engine has stored another result, which the checker passes
+	// for the log's book. It is how much more welfare this engine finds, and may be 0 or less.
+	Gain schemas.Decimal
 }
 
 // OK reports whether the day's stored results follow from the log.
@@ -106,5 +109,6 @@ func newVerdict(found *jobs.Verdict) Verdict {
 		Equivalent:  found.Equivalent,
 		Differences: found.Differences,
 		Engines:     found.Engines,
+		Gain:        found.Gain,
 	}
 }

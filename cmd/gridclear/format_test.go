@@ -35,3 +35,16 @@ func TestFormat1StillOpens(t *testing.T) {
 		wantOutput(t, run("verify"), "Days verified: 2")
 	}
 }
+
+// testdata/earlier-choices.zip is a backup of three days on which release 1.0.0 chose worse than
+// this one. On the first it rejects a curtailable parent that can be held whole, beside a
+// curtailed block, a complex and a flexible order, and a network. On the second it closes a
+// lossy loop by name. The third has both, and hydro.
+func TestVerifyPassesTheValidChoicesOfAnEarlierEngine(t *testing.T) {
+	t.Parallel()
+	data := filepath.Join(t.TempDir(), "data")
+	gridclear(t, "restore", "testdata/earlier-choices.zip", "--data", data)
+	for day, gain := range map[string]string{"2025-04-01": "1200.00", "2025-04-02": "190.00", "2025-04-03": "1390.00"} {
+		wantOutput(t, gridclear(t, "verify", "--data", data, "--day", day), " 0 different", "engine 1.0.0", "would gain "+gain+" in welfare")
+	}
+}

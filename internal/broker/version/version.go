@@ -7,7 +7,7 @@ import (
 )
 
 // release is raised whenever the same log could give other bytes than before.
-const release = "1.0.0"
+const release = "1.1.0"
 
 // String returns the release, and the commit if the build recorded one.
 var String = sync.OnceValue(func() string {

@@ -23,15 +23,19 @@ type Emit func(...publish.Event) error
 // fills. It leaves Books as they finally stand, with what was accepted of the day-wide
 // orders. It returns the summary, which is to be published last.
 func (d *Day) Finish(ctx context.Context, emit Emit) (*schemas.Summary, error) {
+	result, err := day.Finish(ctx, &d.Input, d.periods())
+	if err != nil && !errors.Is(err, day.ErrFailed) { // a failure is published like any result
+		return nil, err
+	}
+	return d.Report(ctx, emit, result)
+}
+
+func (d *Day) periods() []day.Period {
 	periods := make([]day.Period, len(d.Cleared))
 	for i, cleared := range d.Cleared {
 		periods[i] = cleared.period(d.Books[i])
 	}
-	result, err := day.Finish(ctx, &d.Input, periods)
-	if err != nil && !errors.Is(err, day.ErrFailed) { // a failure is published like any result
-		return nil, err
-	}
-	return d.report(ctx, emit, result)
+	return periods
 }
 
 // Abandon is like [Day.Finish], but publishes the optimiser's work as failed
@@ -40,10 +44,11 @@ func (d *Day) Abandon(ctx context.Context, emit Emit, cause string) (*schemas.Su
 	if !d.NeedsOptimiser() { // the periods' first results are final, and stand
 		return d.Finish(ctx, emit)
 	}
-	return d.report(ctx, emit, day.Abandon(&d.Input, errors.New(cause)))
+	return d.Report(ctx, emit, day.Abandon(&d.Input, errors.New(cause)))
 }
 
-func (d *Day) report(ctx context.Context, emit Emit, result *day.Result) (*schemas.Summary, error) {
+// Report is the end of [Day.Finish], for a result that is at hand.
+func (d *Day) Report(ctx context.Context, emit Emit, result *day.Result) (*schemas.Summary, error) {
 	if d.NeedsOptimiser() {
 		events, err := d.finalEvents(result)
 		if err != nil { // what cannot be published has failed

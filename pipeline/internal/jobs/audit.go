@@ -8,6 +8,7 @@ import (
 
 	"github.com/gridclear/gridclear/pipeline/internal/ledger"
 	"github.com/gridclear/gridclear/publish"
+	"github.com/gridclear/gridclear/schemas"
 )
 
 // An audit compares a day's stored results with recomputed ones.
@@ -20,8 +21,10 @@ type audit struct {
 	market string
 	// stored holds the results by subject.
 	stored map[string]*publish.Event
-	// adopting is set in the second pass.
-	adopting bool
+	// adopting is set in the second pass, and retracing if that adopts the zonal decisions too.
+	adopting, retracing bool
+	// summary is the recomputed one.
+	summary *schemas.Summary
 
 	mu sync.Mutex
 	// agreed says of each recomputed subject whether the stored result says the same, and
@@ -35,24 +38,30 @@ type audit struct {
 
 // judge recomputes a day, in one pass or two, and returns the verdict on its stored results.
 func judge(ctx context.Context, market string, books *ledger.Books, lost []uint64, stored map[string]*publish.Event) (*Verdict, error) {
-	pass := func(adopting bool) (*audit, error) {
-		a := &audit{market: market, stored: stored, adopting: adopting, agreed: map[string]bool{}, identical: map[string]bool{}}
+	pass := func(adopting, retracing bool) (*audit, error) {
+		a := &audit{market: market, stored: stored, adopting: adopting, retracing: retracing}
+		a.agreed = map[string]bool{}
+		a.identical = map[string]bool{}
 		return a, recompute(ctx, books, lost, a)
 	}
-	first, err := pass(false)
+	first, err := pass(false, false)
 	if err != nil {
 		return nil, err
 	}
 	verdict := first.verdict(first.identical)
-	// Only a nodal result has decisions to adopt.
-	if len(verdict.Differences) == 0 || books.Network() == "" {
+	retracing := first.earlierEngineDiffers()
+	if len(verdict.Differences) == 0 || !retracing && books.Network() == "" {
 		return verdict, nil
 	}
-	second, err := pass(true)
+	second, err := pass(true, retracing)
 	if err != nil {
 		return nil, err
 	}
-	return second.verdict(first.identical), nil
+	verdict = second.verdict(first.identical)
+	if retracing && len(verdict.Differences) == 0 {
+		verdict.Gain = gain(first.summary, second.summary)
+	}
+	return verdict, nil
 }
 
 // emit takes recomputed events.

@@ -26,6 +26,9 @@ type Verdict struct {
 	Differences []string
 	// Engines lists the versions that wrote the stored results.
 	Engines []string
+	// Gain is set if an earlier engine has stored another valid result. It is how much more
+	// welfare this one finds.
+	Gain schemas.Decimal
 	// Skipped says why nothing was compared, where that is no fault.
 	Skipped string
 
@@ -105,19 +108,17 @@ func recompute(ctx context.Context, books *ledger.Books, lost []uint64, a *audit
 	day.Books = books.All()
 	day.DayWide = books.DayWide()
 	for i := range day.Books {
-		cleared, events, err := engine.Period(ctx, day.Trading, &day.Books[i], engine.FirstStage(day.NeedsOptimiser()))
+		cleared, err := a.clearPeriod(ctx, day, &day.Books[i])
 		if err != nil {
-			return err
-		}
-		if err := a.emit(events...); err != nil {
 			return err
 		}
 		day.Cleared = append(day.Cleared, cleared)
 	}
-	summary, err := day.Finish(ctx, a.emit)
+	summary, err := a.finish(ctx, day)
 	if err != nil {
 		return err
 	}
+	a.summary = summary
 	summary.LostSequences = lost
 	if network := books.Network(); network != "" {
 		if err := a.recomputeNodal(ctx, day.Trading, day.Books, network, summary); err != nil {
