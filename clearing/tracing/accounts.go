@@ -28,7 +28,8 @@ func (n Node) Price() float64 { return n.Cost / n.Generation }
 
 // Accounts draws up the accounts of the nodes and flows that gave this result.
 func (r *Result) Accounts(nodes []Node, flows []Flow) Accounts {
-	a := Accounts{Payments: make([]float64, len(nodes)), Unbalanced: r.unbalanced(nodes, flows)}
+	a := Accounts{Payments: make([]float64, len(nodes))}
+	a.Unbalanced = unbalanced(nodes, flows, r.Imbalances, plausibleShare, plausibleRounding)
 	for i, node := range nodes {
 		if node.Load > 0 {
 			a.Payments[i] = node.Load * r.Prices[i]
@@ -42,7 +43,9 @@ func (r *Result) Accounts(nodes []Node, flows []Flow) Accounts {
 	return a
 }
 
-func (r *Result) unbalanced(nodes []Node, flows []Flow) (unbalanced []int) {
+// unbalanced lists the nodes whose imbalance is above a share of the power that passes through
+// them and so many MW more, the furthest first.
+func unbalanced(nodes []Node, flows []Flow, imbalances []float64, share, mw float64) (list []int) {
 	onLines := make([]float64, len(nodes))
 	for _, f := range flows {
 		onLines[f.From] += math.Abs(f.Sent)
@@ -50,10 +53,10 @@ func (r *Result) unbalanced(nodes []Node, flows []Flow) (unbalanced []int) {
 	}
 	for i, node := range nodes {
 		through := (onLines[i] + node.Load + node.Generation) / 2 // each MW both enters and leaves
-		if math.Abs(r.Imbalances[i]) > plausibleRounding+plausibleShare*through {
-			unbalanced = append(unbalanced, i)
+		if math.Abs(imbalances[i]) > mw+share*through {
+			list = append(list, i)
 		}
 	}
-	slices.SortStableFunc(unbalanced, func(i, j int) int { return cmp.Compare(math.Abs(r.Imbalances[j]), math.Abs(r.Imbalances[i])) })
-	return unbalanced
+	slices.SortStableFunc(list, func(i, j int) int { return cmp.Compare(math.Abs(imbalances[j]), math.Abs(imbalances[i])) })
+	return list
 }

@@ -45,41 +45,60 @@ type Result struct {
 
 // An arc is a flow in the direction in which it runs.
 type arc struct {
-	from, to int
-	sent     float64
+	from, to      int
+	sent, arrived float64
+}
+
+// arc returns the flow as an arc, if it delivers anything.
+func (f Flow) arc() (a arc, delivers bool) {
+	if f.Sent < 0 && f.Received < 0 {
+		return arc{from: f.To, to: f.From, sent: -f.Received, arrived: -f.Sent}, true
+	}
+	return arc{from: f.From, to: f.To, sent: f.Sent, arrived: f.Received}, f.Sent > 0 && f.Received > 0
 }
 
 // Trace returns the average price at each node. It refuses a negative load or generation,
 // a figure that is not finite, and a flow to a node that is not listed.
 func Trace(nodes []Node, flows []Flow) (*Result, error) {
+	result, _, err := trace(nodes, flows)
+	return result, err
+}
+
+func trace(nodes []Node, flows []Flow) (*Result, *system, error) {
 	if err := validate(nodes, flows); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	result := &Result{Imbalances: make([]float64, len(nodes))}
 	arcs := make([]arc, 0, len(flows))
 	fed := make([]bool, len(nodes))
 	for _, f := range flows {
-		result.Imbalances[f.From] -= f.Sent
-		result.Imbalances[f.To] += f.Received
-		if f.Sent > 0 && f.Received > 0 {
-			arcs = append(arcs, arc{f.From, f.To, f.Sent})
-			fed[f.To] = true
-		} else if f.Sent < 0 && f.Received < 0 {
-			arcs = append(arcs, arc{f.To, f.From, -f.Received})
-			fed[f.From] = true
+		if a, delivers := f.arc(); delivers {
+			arcs = append(arcs, a)
+			fed[a.to] = true
 		}
 	}
+	s, err := newSystem(nodes, arcs)
+	if err != nil {
+		return nil, nil, err
+	}
+	result := &Result{Prices: s.prices(nodes), Imbalances: imbalances(nodes, flows)}
 	for i, node := range nodes {
-		result.Imbalances[i] += node.Generation - node.Load
 		if node.Generation > 0 && (node.Load > 0 || fed[i]) {
 			result.Fictitious = append(result.Fictitious, i)
 		}
 	}
-	var err error
-	if result.Prices, err = solve(nodes, arcs); err != nil {
-		return nil, err
+	return result, s, nil
+}
+
+func imbalances(nodes []Node, flows []Flow) []float64 {
+	surplus := make([]float64, len(nodes))
+	for _, f := range flows {
+		surplus[f.From] -= f.Sent
+		surplus[f.To] += f.Received
 	}
-	return result, nil
+	for i, node := range nodes {
+		surplus[i] += node.Generation - node.Load
+	}
+	return surplus
 }
 
 func validate(nodes []Node, flows []Flow) error {
@@ -97,16 +116,20 @@ func validate(nodes []Node, flows []Flow) error {
 	return nil
 }
 
-// solve sets up and solves the nodes' equations. Two kinds of node would make them
-// singular. One that no generation reaches is left out. One from which no load is
-// reached feeds only losses: it pays nothing, and shows the mean price of its supply.
-func solve(nodes []Node, arcs []arc) ([]float64, error) {
+// A system is the nodes' equations, factorised. Two kinds of node would make them
+// singular. One that no generation reaches is not supplied, and is left out. One from
+// which no load is reached is not paying: it feeds only losses, and shows the mean price of its supply.
+type system struct {
+	supplied, paying []bool
+	factors          sparse.LU
+}
+
+func newSystem(nodes []Node, arcs []arc) (*system, error) {
 	supplied := reach(nodes, arcs, func(n Node) bool { return n.Generation > 0 }, func(a arc) (int, int) { return a.from, a.to })
 	arcs = slices.DeleteFunc(arcs, func(a arc) bool { return !supplied[a.from] })
 	paying := reach(nodes, arcs, func(n Node) bool { return n.Load > 0 }, func(a arc) (int, int) { return a.to, a.from })
 
 	matrix := sparse.NewBuilder(len(nodes), len(nodes))
-	prices := make([]float64, len(nodes))
 	for i, node := range nodes {
 		switch {
 		case !supplied[i]:
@@ -115,9 +138,6 @@ func solve(nodes []Node, arcs []arc) ([]float64, error) {
 			matrix.Add(i, i, node.Load)
 		default:
 			matrix.Add(i, i, node.Generation)
-		}
-		if node.Generation > 0 {
-			prices[i] = node.Cost
 		}
 	}
 	for _, a := range arcs {
@@ -128,17 +148,27 @@ func solve(nodes []Node, arcs []arc) ([]float64, error) {
 			matrix.Add(a.to, a.to, a.sent)
 		}
 	}
-	var factors sparse.LU
-	if err := factors.Factor(matrix.Matrix()); err != nil {
+	s := &system{supplied: supplied, paying: paying}
+	if err := s.factors.Factor(matrix.Matrix()); err != nil {
 		return nil, fmt.Errorf("the flows cannot be traced, as far more circulates than is consumed: %w", err)
 	}
-	factors.Solve(prices)
+	return s, nil
+}
+
+func (s *system) prices(nodes []Node) []float64 {
+	prices := make([]float64, len(nodes))
+	for i, node := range nodes {
+		if node.Generation > 0 {
+			prices[i] = node.Cost
+		}
+	}
+	s.factors.Solve(prices)
 	for i := range prices {
-		if !supplied[i] {
+		if !s.supplied[i] {
 			prices[i] = math.NaN()
 		}
 	}
-	return prices, nil
+	return prices
 }
 
 // reach marks the nodes that can be reached from some, along arcs taken one way.

@@ -126,7 +126,7 @@ func (c *reader) bus(r *record, column int) int {
 
 // ends returns the buses of a branch or a DC line, and whether it is in service.
 func (c *reader) ends(r *record, kind string, statusColumn int) (from, to int, inService bool) {
-	r.subject = func() string { return fmt.Sprintf("%s %d (%.0f-%.0f)", kind, r.number, r.Cells[0], r.Cells[1]) }
+	r.nameLine(kind)
 	from = c.bus(r, 1)
 	to = c.bus(r, 2)
 	if r.figure(statusColumn, "its status") <= 0 || c.isolated[from] || c.isolated[to] {

@@ -14,8 +14,25 @@ import (
 const maxDegree = 50
 
 // pieces reads a row of costs for an output between low and high, as offers that add up
-// to that output. The row may be padded, or shorter than its neighbours.
+// to that output.
 func pieces(r *record, low, high float64) []schemas.Offer {
+	terms, piecewise := costTerms(r)
+	if r.err != nil {
+		return nil
+	}
+	if !piecewise {
+		return []schemas.Offer{{Min: low, Max: high, Cost: convexPolynomial(r, terms, low, high)}}
+	}
+	points := convexPoints(r, terms)
+	if r.err != nil {
+		return nil
+	}
+	return segments(points, low, high)
+}
+
+// costTerms returns the figures of a row of costs: pairs of output and cost, or else a
+// polynomial's coefficients from the constant up. The row may be padded, or shorter than its neighbours.
+func costTerms(r *record) (terms []float64, piecewise bool) {
 	const piecewiseModel, polynomialModel, first = 1, 2, 5
 	model := r.whole(1, "its cost model")
 	count := r.whole(4, "its number of cost terms")
@@ -31,43 +48,43 @@ func pieces(r *record, low, high float64) []schemas.Offer {
 		r.fail("has a piecewise-linear cost with fewer than two points")
 	}
 	if r.err != nil {
-		return nil
+		return nil, false
 	}
-	terms := make([]float64, count)
-	for i := range terms {
-		terms[i] = r.figure(first+i, "a cost term")
-	}
-	if r.err != nil {
-		return nil
+	for i := range count {
+		terms = append(terms, r.figure(first+i, "a cost term"))
 	}
 	if model == polynomialModel {
 		slices.Reverse(terms)
-		return []schemas.Offer{{Min: low, Max: high, Cost: polynomialCost(r, terms, low, high)}}
 	}
-	points := convexPoints(r, terms)
-	if r.err != nil {
-		return nil
-	}
-	return segments(points, low, high)
+	return terms, model == piecewiseModel
 }
 
-// polynomialCost returns a cost that must be convex between low and high.
-func polynomialCost(r *record, terms polynomial.Polynomial, low, high float64) schemas.Cost {
+func polynomialCost(r *record, terms polynomial.Polynomial) schemas.Cost {
 	terms = terms.Trimmed()
+	if len(terms) > maxDegree+1 {
+		r.fail("has a cost of degree %d, and the most is %d", len(terms)-1, maxDegree)
+		return schemas.Cost{}
+	}
 	var lowest [3]float64
 	higher := []float64(terms[copy(lowest[:], terms):])
 	cost := schemas.Cost{Fixed: lowest[0], Price: lowest[1], Slope: 2 * lowest[2]}
-	switch {
-	case len(terms) > maxDegree+1:
-		r.fail("has a cost of degree %d, and the most is %d", len(terms)-1, maxDegree)
-	case len(higher) > 0:
+	if len(higher) > 0 {
 		cost.Higher = &higher
-		output, concave := terms.ConcaveAt(low, high)
+	}
+	return cost
+}
+
+// convexPolynomial returns a cost that must be convex between low and high.
+func convexPolynomial(r *record, terms polynomial.Polynomial, low, high float64) schemas.Cost {
+	cost := polynomialCost(r, terms)
+	switch {
+	case cost.Higher != nil:
+		output, concave := terms.Trimmed().ConcaveAt(low, high)
 		if concave {
 			r.fail("has a cost that is not convex: its marginal cost falls at an output of %.6g", output)
 		}
 	case cost.Slope < 0:
-		r.fail("has a cost that is not convex: its quadratic term is %g", lowest[2])
+		r.fail("has a cost that is not convex: its quadratic term is %g", cost.Slope/2)
 	}
 	return cost
 }
@@ -77,10 +94,8 @@ type point struct{ output, cost float64 }
 
 func slope(a, b point) float64 { return (b.cost - a.cost) / (b.output - a.output) }
 
-// convexPoints reads pairs of output and cost, and returns their lower convex hull, by
-// Andrew's monotone chain. A point may lie above it only as far as rounding explains.
-func convexPoints(r *record, pairs []float64) (hull []point) {
-	var points []point
+// risingPoints reads pairs of output and cost, whose outputs must rise.
+func risingPoints(r *record, pairs []float64) (points []point) {
 	for pair := range slices.Chunk(pairs, 2) {
 		points = append(points, point{pair[0], pair[1]})
 	}
@@ -89,6 +104,15 @@ func convexPoints(r *record, pairs []float64) (hull []point) {
 			r.fail("has cost points whose outputs do not rise: %g, then %g", points[i-1].output, p.output)
 			return nil
 		}
+	}
+	return points
+}
+
+// convexPoints reads pairs of output and cost, and returns their lower convex hull, by
+// Andrew's monotone chain. A point may lie above it only as far as rounding explains.
+func convexPoints(r *record, pairs []float64) (hull []point) {
+	points := risingPoints(r, pairs)
+	for _, p := range points {
 		for len(hull) > 1 && slope(hull[len(hull)-2], hull[len(hull)-1]) > slope(hull[len(hull)-1], p) {
 			hull = hull[:len(hull)-1]
 		}

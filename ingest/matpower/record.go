@@ -56,6 +56,11 @@ func (f *file) record(field string, index int) *record {
 	}}
 }
 
+// nameLine makes a branch or a DC line the subject, with its ends.
+func (r *record) nameLine(kind string) {
+	r.subject = func() string { return fmt.Sprintf("%s %d (%.0f-%.0f)", kind, r.number, r.Cells[0], r.Cells[1]) }
+}
+
 // fail records a fault, which reads on from the subject.
 func (r *record) fail(format string, args ...any) {
 	if r.err == nil {

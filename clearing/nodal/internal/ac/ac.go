@@ -115,6 +115,14 @@ func shadow(price float64) float64 {
 	return math.Abs(price)
 }
 
+// carried returns a branch's four flows in MW and MVAr.
+func carried(flows [4]float64, base float64) schemas.LineOutcome {
+	return schemas.LineOutcome{
+		Sent: flows[activeFrom] * base, Received: -flows[activeTo] * base,
+		ReactiveSent: flows[reactiveFrom] * base, ReactiveReceived: -flows[reactiveTo] * base,
+	}
+}
+
 func (m *model) reportNetwork(s *interior.Solution, o *schemas.NodalOutcome) {
 	base := m.network.BaseMVA
 	for i := range o.Buses {
@@ -126,7 +134,6 @@ func (m *model) reportNetwork(s *interior.Solution, o *schemas.NodalOutcome) {
 	for i := range m.branches {
 		b := &m.branches[i]
 		given := &m.network.Branches[i]
-		flows := b.values(b.state(s.X))
 		price := 0.0
 		if b.limitRow != none {
 			price = s.Y[b.limitRow] + s.Y[b.limitRow+1]
@@ -134,11 +141,8 @@ func (m *model) reportNetwork(s *interior.Solution, o *schemas.NodalOutcome) {
 		if b.angleRow != none { // a radian counts for the flow that it gives in the dc model
 			price += math.Abs(s.Y[b.angleRow] * cmp.Or(given.Reactance, given.Resistance) * given.Tap)
 		}
-		o.Branches[i] = schemas.LineOutcome{
-			Sent: flows[activeFrom] * base, Received: -flows[activeTo] * base,
-			ReactiveSent: flows[reactiveFrom] * base, ReactiveReceived: -flows[reactiveTo] * base,
-			ShadowPrice: shadow(price * m.price),
-		}
+		o.Branches[i] = carried(b.values(b.state(s.X)), base)
+		o.Branches[i].ShadowPrice = shadow(price * m.price)
 	}
 	rows := make([]float64, len(m.Rows))
 	m.Evaluate(s.X, rows)
