@@ -96,6 +96,18 @@ type EquilibriumNode struct {
 	// Angle is in degrees, from the island's first node.
 	Angle  Figure             `json:"angle"`
 	Groups []EquilibriumGroup `json:"groups,omitempty"`
+	// Demand is that of all its consumers together, or nil if it has none.
+	Demand *EquilibriumDemand `json:"demand,omitempty"`
+}
+
+// An EquilibriumDemand is the line price = Alpha − Beta·consumption on which a result rests.
+type EquilibriumDemand struct {
+	Alpha Figure `json:"alpha"`
+	Beta  Figure `json:"beta"`
+	// These are the line's [DemandFit]. Without observations, RSquared and RMSE have no value.
+	Observations int    `json:"observations"`
+	RSquared     Figure `json:"r_squared"`
+	RMSE         Figure `json:"rmse"`
 }
 
 // An EquilibriumGroup is a consumer group's part of its node's consumption.
@@ -105,6 +117,8 @@ type EquilibriumGroup struct {
 	// PricedOut marks a group whose intercept is below the price. The node's one
 	// demand line then understates what the other groups would buy.
 	PricedOut bool `json:"priced_out,omitempty"`
+	// Demand is the group's own line. Results of release 1.0.0 have none.
+	Demand *EquilibriumDemand `json:"demand,omitempty"`
 }
 
 // An EquilibriumInterface is one interface's result.
@@ -127,7 +141,7 @@ type EquilibriumCompany struct {
 	LossSales     Figure `json:"loss_sales"`
 	ReserveUp     Figure `json:"reserve_up"`
 	ReserveDown   Figure `json:"reserve_down"`
-	// Profit is Revenue, which is net of tariffs and wheeling fees, less Cost.
+	// Profit is Revenue, which is net of tariffs and wheeling fees, less Cost, which includes FixedCost.
 	Revenue Figure `json:"revenue"`
 	Cost    Figure `json:"cost"`
 	Profit  Figure `json:"profit"`
@@ -139,6 +153,8 @@ type EquilibriumCompany struct {
 	Share Figure `json:"share"`
 	// NodeSales holds its sales at each node.
 	NodeSales []Figure `json:"node_sales"`
+	// FixedCost is that of all its units.
+	FixedCost Figure `json:"fixed_cost"`
 }
 
 // An EquilibriumUnit is one unit's result.
@@ -149,4 +165,9 @@ type EquilibriumUnit struct {
 	Output      Figure `json:"output"`
 	ReserveUp   Figure `json:"reserve_up"`
 	ReserveDown Figure `json:"reserve_down"`
+	// MarginalCost is that of its last MW, or of its first if it is idle.
+	MarginalCost Figure `json:"marginal_cost"`
+	// Cost includes FixedCost.
+	Cost      Figure `json:"cost"`
+	FixedCost Figure `json:"fixed_cost"`
 }

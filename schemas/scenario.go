@@ -49,6 +49,15 @@ type Reserve struct{ Requirement, Price float64 }
 // A Demand is the line price = Intercept − Slope·consumption.
 type Demand struct{ Intercept, Slope float64 }
 
+// A DemandFit says how well a [Demand] fits the observations that it came from. It is zero
+// for a demand that came from none.
+type DemandFit struct {
+	Observations int
+	// RSquared is the share of the volumes' variance that the line explains, and RMSE the root
+	// of the mean squared volume by which it misses them.
+	RSquared, RMSE float64
+}
+
 // A ScenarioNode is a region with its consumers and its distribution network.
 type ScenarioNode struct {
 	ID string
@@ -60,12 +69,15 @@ type ScenarioNode struct {
 	DistributionTariff, SupplyTariff float64
 	// The distribution network lost ObservedLoss while it delivered ObservedConsumption.
 	ObservedConsumption, ObservedLoss float64
+	// Fit is that of Demand, if the node has observations of its own.
+	Fit DemandFit
 }
 
 // A ConsumerGroup is a class of a node's consumers.
 type ConsumerGroup struct {
 	ID     string
 	Demand Demand
+	Fit    DemandFit
 }
 
 // A ScenarioInterface stands for the lines between two nodes.
@@ -88,9 +100,20 @@ type ScenarioCompany struct {
 type ScenarioUnit struct {
 	ID            string
 	Company, Node int
-	// The marginal cost at output g is MarginalCost + CostSlope·g.
+	// The marginal cost at output g is MarginalCost + CostSlope·g, plus the Curve at g.
 	MarginalCost, CostSlope float64
 	Min, Max                float64
 	// The caps on its reserves may be infinite.
 	MaxReserveUp, MaxReserveDown float64
+	// FixedCost is paid for the hour, whether the unit runs or not.
+	FixedCost float64
+	// Curve may be nil.
+	Curve *CostCurve
 }
+
+// A CostCurve is a marginal cost that runs straight from each point to the next, and is level
+// before the first. It never falls, and reaches its unit's Max. Two points at one output make a step.
+type CostCurve struct{ Points []CostPoint }
+
+// A CostPoint is the Cost of a MWh more at an Output.
+type CostPoint struct{ Output, Cost float64 }

@@ -101,7 +101,8 @@ func (m *model) chooseScales() {
 	}
 	for _, u := range m.period.Units {
 		capacity += u.Max
-		largest = max(largest, math.Abs(u.MarginalCost))
+		_, first := costAt(u, 0)
+		largest = max(largest, math.Abs(first))
 	}
 	m.volumeScale = min(demand, capacity) / float64(len(m.period.Nodes))
 	m.priceScale = worth / cmp.Or(demand, 1)
@@ -198,6 +199,7 @@ func (m *model) addUnit(u schemas.ScenarioUnit) (v unit) {
 	v.output = m.volume(label{"the output of unit ", u.ID}, u.Min, u.Max)
 	m.constants[v.output] = u.MarginalCost
 	m.term(v.output, v.output, u.CostSlope)
+	m.addCurve(u, v.output)
 	m.supply(v.output, at.value, 1)
 	m.supply(v.output, m.premium(at.island, u.Company), 1)
 	m.addRoom(label{"the maximum of unit ", u.ID}, v.output, v.up, -1, u.Max)

@@ -144,6 +144,25 @@ func (d *draw) reserves(p *schemas.ScenarioPeriod) {
 	}
 }
 
+// curves gives most units a fixed cost and a curve, with steps and level stretches, and with
+// corners at their limits.
+func (d *draw) curves(p *schemas.ScenarioPeriod) {
+	for i := range p.Units {
+		u := &p.Units[i]
+		if d.chance(0.2) {
+			continue
+		}
+		u.FixedCost = d.price * d.volume * d.between(0, 1)
+		point := schemas.CostPoint{Output: pick(d, 0, 0, u.Min), Cost: d.price * d.between(0, 1)}
+		u.Curve = &schemas.CostCurve{Points: []schemas.CostPoint{point}}
+		for len(u.Curve.Points) < 2 || point.Output < u.Max {
+			point.Output += u.Max * pick(d, 0, 0.25, 0.5, d.between(0.1, 1))
+			point.Cost += d.sometimes(0.7, d.price*d.between(0, 3), 0)
+			u.Curve.Points = append(u.Curve.Points, point)
+		}
+	}
+}
+
 // verify holds a result to the residual promised, and to the separate checker.
 func verify(s *schemas.Scenario, result *schemas.Equilibrium) error {
 	for _, p := range result.Periods {
@@ -155,7 +174,19 @@ func verify(s *schemas.Scenario, result *schemas.Equilibrium) error {
 }
 
 func TestRandomScenarios(t *testing.T) {
-	count := *seeds
+	solveRandom(t, *seeds, (*draw).scenario)
+}
+
+func TestRandomCostCurves(t *testing.T) {
+	solveRandom(t, *seeds/5, func(d *draw) *schemas.Scenario {
+		s := d.scenario()
+		d.curves(&s.Periods[0])
+		return s
+	})
+}
+
+func solveRandom(t *testing.T, count int, scenario func(*draw) *schemas.Scenario) {
+	t.Helper()
 	overloaded := 0
 	unpaid := 0
 	iterations := 0
@@ -164,7 +195,7 @@ func TestRandomScenarios(t *testing.T) {
 		count /= 20
 	}
 	for seed := *firstSeed; seed < *firstSeed+count; seed++ {
-		s := newDraw(seed).scenario()
+		s := scenario(newDraw(seed))
 		result, err := equilibrium.Solve(t.Context(), s)
 		if err != nil && strings.Contains(err.Error(), "can deliver") {
 			overloaded++

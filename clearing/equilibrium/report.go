@@ -87,16 +87,27 @@ func (r *report) node(i int) schemas.EquilibriumNode {
 	}
 	if n.Demand != nil {
 		r.result.ConsumerSurplus += figure(n.Demand.Slope * q * q / 2)
+		out.Demand = demandLine(*n.Demand, n.Fit)
 	}
 	out.Groups = groups(n, float64(out.Price), q)
 	return out
+}
+
+func demandLine(d schemas.Demand, fit schemas.DemandFit) *schemas.EquilibriumDemand {
+	line := &schemas.EquilibriumDemand{Alpha: figure(d.Intercept), Beta: figure(d.Slope), RSquared: noValue, RMSE: noValue}
+	if fit.Observations > 0 {
+		line.Observations = fit.Observations
+		line.RSquared = figure(fit.RSquared)
+		line.RMSE = figure(fit.RMSE)
+	}
+	return line
 }
 
 // groups shares a node's consumption among its groups, by what each would buy at the price.
 func groups(n *schemas.ScenarioNode, price, consumption float64) (list []schemas.EquilibriumGroup) {
 	var total figure
 	for _, g := range n.Groups {
-		group := schemas.EquilibriumGroup{Group: g.ID, PricedOut: price > g.Demand.Intercept}
+		group := schemas.EquilibriumGroup{Group: g.ID, PricedOut: price > g.Demand.Intercept, Demand: demandLine(g.Demand, g.Fit)}
 		if price < g.Demand.Intercept {
 			group.Consumption = figure((g.Demand.Intercept - price) / g.Demand.Slope)
 		}
@@ -138,14 +149,18 @@ func (r *report) reportUnits() {
 		g := figure(r.x[v.output])
 		up := figure(r.x[v.up])
 		down := figure(r.x[v.down])
+		variable, marginal := costAt(u, float64(g))
+		cost := figure(variable + u.FixedCost)
 		r.result.Units = append(r.result.Units, schemas.EquilibriumUnit{
 			Unit: u.ID, Company: c.Company, Node: n.Node, Output: g, ReserveUp: up, ReserveDown: down,
+			MarginalCost: figure(marginal), Cost: cost, FixedCost: figure(u.FixedCost),
 		})
 		n.Generation += g
 		c.Generation += g
 		c.ReserveUp += up
 		c.ReserveDown += down
-		c.Cost += (figure(u.MarginalCost) + figure(u.CostSlope)*g/2) * g
+		c.Cost += cost
+		c.FixedCost += figure(u.FixedCost)
 		c.Revenue += figure(r.x[r.nodes[u.Node].value])*g + up*r.result.ReserveUp.Price + down*r.result.ReserveDown.Price
 	}
 }

@@ -11,28 +11,31 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// equilibriumFiles are the files of --out. Each row starts with the period, and ends
-// with the conduct, which tells the variants of --compare apart.
+// conductColumns tell the variants of --compare apart.
+const conductColumns = ",strategy,trader,split"
+
+// equilibriumFiles are the files of --out. Each row starts with the period.
 var equilibriumFiles = []struct {
 	name, columns string
 	rows          func(equilibriumRows)
 }{
 	{"nodes", "node,price,consumption,generation,trader_sales,distribution_loss,energy,wheeling,markup," +
 		"transmission_tariff,transmission_loss_tariff,distribution_tariff,distribution_loss_tariff,supply_tariff," +
-		"loss_price,angle", equilibriumRows.nodes},
+		"loss_price,angle" + conductColumns, equilibriumRows.nodes},
 	{"companies", "company,generation,profit,revenue,cost,sales,day_ahead_sales,loss_sales," +
-		"reserve_up,reserve_down,share,markup,lerner", equilibriumRows.companies},
-	{"interfaces", "from,to,flow,loss,shadow_price", equilibriumRows.interfaces},
-	{"units", "unit,company,node,output,reserve_up,reserve_down", equilibriumRows.units},
-	{"sales", "company,node,sales", equilibriumRows.sales},
-	{"groups", "node,group,consumption", equilibriumRows.groups},
+		"reserve_up,reserve_down,share,markup,lerner" + conductColumns + ",fixed_cost", equilibriumRows.companies},
+	{"interfaces", "from,to,flow,loss,shadow_price" + conductColumns, equilibriumRows.interfaces},
+	{"units", "unit,company,node,output,reserve_up,reserve_down" + conductColumns + ",marginal_cost,cost,fixed_cost", equilibriumRows.units},
+	{"sales", "company,node,sales" + conductColumns, equilibriumRows.sales},
+	{"groups", "node,group,consumption" + conductColumns, equilibriumRows.groups},
+	{"demand", "node,group,alpha,beta,observations,r_squared,rmse" + conductColumns, equilibriumRows.demand},
 	{"periods", "hhi,consumer_surplus,reserve_up,reserve_up_price,reserve_up_multiplier," +
-		"reserve_down,reserve_down_price,reserve_down_multiplier,residual", equilibriumRows.period},
+		"reserve_down,reserve_down_price,reserve_down_multiplier,residual" + conductColumns, equilibriumRows.period},
 }
 
 func writeEquilibria(dir string, results []*schemas.Equilibrium) error {
 	for _, file := range equilibriumFiles {
-		header := strings.Split("period,"+file.columns+",strategy,trader,split", ",")
+		header := strings.Split("period,"+file.columns, ",")
 		err := csvout.File(filepath.Join(dir, "equilibrium_"+file.name+".csv"), header, func(w *csvout.Writer) {
 			for _, result := range results {
 				for i := range result.Periods {
@@ -68,8 +71,14 @@ func (r equilibriumRows) figures(figures ...schemas.Figure) {
 
 func (r equilibriumRows) end(figures ...schemas.Figure) {
 	r.figures(figures...)
+	r.conductThen()
+}
+
+// conductThen ends a row with the conduct, and the figures that follow it.
+func (r equilibriumRows) conductThen(figures ...schemas.Figure) {
 	r.w.Text(string(r.conduct.Strategy), strconv.FormatBool(r.conduct.Trader))
 	r.w.Int(r.conduct.Split)
+	r.figures(figures...)
 	r.w.End()
 }
 
@@ -91,8 +100,9 @@ func (r equilibriumRows) companies() {
 				name = fmt.Sprintf("%s/%d", name, part+1)
 			}
 			r.start(name)
-			r.end(c.Generation, c.Profit, c.Revenue, c.Cost, c.Sales, c.DayAheadSales, c.LossSales,
+			r.figures(c.Generation, c.Profit, c.Revenue, c.Cost, c.Sales, c.DayAheadSales, c.LossSales,
 				c.ReserveUp, c.ReserveDown, c.Share, c.Markup, c.Lerner)
+			r.conductThen(c.FixedCost)
 		}
 	}
 }
@@ -107,7 +117,8 @@ func (r equilibriumRows) interfaces() {
 func (r equilibriumRows) units() {
 	for _, u := range r.p.Units {
 		r.start(u.Unit, u.Company, u.Node)
-		r.end(u.Output, u.ReserveUp, u.ReserveDown)
+		r.figures(u.Output, u.ReserveUp, u.ReserveDown)
+		r.conductThen(u.MarginalCost, u.Cost, u.FixedCost)
 	}
 }
 
@@ -126,6 +137,17 @@ func (r equilibriumRows) groups() {
 			r.start(n.Node, g.Group)
 			r.end(g.Consumption)
 		}
+	}
+}
+
+func (r equilibriumRows) demand() {
+	const slopePlaces = 9 // all that an event has: a large region's slope is a few thousandths
+	for _, line := range totals.DemandLines(*r.p) {
+		r.start(line.Node, line.Group)
+		r.figures(line.Alpha)
+		r.w.Floats(slopePlaces, float64(line.Beta))
+		r.w.Int(line.Observations)
+		r.end(line.RSquared, line.RMSE)
 	}
 }
 

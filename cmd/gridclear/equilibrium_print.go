@@ -75,6 +75,7 @@ func printEquilibrium(w io.Writer, e *schemas.Equilibrium) {
 	cells := figureCells(t.TransmissionLoss, t.DistributionLoss, t.HHI(e.Conduct.Split))
 	fmt.Fprintf(w, "\nLosses %s in transmission and %s in distribution; concentration (HHI) %s; residual %.1e\n",
 		cells[0], cells[1], cells[2], t.Residual)
+	printFit(w, e)
 	printPricedOut(w, e)
 }
 
@@ -104,6 +105,9 @@ func printEquilibriumCompanies(w io.Writer, t *totals.Equilibrium) {
 		table.add(c.Name, c.Generation, t.Share(c), c.ReserveUp, c.ReserveDown, c.Profit, c.Markup.Value(), c.Lerner.Percent())
 	}
 	table.print(w, "company", "generation", "share %", "reserve up", "reserve down", "profit", "mark-up", "Lerner %")
+	if t.FixedCost > 0 {
+		fmt.Fprintf(w, "Profits are after fixed costs of %s in all\n", figureCells(t.FixedCost)[0])
+	}
 }
 
 // printEquilibriumPeriods prints each period's prices, with the nodes' own if they fit.
@@ -137,6 +141,20 @@ func printReserves(w io.Writer, periods []schemas.EquilibriumPeriod) {
 		table.add(fmt.Sprint(p.Period), up.Volume, up.Price, up.Multiplier, down.Volume, down.Price, down.Multiplier)
 	}
 	table.print(w, "period", "reserve up", "price", "multiplier", "reserve down", "price", "multiplier")
+}
+
+// printFit says how far the demand, which drives every price, can be trusted.
+func printFit(w io.Writer, e *schemas.Equilibrium) {
+	poorest, fitted := totals.PoorestFit(e.Periods...)
+	if fitted == 0 {
+		return
+	}
+	whose := poorest.Node
+	if poorest.Group != "" {
+		whose = poorest.Group + " at " + whose
+	}
+	fmt.Fprintf(w, "Demand lines fitted: %d; the poorest has R² %.3f on %d observations, for %s in period %d\n",
+		fitted, poorest.RSquared, poorest.Observations, printable(whose), poorest.Period)
 }
 
 // printPricedOut warns where the sum of groups' demand lines was used beyond its range.
@@ -181,5 +199,6 @@ func printConducts(w io.Writer, results []*schemas.Equilibrium) {
 	row("all profit", func(t *totals.Equilibrium) schemas.Figure { return t.Profit })
 	row("HHI", func(t *totals.Equilibrium) schemas.Figure { return t.HHI(results[0].Conduct.Split) })
 	table.print(w, header...)
+	printFit(w, results[0])
 	printPricedOut(w, results...)
 }

@@ -16,6 +16,7 @@ type consumers struct {
 	// volume is what they usually buy: their weight in the node's tariffs. It is 0
 	// if they buy nothing in this period.
 	volume float64
+	fit    schemas.DemandFit
 }
 
 // demandForms lists the keys of each way to give a demand.
@@ -56,6 +57,7 @@ func (m *writtenMarket) readNode(e entry, groups []entry) schemas.ScenarioNode {
 	case key != "":
 		if c := m.readConsumers(e, node.ID, "", m.factor(e)); c.volume > 0 {
 			node.Demand = &c.Demand
+			node.Fit = c.fit
 		}
 	default:
 		m.combine(&node, groups, m.factor(e))
@@ -72,7 +74,7 @@ func (m *writtenMarket) combine(node *schemas.ScenarioNode, groups []entry, fact
 		id := e.name("id", "")
 		c := m.readConsumers(e, node.ID, id, factor*m.factor(e))
 		if c.volume > 0 {
-			node.Groups = append(node.Groups, schemas.ConsumerGroup{ID: id, Demand: c.Demand})
+			node.Groups = append(node.Groups, schemas.ConsumerGroup{ID: id, Demand: c.Demand, Fit: c.fit})
 			response = response + 1/c.Slope
 			atZero = atZero + c.Intercept/c.Slope
 			volumes = append(volumes, c.volume)
@@ -101,7 +103,10 @@ func (m *writtenMarket) readConsumers(e entry, node, group string, factor float6
 	default:
 		c = e.throughPoint()
 	}
-	return consumers{Demand: schemas.Demand{Intercept: c.Intercept, Slope: c.Slope / factor}, volume: c.volume * factor}
+	c.Slope /= factor
+	c.volume *= factor
+	c.fit.RMSE *= factor
+	return c
 }
 
 // throughPoint returns the line that has the elasticity at the price and volume.
@@ -126,10 +131,21 @@ func (e entry) fit(prices, volumes []float64) consumers {
 		e.fail(observationsKey, "needs at least two different prices%s, and has %d observations", e.when(), len(prices))
 		return consumers{}
 	}
-	_, response := stat.LinearRegression(prices, volumes, nil, false)
+	atZero, response := stat.LinearRegression(prices, volumes, nil, false)
 	if !(response < 0) {
 		e.fail(observationsKey, "gives a slope that is not positive%s: "+
 			"volume must fall as the price rises, and changes by %+.4g MW per unit of price", e.when(), response)
 	}
-	return through(stat.Mean(prices, nil), stat.Mean(volumes, nil), -1/response)
+	var squares float64
+	for i, price := range prices {
+		miss := volumes[i] - atZero - response*price
+		squares += miss * miss
+	}
+	c := through(stat.Mean(prices, nil), stat.Mean(volumes, nil), -1/response)
+	c.fit = schemas.DemandFit{
+		Observations: len(prices),
+		RSquared:     stat.RSquared(prices, volumes, nil, atZero, response),
+		RMSE:         math.Sqrt(squares / float64(len(prices))),
+	}
+	return c
 }

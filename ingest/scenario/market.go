@@ -26,10 +26,8 @@ var (
 	groupKeys     = slices.Concat([]string{"id", "node"}, consumerKeys)
 	interfaceKeys = []string{"from", "to", "voltage_kv", "resistance", "reactance", "limit_forward", "limit_backward"}
 	companyKeys   = []string{"id", "day_ahead_share"}
-	unitKeys      = []string{
-		"id", "company", "node", "marginal_cost", "cost_slope", "min_mw", "max_mw", "profile", "night_stop",
-		"max_reserve_up", "max_reserve_down",
-	}
+	unitKeys      = slices.Concat([]string{"id", "company", "node"}, costKeys,
+		[]string{"min_mw", "max_mw", "profile", "night_stop", "max_reserve_up", "max_reserve_down"})
 )
 
 // maxGroups bounds the consumer groups of one node.
@@ -120,7 +118,7 @@ func (m *writtenMarket) readCompanies() {
 	}
 	owners := map[string]bool{}
 	for _, unit := range m.units {
-		unit.require("company", "marginal_cost", "max_mw")
+		unit.require("company", "max_mw")
 		id := unit.name("company", "")
 		if _, known := m.companyIndex[id]; !known {
 			m.companyIndex[id] = len(m.companies)
@@ -212,10 +210,10 @@ func (m *writtenMarket) readUnit(e entry, owned []int) schemas.ScenarioUnit {
 	owned[company]++
 	unit := schemas.ScenarioUnit{
 		ID: e.name("id", fmt.Sprintf("%s-%d", m.companies[company], owned[company])), Company: company, Node: m.node(e, "node"),
-		MarginalCost: e.number("marginal_cost", 0), CostSlope: e.number("cost_slope", 0),
 		Min: factor * e.number("min_mw", 0), Max: factor * e.number("max_mw", 0),
 		MaxReserveUp: e.number("max_reserve_up", math.Inf(1)), MaxReserveDown: e.number("max_reserve_down", math.Inf(1)),
 	}
+	e.readCost(&unit)
 	stops := e.flag("night_stop")
 	if stops && !m.has("night_hours") {
 		e.fail("night_stop", "needs night_hours at the top of the scenario")

@@ -122,6 +122,8 @@ func (g *game) checkUnits() {
 		g.between("the reserve up", float64(out.ReserveUp), 0, u.MaxReserveUp)
 		g.between("the reserve down", float64(out.ReserveDown), 0, u.MaxReserveDown)
 		g.between("the output", float64(out.Output), u.Min+float64(out.ReserveDown), u.Max-float64(out.ReserveUp))
+		g.equal("its fixed cost", float64(out.FixedCost), u.FixedCost)
+		g.equal("its cost", float64(out.Cost), u.FixedCost+marginalCostsOf(u, 1).area(float64(out.Output)))
 		up += float64(out.ReserveUp)
 		down += float64(out.ReserveDown)
 		generation[u.Node] += float64(out.Output)

@@ -1,7 +1,6 @@
 package check
 
 import (
-	"cmp"
 	"math"
 
 	"github.com/gridclear/gridclear/schemas"
@@ -33,6 +32,7 @@ type outlet struct{ margin, slope float64 }
 type plant struct {
 	schemas.ScenarioUnit
 	value float64
+	costs marginalCosts
 }
 
 func (g *game) checkCompanies() {
@@ -62,7 +62,7 @@ func (g *game) checkCompanies() {
 // checkAccounts adds up a company's volumes and money anew.
 func (g *game) checkAccounts(f int, totals []islandTotal) {
 	c := g.out.Companies[f]
-	var generation, sales, revenue, cost float64
+	var generation, sales, revenue, cost, fixed float64
 	made := make([]float64, len(g.island))
 	sold := make([]float64, len(g.island))
 	for k, u := range g.in.Units {
@@ -71,7 +71,8 @@ func (g *game) checkAccounts(f int, totals []islandTotal) {
 			output := float64(out.Output)
 			generation += output
 			made[g.island[u.Node]] += output
-			cost += u.MarginalCost*output + u.CostSlope*output*output/2
+			cost += marginalCostsOf(u, 1).area(output)
+			fixed += u.FixedCost
 			revenue += g.in.ReserveUp.Price*float64(out.ReserveUp) + g.in.ReserveDown.Price*float64(out.ReserveDown)
 			if g.trading[u.Node] {
 				revenue += g.nodeValue(u.Node) * output
@@ -94,7 +95,8 @@ func (g *game) checkAccounts(f int, totals []islandTotal) {
 	g.equal("its generation", float64(c.Generation), generation)
 	g.equal("its sales", float64(c.Sales), sales)
 	g.equal("its sales with those for losses", float64(c.Sales+c.LossSales), generation)
-	g.equal("its cost", float64(c.Cost), cost)
+	g.equal("its fixed cost", float64(c.FixedCost), fixed)
+	g.equal("its cost", float64(c.Cost), cost+fixed)
 	g.near("its revenue", float64(c.Revenue), revenue, g.level+math.Abs(cost))
 	g.equal("its profit", float64(c.Profit), float64(c.Revenue-c.Cost))
 }
@@ -116,12 +118,12 @@ func (g *game) players(f int) (list []*player) {
 			on[g.island[u.Node]] = p
 			list = append(list, p)
 		}
+		costs := marginalCostsOf(u, parts)
 		u.Min /= parts
 		u.Max /= parts
 		u.MaxReserveUp /= parts
 		u.MaxReserveDown /= parts
-		u.CostSlope *= parts
-		unit := plant{u, g.nodeValue(u.Node)}
+		unit := plant{u, g.nodeValue(u.Node), costs}
 		if !g.trading[u.Node] { // it can only stand by
 			unit.value = 0
 			unit.Max = 0
@@ -193,18 +195,19 @@ func (p *player) alone(theta float64) (payoff, surplus float64) {
 }
 
 func (u *plant) margin(output, theta float64) float64 {
-	return (u.value + theta - u.MarginalCost - u.CostSlope*output/2) * output
+	return (u.value+theta)*output - u.costs.area(output)
 }
 
 // best returns a plant's best payoff and output. With all its room given to reserves,
-// the payoff is a parabola in pieces: its top is at a joint, or at the top of a piece.
+// the payoff is concave: its top is where a reserve meets its cap, or where the marginal
+// cost meets the price, less the reserve up that a MW displaces, plus the reserve down that it allows.
 func (u *plant) best(theta, up, down float64) (payoff, output float64) {
-	gain := u.value + theta - u.MarginalCost
-	slope := cmp.Or(u.CostSlope, 1)
+	price := u.value + theta
+	at := u.costs.outputAt
 	payoff = math.Inf(-1)
 	for _, g := range [...]float64{
 		u.Min, u.Max, u.Max - u.MaxReserveUp, u.Min + u.MaxReserveDown,
-		gain / slope, (gain - up) / slope, (gain + down) / slope, (gain - up + down) / slope,
+		at(price), at(price - up), at(price + down), at(price - up + down),
 	} {
 		g = min(max(g, u.Min), u.Max)
 		if v := u.margin(g, theta) + up*min(u.MaxReserveUp, u.Max-g) + down*min(u.MaxReserveDown, g-u.Min); v > payoff {

@@ -16,7 +16,7 @@ const (
 	maxInterfaces = 3_000
 	maxCompanies  = 200
 	maxUnits      = 10_000
-	// maxSize bounds (nodes × companies + interfaces + units) × periods.
+	// maxSize bounds (nodes × companies + interfaces + units + points of curves) × periods.
 	maxSize = 500_000
 	// MaxSplit bounds the parts that a company is split in.
 	MaxSplit = 10_000
@@ -68,8 +68,8 @@ func CheckSize(p *schemas.ScenarioPeriod, periods int) error {
 	count("interface", len(p.Interfaces), 0, maxInterfaces)
 	count("unit", len(p.Units), 1, maxUnits)
 	count("company", len(p.Companies), 1, maxCompanies)
-	size := (len(p.Nodes)*len(p.Companies) + len(p.Interfaces) + len(p.Units)) * periods
-	v.require(size <= maxSize, "periods", "× (nodes × companies + interfaces + units) is %d, and may be %d", size, maxSize)
+	size := (len(p.Nodes)*len(p.Companies) + len(p.Interfaces) + len(p.Units) + curvePoints(p)) * periods
+	v.require(size <= maxSize, "periods", "× (nodes × companies + interfaces + units + points of curves) is %d, and may be %d", size, maxSize)
 	return v.err
 }
 
@@ -181,7 +181,12 @@ func (v *validation) unit(unit schemas.ScenarioUnit, p *schemas.ScenarioPeriod) 
 	v.within("company", float64(unit.Company), 0, float64(len(p.Companies)-1))
 	v.price("marginal_cost", unit.MarginalCost)
 	v.amount("cost_slope", unit.CostSlope)
+	v.amount("fixed_cost", unit.FixedCost)
 	v.amount("max_mw", unit.Max)
+	if unit.Curve != nil {
+		err := CheckCurve(unit.Curve, unit.Max)
+		v.require(err == nil, "cost_curve", "%v", err)
+	}
 	v.within("min_mw", unit.Min, 0, unit.Max)
 	v.limit("max_reserve_up", unit.MaxReserveUp)
 	v.limit("max_reserve_down", unit.MaxReserveDown)

@@ -37,6 +37,7 @@ type Equilibrium struct {
 
 	Price                                            Mean
 	Consumption, Generation, ConsumerSurplus, Profit schemas.Figure
+	FixedCost                                        schemas.Figure
 	TransmissionLoss, DistributionLoss               schemas.Figure
 	// Reserves is all the reserve that is held, up and down.
 	Reserves schemas.Figure
@@ -64,6 +65,7 @@ type Interface struct {
 type Company struct {
 	Name                                       string
 	Generation, ReserveUp, ReserveDown, Profit schemas.Figure
+	FixedCost                                  schemas.Figure
 	Markup, Lerner                             Mean
 }
 
@@ -92,6 +94,7 @@ func OfEquilibrium(periods ...schemas.EquilibriumPeriod) *Equilibrium {
 			t.Companies[i].add(c)
 			t.Generation += c.Generation
 			t.Profit += c.Profit
+			t.FixedCost += c.FixedCost
 		}
 	}
 	return t
@@ -125,6 +128,7 @@ func (t *Company) add(c schemas.EquilibriumCompany) {
 	t.Name = c.Company
 	t.Generation += c.Generation
 	t.Profit += c.Profit
+	t.FixedCost += c.FixedCost
 	t.ReserveUp += c.ReserveUp
 	t.ReserveDown += c.ReserveDown
 	t.Markup.add(c.Markup, c.Sales)
@@ -155,7 +159,8 @@ func (t *Equilibrium) HHI(split int) (sum schemas.Figure) {
 // index are the company's, and it has no sales by node.
 func Part(c schemas.EquilibriumCompany, split int) schemas.EquilibriumCompany {
 	for _, figure := range []*schemas.Figure{
-		&c.Generation, &c.Profit, &c.Revenue, &c.Cost, &c.Sales, &c.DayAheadSales, &c.LossSales, &c.ReserveUp, &c.ReserveDown, &c.Share,
+		&c.Generation, &c.Profit, &c.Revenue, &c.Cost, &c.FixedCost,
+		&c.Sales, &c.DayAheadSales, &c.LossSales, &c.ReserveUp, &c.ReserveDown, &c.Share,
 	} {
 		*figure /= schemas.Figure(split)
 	}
@@ -179,4 +184,42 @@ func PricedOut(results ...*schemas.Equilibrium) []string {
 	}
 	slices.Sort(groups)
 	return slices.Compact(groups)
+}
+
+// A DemandLine is the demand of a node, or of one of its groups, in a period.
+type DemandLine struct {
+	Period      int
+	Node, Group string
+	schemas.EquilibriumDemand
+}
+
+// DemandLines lists each node's line, and after it those of its groups.
+func DemandLines(periods ...schemas.EquilibriumPeriod) (lines []DemandLine) {
+	for _, p := range periods {
+		for _, n := range p.Nodes {
+			if n.Demand != nil {
+				lines = append(lines, DemandLine{p.Period, n.Node, "", *n.Demand})
+			}
+			for _, g := range n.Groups {
+				if g.Demand != nil {
+					lines = append(lines, DemandLine{p.Period, n.Node, g.Group, *g.Demand})
+				}
+			}
+		}
+	}
+	return lines
+}
+
+// PoorestFit returns the line that fits its observations least well, and how many lines were fitted.
+func PoorestFit(periods ...schemas.EquilibriumPeriod) (poorest DemandLine, fitted int) {
+	for _, line := range DemandLines(periods...) {
+		if line.Observations == 0 {
+			continue
+		}
+		if fitted == 0 || line.RSquared < poorest.RSquared {
+			poorest = line
+		}
+		fitted++
+	}
+	return poorest, fitted
 }

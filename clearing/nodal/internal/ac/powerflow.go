@@ -204,5 +204,6 @@ func (f *powerFlow) diverged(mismatches []float64) error {
 		unit = "MW"
 	}
 	return fmt.Errorf("the power flow does not converge at the case's own dispatch: at best, bus %d is out of balance by %.4g %s; "+
-		"the network may be unable to carry that dispatch", f.network.Buses[bus].Number, f.worst(mismatches), unit)
+		"the network may be unable to carry that dispatch, whose load less generation is %.6g MW",
+		f.network.Buses[bus].Number, f.worst(mismatches), unit, floats.Sum(f.problem.Load))
 }
