@@ -23,7 +23,7 @@ var equilibriumFiles = []struct {
 		"transmission_tariff,transmission_loss_tariff,distribution_tariff,distribution_loss_tariff,supply_tariff," +
 		"loss_price,angle" + conductColumns, equilibriumRows.nodes},
 	{"companies", "company,generation,profit,revenue,cost,sales,day_ahead_sales,loss_sales," +
-		"reserve_up,reserve_down,share,markup,lerner" + conductColumns + ",fixed_cost", equilibriumRows.companies},
+		"reserve_up,reserve_down,share,markup,lerner" + conductColumns, equilibriumRows.companies},
 	{"interfaces", "from,to,flow,loss,shadow_price" + conductColumns, equilibriumRows.interfaces},
 	{"units", "unit,company,node,output,reserve_up,reserve_down" + conductColumns + ",marginal_cost,cost,fixed_cost", equilibriumRows.units},
 	{"sales", "company,node,sales" + conductColumns, equilibriumRows.sales},
@@ -34,12 +34,16 @@ var equilibriumFiles = []struct {
 }
 
 func writeEquilibria(dir string, results []*schemas.Equilibrium) error {
+	fixedCosts := totals.OfEquilibrium(results[0].Periods...).FixedCost > 0
 	for _, file := range equilibriumFiles {
 		header := strings.Split("period,"+file.columns, ",")
+		if fixedCosts && file.name == "companies" {
+			header = append(header, "fixed_cost")
+		}
 		err := csvout.File(filepath.Join(dir, "equilibrium_"+file.name+".csv"), header, func(w *csvout.Writer) {
 			for _, result := range results {
 				for i := range result.Periods {
-					file.rows(equilibriumRows{w, &result.Periods[i], result.Conduct})
+					file.rows(equilibriumRows{w, &result.Periods[i], result.Conduct, fixedCosts})
 				}
 			}
 		})
@@ -55,6 +59,8 @@ type equilibriumRows struct {
 	w       *csvout.Writer
 	p       *schemas.EquilibriumPeriod
 	conduct schemas.Conduct
+	// fixedCosts says that some unit has one, so that the companies have a column for it.
+	fixedCosts bool
 }
 
 func (r equilibriumRows) start(names ...string) {
@@ -94,6 +100,10 @@ func (r equilibriumRows) nodes() {
 func (r equilibriumRows) companies() {
 	for _, whole := range r.p.Companies {
 		c := totals.Part(whole, r.conduct.Split)
+		var fixed []schemas.Figure
+		if r.fixedCosts {
+			fixed = append(fixed, c.FixedCost)
+		}
 		for part := range r.conduct.Split {
 			name := c.Company
 			if r.conduct.Split > 1 {
@@ -102,7 +112,7 @@ func (r equilibriumRows) companies() {
 			r.start(name)
 			r.figures(c.Generation, c.Profit, c.Revenue, c.Cost, c.Sales, c.DayAheadSales, c.LossSales,
 				c.ReserveUp, c.ReserveDown, c.Share, c.Markup, c.Lerner)
-			r.conductThen(c.FixedCost)
+			r.conductThen(fixed...)
 		}
 	}
 }

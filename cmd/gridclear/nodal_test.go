@@ -34,4 +34,15 @@ func TestTraceGivesThePapersPrices(t *testing.T) {
 	if !strings.HasSuffix(printed, "fictitious nodes, at their own prices: 2' at 3, 4' at 4, 6' at 2, 7' at 1.8\n") {
 		t.Errorf("the fictitious nodes are not listed in:\n%s", printed)
 	}
+	nodes := datatest.ReadCSV(t, out, "trace_nodes.csv")
+	branches := datatest.ReadCSV(t, out, "trace_branches.csv")
+	if len(nodes) != 11 || len(branches) != 14 {
+		t.Fatalf("Tables 3 and 4 have %d and %d rows, want 11 and 14", len(nodes), len(branches))
+	}
+	for i, want := range []string{"11 8 2 3", "12 9 4 4", "13 10 6 2", "14 11 7 1.8"} {
+		b := branches[10+i]
+		if got := strings.Join([]string{b["branch"], b["from"], b["to"], nodes[7+i]["average_price"]}, " "); got != want {
+			t.Errorf("a fictitious branch with its price is %s, want %s", got, want)
+		}
+	}
 }

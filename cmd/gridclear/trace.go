@@ -180,12 +180,7 @@ func (t *tracedFlow) print(out io.Writer) error {
 func (t *tracedFlow) printFictitious(w io.Writer) {
 	var list []string
 	for _, node := range t.tables.Nodes[len(t.Nodes):] {
-		primed := node.Host + "'"
-		text := fmt.Sprintf("%s at %s", primed, schemas.Round(node.Price, 4))
-		if node.Name != primed {
-			text += " (node " + node.Name + ")"
-		}
-		list = append(list, text)
+		list = append(list, fmt.Sprintf("%s' at %s", node.Host, schemas.Round(node.Price, 4)))
 	}
 	if len(list) > 0 {
 		fmt.Fprintf(w, "Generators on fictitious nodes, at their own prices: %s\n", strings.Join(list, ", "))

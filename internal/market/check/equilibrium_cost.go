@@ -38,7 +38,8 @@ func (c marginalCosts) outputAt(price float64) float64 {
 		return 0
 	}
 	for i, to := range c[1:] {
-		if from := c[i]; price <= to.Cost {
+		from := c[i]
+		if price <= to.Cost {
 			return from.Output + (to.Output-from.Output)*(price-from.Cost)/(to.Cost-from.Cost)
 		}
 	}
