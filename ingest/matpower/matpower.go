@@ -53,12 +53,14 @@ var (
 // readFor reads cells that only some models use. A fault in them is kept for those models,
 // of which each reports its first.
 func (c *reader) readFor(models []schemas.NodalModel, r *record, read func(*record)) {
-	apart := *r
-	apart.err = nil
-	read(&apart)
+	common := r.err
+	r.err = nil
+	read(r)
+	own := r.err
+	r.err = common
 	known := func(fault schemas.ModelFault) bool { return slices.Equal(fault.Models, models) }
-	if apart.err != nil && !slices.ContainsFunc(c.network.Faults, known) {
-		c.network.Faults = append(c.network.Faults, schemas.ModelFault{Models: slices.Clone(models), Cause: apart.err.Error()})
+	if own != nil && !slices.ContainsFunc(c.network.Faults, known) {
+		c.network.Faults = append(c.network.Faults, schemas.ModelFault{Models: slices.Clone(models), Cause: own.Error()})
 	}
 }
 
@@ -77,6 +79,8 @@ func (c *reader) read() error {
 		return c.errorAt(base.Line, "baseMVA is %g, and must be positive and finite", base.Cells[0])
 	}
 	c.index = make(map[int]int, len(c.fields["bus"]))
+	c.network.Buses = slices.Grow(c.network.Buses, len(c.fields["bus"]))
+	c.network.Branches = slices.Grow(c.network.Branches, len(c.fields["branch"]))
 	if err := c.each("bus", c.readBus); err != nil {
 		return err
 	}
@@ -85,7 +89,7 @@ func (c *reader) read() error {
 
 func (c *reader) readBus(r *record) {
 	bus := schemas.Bus{Number: r.whole(1, "its bus number")}
-	r.subject = func() string { return fmt.Sprintf("bus %d", bus.Number) }
+	r.subject = func() string { return fmt.Sprintf("bus %d", int(r.Cells[0])) }
 	if first, twice := c.index[bus.Number]; twice {
 		r.fail("is listed twice: first on line %d", c.fields["bus"][first].Line)
 	}

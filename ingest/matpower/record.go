@@ -16,9 +16,11 @@ const maxFigure = 1e15
 type record struct {
 	matlab.Row
 	file *file
+	// field names the row's table.
+	field string
 	// number is the row's place in its table, from 1.
 	number int
-	// subject names the row in a fault, as "bus 7".
+	// subject names the row in a fault, as "bus 7". Without it, the row goes by its number.
 	subject func() string
 	err     error
 }
@@ -51,9 +53,7 @@ func (f *file) each(field string, read func(*record)) error {
 }
 
 func (f *file) record(field string, index int) *record {
-	return &record{Row: f.fields[field][index], file: f, number: index + 1, subject: func() string {
-		return fmt.Sprintf("row %d of mpc.%s", index+1, field)
-	}}
+	return &record{Row: f.fields[field][index], file: f, field: field, number: index + 1}
 }
 
 // nameLine makes a branch or a DC line the subject, with its ends.
@@ -63,9 +63,14 @@ func (r *record) nameLine(kind string) {
 
 // fail records a fault, which reads on from the subject.
 func (r *record) fail(format string, args ...any) {
-	if r.err == nil {
-		r.err = r.file.errorAt(r.Line, "%s %s", r.subject(), fmt.Sprintf(format, args...))
+	if r.err != nil {
+		return
 	}
+	subject := fmt.Sprintf("row %d of mpc.%s", r.number, r.field)
+	if r.subject != nil {
+		subject = r.subject()
+	}
+	r.err = r.file.errorAt(r.Line, "%s %s", subject, fmt.Sprintf(format, args...))
 }
 
 // limit returns a cell that may be infinite. A column that the table lacks is 0.

@@ -127,7 +127,8 @@ func parseNumber(text string) (x float64, valid bool) {
 	if err != nil {
 		x, err = strconv.ParseFloat(strings.Replace(strings.ToLower(text), "d", "e", 1), 64)
 	}
-	return x, err == nil && !strings.ContainsAny(text, "_xX")
+	isGoSyntax := strings.HasPrefix(text, "0x") || strings.HasPrefix(text, "0X") || strings.Contains(text, "_")
+	return x, err == nil && !isGoSyntax
 }
 
 // inParentheses reads something between them. Blanks part no cells there.

@@ -50,31 +50,33 @@ func isBlank(c byte) bool { return c == ' ' || c == '\t' || c == '\f' || c == '\
 
 // advance moves to the next token.
 func (s *scanner) advance() {
-	before := s.token
-	spaced := s.skipBlanks()
-	s.token = token{kind: mark, line: s.restLine, spaced: spaced}
+	s.spaced = s.skipBlanks()
+	s.line = s.restLine
 	if s.rest == "" {
 		s.kind = endOfFile
+		s.text = ""
 		return
 	}
+	kind := mark
 	n := 1
 	switch c := s.rest[0]; {
 	case isDigit(c) || c == '.' && len(s.rest) > 1 && isDigit(s.rest[1]):
-		s.kind = numeral
+		kind = numeral
 		n = numeralLength(s.rest)
 	case isLetter(c):
-		s.kind = identifier
+		kind = identifier
 		for n < len(s.rest) && (isLetter(s.rest[n]) || isDigit(s.rest[n])) {
 			n++
 		}
 	case c == '\n':
 		s.restLine++
-	case c == '"' || c == '\'' && (spaced || !before.endsValue()):
-		s.kind = quotation
+	case c == '"' || c == '\'' && (s.spaced || !s.endsValue()):
+		kind = quotation
 		n = quotedLength(s.rest)
 	case len(s.rest) > 1 && slices.Contains(longMarks, s.rest[:2]):
 		n = 2
 	}
+	s.kind = kind
 	s.text = s.rest[:n]
 	s.rest = s.rest[n:]
 }
@@ -141,7 +143,7 @@ func numeralLength(text string) int {
 	for n := 1; n < len(text); n++ {
 		switch c := text[n]; {
 		case isDigit(c) || isLetter(c):
-		case c == '.' && (n+1 == len(text) || strings.IndexByte("*/^'.", text[n+1]) < 0):
+		case c == '.' && (n+1 == len(text) || isDigit(text[n+1]) || strings.IndexByte("*/^'.", text[n+1]) < 0):
 		case (c == '+' || c == '-') && strings.IndexByte("eEdD", text[n-1]) >= 0:
 		default:
 			return n
