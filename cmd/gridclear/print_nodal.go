@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/gridclear/gridclear/clearing/locational"
@@ -27,15 +28,15 @@ func nodeHeader(model schemas.NodalModel) []string {
 }
 
 func nodeFigures(model schemas.NodalModel, n schemas.NodePrice) []float64 {
-	figures := []float64{n.Price, n.Energy, n.Loss, n.Congestion, n.AveragePrice}
 	if model == schemas.NodalAC {
-		figures = append(figures, n.ReactivePrice, n.Voltage)
+		return []float64{n.Price, n.Energy, n.Loss, n.Congestion, n.AveragePrice, n.ReactivePrice, n.Voltage, n.Angle}
 	}
-	return append(figures, n.Angle)
+	return []float64{n.Price, n.Energy, n.Loss, n.Congestion, n.AveragePrice, n.Angle}
 }
 
 // withFigures adds cells with a fixed number of decimals to a row.
 func withFigures(row []string, places int, figures ...float64) []string {
+	row = slices.Grow(row, len(figures))
 	for _, figure := range figures {
 		row = append(row, padded(schemas.Round(figure, places), places))
 	}
@@ -45,7 +46,7 @@ func withFigures(row []string, places int, figures ...float64) []string {
 // printCase prints a case's buses, the limits that bind, and its totals. The summary of its
 // outages may be nil.
 func printCase(out io.Writer, result *locational.Result, outages *outageSummary) error {
-	w := bufio.NewWriter(out)
+	w := bufio.NewWriterSize(out, 64<<10)
 	model := result.Prices.Model
 	table := newTable(w)
 	printRow(table, nodeHeader(model)...)

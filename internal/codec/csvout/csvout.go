@@ -29,10 +29,13 @@ func New(out *bufio.Writer, header ...string) *Writer {
 	return w
 }
 
+// bufferBytes makes the system calls of a large file few.
+const bufferBytes = 64 << 10
+
 // File writes a whole file, which appears whole or not at all.
 func File(path string, header []string, rows func(*Writer)) error {
 	return atomicfile.Write(path, 0o644, func(file io.Writer) error {
-		out := bufio.NewWriter(file)
+		out := bufio.NewWriterSize(file, bufferBytes)
 		rows(New(out, header...))
 		return out.Flush()
 	})

@@ -57,7 +57,13 @@ func LinkName(f *schemas.LinkFlow) string {
 
 // Binding returns the lines and sections whose limits bind.
 func Binding(lines []schemas.LineFlow) []schemas.LineFlow {
-	return slices.DeleteFunc(slices.Clone(lines), func(l schemas.LineFlow) bool { return l.ShadowPrice < bindingPrice })
+	var binding []schemas.LineFlow
+	for _, line := range lines {
+		if line.ShadowPrice >= bindingPrice {
+			binding = append(binding, line)
+		}
+	}
+	return binding
 }
 
 // Rents ranks the limits that bind, named as "line 1-3" or "section north", by their
