@@ -13,10 +13,8 @@ func AppendOrder(b []byte, o *schemas.OrderSpec) []byte {
 	b = optionalText(b, `,"zone":`, o.Zone)
 	b = optionalText(b, `,"node":`, o.Node)
 	b = optionalText(b, `,"side":`, string(o.Side))
-	for _, t := range term.OfOrder {
-		if text := t.InOrder(o); text != "" {
-			b = appendTerm(b, t, text)
-		}
+	if term.MayBeIn(o) {
+		b = appendOrderTerms(b, o)
 	}
 	if o.Period != 0 {
 		b = jsonout.Int(b, `,"period":`, o.Period)
@@ -37,6 +35,15 @@ func AppendOrder(b []byte, o *schemas.OrderSpec) []byte {
 		b = append(b, "}]"...)
 	}
 	return append(b, '}')
+}
+
+func appendOrderTerms(b []byte, o *schemas.OrderSpec) []byte {
+	for _, t := range term.OfOrder {
+		if text := t.InOrder(o); text != "" {
+			b = appendTerm(b, t, text)
+		}
+	}
+	return b
 }
 
 func appendTerm(b []byte, t *term.Term, text string) []byte {

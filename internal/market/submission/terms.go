@@ -12,6 +12,9 @@ import (
 // what its kind asks of them together. Its steps are still in the order of the spec.
 func (c *converter) terms(order *schemas.Order, spec *schemas.OrderSpec) *schemas.RejectedError {
 	hasTerms := order.Kind.DayWide()
+	if !hasTerms && !term.MayBeIn(spec) {
+		return nil
+	}
 	for i := range term.All {
 		t := &term.All[i]
 		if !c.gives(spec, t) {
@@ -23,7 +26,7 @@ func (c *converter) terms(order *schemas.Order, spec *schemas.OrderSpec) *schema
 		hasTerms = true
 	}
 	if !hasTerms {
-		return nil // as for nearly all orders
+		return nil
 	}
 	if order.Kind == schemas.KindStep { // whose only term is a duration
 		order.Kind = schemas.KindLong

@@ -89,6 +89,16 @@ func (t *Term) GivenIn(spec *schemas.OrderSpec) bool {
 	return false
 }
 
+// MayBeIn is false for an order that carries no term and lists no periods, as nearly all do.
+// Asking each term in turn costs as much as all other checks of such an order.
+func MayBeIn(spec *schemas.OrderSpec) bool {
+	return len(spec.Periods) > 0 ||
+		spec.MaxMW != "" || spec.MinRatio != "" || spec.Parent != "" || spec.Group != "" || spec.FixedCost != "" ||
+		spec.VariableCost != "" || spec.RampUp != "" || spec.RampDown != "" ||
+		spec.ChargeMW != "" || spec.Efficiency != "" || spec.StartMWh != "" || spec.EndMWh != "" ||
+		spec.Duration != ""
+}
+
 // Yes is the text of a [Flag] that is set.
 const Yes = "true"
 

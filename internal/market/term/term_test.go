@@ -114,3 +114,22 @@ func TestTheManualNamesEachTerm(t *testing.T) {
 		}
 	}
 }
+
+func TestMayBeInSeesEveryTerm(t *testing.T) {
+	if term.MayBeIn(&schemas.OrderSpec{ID: "plain", Period: 1}) {
+		t.Error("an order without terms may have one")
+	}
+	for place := range term.All {
+		declared := &term.All[place]
+		var spec schemas.OrderSpec
+		if declared.PerPeriod() {
+			spec.Periods = make([]schemas.PeriodSpec, 1)
+			declared.SetInPeriod(&spec.Periods[0], sample(place))
+		} else {
+			declared.SetInOrder(&spec, sample(place))
+		}
+		if !term.MayBeIn(&spec) {
+			t.Errorf("MayBeIn overlooks %s", declared.Name)
+		}
+	}
+}
