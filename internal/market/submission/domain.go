@@ -49,17 +49,27 @@ func checkConstraint(day *schemas.TradingDay, row schemas.ConstraintSpec, standi
 	if fault != nil {
 		return fault
 	}
-	for _, zone := range slices.Sorted(maps.Keys(row.PTDF)) {
-		if fault := checkZone(day, "zone", zone); fault != nil {
-			return fault
+	first := "" // of the faulty zones, in order of name
+	for zone, factor := range row.PTDF {
+		own := checkFactor(day, zone, factor)
+		if own != nil && (fault == nil || zone < first) {
+			fault = own
+			first = zone
 		}
-		factor := orZero(row.PTDF[zone])
-		switch {
-		case math.IsNaN(factor):
-			return Reject("ptdf", "%.40q of zone %s is not a number", row.PTDF[zone], zone)
-		case math.Abs(factor) > maxFactor:
-			return Reject("ptdf", "%.40s of zone %s is beyond ±%d: give factors as fractions of 1", row.PTDF[zone], zone, maxFactor)
-		}
+	}
+	return fault
+}
+
+func checkFactor(day *schemas.TradingDay, zone string, text schemas.Decimal) *schemas.RejectedError {
+	if fault := checkZone(day, "zone", zone); fault != nil {
+		return fault
+	}
+	factor := orZero(text)
+	switch {
+	case math.IsNaN(factor):
+		return Reject("ptdf", "%.40q of zone %s is not a number", text, zone)
+	case math.Abs(factor) > maxFactor:
+		return Reject("ptdf", "%.40s of zone %s is beyond ±%d: give factors as fractions of 1", text, zone, maxFactor)
 	}
 	return nil
 }
