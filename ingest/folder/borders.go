@@ -32,7 +32,7 @@ func unpackAll[Row any](s *store, key storeKey, places map[rowKind][]rows.Place,
 	if err != nil {
 		return nil, err
 	}
-	var all []Row
+	all := slices.Grow([]Row(nil), s.borderRows[key])
 	u := unpacker{data: data}
 	for range s.borderRows[key] {
 		places[key.kind] = append(places[key.kind], s.place(&u))

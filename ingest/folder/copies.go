@@ -57,15 +57,14 @@ type fileRows struct {
 // first day.
 func (m *Market) findCopies(named map[string]bool) error {
 	finder := copyFinder{audit: m.audit, isNamed: named, isReported: map[[2]string]bool{}}
-	var orders []rows.Order
 	for _, day := range m.Days() {
 		if !m.rows.tallies[day].mayRepeat {
 			continue
 		}
-		if _, err := m.readDay(day, "", &orders); err != nil {
+		files, err := m.byFile(day)
+		if err != nil {
 			continue // checking the orders says why
 		}
-		files := byFile(orders)
 		for _, file := range files {
 			finder.checkRepeated(day, file)
 		}
@@ -77,12 +76,15 @@ func (m *Market) findCopies(named map[string]bool) error {
 	return nil
 }
 
-// byFile returns the files of some rows, the smallest first.
-func byFile(orders []rows.Order) []*fileRows {
+// byFile returns the files of a day's rows, the smallest first.
+func (m *Market) byFile(day schemas.Day) ([]*fileRows, error) {
+	trading, err := m.trading(day)
+	if err != nil {
+		return nil, err
+	}
 	byPath := map[string]*fileRows{}
 	file := &fileRows{}
-	for i := range orders {
-		row := &orders[i]
+	err = m.rows.eachOrder(trading, func(row *rows.Order) {
 		if row.File != file.path {
 			file = cmp.Or(byPath[row.File], &fileRows{path: row.File})
 			byPath[row.File] = file
@@ -91,10 +93,10 @@ func byFile(orders []rows.Order) []*fileRows {
 		file.hashes = append(file.hashes, hash)
 		file.lines = append(file.lines, row.Line)
 		file.sum += hash
-	}
+	})
 	return slices.SortedFunc(maps.Values(byPath), func(a, b *fileRows) int {
 		return cmp.Or(len(a.hashes)-len(b.hashes), strings.Compare(a.path, b.path))
-	})
+	}), err
 }
 
 type copyFinder struct {

@@ -37,32 +37,31 @@ var consequences = map[rowKind]string{
 
 // coverRows returns a day's own rows of a kind, or the standing ones for the empty day.
 func (s *store) coverRows(day schemas.Day, kind rowKind) ([]coverRow, error) {
-	borders, places, err := s.readBorders(day)
-	if err != nil {
-		return nil, err
-	}
-	cover := make([]coverRow, len(places[kind]))
-	for i := range cover {
-		row := &cover[i]
-		row.Place = places[kind][i]
+	places := map[rowKind][]rows.Place{}
+	cover, err := unpackAll(s, storeKey{day, kind}, places, func(u *unpacker) (row coverRow) {
 		switch kind {
 		case linkRows:
-			link := borders.Links[i]
+			link := unpackLink(u)
 			row.part = "the link from " + link.From + " to " + link.To
 			row.subject = row.part + "\n" + link.Name
 			row.period = link.Period
 		case constraintRows:
-			constraint := borders.Domain[i]
+			constraint := s.unpackConstraint(u)
 			row.part = strings.TrimSpace("the domain " + constraint.Region)
 			row.subject = row.part + "\n" + constraint.Name
 			row.period = constraint.Period
 		case fixedPriceRows:
-			row.part = fixedPart(borders.FixedPrices[i].Zone)
+			fixed := unpackFixedPrice(u)
+			row.part = fixedPart(fixed.Zone)
 			row.subject = row.part
-			row.period = borders.FixedPrices[i].Period
+			row.period = fixed.Period
 		}
+		return row
+	})
+	for i := range cover {
+		cover[i].Place = places[kind][i]
 	}
-	return cover, nil
+	return cover, err
 }
 
 func fixedPart(zone string) string { return "the fixed price of " + zone }

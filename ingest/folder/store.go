@@ -165,32 +165,54 @@ func (s *store) readOrders(day *schemas.TradingDay, participant string, old []ro
 	}
 	for range s.orders[day.Day] {
 		o := &orders[:len(orders)+1][len(orders)]
-		o.Day = day.Day
-		o.Place = s.place(&u)
-		o.Period = u.number()
-		flags := u.number()
-		o.Participant = cmp.Or(u.text(), participant)
-		o.ID = u.text()
-		o.Zone = u.text()
-		o.Node = u.text()
-		o.Side = schemas.Side(u.text())
-		o.Kind = schemas.Kind(u.text())
-		o.Optional = flags&isOptional != 0
-		o.Step.Price = u.decimal()
-		o.Step.Quantity = u.decimal()
-		o.Step.PriceTo = u.decimal()
-		o.Terms = nil
-		if flags&hasTerms != 0 {
-			o.Terms = new(rows.Terms)
-			for place := range o.Terms {
-				o.Terms[place] = u.text()
-			}
-		}
-		if !o.Optional || o.Period <= len(day.Periods) {
+		if s.unpackOrder(&u, day, o) {
+			o.Participant = cmp.Or(o.Participant, participant)
 			orders = orders[:len(orders)+1]
 		}
 	}
 	return orders, nil
+}
+
+// eachOrder visits a day's rows one by one, all in the same memory.
+func (s *store) eachOrder(day *schemas.TradingDay, visit func(*rows.Order)) error {
+	data, err := s.spool.ReadText(storeKey{day.Day, orderRows}.String())
+	if err != nil {
+		return err
+	}
+	u := unpacker{data: data}
+	var o rows.Order
+	for range s.orders[day.Day] {
+		if s.unpackOrder(&u, day, &o) {
+			visit(&o)
+		}
+	}
+	return nil
+}
+
+// unpackOrder reads the next row. An optional one does not count in a period that the day lacks.
+func (s *store) unpackOrder(u *unpacker, day *schemas.TradingDay, o *rows.Order) (counts bool) {
+	o.Day = day.Day
+	o.Place = s.place(u)
+	o.Period = u.number()
+	flags := u.number()
+	o.Participant = u.text()
+	o.ID = u.text()
+	o.Zone = u.text()
+	o.Node = u.text()
+	o.Side = schemas.Side(u.text())
+	o.Kind = schemas.Kind(u.text())
+	o.Optional = flags&isOptional != 0
+	o.Step.Price = u.decimal()
+	o.Step.Quantity = u.decimal()
+	o.Step.PriceTo = u.decimal()
+	o.Terms = nil
+	if flags&hasTerms != 0 {
+		o.Terms = new(rows.Terms)
+		for place := range o.Terms {
+			o.Terms[place] = u.text()
+		}
+	}
+	return !o.Optional || o.Period <= len(day.Periods)
 }
 
 func (s *store) place(u *unpacker) rows.Place {
