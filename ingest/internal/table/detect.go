@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -89,6 +90,10 @@ func (t *Reader) findHeader(s source) header {
 		}
 		r.trim()
 		if r.isBlank() {
+			continue
+		}
+		if best.cells != nil && !slices.ContainsFunc(r.cells, mayBeName) {
+			titles = append(titles, r)
 			continue
 		}
 		for _, page := range t.decoder.candidates(r.cells) {

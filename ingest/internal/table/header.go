@@ -90,11 +90,14 @@ func want(columns []Column) []wanted {
 	return list
 }
 
+// mayBeName is false for a cell that is empty, or starts like a number.
+func mayBeName(cell string) bool { return cell != "" && !isDigits(cell[:1]) && cell[0] != '-' }
+
 func newHeader(columns []wanted, r *row, page encoding.Encoding) header {
 	h := header{row: *r, page: page, labels: make([]label, 0, len(r.cells)), place: make([]int, 0, len(columns))}
 	for _, cell := range r.cells {
 		l := label{text: cell}
-		if cell != "" && !isDigits(cell[:1]) && cell[0] != '-' { // no name starts like a number
+		if mayBeName(cell) {
 			l = newLabel(convert(page, cell))
 		}
 		h.labels = append(h.labels, l)
