@@ -38,7 +38,9 @@ func (file File) Text() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return io.ReadAll(Unicode(bytes.NewReader(data)))
+	text := bytes.NewBuffer(make([]byte, 0, len(data)+bytes.MinRead))
+	_, err = text.ReadFrom(Unicode(bytes.NewReader(data)))
+	return text.Bytes(), err
 }
 
 func readAll(path string, open Opener) ([]byte, error) {
