@@ -65,16 +65,13 @@ func (c *Client) SubmitJSON(ctx context.Context, day schemas.Day, participant st
 // CloseGate closes a day's gate and waits for the receipt. Closing a closed day
 // changes nothing. The gate is closed even if the error is [ErrNoReceipt].
 func (c *Client) CloseGate(ctx context.Context, day schemas.Day) (schemas.Receipt, error) {
-	if _, err := schemas.ParseDay(string(day)); err != nil {
-		return schemas.Receipt{}, err
-	}
-	return c.control(ctx, day, schemas.TopicClose, broker.Body{ContentType: broker.JSON, Data: []byte("{}")})
+	return c.CloseGateFor(ctx, day, "")
 }
 
 // SetBorders replaces a day's own links, domain or fixed prices, or the standing ones for
 // [schemas.AllDays]. A list that is nil stays as it is, and one that is empty is removed. Each that
 // is not nil is one control event. SetBorders returns their receipts. It stops at the first
-// that is rejected, with a [*schemas.RejectedError].
+// that is rejected, with a [*schemas.RejectedError]. A closed day takes borders only if it has failed, for [Client.Rerun].
 //
 // It needs the operator's credential, if the broker has credentials, and the pipeline's for a list
 // that does not fit in a message.

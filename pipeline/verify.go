@@ -39,7 +39,9 @@ func (r *Report) OK() bool {
 // A Verdict is how a day's stored results compare with those recomputed from the log.
 type Verdict struct {
 	Day schemas.Day
-	// Digest is that of the day's stored summary.
+	// Revision is the day's latest, if it was cleared again. The counts are then of all its revisions together.
+	Revision int
+	// Digest is that of the day's latest stored summary.
 	Digest string
 	// Identical counts the results with the same bytes. Equivalent counts those that
 	// say the same in other bytes, as after an upgrade.
@@ -104,6 +106,7 @@ func newReport(findings *jobs.Findings) *Report {
 func newVerdict(found *jobs.Verdict) Verdict {
 	return Verdict{
 		Day:         found.Day,
+		Revision:    found.Revision,
 		Digest:      found.Digest,
 		Identical:   found.Identical,
 		Equivalent:  found.Equivalent,

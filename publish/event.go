@@ -24,6 +24,8 @@ type Event struct {
 	Period int
 	// Participant is set for a private result.
 	Participant string
+	// Revision is set if the result comes of clearing its day again.
+	Revision int
 
 	Body []byte
 	Rows int
@@ -37,10 +39,11 @@ type Event struct {
 // Subject returns the event's subject in a market. That of a private topic is never
 // among the public ones.
 func (e *Event) Subject(market string) string {
+	subjects := schemas.Subjects(market)
 	if e.Participant != "" || catalog.Of(e.Topic).Private() {
-		return schemas.Subjects(market).Private(e.Participant, e.Day, e.Topic)
+		return subjects.Revised(subjects.Private(e.Participant, e.Day, e.Topic), e.Revision)
 	}
-	return schemas.Subjects(market).Result(e.Day, e.Stage, e.Topic, e.Period)
+	return subjects.Revised(subjects.Result(e.Day, e.Stage, e.Topic, e.Period), e.Revision)
 }
 
 // IsArrow reports whether the body is an Arrow IPC stream. If not, it is JSON.
@@ -56,6 +59,11 @@ func (e *Event) Prices() (*schemas.Prices, error) {
 // Summary decodes an event of [schemas.TopicDay].
 func (e *Event) Summary() (*schemas.Summary, error) {
 	return decodeAs[schemas.Summary](e, schemas.TopicDay)
+}
+
+// Gate decodes an event of [schemas.TopicGate].
+func (e *Event) Gate() (*schemas.Gate, error) {
+	return decodeAs[schemas.Gate](e, schemas.TopicGate)
 }
 
 // Curves decodes an event of [schemas.TopicCurves].
@@ -136,10 +144,11 @@ func (e *Event) decode() (any, error) {
 
 // describe returns the event that a message is, without its body.
 func describe(subjects schemas.Subjects, msg *broker.Message) Event {
-	e := Event{Sequence: msg.Sequence, Engine: msg.Header.Get(schemas.HeaderEngine)}
+	subject, revision := subjects.Unrevised(msg.Subject)
+	e := Event{Revision: revision, Sequence: msg.Sequence, Engine: msg.Header.Get(schemas.HeaderEngine)}
 	e.Rows, _ = strconv.Atoi(msg.Header.Get(schemas.HeaderRows)) // a hint only
 	// The subject is private.<participant>.<day>.<topic>, or results.<day>.<stage>.<topic>[.<period>].
-	tokens := append(subjects.Split(msg.Subject), "", "", "", "", "")
+	tokens := append(subjects.Split(subject), "", "", "", "", "")
 	e.Topic = schemas.Topic(tokens[3])
 	if tokens[0] == "private" {
 		e.Participant, _ = schemas.ParseToken(tokens[1]) // the pipeline made the token

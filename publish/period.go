@@ -24,7 +24,7 @@ func (r *Reader) Period(ctx context.Context, day schemas.Day, period int, topics
 	for _, topic := range topics {
 		subjects = append(subjects, r.market.Subjects.Result(day, "*", schemas.Topic(schemas.Token(string(topic))), period))
 	}
-	events, err := r.scan(ctx, broker.Results, subjects...)
+	events, err := r.scanDay(ctx, broker.Results, day, subjects...)
 	if err != nil {
 		return nil, err
 	}

@@ -18,8 +18,13 @@ import (
 // ErrNotPublished means that a result is not there, or not yet.
 var ErrNotPublished = errors.New("not published")
 
-// A Reader reads a market's stored results. It is safe for concurrent use.
-type Reader struct{ market *broker.Market }
+// A Reader reads a market's stored results. Of a day that was cleared again it reads
+// the latest revision that is finished, unless it comes from [Reader.At]. It is safe for concurrent use.
+type Reader struct {
+	market *broker.Market
+	// revision is nil for the latest.
+	revision *int
+}
 
 // NewReader returns a reader of the market with this id.
 func NewReader(conn *nats.Conn, market string) (*Reader, error) {
@@ -27,12 +32,12 @@ func NewReader(conn *nats.Conn, market string) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Reader{m}, nil
+	return &Reader{market: m}, nil
 }
 
 // Days returns the summaries of the finished days, in order of day.
 func (r *Reader) Days(ctx context.Context) ([]*schemas.Summary, error) {
-	events, err := r.scan(ctx, broker.Results, r.market.Subjects.Result("*", schemas.StageFinal, schemas.TopicDay, 0))
+	events, err := r.summaries(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -52,7 +57,10 @@ func (r *Reader) Get(ctx context.Context, day schemas.Day, stage schemas.Stage, 
 	stage = schemas.Stage(token(string(stage)))
 	topic = schemas.Topic(token(string(topic)))
 	subject := r.market.Subjects.Result(day, stage, topic, period)
-	events, err := r.scan(ctx, broker.Results, subject)
+	if stage == schemas.StageIndicative || day == schemas.AllDays { // which have no revisions
+		r = r.At(0)
+	}
+	events, err := r.scanDay(ctx, broker.Results, day, subject)
 	if err != nil {
 		return Event{}, err
 	}
@@ -69,13 +77,13 @@ func (r *Reader) Public(ctx context.Context, day schemas.Day, topics ...schemas.
 		return nil, err
 	}
 	if len(topics) == 0 {
-		return r.scan(ctx, broker.Results, r.market.Subjects.Join("results", string(day), ">"))
+		return r.scanDay(ctx, broker.Results, day, r.market.Subjects.Join("results", string(day), ">"))
 	}
 	subjects := make([]string, len(topics))
 	for i, topic := range topics {
 		subjects[i] = r.market.Subjects.Join("results", pattern(string(day), topic))
 	}
-	return r.scan(ctx, broker.Results, subjects...)
+	return r.scanDay(ctx, broker.Results, day, subjects...)
 }
 
 // AllPrivate returns every participant's private results for a day. Where the
@@ -84,13 +92,20 @@ func (r *Reader) AllPrivate(ctx context.Context, day schemas.Day) ([]Event, erro
 	if _, err := schemas.ParseDay(string(day)); err != nil {
 		return nil, err
 	}
-	return r.scan(ctx, broker.Private, r.market.Subjects.Join("private", "*", string(day), "*"))
+	return r.scanDay(ctx, broker.Private, day, r.market.Subjects.Join("private", "*", string(day), "*"))
 }
 
 // Private returns one of a participant's own results for a day, such as its fills.
 // It asks the pipeline, which must be running.
 func (r *Reader) Private(ctx context.Context, participant string, day schemas.Day, topic schemas.Topic) (Event, error) {
-	request := schemas.FetchRequest{Day: day, Topic: topic}
+	if _, err := schemas.ParseDay(string(day)); err != nil {
+		return Event{}, err
+	}
+	revision, err := r.Revision(ctx, day)
+	if err != nil {
+		return Event{}, err
+	}
+	request := schemas.FetchRequest{Day: day, Topic: topic, Revision: revision}
 	msg, err := r.market.Fetch(ctx, participant, request)
 	if err != nil {
 		return Event{}, err

@@ -21,6 +21,8 @@ type Filter struct {
 	Topics []schemas.Topic
 	// After is the sequence of the last event already seen.
 	After uint64
+	// Revisions adds the results of days that are cleared again. Without it, a period's final prices come only once.
+	Revisions bool
 }
 
 // A Subscriber yields a market's public results in the order in which they were
@@ -93,6 +95,9 @@ func pattern(day string, topic schemas.Topic) string {
 
 func (s *Subscriber) read(ctx context.Context) (err error) {
 	subject := s.market.Subjects.Join("results", s.pattern())
+	if s.filter.Revisions { // they send no notice, and are found by the poll
+		subject = s.market.Subjects.Join("*", cmp.Or(string(s.filter.Day), "*"), ">")
+	}
 	s.ready, s.more, err = s.market.BatchWithin(ctx, broker.Results, subject, s.filter.After, readAhead)
 	return err
 }

@@ -59,6 +59,8 @@ type Manifest struct {
 type FetchRequest struct {
 	Day   Day   `json:"day"`
 	Topic Topic `json:"topic"`
+	// Revision picks the results of a day that was cleared again. 0 is the day's first.
+	Revision int `json:"revision,omitempty"`
 	// Sequence picks a receipt, by the log sequence of its submission.
 	Sequence uint64 `json:"sequence,omitempty"`
 	// ChunkAfter asks for a chunk of a manifest's body instead: 0 for the first,

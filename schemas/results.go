@@ -130,6 +130,10 @@ type Summary struct {
 	// LostSequences lists the accepted entries that the log lost, and that the operator had the day
 	// clear without. 0 stands for any that could not be named.
 	LostSequences []uint64 `json:"lost_sequences,omitempty"`
+
+	// Revision counts the times that the day has been cleared again, and Rerun describes this one.
+	Revision int    `json:"revision,omitempty"`
+	Rerun    *Rerun `json:"rerun,omitempty"`
 }
 
 // Search reports on the search for the orders to accept.

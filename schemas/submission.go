@@ -102,6 +102,11 @@ type Receipt struct {
 	Status   ReceiptStatus `json:"status"`
 	// Rejection is set if the status is Rejected.
 	*Rejection
+
+	// Withdrawal is set if the operator has withdrawn orders. Their participant gets this receipt unasked.
+	Withdrawal *Withdrawal `json:"withdrawal,omitempty"`
+	// Revision is set for an accepted rerun, or a correction of a failed day's borders: it is the one that they go into.
+	Revision int `json:"revision,omitempty"`
 }
 
 // Err returns the rejection, or nil if there is none.

@@ -132,7 +132,11 @@ func (f *bordersFlags) send(cmd *cobra.Command, operator *ingest.Client) error {
 		receipts, err := operator.SetBorders(ctx, day, f.byDay[day])
 		cancel()
 		for _, topic := range slices.Sorted(maps.Keys(receipts)) {
-			fmt.Fprintf(cmd.OutOrStdout(), "%s %s: %s, log sequence %d\n", day, topic, receipts[topic].Status, receipts[topic].Sequence)
+			receipt := receipts[topic]
+			fmt.Fprintf(cmd.OutOrStdout(), "%s %s: %s, log sequence %d\n", day, topic, receipt.Status, receipt.Sequence)
+			if receipt.Revision > 0 {
+				fmt.Fprintf(cmd.OutOrStdout(), "  the day has failed, so this is for revision %d, which gridclear rerun clears\n", receipt.Revision)
+			}
 		}
 		var rejected *schemas.RejectedError
 		if errors.As(err, &rejected) {

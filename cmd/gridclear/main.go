@@ -35,6 +35,7 @@ func run() int {
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		err := errors.Join(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
 		started = err == nil
+		warnOfRepeats(cmd, os.Args[1:])
 		return err
 	}
 	cmd, err := root.ExecuteContextC(ctx)

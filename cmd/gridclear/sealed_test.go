@@ -136,6 +136,7 @@ func (s sealed) run(t *testing.T) {
 		wantNoRights(t, h, h == operator)
 	}
 	wantBorderRights(t, operator)
+	wantSealedActs(t, operator, gasco)
 	s.misuseReplies(t, mill, pipeline)
 	misuseHeaders(t, mill)
 	mill.submit(t, rival, schemas.OrderSpec{ID: "load", Period: 1, Zone: "SOUTH", Side: schemas.Buy, Steps: []schemas.StepSpec{{Quantity: "23999.5"}}})
@@ -160,6 +161,10 @@ func (s sealed) run(t *testing.T) {
 func wantNoRights(t *testing.T, h holder, isOperator bool) {
 	t.Helper()
 	reads := []string{">", subjects.Join(">"), subjects.Join("orders.>"), subjects.Join("private.gasco.>"), subjects.Join("private.*.*.fills"), subjects.Join("private.*.*.storage"), "_gridclear.>", "$JS.>", "$O.>", "_R_.>"}
+	reads = append(reads, subjects.Join("private_revisions.gasco.>"), subjects.Join("private_revisions.>"))
+	if !isOperator {
+		reads = append(reads, subjects.Operator(sealedDay, schemas.TopicWithdraw))
+	}
 	for _, subject := range reads {
 		_, err := h.SubscribeSync(subject)
 		h.wantRefusal(t, subject, err)
@@ -167,7 +172,8 @@ func wantNoRights(t *testing.T, h holder, isOperator bool) {
 	writes := []string{
 		subjects.Orders(sealedDay, "gasco"), subjects.Fetch("gasco"), subjects.Private("gasco", sealedDay, schemas.TopicReceipt),
 		subjects.Result(sealedDay, schemas.StageFinal, schemas.TopicPrices, 1), "_gridclear.two-zones.checkpoint", "_gridclear.two-zones.live.gasco",
-		subjects.Control(schemas.AllDays, broker.TopicAmend),
+		subjects.Control(schemas.AllDays, broker.TopicAmend), subjects.Result(sealedDay, schemas.StageIndicative, schemas.TopicGate, 0),
+		subjects.Revised(subjects.Result(sealedDay, schemas.StageFinal, schemas.TopicDay, 0), 1),
 		"$JS.API.STREAM.NAMES", "$JS.API.CONSUMER.CREATE.GRIDCLEAR_two-zones_RESULTS", "$O.GRIDCLEAR_two-zones_RESULTS.M.x",
 	}
 	for _, stream := range []string{"GRIDCLEAR_two-zones_LOG", "GRIDCLEAR_two-zones_JOURNAL", "GRIDCLEAR_two-zones_PRIVATE", "GRIDCLEAR_two-zones_SCRATCH", "OBJ_GRIDCLEAR_two-zones_PRIVATE"} {
@@ -177,6 +183,10 @@ func wantNoRights(t *testing.T, h holder, isOperator bool) {
 	}
 	if !isOperator {
 		writes = append(writes, subjects.Control(sealedDay, schemas.TopicClose), subjects.Control(schemas.AllDays, schemas.TopicRules))
+		writes = append(writes, subjects.Status())
+		for _, topic := range []schemas.Topic{schemas.TopicGate, schemas.TopicWithdraw, schemas.TopicRerun} {
+			writes = append(writes, subjects.Control(sealedDay, topic))
+		}
 		for _, topic := range []schemas.Topic{schemas.TopicLinks, schemas.TopicDomain, schemas.TopicFixedPrices} {
 			writes = append(writes, subjects.Control(sealedDay, topic), subjects.Control(schemas.AllDays, topic))
 		}

@@ -82,6 +82,9 @@ func printSkipped(w io.Writer, market string, report *pipeline.Report) {
 func printVerdict(w io.Writer, market string, v pipeline.Verdict) {
 	fmt.Fprintf(w, "%s %s: %d results identical, %d equivalent, %d different; digest %.16s, engine %s\n", market, v.Day,
 		v.Identical, v.Equivalent, len(v.Differences), printable(v.Digest), printable(strings.Join(v.Engines, " and ")))
+	if v.Revision > 0 {
+		fmt.Fprintf(w, "  in revisions 0 to %d together\n", v.Revision)
+	}
 	if v.Gain != "" {
 		fmt.Fprintf(w, "  An earlier engine chose otherwise, and its result is valid. This engine would gain %.2f in welfare.\n", v.Gain.Float())
 	}

@@ -38,12 +38,16 @@ type anchor struct {
 	Stage    schemas.Stage `json:"stage"`
 	Topic    schemas.Topic `json:"topic"`
 	Period   int           `json:"period"`
+	Revision int           `json:"revision,omitempty"`
 	Sequence uint64        `json:"sequence"`
 	Checksum uint32        `json:"checksum"`
 }
 
 func anchorOf(e *publish.Event) anchor {
-	return anchor{Day: e.Day, Stage: e.Stage, Topic: e.Topic, Period: e.Period, Sequence: e.Sequence, Checksum: crc32.ChecksumIEEE(e.Body)}
+	return anchor{
+		Day: e.Day, Stage: e.Stage, Topic: e.Topic, Period: e.Period, Revision: e.Revision,
+		Sequence: e.Sequence, Checksum: crc32.ChecksumIEEE(e.Body),
+	}
 }
 
 // bookmark returns the place from which to go on.
@@ -95,7 +99,7 @@ func defaultBookmark(url, market string) string {
 }
 
 func (a anchor) isIn(ctx context.Context, reader *publish.Reader) (bool, error) {
-	e, err := reader.Get(ctx, a.Day, a.Stage, a.Topic, a.Period)
+	e, err := reader.At(a.Revision).Get(ctx, a.Day, a.Stage, a.Topic, a.Period)
 	if errors.Is(err, publish.ErrNotPublished) {
 		return false, nil
 	}

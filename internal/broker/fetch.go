@@ -31,7 +31,7 @@ func (m *Market) Fetch(ctx context.Context, participant string, request schemas.
 	switch reply.Header.Get(micro.ErrorCodeHeader) {
 	case "":
 		sequence, _ := strconv.ParseUint(reply.Header.Get(schemas.HeaderSequence), 10, 64) // only some have one
-		subject := m.Subjects.Private(participant, request.Day, request.Topic)
+		subject := m.Subjects.Revised(m.Subjects.Private(participant, request.Day, request.Topic), request.Revision)
 		return &Message{Subject: subject, Sequence: sequence, Header: reply.Header, Data: reply.Data}, nil
 	case "404":
 		return nil, nil
@@ -77,7 +77,7 @@ func (m *Market) AnswerFetch(ctx context.Context, r micro.Request) error {
 	case request.Topic == schemas.TopicReceipt:
 		msg, err = m.findReceipt(ctx, subject, request.Sequence)
 	case catalog.Of(request.Topic).Private():
-		msg, err = m.Last(ctx, Private, subject)
+		msg, err = m.Last(ctx, Private, m.Subjects.Revised(subject, request.Revision))
 		if msg != nil && request.ChunkAfter != nil {
 			msg, err = m.nextChunk(ctx, msg, *request.ChunkAfter)
 		}

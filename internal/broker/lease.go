@@ -104,6 +104,9 @@ func (m *Market) Attempt(ctx context.Context, job Job) (unfinished int, ended fu
 		return 0, nil, err
 	}
 	key := fmt.Sprintf("%s.%s.%d", job.Stage, job.Day, job.Number)
+	if job.Revision > 0 {
+		key += fmt.Sprintf(".%d", job.Revision)
+	}
 	entry, err := bucket.Get(ctx, key)
 	if err == nil {
 		unfinished = len(entry.Value()) // a stroke for each

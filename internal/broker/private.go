@@ -16,13 +16,14 @@ func (m *Market) privateSubjects() []string {
 	for _, topic := range catalog.Topics(catalog.Result.Private) {
 		subjects = append(subjects, m.Subjects.Join("private.*.*", string(topic)))
 	}
-	return subjects
+	return append(subjects, m.Subjects.Join("private_revisions.>"))
 }
 
-// admitPrivateTopics has the stream of private results take the topics that the release
+// admitSubjects has a stream of results take the subjects that the release
 // which made it did not know. It takes none away.
-func (m *Market) admitPrivateTopics(ctx context.Context, config jetstream.StreamConfig) error {
-	missing := slices.DeleteFunc(m.privateSubjects(), func(subject string) bool { return slices.Contains(config.Subjects, subject) })
+func (m *Market) admitSubjects(ctx context.Context, s Stream, config jetstream.StreamConfig) error {
+	wanted := m.config(s, config.Replicas).Subjects
+	missing := slices.DeleteFunc(wanted, func(subject string) bool { return slices.Contains(config.Subjects, subject) })
 	if len(missing) == 0 {
 		return nil
 	}

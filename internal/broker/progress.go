@@ -37,8 +37,18 @@ func (m *Market) CheckpointSubject() string { return m.Internal("checkpoint") }
 
 // Finished reports whether the day has its summary, and that is not a withheld one.
 func (m *Market) Finished(ctx context.Context, day schemas.Day) (bool, error) {
-	summary, err := m.Last(ctx, Results, m.Subjects.Result(day, schemas.StageFinal, schemas.TopicDay, 0))
+	return m.FinishedRevision(ctx, day, 0)
+}
+
+// FinishedRevision is [Market.Finished] for any revision of a day.
+func (m *Market) FinishedRevision(ctx context.Context, day schemas.Day, revision int) (bool, error) {
+	summary, err := m.Summary(ctx, day, revision)
 	return summary != nil && !withheld(summary), err
+}
+
+// Summary returns the summary of a revision of a day, or nil.
+func (m *Market) Summary(ctx context.Context, day schemas.Day, revision int) (*Message, error) {
+	return m.Last(ctx, Results, m.Subjects.Revised(m.Subjects.Result(day, schemas.StageFinal, schemas.TopicDay, 0), revision))
 }
 
 // FinishedDays returns all days that have their summary, from the broker's index alone.
@@ -60,13 +70,14 @@ func Answered(header nats.Header) uint64 {
 const (
 	// HeaderMark is a receipt's: it identifies the entry that was answered.
 	HeaderMark = "Gridclear-Entry"
-	// HeaderNotice marks a receipt that replaces an earlier one. It holds the sequence of the amendment that caused it.
+	// HeaderNotice marks a receipt that nobody asked for: one that replaces an earlier one, or that
+	// tells of a withdrawal. It holds the sequence of the entry that caused it.
 	HeaderNotice = "Gridclear-Amendment"
 	// TopicAmend is that of the control events, for all days, in which the pipeline records damage to the log and its repair.
 	TopicAmend schemas.Topic = "amend"
 )
 
-// IsNotice reports whether a receipt with this header replaces an earlier one.
+// IsNotice reports whether a receipt with this header came unasked.
 func IsNotice(header nats.Header) bool { return header.Get(HeaderNotice) != "" }
 
 // Position returns how far the log was answered when a message with this header went into the journal.

@@ -18,8 +18,17 @@ type Job struct {
 	Stage  string      `json:"stage"`
 	Day    schemas.Day `json:"day"`
 	Number int         `json:"number"`
+	// Revision is set if the day is being cleared again.
+	Revision int `json:"revision,omitempty"`
 	// Again is set if an earlier try may have been cut short.
 	Again bool `json:"again,omitempty"`
+}
+
+// Then returns a job of a later stage of the same clearing.
+func (j Job) Then(stage string, number int) Job {
+	j.Stage = stage
+	j.Number = number
+	return j
 }
 
 const (

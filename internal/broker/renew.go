@@ -17,7 +17,7 @@ func (m *Market) DropUnreadable(ctx context.Context, day schemas.Day) (bool, err
 	if m.disposable || !m.Single() {
 		return false, nil
 	}
-	filter := m.Subjects.Join("results", string(day), ">")
+	filter := m.Subjects.Join("*", string(day), ">") // of every revision
 	state, err := m.Info(ctx, Results, filter)
 	if err != nil || len(state.Subjects) == 0 {
 		return false, err

@@ -78,7 +78,7 @@ func (m *Market) config(s Stream, replicas int) jetstream.StreamConfig {
 			c.PersistMode = jetstream.AsyncPersistMode
 		}
 	case Results:
-		c.Subjects = []string{m.Subjects.Join("results.>")}
+		c.Subjects = []string{m.Subjects.Join("results.>"), m.Subjects.Join("revisions.>")}
 		c.AllowDirect = true
 		c.MaxMsgsPerSubject = 1 // an indicative price replaces the one before
 		c.RePublish = &jetstream.RePublish{Source: c.Subjects[0], Destination: m.Stored(">"), HeadersOnly: true}
@@ -129,8 +129,8 @@ func (m *Market) Create(ctx context.Context, replicas int) error {
 	}
 	for _, s := range []Stream{Journal, Results, Private, work, scratch} {
 		config, err := m.ensure(ctx, m.config(s, log.Replicas))
-		if err == nil && s == Private {
-			err = m.admitPrivateTopics(ctx, config)
+		if err == nil && (s == Results || s == Private) {
+			err = m.admitSubjects(ctx, s, config)
 		}
 		if err != nil {
 			return err

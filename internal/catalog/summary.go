@@ -16,6 +16,12 @@ var summaries = []Result{
 		Tables: []Table{newTable("days", dayColumns, dayRows).evenIfEmpty()},
 	},
 	{
+		Topic: schemas.TopicGate,
+		Scope: PerDay,
+		Body:  jsonBody[schemas.Gate](),
+		Live:  true,
+	},
+	{
 		Topic: schemas.TopicEquilibrium,
 		Scope: PerScenario,
 		Body:  jsonBody[schemas.Equilibrium](),
@@ -29,6 +35,7 @@ var dayColumns = []tabular.Column[schemas.Summary]{
 	tabular.Number("peak_price", func(s *schemas.Summary) schemas.Decimal { return s.PeakPrice }),
 	tabular.Number("nodal_welfare", func(s *schemas.Summary) schemas.Decimal { return s.NodalWelfare }).OnlyIf(hasNetwork),
 	tabular.Number("gap", gapOf).OnlyIf(func(s *schemas.Summary) bool { return s.Search != nil }),
+	tabular.Integer("revision", func(s *schemas.Summary) int { return s.Revision }).OnlyIf(isRevised),
 }
 
 func gapOf(s *schemas.Summary) schemas.Decimal {
@@ -37,6 +44,8 @@ func gapOf(s *schemas.Summary) schemas.Decimal {
 	}
 	return s.Search.Gap
 }
+
+func isRevised(s *schemas.Summary) bool { return s.Revision > 0 }
 
 func hasNetwork(s *schemas.Summary) bool {
 	return s.NodalWelfare != "" || len(s.FailedNodalPeriods) > 0

@@ -13,10 +13,10 @@ import (
 // ticks and of a quarter hour.
 const moneyPlaces = 20
 
-// transportCost returns what a flow costs its carrier, beside its loss. That is the part of
+// TransportCost returns what a flow costs its carrier, beside its loss. That is the part of
 // the trade across the link which is not congestion rent, so it is exact, and follows from
 // the events of any release.
-func transportCost(p *schemas.Prices, prices map[string]schemas.Decimal, flow *schemas.LinkFlow) schemas.Decimal {
+func TransportCost(p *schemas.Prices, prices map[string]schemas.Decimal, flow *schemas.LinkFlow) schemas.Decimal {
 	if flow.Received == "" { // the link is plain
 		return "0"
 	}

@@ -87,7 +87,7 @@ func priceRows(stage schemas.Stage) func(dayBodies, func(*priceRow)) {
 type flowRow struct {
 	dayPeriod
 	*schemas.LinkFlow
-	transportCost schemas.Decimal
+	TransportCost schemas.Decimal
 }
 
 var flowColumns = afterDayAndPeriod(
@@ -97,7 +97,7 @@ var flowColumns = afterDayAndPeriod(
 	tabular.Number("capacity", func(r *flowRow) schemas.Decimal { return r.Capacity }),
 	tabular.Number("congestion_rent", func(r *flowRow) schemas.Decimal { return r.CongestionRent }),
 	tabular.Text("name", func(r *flowRow) string { return r.Name }),
-	tabular.Number("transport_cost", func(r *flowRow) schemas.Decimal { return r.transportCost }),
+	tabular.Number("transport_cost", func(r *flowRow) schemas.Decimal { return r.TransportCost }),
 )
 
 func flowRows(day dayBodies, write func(*flowRow)) {
@@ -107,7 +107,7 @@ func flowRows(day dayBodies, write func(*flowRow)) {
 			prices[z.Zone] = z.Price
 		}
 		for i := range p.Flows {
-			write(&flowRow{dayPeriod{p.Day, p.Period}, &p.Flows[i], transportCost(p, prices, &p.Flows[i])})
+			write(&flowRow{dayPeriod{p.Day, p.Period}, &p.Flows[i], TransportCost(p, prices, &p.Flows[i])})
 		}
 	}
 }

@@ -62,6 +62,7 @@ func (d *desk) getEvents(w http.ResponseWriter, r *http.Request) error {
 // at the first of the day that it names, and else now.
 func (d *desk) filter(r *http.Request) (f publish.Filter, err error) {
 	f.Topics = catalog.Topics(func(declared catalog.Result) bool { return declared.Live })
+	f.Revisions = true
 	query := r.URL.Query()
 	if query.Has("day") {
 		if f.Day, err = schemas.ParseDay(query.Get("day")); err != nil {
@@ -139,11 +140,24 @@ func (d *desk) stream(ctx context.Context, w http.ResponseWriter, after uint64, 
 	for alive {
 		select {
 		case e, more := <-events:
-			alive = more && send(fmt.Sprintf("id: %d\nevent: %s", e.Sequence, e.Topic), oneLine(e.Body))
+			name := eventName(&e)
+			alive = more && (name == "" || send(fmt.Sprintf("id: %d\nevent: %s", e.Sequence, name), oneLine(e.Body)))
 		case <-ticker.C:
 			alive = sendState()
 		}
 	}
+}
+
+// eventName returns the name under which a result is sent, or nothing. Of a later revision only the summary
+// is, under a name of its own, so that no client gets a period's final prices twice.
+func eventName(e *publish.Event) string {
+	switch {
+	case e.Revision == 0:
+		return string(e.Topic)
+	case e.Topic == schemas.TopicDay:
+		return "revision"
+	}
+	return ""
 }
 
 // oneLine drops the line breaks of a JSON body, in its own memory.

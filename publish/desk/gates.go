@@ -158,7 +158,7 @@ func (g *gates) apply(msg *broker.Message) error {
 	return err
 }
 
-// applyReceipt notes a day as open once a participant's submission for it is accepted.
+// applyReceipt notes a day as open once a participant's submission for it is accepted, or its gate is moved.
 func (g *gates) applyReceipt(msg *broker.Message) {
 	var r schemas.Receipt
 	if err := json.Unmarshal(msg.Data, &r); err != nil {
@@ -166,7 +166,8 @@ func (g *gates) applyReceipt(msg *broker.Message) {
 	}
 	// An old receipt that is given again says nothing of the gate now.
 	fresh := r.Sequence == broker.Answered(msg.Header)
-	if fresh && r.Participant != "" && r.Status == schemas.Accepted {
+	opens := r.Participant != "" || msg.Subject == g.market.Subjects.Operator(r.Day, schemas.TopicGate)
+	if fresh && opens && r.Status == schemas.Accepted {
 		g.open[r.Day] = true
 	}
 }
@@ -193,12 +194,19 @@ func (g *gates) list(ctx context.Context, rules schemas.Rules, now time.Time) ([
 			days = append(days, next)
 		}
 	}
+	moved, err := g.moved(ctx)
+	if err != nil {
+		return nil, err
+	}
 	slices.Sort(days)
 	list := []gate{}
 	for _, name := range slices.Compact(days) {
 		day, err := rules.On(name)
 		if err != nil {
 			day = new(schemas.TradingDay) // it was opened under other rules
+		}
+		if closes, isMoved := moved[name]; isMoved {
+			day.Gate = closes
 		}
 		state := "open"
 		if _, closed := g.clearing[name]; closed || day.Late(now) {
@@ -207,6 +215,18 @@ func (g *gates) list(ctx context.Context, rules schemas.Rules, now time.Time) ([
 		list = append(list, gate{name, state, day.Gate})
 	}
 	return list, nil
+}
+
+// moved returns the gates that the operator has moved.
+func (g *gates) moved(ctx context.Context) (map[schemas.Day]time.Time, error) {
+	closes := map[schemas.Day]time.Time{}
+	subject := g.market.Subjects.Result("*", schemas.StageIndicative, schemas.TopicGate, 0)
+	return closes, g.market.Scan(ctx, broker.Results, subject, func(msg *broker.Message) error {
+		var moved schemas.Gate
+		err := json.Unmarshal(msg.Data, &moved)
+		closes[moved.Day] = moved.Closes
+		return err
+	})
 }
 
 func nextToClose(rules schemas.Rules, now time.Time) schemas.Day {

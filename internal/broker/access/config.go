@@ -26,16 +26,16 @@ type rights struct {
 func rightsOf(h Holder) rights {
 	s := schemas.Subjects(h.Market)
 	r := rights{
-		reads: []string{s.Join("results.>"), s.Join("stored.>")},
+		reads: []string{s.Join("results.>"), s.Join("revisions.>"), s.Join("stored.>")},
 		sends: append(broker.PublicReads(h.Market), s.WhatIf()),
 	}
 	switch h.Role {
 	case Operator:
 		r.reads = append(r.reads, s.Join("operator.>"))
-		r.sends = append(r.sends, s.Control("*", "*"))
+		r.sends = append(r.sends, s.Control("*", "*"), s.Status())
 		r.barred = append(r.barred, s.Control(schemas.AllDays, broker.TopicAmend)) // with which it could place or drop a bid
 	case Participant:
-		r.reads = append(r.reads, s.Join("private", schemas.Token(h.Name), ">"))
+		r.reads = append(r.reads, s.Join("private", schemas.Token(h.Name), ">"), s.Join("private_revisions", schemas.Token(h.Name), ">"))
 		r.sends = append(r.sends, s.Orders("*", h.Name), s.Fetch(h.Name))
 	}
 	return r
@@ -44,10 +44,10 @@ func rightsOf(h Holder) rights {
 // exports returns all that a market's holders may import between them.
 func exports(market string) (lines []string) {
 	s := schemas.Subjects(market)
-	for _, subject := range []string{"results.>", "stored.>", "operator.>", "private.>"} {
+	for _, subject := range []string{"results.>", "revisions.>", "stored.>", "operator.>", "private.>", "private_revisions.>"} {
 		lines = append(lines, "{stream: "+quoted(s.Join(subject))+"}")
 	}
-	for _, subject := range []string{s.Join("orders.*.*"), s.Control("*", "*"), s.Join("fetch.*"), s.WhatIf()} {
+	for _, subject := range []string{s.Join("orders.*.*"), s.Control("*", "*"), s.Join("fetch.*"), s.WhatIf(), s.Status()} {
 		lines = append(lines, "{service: "+quoted(subject)+"}")
 	}
 	for _, subject := range broker.PublicReads(market) {

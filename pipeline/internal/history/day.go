@@ -10,9 +10,11 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// A Closure is the entry that closed a day.
+// A Closure is the entry that closed a day, or that had it cleared again.
 type Closure struct {
 	Sequence uint64
+	// Revision is set for a rerun.
+	Revision int
 	// Hash is the day's running hash there, or empty if that is not known.
 	Hash string
 }
@@ -21,8 +23,11 @@ type Closure struct {
 var ErrNotClosed = errors.New("the log has no gate closure")
 
 // LoadDay reads a closed day's books from the log, and holds each entry against its receipt.
-// The closure's sequence may also be any later one.
+// Unless it is a rerun, the closure's sequence may also be any later one.
 func LoadDay(ctx context.Context, market *broker.Market, amendments *Amendments, day schemas.Day, closure Closure) (*ledger.Books, error) {
+	if closure.Revision > 0 {
+		return loadRevision(ctx, market, amendments, day, closure)
+	}
 	journal, err := market.State(ctx, broker.Journal, "")
 	if err != nil {
 		return nil, err

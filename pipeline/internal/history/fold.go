@@ -22,6 +22,8 @@ type Fold struct {
 	Hashes map[schemas.Day]string
 	// Flaws lists the servers whose copies were damaged, and were done without.
 	Flaws []broker.Flaw
+	// Vet, if set, adds to an entry that has no receipt yet what the ledger cannot know: see [ledger.Entry].
+	Vet func(*ledger.Entry) error
 
 	market     *broker.Market
 	amendments *Amendments
@@ -128,6 +130,11 @@ func (f *Fold) apply(p *place) (*Step, error) {
 	p.entry.Refusal = f.amendments.refused[p.sequence]
 	if p.witness != nil {
 		p.entry.Refusal = p.witness.refusal(p.sequence)
+		p.entry.Revision = p.witness.Receipt.Revision
+	} else if f.Vet != nil && p.entry.Refusal == nil {
+		if err := f.Vet(p.entry); err != nil {
+			return nil, err
+		}
 	}
 	step, err := f.applyEntry(p.entry, p.mark)
 	if err != nil || p.witness == nil || !p.witness.accepts(p.sequence) || step.Receipt.Rejection == nil {
@@ -181,6 +188,9 @@ func (f *Fold) applyLost(loss *Loss) (*Step, error) {
 
 func (f *Fold) applyRestored(loss *Loss, r restored) (*Step, error) {
 	e := &ledger.Entry{Sequence: r.Sequence, Time: r.Time, Subject: r.Subject, Body: r.Body}
+	if loss.Witness != nil {
+		e.Revision = loss.Witness.Receipt.Revision
+	}
 	step, err := f.applyEntry(e, markOf(e))
 	if err != nil || loss.Witness == nil || step.Receipt.Rejection == nil {
 		return step, err
@@ -233,10 +243,10 @@ func (f *Fold) applyOwn(e *ledger.Entry, topic schemas.Topic, step *Step) error 
 	return nil
 }
 
-// hash adds a step to the running hash of its day, if the books depend on it.
+// hash adds a step to the running hash of its day, if the books at its gate depend on it.
 func (f *Fold) hash(step *Step) {
 	day := step.Receipt.Day
-	if step.Receipt.Rejection != nil || step.Receipt.Sequence != step.Sequence || step.Scenario {
+	if step.Receipt.Rejection != nil || step.Receipt.Sequence != step.Sequence || step.Scenario || step.Receipt.Revision > 0 {
 		return
 	}
 	if step.Closed != nil {

@@ -123,7 +123,7 @@ func (s *Survey) visit(p *place) error {
 		s.active[day] = true
 	}
 	if _, known := s.Closed[day]; !known && (step.Closed != nil || s.closes(p, day)) {
-		s.Closed[day] = Closure{p.sequence, step.Hash}
+		s.Closed[day] = Closure{Sequence: p.sequence, Hash: step.Hash}
 	}
 	return nil
 }

@@ -127,7 +127,7 @@ func (a *audit) storedDispatch() map[int][]schemas.OrderDispatch {
 			continue
 		}
 		if dispatch, err := event.Dispatch(); err == nil {
-			byParticipant[event.Participant] = dispatch
+			byParticipant[dispatch.Participant] = dispatch
 		}
 	}
 	byPeriod := map[int][]schemas.OrderDispatch{}

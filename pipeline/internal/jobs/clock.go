@@ -45,11 +45,20 @@ func (in *intake) keepTime(ctx context.Context) error {
 // due returns the days to close, in order. It cannot tell while there are entries to catch up with.
 func (in *intake) due(ctx context.Context, c *clock) ([]schemas.Day, error) {
 	var days []schemas.Day
+	from := c.next
 	in.mu.Lock()
 	if in.current {
 		days = c.passed(in.ledger, time.Now())
 	}
+	position := in.position
 	in.mu.Unlock()
+	if len(days) > 0 { // a gate may have been moved at its last moment
+		moved, err := in.market.Last(ctx, broker.Log, in.market.Subjects.Control("*", schemas.TopicGate))
+		if err != nil || moved != nil && moved.Sequence > position {
+			c.next = from
+			return nil, err
+		}
+	}
 	if c.settled == nil && len(days) > 0 {
 		clearing := in.dispatcher.unfinished() // first, or a day that finishes meanwhile would be in neither
 		var err error

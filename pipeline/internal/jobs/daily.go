@@ -16,11 +16,11 @@ import (
 // finishDay runs the daily optimiser on a day whose periods are all cleared, and
 // publishes its final results.
 func (p *Pipeline) finishDay(ctx context.Context, job broker.Job, giveUp string) error {
-	finished, err := p.market.Finished(ctx, job.Day)
+	finished, err := p.market.FinishedRevision(ctx, job.Day, job.Revision)
 	if finished || err != nil {
 		return err
 	}
-	parts := p.partsOf(job.Day)
+	parts := p.partsOf(job.Day, job.Revision)
 	trading, setup, err := parts.setup(ctx)
 	if err != nil {
 		return err
@@ -29,7 +29,7 @@ func (p *Pipeline) finishDay(ctx context.Context, job broker.Job, giveUp string)
 	if err != nil {
 		return err
 	}
-	emit := p.emitter(ctx)
+	emit := p.emitter(ctx, job)
 	var summary *schemas.Summary
 	if giveUp != "" {
 		summary, err = day.Abandon(ctx, emit, giveUp)
@@ -40,14 +40,16 @@ func (p *Pipeline) finishDay(ctx context.Context, job broker.Job, giveUp string)
 		return err
 	}
 	summary.LostSequences = setup.Lost
+	summary.Revision = job.Revision
+	summary.Rerun = setup.Rerun
 	if setup.Nodal {
 		return p.startNodal(ctx, job, day, summary)
 	}
 	return p.conclude(ctx, summary)
 }
 
-func (p *Pipeline) emitter(ctx context.Context) engine.Emit {
-	return func(events ...publish.Event) error { return p.publisher.Publish(ctx, events...) }
+func (p *Pipeline) emitter(ctx context.Context, job broker.Job) engine.Emit {
+	return func(events ...publish.Event) error { return p.publisher.of(job.Revision).Publish(ctx, events...) }
 }
 
 // gather collects what ingest and the period jobs have handed on.
@@ -78,16 +80,17 @@ func gather(ctx context.Context, parts parts, trading *schemas.TradingDay, first
 
 // conclude publishes the day's last result.
 func (p *Pipeline) conclude(ctx context.Context, summary *schemas.Summary) error {
-	if err := p.publisher.Publish(ctx, engine.SummaryEvent(summary)); err != nil {
+	if err := p.publisher.of(summary.Revision).Publish(ctx, engine.SummaryEvent(summary)); err != nil {
 		return err
 	}
 	if in := p.intake.Load(); in != nil {
-		in.dispatcher.drop(summary.Day)
+		in.dispatcher.drop(summary.Day, summary.Revision)
 	}
 	p.metrics.daysFinished.Inc()
 	p.metrics.failures.WithLabelValues("zonal").Add(float64(len(summary.FailedPeriods)))
 	p.metrics.failures.WithLabelValues("nodal").Add(float64(len(summary.FailedNodalPeriods)))
 	p.log.Info("day cleared",
-		zap.String("day", string(summary.Day)), zap.String("status", string(summary.Status)), zap.Int("steps", summary.Steps))
-	return p.partsOf(summary.Day).forget(ctx)
+		zap.String("day", string(summary.Day)), zap.Int("revision", summary.Revision),
+		zap.String("status", string(summary.Status)), zap.Int("steps", summary.Steps))
+	return p.partsOf(summary.Day, summary.Revision).forget(ctx)
 }

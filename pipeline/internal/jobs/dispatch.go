@@ -25,6 +25,8 @@ type dispatcher struct {
 
 	mu   sync.Mutex
 	days map[schemas.Day]*clearing
+	// reruns holds the days that may have a revision without a summary, and how often that was noted.
+	reruns map[schemas.Day]int
 	// scenarios holds those that are not known to have their result.
 	scenarios map[uint64]bool
 }
@@ -43,7 +45,8 @@ const watchEvery = 250 * time.Millisecond
 
 func newDispatcher(p *Pipeline, amendments *history.Amendments, start broker.Checkpoint) *dispatcher {
 	d := &dispatcher{
-		Pipeline: p, amendments: amendments, closed: make(chan *ledger.Books, 4), days: map[schemas.Day]*clearing{}, scenarios: map[uint64]bool{},
+		Pipeline: p, amendments: amendments, closed: make(chan *ledger.Books, 4), days: map[schemas.Day]*clearing{},
+		reruns: map[schemas.Day]int{}, scenarios: map[uint64]bool{},
 	}
 	for day, sequence := range start.Clearing {
 		d.watchDay(day, history.Closure{Sequence: sequence, Hash: start.Hashes[day]})
@@ -99,14 +102,21 @@ func (d *dispatcher) busyDays() (count int) {
 			count++
 		}
 	}
+	for day := range d.reruns {
+		if d.days[day] == nil {
+			count++
+		}
+	}
 	return count
 }
 
-// drop stops watching a day that has its summary.
-func (d *dispatcher) drop(day schemas.Day) {
+// drop stops watching a revision of a day, which has its summary.
+func (d *dispatcher) drop(day schemas.Day, revision int) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	delete(d.days, day)
+	if c := d.days[day]; c != nil && c.closure.Revision == revision {
+		delete(d.days, day)
+	}
 }
 
 func (d *dispatcher) unfinished() map[schemas.Day]history.Closure {
@@ -138,6 +148,9 @@ func (d *dispatcher) run(ctx context.Context) error {
 
 // watch forgets finished days, and dispatches those that no one is working on.
 func (d *dispatcher) watch(ctx context.Context) error {
+	if err := d.watchReruns(ctx); err != nil {
+		return err
+	}
 	d.mu.Lock()
 	days := maps.Clone(d.days)
 	d.mu.Unlock()
@@ -160,13 +173,13 @@ func (d *dispatcher) watch(ctx context.Context) error {
 }
 
 func (d *dispatcher) resume(ctx context.Context, day schemas.Day, closure history.Closure) error {
-	finished, err := d.market.Finished(ctx, day)
+	finished, err := d.market.FinishedRevision(ctx, day, closure.Revision)
 	if err != nil {
 		return err
 	}
 	if finished {
-		d.drop(day)
-		return d.partsOf(day).forget(ctx)
+		d.drop(day, closure.Revision)
+		return d.partsOf(day, closure.Revision).forget(ctx)
 	}
 	if _, watched := d.unfinished()[day]; !watched { // it has finished since, and been discarded
 		return nil
@@ -177,7 +190,7 @@ func (d *dispatcher) resume(ctx context.Context, day schemas.Day, closure histor
 	if d.amendments.Withholds(day, closure.Sequence) {
 		return d.withhold(ctx, day, closure)
 	}
-	d.log.Info("clearing a closed day that has no summary", zap.String("day", string(day)))
+	d.log.Info("clearing a closed day that has no summary", zap.String("day", string(day)), zap.Int("revision", closure.Revision))
 	books, err := history.LoadDay(ctx, d.market, d.amendments, day, closure)
 	if err != nil {
 		return err
@@ -188,7 +201,7 @@ func (d *dispatcher) resume(ctx context.Context, day schemas.Day, closure histor
 // dispatch stores each period's book and queues its job.
 func (d *dispatcher) dispatch(ctx context.Context, books *ledger.Books, again bool) error {
 	day := books.Trading.Day
-	parts := d.partsOf(day)
+	parts := d.partsOf(day, books.Revision)
 	if again { // so that no job of this round meets the results of the last
 		if err := parts.forget(ctx); err != nil {
 			return err
@@ -208,7 +221,8 @@ func (d *dispatcher) dispatch(ctx context.Context, books *ledger.Books, again bo
 			if d.Has(RoleClearing) {
 				d.shelf.keep(parts.name(partBook, book.Period), book)
 			}
-			return d.market.Enqueue(ctx, broker.Job{Stage: stagePeriod, Day: day, Number: period.Number, Again: again})
+			job := broker.Job{Stage: stagePeriod, Day: day, Number: period.Number, Revision: books.Revision, Again: again}
+			return d.market.Enqueue(ctx, job)
 		})
 	}
 	err := group.Wait()

@@ -96,6 +96,7 @@ func (p *Pipeline) answerLog(ctx context.Context) error {
 	group.Go(serve)
 	group.Go(func() error { return in.dispatcher.run(running) })
 	group.Go(func() error { return in.keepTime(running) })
+	group.Go(func() error { return in.serveStatus(running) })
 	group.Go(func() error { return in.guard(running) })
 	group.Go(func() error { return in.indicator.run(running) })
 	group.Go(func() error {
@@ -150,6 +151,9 @@ func (in *intake) indicate(change ledger.Change) {
 func (in *intake) settle(ctx context.Context, step *history.Step) error {
 	in.position = step.Sequence
 	fresh := step.Sequence > in.journal.answered
+	if err := in.announce(ctx, step.Gate); err != nil { // first, so that no crash leaves a receipt without it
+		return err
+	}
 	if err := in.journal.answer(step); err != nil {
 		return err
 	}
@@ -159,6 +163,9 @@ func (in *intake) settle(ctx context.Context, step *history.Step) error {
 	if step.Scenario {
 		return in.dispatcher.addScenario(ctx, step.Sequence, fresh && step.Sequence > in.inherited)
 	}
+	if step.Receipt.Revision > 0 && step.Subject == in.market.Subjects.Operator(step.Receipt.Day, schemas.TopicRerun) {
+		return in.startRerun(ctx, step)
+	}
 	if step.Closed != nil {
 		in.indicator.forget(step.Closed.Trading.Day)
 		if err := in.dispatcher.add(ctx, step, step.Sequence > in.inherited); err != nil {
@@ -166,10 +173,11 @@ func (in *intake) settle(ctx context.Context, step *history.Step) error {
 		}
 	}
 	// What follows a receipt in the journal is written only while that is the last.
-	if step.Closed == nil && !step.Amends || step.Sequence < in.journal.answered {
+	notices := append(in.withdrawalNotices(step), step.Notices...)
+	if step.Closed == nil && !step.Amends && len(notices) == 0 || step.Sequence < in.journal.answered {
 		return nil
 	}
-	for _, notice := range step.Notices {
+	for _, notice := range notices {
 		if err := in.journal.notify(notice); err != nil {
 			return err
 		}
@@ -183,8 +191,10 @@ func (in *intake) saveCheckpoint() error {
 		Clearing: map[schemas.Day]uint64{}, Hashes: maps.Clone(in.fold.Hashes),
 	}
 	for day, closure := range in.dispatcher.unfinished() {
-		c.Clearing[day] = closure.Sequence
-		c.Hashes[day] = closure.Hash
+		if closure.Revision == 0 {
+			c.Clearing[day] = closure.Sequence
+			c.Hashes[day] = closure.Hash
+		}
 	}
 	for _, day := range in.ledger.Open() {
 		c.Open = append(c.Open, day.Day)
@@ -205,6 +215,10 @@ func (in *intake) report(effect *ledger.Effect, stored time.Time) {
 	switch {
 	case effect.Closed != nil:
 		in.log.Info("gate closed", zap.String("day", string(receipt.Day)))
+	case effect.Gate != nil:
+		in.log.Info("gate moved", zap.String("day", string(receipt.Day)), zap.Time("closes", effect.Gate.Closes))
+	case receipt.Withdrawal != nil:
+		in.log.Info("orders withdrawn", zap.String("day", string(receipt.Day)), zap.String("participant", receipt.Withdrawal.Participant))
 	case receipt.Rejection == nil:
 	case effect.Control:
 		in.log.Warn("control event rejected", zap.Uint64("sequence", receipt.Sequence), zap.String("reason", receipt.Reason))

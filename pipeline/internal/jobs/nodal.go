@@ -10,7 +10,7 @@ import (
 
 // startNodal hands a day's final books to the nodal workers. The summary waits for them.
 func (p *Pipeline) startNodal(ctx context.Context, job broker.Job, day *engine.Day, summary *schemas.Summary) error {
-	parts := p.partsOf(job.Day)
+	parts := p.partsOf(job.Day, job.Revision)
 	if len(day.DayWide) > 0 { // or else the first books are final
 		for i := range day.Books {
 			if err := parts.putBook(ctx, partFinal, &day.Books[i]); err != nil {
@@ -22,7 +22,7 @@ func (p *Pipeline) startNodal(ctx context.Context, job broker.Job, day *engine.D
 		return err
 	}
 	for run := range engine.NodalRuns(day.Trading) {
-		if err := p.market.Enqueue(ctx, broker.Job{Stage: stageNodal, Day: job.Day, Number: run, Again: job.Again}); err != nil {
+		if err := p.market.Enqueue(ctx, job.Then(stageNodal, run)); err != nil {
 			return err
 		}
 	}
@@ -31,7 +31,7 @@ func (p *Pipeline) startNodal(ctx context.Context, job broker.Job, day *engine.D
 
 // priceNodes publishes the nodal prices of one run of periods.
 func (p *Pipeline) priceNodes(ctx context.Context, job broker.Job, giveUp string) error {
-	parts := p.partsOf(job.Day)
+	parts := p.partsOf(job.Day, job.Revision)
 	trading, setup, err := parts.setup(ctx)
 	if err != nil {
 		return err
@@ -57,18 +57,18 @@ func (p *Pipeline) priceNodes(ctx context.Context, job broker.Job, giveUp string
 	if err != nil {
 		return err
 	}
-	if err := p.publisher.Publish(ctx, events...); err != nil {
+	if err := p.publisher.of(job.Revision).Publish(ctx, events...); err != nil {
 		return err
 	}
 	if err := parts.put(ctx, partNodal, job.Number, cleared); err != nil {
 		return err
 	}
-	return parts.join(ctx, partNodal, len(runs), len(runs)-1, broker.Job{Stage: stageSummary, Day: job.Day, Again: job.Again})
+	return parts.join(ctx, partNodal, len(runs), len(runs)-1, job.Then(stageSummary, 0))
 }
 
 // summarise publishes the dispatch and the summary of a day with nodal prices.
 func (p *Pipeline) summarise(ctx context.Context, job broker.Job, _ string) error {
-	parts := p.partsOf(job.Day)
+	parts := p.partsOf(job.Day, job.Revision)
 	trading, _, err := parts.setup(ctx)
 	if err != nil {
 		return err
@@ -83,7 +83,7 @@ func (p *Pipeline) summarise(ctx context.Context, job broker.Job, _ string) erro
 			return err
 		}
 	}
-	if err := engine.FinishNodal(trading, runs, &summary, p.emitter(ctx)); err != nil {
+	if err := engine.FinishNodal(trading, runs, &summary, p.emitter(ctx, job)); err != nil {
 		return err
 	}
 	return p.conclude(ctx, &summary)

@@ -29,14 +29,17 @@ const (
 	partNodal   = "nodal"   // a run's engine.NodalCleared
 )
 
-// parts are one day's.
+// parts are those of one revision of a day.
 type parts struct {
-	market *broker.Market
-	shelf  *shelf
-	day    schemas.Day
+	market   *broker.Market
+	shelf    *shelf
+	day      schemas.Day
+	revision int
 }
 
-func (p *Pipeline) partsOf(day schemas.Day) parts { return parts{p.market, &p.shelf, day} }
+func (p *Pipeline) partsOf(day schemas.Day, revision int) parts {
+	return parts{p.market, &p.shelf, day, revision}
+}
 
 // A daySetup is what every job of a day needs.
 type daySetup struct {
@@ -45,13 +48,18 @@ type daySetup struct {
 	Stage schemas.Stage
 	// Nodal is set if the day gets nodal prices.
 	Nodal bool
-	// Lost is for the summary: see [schemas.Summary].
-	Lost []uint64
+	// Lost and Rerun are for the summary: see [schemas.Summary].
+	Lost  []uint64
+	Rerun *schemas.Rerun
 
 	trading *schemas.TradingDay
 }
 
+// name gives each revision kinds of its own, since another process may have the last one's parts on its shelf.
 func (p parts) name(kind string, number int) broker.Part {
+	if p.revision > 0 {
+		kind = fmt.Sprintf("%s-%d", kind, p.revision)
+	}
 	return broker.Part{Day: p.day, Kind: kind, Number: number}
 }
 
@@ -107,7 +115,7 @@ func (p parts) putDay(ctx context.Context, books *ledger.Books, lost []uint64) e
 			return err
 		}
 	}
-	return p.put(ctx, partSetup, 0, daySetup{Rules: books.Trading.Rules, Stage: stage, Nodal: network != "", Lost: lost})
+	return p.put(ctx, partSetup, 0, daySetup{Rules: books.Trading.Rules, Stage: stage, Nodal: network != "", Lost: lost, Rerun: books.Rerun})
 }
 
 func (p parts) setup(ctx context.Context) (*schemas.TradingDay, daySetup, error) {
@@ -185,7 +193,7 @@ func (p parts) join(ctx context.Context, kind string, needed, last int, next bro
 			return err
 		}
 	}
-	count, err := p.market.Count(ctx, p.day, kind)
+	count, err := p.market.Count(ctx, p.day, p.name(kind, 0).Kind)
 	if err != nil || count < needed {
 		return err
 	}

@@ -12,7 +12,7 @@ import (
 
 // clearPeriod clears one period's book and publishes its prices and curves.
 func (p *Pipeline) clearPeriod(ctx context.Context, job broker.Job, giveUp string) error {
-	parts := p.partsOf(job.Day)
+	parts := p.partsOf(job.Day, job.Revision)
 	trading, setup, err := parts.setup(ctx)
 	if err != nil {
 		return err
@@ -35,9 +35,10 @@ func (p *Pipeline) clearPeriod(ctx context.Context, job broker.Job, giveUp strin
 	if cleared.Outcome == nil {
 		p.log.Error("a period failed", zap.String("day", string(job.Day)), zap.Int("period", job.Number), zap.String("cause", cleared.Failure))
 	}
-	send := p.publisher.PublishFirst
+	publisher := p.publisher.of(job.Revision)
+	send := publisher.PublishFirst
 	if job.Again {
-		send = p.publisher.Publish
+		send = publisher.Publish
 	}
 	if err := send(ctx, events...); err != nil {
 		return err
@@ -45,6 +46,5 @@ func (p *Pipeline) clearPeriod(ctx context.Context, job broker.Job, giveUp strin
 	if err := parts.putCleared(ctx, job.Number, cleared); err != nil {
 		return err
 	}
-	next := broker.Job{Stage: stageDay, Day: job.Day, Again: job.Again}
-	return parts.join(ctx, partCleared, len(trading.Periods), len(trading.Periods), next)
+	return parts.join(ctx, partCleared, len(trading.Periods), len(trading.Periods), job.Then(stageDay, 0))
 }

@@ -109,7 +109,7 @@ func New(market *broker.Market, config Config) *Pipeline {
 		id:        id,
 		config:    config,
 		market:    market,
-		publisher: &publisher{market},
+		publisher: &publisher{market: market},
 		log:       config.Log.With(zap.String("market", id)),
 		name:      rand.Text(),
 		metrics:   newMetrics(config.Metrics, id),
@@ -152,7 +152,7 @@ func (p *Pipeline) Leading() <-chan struct{} { return p.led }
 // Discard drops a finished day from a disposable market that this process alone runs.
 func (p *Pipeline) Discard(ctx context.Context, day schemas.Day) error {
 	if in := p.intake.Load(); in != nil { // which would miss the summary, and clear the day again
-		in.dispatcher.drop(day)
+		in.dispatcher.drop(day, 0)
 	}
 	return p.market.Discard(ctx, day)
 }

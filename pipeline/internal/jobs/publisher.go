@@ -13,7 +13,13 @@ import (
 )
 
 // A publisher writes a market's results. It is safe for concurrent use.
-type publisher struct{ market *broker.Market }
+type publisher struct {
+	market   *broker.Market
+	revision int
+}
+
+// of returns a publisher that writes its events as those of a revision.
+func (p *publisher) of(revision int) *publisher { return &publisher{p.market, revision} }
 
 // inFlight is how many events wait for the broker at a time.
 const inFlight = 8
@@ -53,7 +59,8 @@ func (p *publisher) PublishWithheld(ctx context.Context, e *publish.Event) error
 }
 
 func (p *publisher) body(e *publish.Event) broker.Body {
-	body := broker.Body{Day: e.Day, Subject: e.Subject(string(p.market.Subjects)), ContentType: broker.JSON, Data: e.Body, Rows: e.Rows}
+	subject := p.market.Subjects.Revised(e.Subject(string(p.market.Subjects)), p.revision)
+	body := broker.Body{Day: e.Day, Subject: subject, ContentType: broker.JSON, Data: e.Body, Rows: e.Rows}
 	if e.IsArrow() {
 		body.ContentType = broker.Arrow
 	}

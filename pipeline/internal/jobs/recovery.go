@@ -42,6 +42,7 @@ func (p *Pipeline) openIntake(ctx context.Context, fail func(error)) (*intake, e
 	}
 	in.indicator = newIndicator(in)
 	in.fold = history.NewFold(p.market, amendments, func(subject string) ([]schemas.Receipt, error) { return journal.recall(ctx, subject) })
+	in.fold.Vet = func(e *ledger.Entry) error { return in.vet(ctx, e) }
 	in.ledger = in.fold.Ledger
 	err = in.catchUp(ctx, ends)
 	if err = errors.Join(err, p.noteFlaws(ctx, in.fold.Flaws)); err != nil {
@@ -92,7 +93,10 @@ func (in *intake) catchUp(ctx context.Context, ends history.Ends) error {
 		}
 		in.indicate(ledger.Change{Day: day})
 	}
-	return in.findUnsummarised(ctx)
+	if err := in.findUnsummarised(ctx); err != nil {
+		return err
+	}
+	return in.findReruns(ctx)
 }
 
 // findUnsummarised has the dispatcher watch the finished days whose results have lost their summary since.

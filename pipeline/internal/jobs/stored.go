@@ -11,19 +11,20 @@ import (
 
 // A storedDay is what can be read of a day's results, but for the indicative ones.
 type storedDay struct {
-	// events holds them by subject, with only their topic, body and engine.
+	// events holds them by the subject that they would have in revision 0, with only their topic, body and engine.
 	events map[string]*publish.Event
 	flaws  []broker.Flaw
 }
 
-func readStoredDay(ctx context.Context, market *broker.Market, day schemas.Day) (*storedDay, error) {
+func readStoredDay(ctx context.Context, market *broker.Market, day schemas.Day, revision int) (*storedDay, error) {
 	stored := &storedDay{events: map[string]*publish.Event{}}
-	hourly := market.Subjects.Result(day, schemas.StageHourly, ">", 0)
-	final := market.Subjects.Result(day, schemas.StageFinal, ">", 0)
+	s := market.Subjects
+	hourly := s.Revised(s.Result(day, schemas.StageHourly, ">", 0), revision)
+	final := s.Revised(s.Result(day, schemas.StageFinal, ">", 0), revision)
 	if err := stored.read(ctx, market, broker.Results, hourly, final); err != nil {
 		return nil, err
 	}
-	return stored, stored.read(ctx, market, broker.Private, market.Subjects.Join("private.*", string(day), "*"))
+	return stored, stored.read(ctx, market, broker.Private, s.Revised(s.Join("private.*", string(day), "*"), revision))
 }
 
 func (d *storedDay) read(ctx context.Context, market *broker.Market, s broker.Stream, subjects ...string) error {
@@ -42,16 +43,17 @@ func (d *storedDay) read(ctx context.Context, market *broker.Market, s broker.St
 			d.flaws = append(d.flaws, reading.Flaws()...)
 			return err
 		}
+		subject, _ := market.Subjects.Unrevised(msg.Subject)
 		body, err := market.Body(ctx, s, msg)
 		if market.LostBody(ctx, s, err) {
-			delete(d.events, msg.Subject) // a subject's last counts
+			delete(d.events, subject) // a subject's last counts
 			continue
 		}
 		if err != nil {
 			return err
 		}
 		const topicToken = 5 // of public and private subjects alike
-		topic := schemas.Topic(strings.Split(msg.Subject, ".")[topicToken])
-		d.events[msg.Subject] = &publish.Event{Topic: topic, Body: body, Engine: msg.Header.Get(schemas.HeaderEngine)}
+		topic := schemas.Topic(strings.Split(subject, ".")[topicToken])
+		d.events[subject] = &publish.Event{Topic: topic, Body: body, Engine: msg.Header.Get(schemas.HeaderEngine)}
 	}
 }

@@ -17,7 +17,9 @@ import (
 // A Verdict is how a stored day compares with its recomputation from the log.
 type Verdict struct {
 	Day schemas.Day
-	// Digest is that of the stored summary.
+	// Revision is the day's latest. The counts are of all revisions together.
+	Revision int
+	// Digest is that of the latest stored summary.
 	Digest string
 	// Identical counts the results with the same bytes. Equivalent counts those that
 	// say the same in other bytes, as after an upgrade, or are another optimum.
@@ -64,7 +66,16 @@ func Verify(ctx context.Context, conn *nats.Conn, id string, day schemas.Day) (*
 
 // verifyDay is [Verify] for a day that is known to have been finished. The closure's sequence may be a later one.
 func verifyDay(ctx context.Context, m *broker.Market, a *history.Amendments, day schemas.Day, closure history.Closure) (*Verdict, error) {
-	stored, err := readStoredDay(ctx, m, day)
+	verdict, err := verifyRevision(ctx, m, a, day, closure)
+	if err != nil {
+		return nil, err
+	}
+	return verdict, verifyReruns(ctx, m, a, verdict)
+}
+
+// verifyRevision verifies the results of one closure or rerun.
+func verifyRevision(ctx context.Context, m *broker.Market, a *history.Amendments, day schemas.Day, closure history.Closure) (*Verdict, error) {
+	stored, err := readStoredDay(ctx, m, day, closure.Revision)
 	if err != nil {
 		return nil, err
 	}
@@ -120,6 +131,8 @@ func recompute(ctx context.Context, books *ledger.Books, lost []uint64, a *audit
 	}
 	a.summary = summary
 	summary.LostSequences = lost
+	summary.Revision = books.Revision
+	summary.Rerun = books.Rerun
 	if network := books.Network(); network != "" {
 		if err := a.recomputeNodal(ctx, day.Trading, day.Books, network, summary); err != nil {
 			return err

@@ -27,6 +27,8 @@ const keptSize = 500_000
 
 type finishedDay struct {
 	summary *schemas.Summary
+	// reader reads the summary's revision.
+	reader  *publish.Reader
 	dayWide bool
 	periods map[int]*engine.Published
 }
@@ -75,8 +77,9 @@ func (f *finishedDays) day(ctx context.Context, name schemas.Day) (*finishedDay,
 		f.days = map[schemas.Day]*finishedDay{}
 		f.size = 0
 	}
-	if day := f.days[name]; day != nil {
-		return day, nil
+	kept := f.days[name]
+	if kept != nil && !kept.summary.Failed() { // or else it may have been cleared again
+		return kept, nil
 	}
 	event, err := f.reader.Get(ctx, name, schemas.StageFinal, schemas.TopicDay, 0)
 	if errors.Is(err, publish.ErrNotPublished) {
@@ -87,14 +90,17 @@ func (f *finishedDays) day(ctx context.Context, name schemas.Day) (*finishedDay,
 	if err != nil {
 		return nil, err
 	}
-	day := &finishedDay{periods: map[int]*engine.Published{}}
+	if kept != nil && kept.summary.Revision == event.Revision {
+		return kept, nil
+	}
+	day := &finishedDay{reader: f.reader.At(event.Revision), periods: map[int]*engine.Published{}}
 	if day.summary, err = event.Summary(); err != nil {
 		return nil, err
 	}
 	if day.summary.Withheld != "" { // which may yet be replaced, and so is not kept
 		return nil, refusal(http.StatusConflict, "%s has no final results: %s", name, day.summary.Withheld)
 	}
-	_, err = f.reader.Get(ctx, name, schemas.StageHourly, schemas.TopicPrices, 1)
+	_, err = day.reader.Get(ctx, name, schemas.StageHourly, schemas.TopicPrices, 1)
 	day.dayWide = err == nil
 	if err != nil && !errors.Is(err, publish.ErrNotPublished) {
 		return nil, err
@@ -108,7 +114,7 @@ func (f *finishedDays) period(ctx context.Context, day *finishedDay, n int) (*en
 	if p := day.periods[n]; p != nil {
 		return p, nil
 	}
-	results, err := f.reader.Period(ctx, day.summary.Day, n, schemas.TopicPrices, schemas.TopicCurves, schemas.TopicConstraints)
+	results, err := day.reader.Period(ctx, day.summary.Day, n, schemas.TopicPrices, schemas.TopicCurves, schemas.TopicConstraints)
 	if err != nil {
 		return nil, err
 	}

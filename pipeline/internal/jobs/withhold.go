@@ -17,6 +17,11 @@ const causeWithheld = "the log has lost an entry on which this day depends, so i
 // withhold publishes a closed day as failed, for a loss in the log. It is the one
 // result that is ever replaced: after a repair ingest starts over, and clears the day.
 func (d *dispatcher) withhold(ctx context.Context, day schemas.Day, closure history.Closure) error {
+	if closure.Revision > 0 { // the day has results, which stand meanwhile
+		d.log.Error("a rerun waits, since the log has lost entries: see gridclear repair", zap.String("day", string(day)))
+		d.update(day, func(c *clearing) { c.withheld = true })
+		return nil
+	}
 	trading, err := d.tradingDay(ctx, day, closure)
 	if err != nil {
 		return err

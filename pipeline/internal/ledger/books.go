@@ -1,6 +1,9 @@
 package ledger
 
-import "github.com/gridclear/gridclear/internal/market/orderbook"
+import (
+	"github.com/gridclear/gridclear/internal/market/orderbook"
+	"github.com/gridclear/gridclear/schemas"
+)
 
 // Books are a day's books at some point of the log. They are safe for concurrent use.
 type Books struct {
@@ -8,6 +11,9 @@ type Books struct {
 	// Sequence is the day's last entry that the books take in: the gate closure,
 	// if the day is closed.
 	Sequence uint64
+	// Revision and Rerun are set if the day is cleared again. Sequence is then the rerun's.
+	Revision int
+	Rerun    *schemas.Rerun
 
 	network string
 }

@@ -30,15 +30,12 @@ func (l *Ledger) setStandingList(e Entry, list submission.List, effect *Effect) 
 
 // setDatedList takes a day's own links, domain or fixed prices.
 func (l *Ledger) setDatedList(e Entry, list submission.List, effect *Effect) error {
-	name := effect.Receipt.Day
-	d, _, err := l.find(name, e)
-	switch {
-	case err != nil:
+	if l.corrects(e) {
+		return l.correctList(e, list, effect)
+	}
+	d, err := l.findBeforeGate(effect.Receipt.Day, e, string(list.Topic()))
+	if err != nil {
 		return err
-	case d == nil:
-		return submission.Reject("day", "%s is closed: the %s came after the gate closure", name, list.Topic())
-	case d.trading.Late(e.Time):
-		return lateError(d.trading)
 	}
 	borders, err := decodeList(e.Body, list, d.trading, false)
 	if err != nil {

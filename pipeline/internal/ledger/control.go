@@ -38,7 +38,10 @@ func (l *Ledger) control(e Entry, topic schemas.Topic, effect *Effect) error {
 		}
 		return submission.Reject("subject", "names %.40q, which is not a control event for all days", topic)
 	}
+	act := l.act(topic)
 	switch {
+	case act != nil:
+		return act(e, effect)
 	case topic == schemas.TopicClose:
 		return l.close(e, effect)
 	case list != nil:
@@ -48,13 +51,8 @@ func (l *Ledger) control(e Entry, topic schemas.Topic, effect *Effect) error {
 }
 
 func (l *Ledger) close(e Entry, effect *Effect) error {
-	if len(bytes.TrimSpace(e.Body)) > 0 {
-		var event struct {
-			Version int `json:"version"`
-		}
-		if err := submission.DecodeControl(e.Body, &event, &event.Version); err != nil {
-			return err
-		}
+	if err := l.checkClose(e.Body); err != nil {
+		return err
 	}
 	name := effect.Receipt.Day
 	d, _, err := l.find(name, e)
@@ -65,7 +63,25 @@ func (l *Ledger) close(e Entry, effect *Effect) error {
 	l.open.remove(name)
 	l.tried.remove(name)
 	l.remember(name, d.answers)
+	l.retain(d)
 	return nil
+}
+
+func (l *Ledger) checkClose(body []byte) error {
+	if len(bytes.TrimSpace(body)) == 0 {
+		return nil
+	}
+	if l.edition == firstEdition { // which takes no reason
+		var event struct {
+			Version int `json:"version"`
+		}
+		return submission.DecodeControl(body, &event, &event.Version)
+	}
+	var event schemas.CloseEvent
+	if err := submission.DecodeControl(body, &event, &event.Version); err != nil {
+		return err
+	}
+	return checkReason(event.Reason)
 }
 
 func (l *Ledger) setRules(e Entry, effect *Effect) error {
@@ -128,14 +144,19 @@ func (l *Ledger) setNetwork(e Entry, effect *Effect) error {
 	l.network = event.Matpower
 	l.nodes = nodes
 	l.update(e, effect, func(d *day) bool {
-		trading := *d.trading
-		trading.Nodes = nodes
-		if d.adopt(&trading, effect) {
-			d.setup.network = event.Matpower
-		}
+		l.offerNetwork(d, effect)
 		return false // no book has changed
 	})
 	return nil
+}
+
+// offerNetwork gives a day the market's network if it can have that.
+func (l *Ledger) offerNetwork(d *day, effect *Effect) {
+	trading := *d.trading
+	trading.Nodes = l.nodes
+	if d.adopt(&trading, effect) {
+		d.setup.network = l.network
+	}
 }
 
 // update offers a change to each open day whose gate has not passed. The change reports whether it has altered the day's books.

@@ -18,6 +18,10 @@ type day struct {
 	paces    map[string]Pace
 	// broughtBy is the participant against whose max_open_days the day counts.
 	broughtBy string
+	// gateMoved is set once the operator has chosen the gate, which the rules then no longer do.
+	gateMoved bool
+	// corrections are the entries that have changed its own borders since it was last cleared.
+	corrections []uint64
 }
 
 func newDay(trading *schemas.TradingDay, setup setup, first uint64) *day {
@@ -38,6 +42,9 @@ func (d *day) adopt(other *schemas.TradingDay, effect *Effect) bool {
 	if !d.accounts.Fit(d.trading, other) {
 		effect.Kept = append(effect.Kept, d.trading.Day)
 		return false
+	}
+	if d.gateMoved {
+		other.Gate = d.trading.Gate
 	}
 	d.trading = other
 	return true

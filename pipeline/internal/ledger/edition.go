@@ -49,7 +49,7 @@ func (l *Ledger) nodesOf(text string) (map[string]int, error) {
 
 // moveGate gives the market's gate to a day that keeps its other rules. No order depends on the gate.
 func (l *Ledger) moveGate(d *day) {
-	if l.edition == firstEdition {
+	if l.edition == firstEdition || d.gateMoved {
 		return
 	}
 	clock := schemas.DefaultRules()

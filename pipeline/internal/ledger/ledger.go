@@ -22,6 +22,9 @@ type Entry struct {
 	// Refusal is the rejection in the entry's stored receipt, if it has one, and stands. A fold of only some of
 	// the days could not work it out, and a later release might accept the entry.
 	Refusal *schemas.Rejection
+	// Revision is set for a rerun, or for a day's own borders, if that day is finished with failed periods.
+	// It is the number of the day's next revision.
+	Revision int
 }
 
 // An Effect is what an entry did.
@@ -35,6 +38,10 @@ type Effect struct {
 	Changed []Change
 	// Closed is set if the entry closed a day.
 	Closed *Books
+	// Gate is set if the entry moved a day's gate.
+	Gate *schemas.Gate
+	// Revised is set if the entry has the retained day cleared again.
+	Revised *Books
 	// Scenario is set if the entry is a scenario to solve.
 	Scenario bool
 	// Kept lists open days that keep their rules or network, since their orders do
@@ -70,6 +77,8 @@ type Ledger struct {
 	open   daySet
 	tried  daySet       // days that are not open, of which only the answers count
 	closed []*closedDay // the last few that were asked about
+	// retained holds the closed day whose revisions are wanted, if any.
+	retained map[schemas.Day]*day
 }
 
 // A setup is what the control events for all days have said.

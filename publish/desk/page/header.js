@@ -21,7 +21,8 @@ function countdown(ms) {
 function gateState() {
   const { summary } = state.day;
   const gate = gateOf(state.date);
-  if (summary) return summary.status === "ok" ? ["good", "Gate closed · final"] : ["bad", "Gate closed · some periods failed"];
+  const closed = summary?.revision ? `Gate closed · revision ${summary.revision}` : "Gate closed";
+  if (summary) return summary.status === "ok" ? ["good", `${closed} · final`] : ["bad", `${closed} · some periods failed`];
   if (gate?.state !== "open") return ["busy", state.finished.has(state.date) ? "Gate closed" : "Gate closed · clearing"];
   if (!gate.closes) return ["busy", "Gate open"];
   return ["busy", `Gate open until ${clock(gate.closes)} · ${countdown(Date.parse(gate.closes) - Date.now())}`];

@@ -35,7 +35,7 @@ function follow(listener) {
     Promise.all([request("api/market"), request("api/days")])
       .then(([market, days]) => ended.signal.aborted || listener.connected(market, days.map((/** @type {Summary} */ s) => s.day)), lose);
   };
-  for (const [name, handle] of Object.entries({ market: listener.market, prices: listener.prices, day: listener.finished })) {
+  for (const [name, handle] of Object.entries({ market: listener.market, prices: listener.prices, day: listener.finished, revision: listener.finished })) {
     events.addEventListener(name, (event) => {
       clearTimeout(watchdog);
       watchdog = setTimeout(lose, SILENCE_MS);

@@ -7,7 +7,7 @@
  * @typedef {{region: string, congestion_rent: number, binding?: Constraint[]}} Region
  * @typedef {{day: string, period: number, start: string, end: string, stage: string, price_unit: string,
  *   error?: string, zones: ZonePrice[], flows: Flow[], regions?: Region[], detail?: Detail}} Prices
- * @typedef {{day: string, market: string, status: string, periods: number, welfare: number, volume: number}} Summary
+ * @typedef {{day: string, market: string, status: string, periods: number, welfare: number, volume: number, revision?: number}} Summary
  * @typedef {{summary: ?Summary, hydro: ?Hydro, prices: Prices[]}} Day
  */
 
