@@ -24,8 +24,8 @@ type guard struct {
 
 	roster      atomic.Pointer[access.Roster]
 	certificate atomic.Pointer[tls.Certificate]
-	// page, once it is served, has its own copy of the credentials.
-	page *pipeline.Site
+	// pages, once they are served, have their own copies of the credentials.
+	pages []*pipeline.Site
 }
 
 func (g *guard) add(cmd *cobra.Command) {
@@ -43,8 +43,8 @@ func (g *guard) load() error {
 		}
 		g.roster.Store(roster)
 	}
-	if g.page != nil {
-		if err := g.page.Reload(); err != nil {
+	for _, page := range g.pages {
+		if err := page.Reload(); err != nil {
 			return err
 		}
 	}

@@ -15,7 +15,6 @@ import (
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
 
-	"github.com/gridclear/gridclear/ingest/folder"
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/pipeline"
 )
@@ -24,20 +23,20 @@ func init() { register(newServe) }
 
 type serveFlags struct {
 	brokerFlags
-	web                  webFlags
-	tables               tableFlags
-	market, data, listen string
-	roles, set           []string
-	reserve              uint64
-	options              pipeline.Options
-	hangups              <-chan os.Signal
+	web                 webFlags
+	tables              tableFlags
+	data, listen        string
+	markets, roles, set []string
+	reserve             uint64
+	options             pipeline.Options
+	hangups             <-chan os.Signal
 }
 
 func newServe() *cobra.Command {
 	var f serveFlags
 	cmd := &cobra.Command{
 		Use:   "serve",
-		Short: "Run a market",
+		Short: "Run a market, or several",
 		Example: "  gridclear serve --market examples/two-zones --data data\n" +
 			"  gridclear serve --market examples/two-zones --nats nats://127.0.0.1:4222 --replicas 3 --role clearing,daily",
 		Args: cobra.NoArgs,
@@ -58,7 +57,7 @@ func newServe() *cobra.Command {
 	f.web.guard.add(cmd)
 	f.tables.addDated(cmd)
 	flags := cmd.Flags()
-	flags.StringVar(&f.market, "market", "", "the `folder` with the market's rules, links and network")
+	flags.StringArrayVar(&f.markets, "market", nil, "the `folder` with a market's rules, links and network; give it once for each market")
 	flags.StringArrayVar(&f.set, "set", nil, "set a market rule, as `key=value`")
 	flags.StringVar(&f.data, "data", "gridclear-data", "the `folder` in which the embedded broker stores everything")
 	flags.StringVar(&f.listen, "listen", "127.0.0.1:4222", "the `HOST:PORT` of the embedded broker")
@@ -80,47 +79,34 @@ func roleNames() (names []string) {
 	return names
 }
 
-// check completes the options from the flags, and reads the market's folder.
-func (f *serveFlags) check() (*folder.Market, error) {
+// check completes the options from the flags.
+func (f *serveFlags) check() error {
 	f.options.Roles = nil
 	for _, role := range f.roles {
 		if !slices.Contains(pipeline.Roles(), pipeline.Role(role)) {
-			return nil, fmt.Errorf("--role %s is not one of %s", role, strings.Join(roleNames(), ", "))
+			return fmt.Errorf("--role %s is not one of %s", role, strings.Join(roleNames(), ", "))
 		}
 		f.options.Roles = append(f.options.Roles, pipeline.Role(role))
 	}
 	if f.options.Workers < 0 || f.options.Drain < 0 {
-		return nil, errors.New("--workers and --drain must not be negative")
+		return errors.New("--workers and --drain must not be negative")
 	}
-	if err := errors.Join(checkReplicas(f.options.Replicas, f.url == ""), f.web.guard.load(), f.web.check()); err != nil {
-		return nil, err
-	}
-	var paths []string
-	if f.market != "" {
-		paths = append(paths, f.market)
-	}
-	return folder.Open(paths, folder.Options{Set: f.set, SkipOrders: true, Table: f.tables.options})
+	return errors.Join(checkReplicas(f.options.Replicas, f.url == ""), f.web.guard.load(), f.web.check())
 }
 
 func (f *serveFlags) serve(cmd *cobra.Command) error {
 	ctx, cancel := context.WithCancel(cmd.Context())
 	defer cancel()
 	log := newLogger(cmd, zap.InfoLevel)
-	market, err := f.check()
-	if err != nil {
+	if err := f.check(); err != nil {
 		return badInput(err)
 	}
-	defer func() { _ = market.Close() }() // it holds only temporary files
-	if len(market.Skipped) > 0 {
-		log.Info("not reading these files: orders come as submissions", zap.Strings("files", market.Skipped))
-	}
-	setup := market.Setup()
-	id := setup.Rules.ID
-	f.options.Setup = &setup
-	f.options.DayBorders, err = market.DayBorders()
+	markets, err := f.readMarkets(log)
 	if err != nil {
 		return err
 	}
+	ids := markets.ids()
+	id := ids[len(ids)-1] // whose page is at the root
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	f.options.Metrics = registry
@@ -131,8 +117,7 @@ func (f *serveFlags) serve(cmd *cobra.Command) error {
 		return err
 	}
 	defer v.close()
-	served, err := v.open(ctx, f.options)
-	if err != nil {
+	if err := markets.open(ctx, v, f.options); err != nil {
 		return err
 	}
 	url, err := v.listen(f.url, f.listen, &f.web.guard)
@@ -140,13 +125,16 @@ func (f *serveFlags) serve(cmd *cobra.Command) error {
 		return err
 	}
 	f.web.metrics = promhttp.HandlerFor(registry, promhttp.HandlerOpts{})
-	f.web.ready = served.Ready
-	if v.site, err = f.web.start(cmd, v, &f.brokerFlags); err != nil {
+	f.web.ready = markets.ready
+	if v.site, err = f.web.start(cmd, v, &f.brokerFlags, ids...); err != nil {
 		return err
 	}
 	f.web.guard.reloadOnHangup(ctx, f.hangups, v.server, log)
+	for _, other := range ids[:len(ids)-1] {
+		log.Info("serving too", zap.String("market", other), zap.String("http", v.site.url+marketPath(other)+"/"))
+	}
 	log.Info("serving", zap.String("market", id), zap.String("nats", url), zap.String("http", v.site.url))
-	return served.Run(ctx)
+	return markets.run(ctx)
 }
 
 // start connects to the outside broker, or else starts the embedded one.

@@ -159,7 +159,7 @@ func (f *streamFlags) open(cmd *cobra.Command, v *venue) error {
 	if err != nil {
 		return err
 	}
-	if v.site, err = f.web.start(cmd, v, &f.brokerFlags); err != nil {
+	if v.site, err = f.web.start(cmd, v, &f.brokerFlags, v.market); err != nil {
 		return err
 	}
 	fmt.Fprintf(cmd.OutOrStdout(), "The page is at %s\nDesks connect with --nats %s --market %s\n\n", v.site.url, url, v.market)

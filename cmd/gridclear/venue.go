@@ -36,11 +36,11 @@ func embeddedVenue(market string, options pipeline.BrokerOptions) (*venue, error
 	return &venue{conn: server.Conn(), market: market, log: options.Log, server: server}, nil
 }
 
-func (v *venue) open(ctx context.Context, options pipeline.Options) (*pipeline.Market, error) {
+func (v *venue) open(ctx context.Context, market string, options pipeline.Options) (*pipeline.Market, error) {
 	if v.server != nil {
-		return v.server.Open(ctx, v.market, options)
+		return v.server.Open(ctx, market, options)
 	}
-	return pipeline.Open(ctx, v.conn, v.market, options)
+	return pipeline.Open(ctx, v.conn, market, options)
 }
 
 // listen lets desks in, and returns the URL that they connect to: the outside broker's, or that of the embedded one's address.

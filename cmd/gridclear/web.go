@@ -50,19 +50,39 @@ type site struct {
 	server *http.Server
 }
 
-// start serves a market's page and API, and the probes. The flags are those for an outside broker.
-func (f *webFlags) start(cmd *cobra.Command, v *venue, outside *brokerFlags) (*site, error) {
+// marketPath returns the path under which a market's page and API are, whatever other markets are served.
+func marketPath(id string) string { return "/markets/" + id }
+
+// mount returns the routes of the markets. The venue's own is at the root too.
+func (f *webFlags) mount(v *venue, options pipeline.SiteOptions, markets []string) (*http.ServeMux, error) {
+	routes := http.NewServeMux()
+	f.guard.pages = nil
+	for _, id := range markets {
+		page, err := pipeline.NewSite(v.conn, id, options)
+		if err != nil {
+			return nil, err
+		}
+		f.guard.pages = append(f.guard.pages, page)
+		routes.Handle(marketPath(id)+"/", http.StripPrefix(marketPath(id), page))
+		if id == v.market {
+			routes.Handle("/", page)
+		}
+	}
+	return routes, nil
+}
+
+// start serves the markets' pages and APIs, and the probes. The flags are those for an outside broker.
+func (f *webFlags) start(cmd *cobra.Command, v *venue, outside *brokerFlags, markets ...string) (*site, error) {
 	if err := f.check(); err != nil {
 		return nil, err
 	}
 	log := v.log
 	isSealed := v.server == nil && (outside.creds != "" || strings.Contains(outside.url, "@") || v.conn.AuthRequired())
 	options := pipeline.SiteOptions{Credentials: f.guard.dir, Trusting: !isSealed}
-	page, err := pipeline.NewSite(v.conn, v.market, options)
+	routes, err := f.mount(v, options, markets)
 	if err != nil {
 		return nil, err
 	}
-	f.guard.page = page
 	listener, err := net.Listen("tcp", f.address)
 	if err != nil && !cmd.Flags().Changed("http") {
 		listener, err = net.Listen("tcp", "127.0.0.1:0")
@@ -77,8 +97,6 @@ func (f *webFlags) start(cmd *cobra.Command, v *venue, outside *brokerFlags) (*s
 		listener = tls.NewListener(listener, config)
 	}
 
-	routes := http.NewServeMux()
-	routes.Handle("/", page)
 	if f.metrics != nil {
 		routes.Handle(route.Metrics.Pattern(), access.Guard(f.guard.roster.Load, "", f.metrics))
 	}
