@@ -5,6 +5,7 @@
 import { byId, fill, hideTip, keyed, nothing, showTip } from "./dom.js";
 import { amount, cents, colour, price, zoneIn } from "./format.js";
 import { intervalAt, shadeIntervals } from "./intervals.js";
+import { markOwn } from "./own.js";
 import { Plot, extent } from "./plot.js";
 import { someZones } from "./prices.js";
 
@@ -82,6 +83,7 @@ export function drawCurves(scene) {
   if (net !== 0) plot.line(net > 0 ? own.demand : own.supply, `${net > 0 ? "demand" : "supply"} dashed faint`);
   plot.line(supply, "supply strong");
   plot.line(demand, "demand strong");
+  const marked = markOwn(scene, plot, (side, at) => volumeAt(side === "sell" ? supply : demand, at));
   if (moved?.change && moved.price !== null) {
     plot.line([[plot.xs[0], moved.price], [plot.xs[1], moved.price]], "added dashed");
     plot.note(moved.price, `what-if ${price(moved.price)}`, true);
@@ -92,7 +94,7 @@ export function drawCurves(scene) {
     plot.note(z.price, `${price(z.price)} · ${amount(traded)} MW`, plot.x(traded) < plot.width / 3 && !moved?.change);
   }
   const [offers, bids] = [net < 0 ? "Supply + imports" : "Supply", net > 0 ? "Demand + exports" : "Demand"];
-  fill("curves-legend", keyed("supply", offers), keyed("demand", bids), net !== 0 && keyed(`${net > 0 ? "demand" : "supply"} dashed`, "The zone's own"));
+  fill("curves-legend", keyed("supply", offers), keyed("demand", bids), net !== 0 && keyed(`${net > 0 ? "demand" : "supply"} dashed`, "The zone's own"), marked);
   plot.hover(([, y], event) => {
     showTip(event, `At ${cents(y)} ${scene.unit}`, [[keyed("supply", offers), `${amount(volumeAt(supply, y))} MW`], [keyed("demand", bids), `${amount(volumeAt(demand, y))} MW`]]);
     return plot.line([[plot.xs[0], y], [plot.xs[1], y]], "guide");

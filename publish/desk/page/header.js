@@ -10,6 +10,11 @@ function gateOf(day) {
   return state.finished.has(day) ? undefined : state.market.gates.find((gate) => gate.day === day);
 }
 
+/** Whether the day is known only because a desk has gone to it. */
+function isUntouched() {
+  return state.date === state.visited && !gateOf(state.date) && !state.finished.has(state.date) && state.day.prices.length === 0;
+}
+
 /** @param {number} ms */
 function countdown(ms) {
   const seconds = Math.max(0, Math.floor(ms / 1000));
@@ -23,6 +28,7 @@ function gateState() {
   const gate = gateOf(state.date);
   const closed = summary?.revision ? `Gate closed · revision ${summary.revision}` : "Gate closed";
   if (summary) return summary.status === "ok" ? ["good", `${closed} · final`] : ["bad", `${closed} · some periods failed`];
+  if (isUntouched()) return ["", "No orders yet"];
   if (gate?.state !== "open") return ["busy", state.finished.has(state.date) ? "Gate closed" : "Gate closed · clearing"];
   if (!gate.closes) return ["busy", "Gate open"];
   return ["busy", `Gate open until ${clock(gate.closes)} · ${countdown(Date.parse(gate.closes) - Date.now())}`];
@@ -64,6 +70,7 @@ function emptiness() {
   if (state.loading) return ["Loading…", ""];
   if (state.date === "") return ["No results yet", "Prices appear here by themselves, once orders have come and a gate has closed."];
   if (state.day.summary) return ["No orders", `The gate for ${dayName(state.date)} closed on an empty book.`];
+  if (isUntouched()) return ["No orders yet", "The first order that is accepted opens the day."];
   if (gateOf(state.date)?.state !== "open") return ["Clearing", "The gate has closed, and the first prices are on their way."];
   return ["The gate is open", state.market.indicative ? "Indicative prices appear as orders come." : "Bids are sealed. Prices appear here as soon as the gate closes."];
 }

@@ -1,5 +1,7 @@
 // Draws the state, and turns the user's actions into changes of it.
 
+import { offerSignIn } from "./account.js";
+import { drawBefore, followLinks } from "./before.js";
 import { drawCurves, drawExports } from "./curves.js";
 import { byId } from "./dom.js";
 import { drawFlows } from "./flows.js";
@@ -9,11 +11,14 @@ import { drawNodal } from "./nodal.js";
 import { drawFigures, drawPrices, drawTable, drawZones } from "./prices.js";
 import { source } from "./source.js";
 import { ask, chooseDay, currentScene, followAddress, knownDays, listener, state } from "./state.js";
+import { drawTrading, wireTrading } from "./trading.js";
 import { drawWhatIf, orderFromForm } from "./whatif.js";
 
 function draw() {
   const scene = currentScene();
   drawHeader();
+  drawTrading();
+  drawBefore(Boolean(scene));
   // While another day loads, the last one stays, so that the page does not jump.
   byId("panels").ariaBusy = String(!scene);
   if (!scene && state.loading && !byId("panels").hidden) return;
@@ -93,7 +98,7 @@ const keys = {
 /** @param {KeyboardEvent} event */
 function onKey(event) {
   const { target, key } = event;
-  if (target instanceof HTMLInputElement || target instanceof HTMLSelectElement) {
+  if (target instanceof HTMLInputElement || target instanceof HTMLSelectElement || target instanceof HTMLTextAreaElement) {
     if (key === "Escape") target.blur();
     return;
   }
@@ -123,6 +128,7 @@ byId("whatif").onsubmit = (event) => {
   scene.choose(scene.period.period); // so that the page stays on this day
   ask([...orders, orderFromForm(scene, String(orders.length + 1))]);
 };
+wireTrading((period, zone) => currentScene()?.choose(period, zone));
 addEventListener("keydown", onKey);
 addEventListener("hashchange", followAddress);
 addEventListener("resize", state.changed);
@@ -132,5 +138,12 @@ for (const name of ["pointerup", "pointercancel", "blur"]) addEventListener(name
 withStorage(() => (rootData.theme = localStorage.getItem("gridclear-theme") ?? ""));
 document.body.classList.toggle("report", !source.live);
 setInterval(drawGate, 1000);
+setInterval(followLinks, 1000);
 state.changed();
-source.listen(listener);
+source.listen({
+  ...listener,
+  connected(market, finished) {
+    listener.connected(market, finished);
+    offerSignIn();
+  },
+});

@@ -55,6 +55,7 @@ const server = {
   listen: follow,
   day: (day) => request(`api/days/${day}`),
   detail: (day, period) => request(`view/${day}/${period}`),
+  links: (day) => request(`api/links/${day}`).then((answer) => answer.links),
   whatIf: (day, orders) => request("api/whatif", { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify({ day, orders }) }),
 };
 
@@ -68,6 +69,7 @@ function report(packed) {
       return /** @type {Promise<Day>} */ (new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json());
     },
     detail: () => Promise.resolve({}), // each period has brought its own
+    links: () => Promise.resolve([]), // its days are all finished
     whatIf: () => Promise.reject(new Error("a report cannot ask the market")),
   };
 }

@@ -23,6 +23,8 @@ export const state = {
   market: { market: "", gates: [] },
   /** @type {Set<string>} */
   finished: new Set(),
+  /** A day that a desk has gone to, though it may have no orders yet. */
+  visited: "",
   ...wanted(),
   /** @type {Day} */
   day: { summary: null, hydro: null, prices: [] },
@@ -38,9 +40,9 @@ function noQuestion() {
   return { orders: [], answer: null, refusal: "" };
 }
 
-/** All days that are finished or have a gate, in order. */
+/** All days that are finished or have a gate, and the one that a desk has gone to, in order. */
 export function knownDays() {
-  return [...new Set([...state.finished, ...state.market.gates.map((gate) => gate.day)])].sort();
+  return [...new Set([...state.finished, ...state.market.gates.map((gate) => gate.day), state.visited])].filter(Boolean).sort();
 }
 
 /** The day that is being traded, if it has prices to show, and else the last with results. */
@@ -134,6 +136,12 @@ function remember() {
 export function chooseDay(date) {
   load(date);
   remember();
+}
+
+/** Chooses a day that need not be known. @param {string} date */
+export function visitDay(date) {
+  state.visited = date;
+  chooseDay(date);
 }
 
 /** @param {number} period @param {string} [zone] */

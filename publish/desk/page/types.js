@@ -40,7 +40,21 @@
 
 /**
  * @typedef {{day: string, state: string, closes?: string}} Gate
- * @typedef {{market: string, indicative?: boolean, gates: Gate[]}} Market
+ * @typedef {{market: string, indicative?: boolean, timezone?: string, gate_closure?: string, gates: Gate[]}} Market
+ * @typedef {{from: string, to: string, name?: string, capacity: (?number)[]}} Capacity
+ */
+
+/**
+ * A desk's own. An order has its terms as further fields.
+ * @typedef {[?number, number, number?][]} Steps
+ * @typedef {{id: string, kind?: string, zone: string, side: string, duration?: string, period?: number, steps?: Steps,
+ *   periods?: {period: number, steps: Steps}[]}} OwnOrder
+ * @typedef {{orders: number, steps: number}} Count
+ * @typedef {{closed: boolean, count: Count, orders: OwnOrder[]}} Book
+ * @typedef {{id: string, period?: number, zone: string, side: string, quantity: number, accepted: number, price: ?number,
+ *   amount: ?number, status: string}} Fill
+ * @typedef {{fills: Fill[], bought: number, sold: number, paid: number, received: number}} Fills
+ * @typedef {{status: string, sequence?: number, dry_run?: boolean, count?: Count, warnings?: string[], error?: string}} Posted
  */
 
 /**
@@ -60,6 +74,7 @@
  * @property {(listener: Listener) => void} listen
  * @property {(day: string) => Promise<Day>} day
  * @property {(day: string, period: number) => Promise<Detail>} detail
+ * @property {(day: string) => Promise<Capacity[]>} links
  * @property {(day: string, orders: Order[]) => Promise<Answer>} whatIf
  */
 
