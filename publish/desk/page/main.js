@@ -128,7 +128,10 @@ byId("whatif").onsubmit = (event) => {
   scene.choose(scene.period.period); // so that the page stays on this day
   ask([...orders, orderFromForm(scene, String(orders.length + 1))]);
 };
-wireTrading((period, zone) => currentScene()?.choose(period, zone));
+wireTrading((period, zone) => {
+  currentScene()?.choose(period, zone);
+  byId("curves-card").scrollIntoView({ block: "nearest" });
+});
 addEventListener("keydown", onKey);
 addEventListener("hashchange", followAddress);
 addEventListener("resize", state.changed);
