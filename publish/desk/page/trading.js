@@ -7,7 +7,7 @@ import { cents, dayName, plain, price } from "./format.js";
 import { state, visitDay } from "./state.js";
 
 /** How many rows a table shows. Its file has them all. */
-const MOST_ROWS = 300;
+const MOST_OWN_ROWS = 300;
 
 /** @param {string} id */
 function inputOf(id) {
@@ -66,7 +66,7 @@ function orderRow(order, closed) {
 
 /** @param {number} rows */
 function leftOut(rows) {
-  return rows > MOST_ROWS && html("p", { class: "legend" }, `These are the first ${MOST_ROWS} of ${plain(rows)}. The CSV file has them all.`);
+  return rows > MOST_OWN_ROWS && html("p", { class: "legend" }, `These are the first ${MOST_OWN_ROWS} of ${plain(rows)}. The CSV file has them all.`);
 }
 
 /** @param {?Book} book */
@@ -77,7 +77,7 @@ function drawBook(book) {
   byId("cancel-all").hidden = !some || Boolean(book?.closed);
   if (!book) return fill("book", nothing("Loading…"));
   if (!some) return fill("book", nothing(book.closed ? "You had no orders for this day." : "You have no orders for this day."));
-  const rows = book.orders.slice(0, MOST_ROWS).map((order) => orderRow(order, book.closed));
+  const rows = book.orders.slice(0, MOST_OWN_ROWS).map((order) => orderRow(order, book.closed));
   fill("book", table(["Order", "Period", "Zone", "Side", "Price", "Volume", ""], rows), leftOut(book.orders.length));
 }
 
@@ -89,7 +89,7 @@ function drawFills(own) {
   const figures = [["Sold", plain(own.sold), "MWh"], ["Bought", plain(own.bought), "MWh"],
     ["Received", cents(own.received), money], ["Paid", cents(own.paid), money], [net < 0 ? "You pay" : "You get", cents(Math.abs(net)), money]];
   fill("money", ...figures.map(([name, value, unit]) => html("div", {}, html("dt", {}, name), html("dd", {}, value, " ", html("small", {}, unit)))));
-  const rows = own.fills.slice(0, MOST_ROWS).map((f) => row({ "data-period": f.period, "data-zone": f.zone }, html("span", { title: f.id }, f.id),
+  const rows = own.fills.slice(0, MOST_OWN_ROWS).map((f) => row({ "data-period": f.period, "data-zone": f.zone }, html("span", { title: f.id }, f.id),
     String(f.period ?? "–"), f.zone, f.side, `${plain(f.accepted)} of ${plain(f.quantity)}`, price(f.price), cents(f.amount), f.status.replace("_", " ")));
   fill("fills", table(["Order", "Period", "Zone", "Side", "MW", "Price", money, "Status"], rows), leftOut(own.fills.length));
 }
