@@ -16,7 +16,7 @@ type Standing struct {
 	Closed bool  `json:"closed"`
 	Count  Count `json:"count"`
 	// Orders are as a submission would give them, in order of their first period and then of id.
-	// A brief answer leaves them out.
+	// A brief answer leaves them out. They stay the last field of the JSON.
 	Orders []OrderSpec `json:"orders"`
 }
 

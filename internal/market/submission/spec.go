@@ -10,17 +10,27 @@ import (
 )
 
 // Specs turns valid orders back into what a desk would send for them, in order of
-// their first period and then of id. It sorts the orders.
+// their first period and then of id.
 func Specs(units *schemas.Units, orders []*schemas.Order) []schemas.OrderSpec {
-	slices.SortFunc(orders, func(a, b *schemas.Order) int {
-		if a.Steps[0].Period != b.Steps[0].Period {
-			return cmp.Compare(a.Steps[0].Period, b.Steps[0].Period)
+	// Keys that lie together spare the sort a look at the orders, which lie all over memory.
+	type keyed struct {
+		period int32
+		id     string
+		order  *schemas.Order
+	}
+	keys := make([]keyed, len(orders))
+	for i, order := range orders {
+		keys[i] = keyed{order.Steps[0].Period, order.ID, order}
+	}
+	slices.SortFunc(keys, func(a, b keyed) int {
+		if a.period != b.period {
+			return cmp.Compare(a.period, b.period)
 		}
-		return strings.Compare(a.ID, b.ID)
+		return strings.Compare(a.id, b.id)
 	})
 	specs := make([]schemas.OrderSpec, len(orders))
-	for i, order := range orders {
-		describe(&specs[i], units, order)
+	for i, key := range keys {
+		describe(&specs[i], units, key.order)
 	}
 	return specs
 }

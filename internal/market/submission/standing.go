@@ -1,7 +1,9 @@
 package submission
 
 import (
+	"bytes"
 	"encoding/json"
+	"errors"
 	"slices"
 
 	"github.com/gridclear/gridclear/schemas"
@@ -38,14 +40,21 @@ func EncodeStanding(s *schemas.Standing) []byte {
 // DecodeStanding reads a book's JSON. It refuses an order with a term that it does not know,
 // which would be lost if the orders were sent back.
 func DecodeStanding(body []byte) (*schemas.Standing, error) {
-	var envelope struct {
-		schemas.Standing
-		Orders json.RawMessage `json:"orders"`
+	// The orders are the last field, and no string can hold this text unescaped.
+	at := bytes.Index(body, []byte(`,"orders":[`))
+	if at < 0 {
+		return nil, errors.New("the book's JSON does not end with its orders")
 	}
-	if err := json.Unmarshal(body, &envelope); err != nil {
+	book := new(schemas.Standing)
+	if err := json.Unmarshal(slices.Concat(body[:at], []byte("}")), book); err != nil {
 		return nil, err
 	}
-	s, err := new(Parser).Parse(slices.Concat([]byte(`{"orders":`), envelope.Orders, []byte(`}`)))
-	envelope.Standing.Orders = s.Orders
-	return &envelope.Standing, err
+	const leastOrderBytes, leastStepBytes = 40, 5 // so that no count reserves more than the body can fill
+	p := Parser{
+		orders: make([]schemas.OrderSpec, 0, max(0, min(book.Count.Orders, len(body)/leastOrderBytes))),
+		steps:  make([]schemas.StepSpec, 0, max(0, min(book.Count.Steps, len(body)/leastStepBytes))),
+	}
+	s, err := p.Parse(slices.Concat([]byte("{"), body[at+1:]))
+	book.Orders = s.Orders
+	return book, err
 }

@@ -105,7 +105,7 @@ export function followDay(again = false) {
   const { date, day, link, market } = state;
   const now = {
     subject: account.participant && date && `${date} ${account.participant}`,
-    moment: [link, Boolean(day.summary), market.gates.find((gate) => gate.day === date)?.state].join(),
+    moment: [link, Boolean(day.summary), day.summary?.revision, market.gates.find((gate) => gate.day === date)?.state].join(),
   };
   if (!again && now.subject === fetched.subject && now.moment === fetched.moment) return;
   if (now.subject !== fetched.subject) Object.assign(account, nothingKnown(), { posted: null });
