@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 
 	"github.com/spf13/cobra"
 
@@ -75,17 +76,21 @@ func (f *explainFlags) explain(cmd *cobra.Command, reader *publish.Reader) error
 			fmt.Fprintf(out, "%s, period %d\n", day, period)
 		}
 		for _, e := range explanations {
-			if f.json {
-				err = json.NewEncoder(out).Encode(e)
-			} else {
-				_, err = fmt.Fprintln(out, printable(e.Text))
-			}
-			if err != nil {
+			if err := f.print(out, e, e.Text); err != nil {
 				return err
 			}
 		}
 	}
 	return nil
+}
+
+// print writes an explanation as a line of JSON, or its text.
+func (f *explainFlags) print(w io.Writer, explanation any, text string) error {
+	if f.json {
+		return json.NewEncoder(w).Encode(explanation)
+	}
+	_, err := fmt.Fprintln(w, printable(text))
+	return err
 }
 
 func (f *explainFlags) chooseDay(ctx context.Context, reader *publish.Reader) (schemas.Day, error) {

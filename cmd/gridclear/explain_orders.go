@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"time"
@@ -38,12 +37,7 @@ func (f *explainFlags) explainOrders(cmd *cobra.Command) error {
 			fmt.Fprintf(out, "No block, complex or flexible order of %s is rejected.\n", printable(f.participant))
 		}
 		for _, e := range explanations {
-			if f.json {
-				err = json.NewEncoder(out).Encode(e)
-			} else {
-				_, err = fmt.Fprintln(out, printable(e.Text))
-			}
-			if err != nil {
+			if err := f.print(out, e, e.Text); err != nil {
 				return err
 			}
 		}

@@ -14,12 +14,12 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// earlierEngineDiffers reports whether another engine has stored prices or fills that this
+// earlierEngineDiffers reports whether another engine has stored prices, curves or fills that this
 // audit did not agree with.
 func (a *audit) earlierEngineDiffers() bool {
 	for subject, agreed := range a.agreed {
 		stored := a.stored[subject]
-		zonal := stored.Topic == schemas.TopicPrices || stored.Topic == schemas.TopicFills
+		zonal := stored.Topic == schemas.TopicPrices || stored.Topic == schemas.TopicCurves || stored.Topic == schemas.TopicFills
 		if zonal && !agreed && stored.Engine != version.String() {
 			return true
 		}
