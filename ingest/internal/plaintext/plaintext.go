@@ -6,7 +6,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"regexp"
 	"slices"
@@ -21,10 +20,7 @@ import (
 // Of returns a text with plain spaces and line ends, and in UTF-8 if it was in another
 // form of Unicode. Bytes of a legacy code page stay as they are.
 func Of(text []byte) []byte {
-	var decoded bytes.Buffer
-	decoded.Grow(len(text) + bytes.MinRead)
-	_, _ = io.Copy(&decoded, input.Unicode(bytes.NewReader(text))) // what cannot be decoded is replaced
-	text = decoded.Bytes()
+	text, _ = input.UnicodeOf(text) // what cannot be decoded is replaced
 	for _, swap := range [][2]string{{"\r\n", "\n"}, {"\r", "\n"}, {"\u00a0", " "}} {
 		if bytes.Contains(text, []byte(swap[0])) {
 			text = bytes.ReplaceAll(text, []byte(swap[0]), []byte(swap[1]))

@@ -38,9 +38,7 @@ func (file File) Text() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	text := bytes.NewBuffer(make([]byte, 0, len(data)+bytes.MinRead))
-	_, err = text.ReadFrom(Unicode(bytes.NewReader(data)))
-	return text.Bytes(), err
+	return UnicodeOf(data)
 }
 
 func readAll(path string, open Opener) ([]byte, error) {
