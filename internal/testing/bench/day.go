@@ -31,14 +31,14 @@ func (b *bench) day() ([]row, error) {
 	replay := figures[5]
 	peak := figures[6]
 	return []row{
-		faster("An Italian day with three stores, one core", figures[0], "HiGHS", figures[1], 5),
-		faster("A flow-based day: 14 zones, 96 periods, 184,000 steps, one core", solver, "HiGHS", byHiGHS, 5),
+		faster(solvers+"an Italian day with three stores, one core", figures[0], b.peer+",", figures[1], 5),
+		faster(solvers+"a flow-based day of 14 zones, 96 periods and 184,000 steps, one core", solver, b.peer+",", byHiGHS, 5),
 		{
 			"The same with ten times the steps", fmt.Sprintf("%s: %.2g times", seconds(tenfold), tenfold/solver), "",
 			"12 times", tenfold <= 12*solver,
 		},
 		{
-			"`replay` of that day, the whole process", seconds(replay) + " in " + mebibytes(peak), "HiGHS's solver alone " + seconds(byHiGHS),
+			"Process against solver: `replay` of that day", seconds(replay) + " in " + mebibytes(peak), b.peer + ", " + seconds(byHiGHS),
 			"as fast, in 1 GiB", replay <= byHiGHS && peak < gibibyte,
 		},
 	}, nil

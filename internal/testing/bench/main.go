@@ -2,6 +2,8 @@
 // docs/performance.md. Run it from the repository's root, on a quiet Linux machine:
 //
 //	go run ./internal/testing/bench -data DATA -tools TOOLS
+//
+// With -baseline, the commands nodal and replay also run beside those of an earlier release.
 package main
 
 import (
@@ -22,6 +24,10 @@ type bench struct {
 	ctx                 context.Context
 	data, tools, python string
 	runs                int
+	// peer names the HiGHS in python, with its version.
+	peer string
+	// baseline is the binary of an earlier release, or empty, and release its name.
+	baseline, release string
 	// dir is a temporary folder, and binary the program built into it.
 	dir, binary string
 }
@@ -63,6 +69,7 @@ var measurements = []struct {
 	{"day", (*bench).day},
 	{"dispersed", (*bench).dispersed},
 	{"dc", (*bench).dc},
+	{"nodal", (*bench).nodal},
 	{"outages", (*bench).outages},
 	{"ac", (*bench).ac},
 	{"equilibrium", (*bench).equilibrium},
@@ -72,7 +79,8 @@ func main() {
 	b := &bench{}
 	flag.StringVar(&b.data, "data", os.Getenv("GRIDCLEAR_DATA"), "the `folder` of real data")
 	flag.StringVar(&b.tools, "tools", "", "the `folder` with reference.py and reference_dc.py (default: tools beside the data)")
-	flag.StringVar(&b.python, "python", "/usr/bin/python3", "a Python that has SciPy")
+	flag.StringVar(&b.python, "python", "/usr/bin/python3", "the Python whose SciPy, with the HiGHS in it, is the peer")
+	flag.StringVar(&b.baseline, "baseline", "", "the `binary` of an earlier release, to run beside nodal and replay")
 	flag.IntVar(&b.runs, "runs", 5,
 		"how many runs a median is taken of; the longest take at most 3, and the least steady nearly twice as many")
 	only := flag.String("only", "", "measure only what matches this `pattern`, such as ingest|dc")
@@ -103,6 +111,11 @@ func (b *bench) run(only string) error {
 	defer func() { _ = os.RemoveAll(b.dir) }()
 	b.binary = filepath.Join(b.dir, "gridclear")
 	if _, err := b.execute("go", "build", "-o", b.binary, "./cmd/gridclear"); err != nil {
+		return err
+	}
+
+	b.peer = b.peerName()
+	if b.release, err = b.baselineName(); err != nil {
 		return err
 	}
 
@@ -166,12 +179,15 @@ func within(work string, took, limit float64) row {
 	return row{work, seconds(took), "", seconds(limit), took <= limit}
 }
 
-// faster is a row with a ratio to a baseline.
+// faster is a row with a ratio to a baseline. A least ratio of 0 is no target.
 func faster(work string, took float64, peer string, baseline, ratio float64) row {
 	target := fmt.Sprintf("%g times", ratio)
-	if ratio == 1 {
+	switch ratio {
+	case 0:
+		target = ""
+	case 1:
 		target = "as fast"
 	}
-	measured := fmt.Sprintf("%s, %.3g times faster", seconds(took), baseline/took)
+	measured := fmt.Sprintf("%s, %.3g times as fast", seconds(took), baseline/took)
 	return row{work, measured, peer + " " + seconds(baseline), target, baseline/took >= ratio}
 }

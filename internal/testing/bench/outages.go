@@ -28,7 +28,7 @@ func (b *bench) outages() ([]row, error) {
 		if err != nil {
 			return nil, err
 		}
-		rows = append(rows, faster("DC prices against all outages, "+name+", the whole process", ours[0], "HiGHS", theirs[0], 5))
+		rows = append(rows, faster("Process against solver: DC prices against all outages, "+name, ours[0], b.peer+",", theirs[0], 5))
 	}
 
 	const gibibyte = 1 << 30

@@ -8,20 +8,51 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/gridclear/gridclear/internal/files/input"
 	"github.com/gridclear/gridclear/schemas"
 )
 
+// replayItaly runs with and without --out, which writes every fill and curve. The oracle
+// writes only prices.
 func (b *bench) replayItaly() ([]row, error) {
-	italy := filepath.Join(b.data, "italy")
-	figures, err := medians(b.unsteadyRuns(), func(int) ([]float64, error) {
-		ours, err := b.execute(b.binary, "replay", italy, "--out", filepath.Join(b.dir, "out"))
-		theirs, err2 := b.execute(b.python, filepath.Join(b.tools, "reference.py"), italy)
-		return []float64{ours.seconds, theirs.seconds}, errors.Join(err, err2)
-	})
-	if err != nil {
+	ten := filepath.Join(b.data, "italy")
+	one := filepath.Join(b.dir, "one-day")
+	if err := copyDay(one, ten, "2025-04-01"); err != nil {
 		return nil, err
 	}
-	return []row{faster("`replay --out` of ten Italian days, the whole process", figures[0], "reference.py", figures[1], 3)}, nil
+	oracle := func(folder string) []string { return []string{"reference.py", folder, "--prices", b.out("prices.csv")} }
+	return b.races(b.unsteadyRuns(),
+		race{work: "`replay` of an Italian day", command: []string{"replay", one}, oracle: oracle(one), overRelease: 2},
+		race{work: "the same with `--out`", command: []string{"replay", one, "--out", b.out()}, oracle: oracle(one), overRelease: 2},
+		race{work: "`replay` of ten Italian days", command: []string{"replay", ten}, oracle: oracle(ten), overOracle: 3},
+		race{work: "the same with `--out`", command: []string{"replay", ten, "--out", b.out()}, oracle: oracle(ten), overOracle: 3},
+	)
+}
+
+// copyDay makes a folder with one day of a market whose tables start with the day.
+func copyDay(to, from, day string) error {
+	tables, err := filepath.Glob(filepath.Join(from, "*.csv*"))
+	if err := errors.Join(err, os.Mkdir(to, 0o755)); err != nil {
+		return err
+	}
+	for _, path := range tables {
+		text, err := input.ReadText(path)
+		if err != nil {
+			return err
+		}
+		var kept []byte
+		for line := range bytes.Lines(text) {
+			if kept == nil || bytes.HasPrefix(line, []byte(day)) {
+				kept = append(kept, line...)
+			}
+		}
+		name := strings.TrimSuffix(filepath.Base(path), ".gz")
+		if err := os.WriteFile(filepath.Join(to, name), kept, 0o644); err != nil {
+			return err
+		}
+	}
+	rules, err := os.ReadFile(filepath.Join(from, "market.toml"))
+	return errors.Join(err, os.WriteFile(filepath.Join(to, "market.toml"), rules, 0o644))
 }
 
 // replayYear replays JEPX's files, repeated under other dates.

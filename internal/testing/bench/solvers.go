@@ -122,7 +122,8 @@ func (b *bench) zonal() ([]row, error) {
 	if err != nil {
 		return nil, err
 	}
-	return []row{faster("An Italian day, from unsorted orders to fills, one core", figures[0], "HiGHS", figures[1], 10)}, nil
+	const work = solvers + "an Italian day, the mean of ten, from unsorted orders to fills, one core"
+	return []row{faster(work, figures[0], b.peer+",", figures[1], 10)}, nil
 }
 
 func (b *bench) hydro() ([]row, error) {
@@ -135,7 +136,8 @@ func (b *bench) hydro() ([]row, error) {
 	days, err := b.highs(b.runs, "reference.py", both)
 	c := contest{bench: b, err: err}
 	for _, rule := range []string{"welfare", "level"} {
-		c.time("coupling/hydro", "ItalyWithHydro/"+rule, 1, b.runs, ratio("The same with two hydro plants, `"+rule+"`", "HiGHS", mean(days), 5))
+		work := solvers + "the same with two hydro plants, `" + rule + "`"
+		c.time("coupling/hydro", "ItalyWithHydro/"+rule, 1, b.runs, ratio(work, b.peer+",", mean(days), 5))
 	}
 	return c.rows, c.err
 }
@@ -145,7 +147,8 @@ func (b *bench) blocks() ([]row, error) {
 	c := contest{bench: b, err: err}
 	for i, day := range []string{"2025-03-23", "2025-03-30", "2025-04-05"} {
 		if c.err == nil {
-			c.time("coupling/blocks", "Iberia/"+day, 1, b.runs, ratio("Iberia with blocks, "+day+", one core", "HiGHS's plain MILP", days[i], 1))
+			work := solvers + "Iberia with blocks, " + day + ", one core"
+			c.time("coupling/blocks", "Iberia/"+day, 1, b.runs, ratio(work, "a plain MILP in "+b.peer+",", days[i], 1))
 		}
 	}
 	c.time("coupling/blocks", "FortyZones", 2, min(3, b.runs), func(f ...float64) row {
@@ -163,18 +166,35 @@ func (b *bench) dispersed() ([]row, error) {
 	return c.rows, c.err
 }
 
+var dcGrids = []string{"case1354_pegase", "case2869_pegase", "case6470_rte", "case9241_pegase"}
+
+// nodal's oracle solves each case by two methods, so its process takes longer than it need.
+func (b *bench) nodal() ([]row, error) {
+	var races []race
+	for _, name := range dcGrids {
+		grid := filepath.Join(b.data, "grids", name+".m")
+		races = append(races, race{
+			work:    "`nodal --model dc --out`, " + name,
+			command: []string{"nodal", grid, "--model", "dc", "--out", b.out()},
+			oracle:  []string{"reference_dc.py", grid, "--prices", b.out("prices.csv")},
+		})
+	}
+	races[len(races)-1].overRelease = 2
+	return b.races(b.runs, races...)
+}
+
 func (b *bench) dc() ([]row, error) {
 	c := contest{bench: b}
 	var baseline []float64
-	for _, name := range []string{"case1354_pegase", "case2869_pegase", "case6470_rte", "case9241_pegase"} {
+	for _, name := range dcGrids {
 		var err error
 		if baseline, err = b.highs(min(3, b.runs), "reference_dc.py", filepath.Join(b.data, "grids", name+".m")); err != nil {
 			return nil, err
 		}
-		c.time("clearing/nodal", "DC/"+name, 1, b.runs, ratio("DC prices from cold, "+name+", one core", "HiGHS", baseline[0], 3))
+		c.time("clearing/nodal", "DC/"+name, 1, b.runs, ratio(solvers+"DC prices from cold, "+name+", one core", b.peer+",", baseline[0], 3))
 	}
 	c.time("clearing/nodal", "DCDay", 1, b.runs,
-		ratio("24 periods of that case with changing load", "24 times HiGHS's one solve,", 24*baseline[0], 20))
+		ratio(solvers+"24 periods of that case with changing load", "24 times one solve of "+b.peer+",", 24*baseline[0], 20))
 	return c.rows, c.err
 }
 
@@ -187,7 +207,7 @@ func (b *bench) ac() ([]row, error) {
 		if r[1] == "ac" && slices.Contains([]string{"case1354_pegase", "case2000_goc", "case2383wp_k", "case2869_pegase"}, r[0]) {
 			baseline, err := strconv.ParseFloat(r[3], 64)
 			c.err = errors.Join(c.err, err)
-			c.time("clearing/nodal", "AC/"+r[0], 1, b.runs, ratio("AC prices, "+r[0]+", one core", "MATPOWER, as recorded,", baseline, 5))
+			c.time("clearing/nodal", "AC/"+r[0], 1, b.runs, ratio(solvers+"AC prices, "+r[0]+", one core", "MATPOWER, as recorded,", baseline, 5))
 		}
 	}
 	return c.rows, c.err
