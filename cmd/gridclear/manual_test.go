@@ -53,8 +53,9 @@ func anchors(page string) (names []string) {
 }
 
 func TestTheManualsCommandsAndLinksExist(t *testing.T) {
-	pages, _ := filepath.Glob("../../docs/*.md") // the pattern is sound
-	for _, page := range append(pages, "../../README.md") {
+	top, _ := filepath.Glob("../../docs/*.md") // the patterns are sound
+	below, _ := filepath.Glob("../../docs/*/*.md")
+	for _, page := range slices.Concat(top, below, []string{"../../README.md"}) {
 		text := readFile(t, page)
 		wantKnownFlags(t, page, text)
 		for _, match := range link.FindAllStringSubmatch(text, -1) {
