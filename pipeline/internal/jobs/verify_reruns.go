@@ -52,6 +52,7 @@ func verifyReruns(ctx context.Context, m *broker.Market, a *history.Amendments, 
 func (v *Verdict) add(revision int, later *Verdict) {
 	v.Revision = revision
 	v.Digest = later.Digest
+	v.Gain = later.Gain
 	v.Identical += later.Identical
 	v.Equivalent += later.Equivalent
 	v.Engines = slices.Compact(slices.Sorted(slices.Values(append(v.Engines, later.Engines...))))
