@@ -135,7 +135,7 @@ func (f *bordersFlags) send(cmd *cobra.Command, operator *ingest.Client) error {
 			receipt := receipts[topic]
 			fmt.Fprintf(cmd.OutOrStdout(), "%s %s: %s, log sequence %d\n", day, topic, receipt.Status, receipt.Sequence)
 			if receipt.Revision > 0 {
-				fmt.Fprintf(cmd.OutOrStdout(), "  the day has failed, so this is for revision %d, which gridclear rerun clears\n", receipt.Revision)
+				fmt.Fprintf(cmd.OutOrStdout(), "  this is for revision %d, which gridclear rerun clears\n", receipt.Revision)
 			}
 		}
 		var rejected *schemas.RejectedError

@@ -42,7 +42,7 @@ func (f *serveFlags) readMarkets(log *zap.Logger) (markets servedMarkets, err er
 			pathOf[id] = path
 			markets = append(markets, market)
 		case other != path:
-			return nil, badInput(fmt.Errorf("--market %s and --market %s both have the id %s: give each its own in market.toml", other, path, id))
+			return nil, badInput(fmt.Errorf("the markets in %s and %s both have the id %s: give each its own", other, path, id))
 		}
 	}
 	return markets, nil

@@ -68,7 +68,8 @@ func (f *statementFlags) run(cmd *cobra.Command) error {
 				return fmt.Errorf("%s: %w", summary.Day, err)
 			}
 			if summary.Status == schemas.StatusFailed {
-				printWarning(cmd, fmt.Sprintf("%s has %s, in which nothing was traded", summary.Day, counted(len(summary.FailedPeriods), "failed period")))
+				failed := counted(len(summary.FailedPeriods), "failed period")
+				printWarning(cmd, fmt.Sprintf("%s has %s, in which nothing was traded", summary.Day, failed))
 			}
 			lines = append(lines, more...)
 		}

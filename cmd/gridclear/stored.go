@@ -32,7 +32,8 @@ func (f *storedFlags) add(cmd *cobra.Command) {
 	cmd.Flags().StringSliceVar(&f.days, "day", nil, "only these `days` (default all that are finished)")
 	cmd.Flags().Var(&f.from, "from", "only this day and later ones")
 	cmd.Flags().Var(&f.to, "to", "only this day and earlier ones")
-	cmd.Flags().UintVar(&f.revision, "revision", 0, "only the revision with this `number`, where 0 is a day's first results (default the latest)")
+	cmd.Flags().UintVar(&f.revision, "revision", 0,
+		"only the revision with this `number`, where 0 is a day's first results (default the latest)")
 }
 
 func (f *storedFlags) check() error {

@@ -132,7 +132,8 @@ func failedDays(summaries map[schemas.Day]*schemas.Summary) []schemas.ClosedDay 
 		s := summaries[day]
 		if s.Failed() {
 			failed = append(failed, schemas.ClosedDay{
-				Day: day, Revision: s.Revision, FailedPeriods: s.FailedPeriods, FailedNodalPeriods: s.FailedNodalPeriods, Withheld: s.Withheld != "",
+				Day: day, Revision: s.Revision, Withheld: s.Withheld != "",
+				FailedPeriods: s.FailedPeriods, FailedNodalPeriods: s.FailedNodalPeriods,
 			})
 		}
 	}
