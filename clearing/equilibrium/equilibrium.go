@@ -4,7 +4,7 @@
 // The model is that of S. Ye. Saukh, "Mathematical model of the equilibrium state of
 // the new competitive electricity market of Ukraine" (2017). Each participant's
 // conditions of optimality, taken together, are one mixed complementarity problem
-// for each hour. docs/equilibrium.md states them, and where they go beyond the paper.
+// for each hour. docs/reference/equilibrium.md states them, and where they go beyond the paper.
 package equilibrium
 
 import (

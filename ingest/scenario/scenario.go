@@ -1,5 +1,5 @@
 // Package scenario reads scenarios for the strategic equilibrium from TOML.
-// docs/equilibrium.md describes the format.
+// docs/reference/equilibrium.md describes the format.
 package scenario
 
 import (

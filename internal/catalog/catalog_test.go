@@ -63,7 +63,7 @@ func TestDeclarationsAreSound(t *testing.T) {
 }
 
 func TestTheManualListsEveryColumn(t *testing.T) {
-	manual := string(must(os.ReadFile("../../docs/exports.md")))
+	manual := string(must(os.ReadFile("../../docs/reference/exports.md")))
 	for _, table := range Tables() {
 		_, row, _ := strings.Cut(manual, "\n| `"+table.Name+"` | ")
 		row, _, _ = strings.Cut(row, "\n")
@@ -72,14 +72,14 @@ func TestTheManualListsEveryColumn(t *testing.T) {
 			if !h.Optional {
 				always = append(always, h.Name)
 			} else if !strings.Contains(row, "`"+h.Name+"`") {
-				t.Errorf("docs/exports.md lacks the column %s of %s", h.Name, table.Name)
+				t.Errorf("docs/reference/exports.md lacks the column %s of %s", h.Name, table.Name)
 			}
 		}
 		if want := "`" + strings.Join(always, ", ") + "`"; !strings.HasPrefix(row, want) {
-			t.Errorf("docs/exports.md should give %s the columns %s", table.Name, want)
+			t.Errorf("docs/reference/exports.md should give %s the columns %s", table.Name, want)
 		}
 		if strings.Contains(row, "| Private") != table.Private() {
-			t.Errorf("docs/exports.md is wrong on whether %s is private", table.Name)
+			t.Errorf("docs/reference/exports.md is wrong on whether %s is private", table.Name)
 		}
 	}
 }

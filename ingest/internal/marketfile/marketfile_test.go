@@ -101,13 +101,13 @@ func TestFilesMustAgree(t *testing.T) {
 }
 
 func TestTheManualHasEveryKey(t *testing.T) {
-	manual, err := os.ReadFile("../../../docs/files.md")
+	manual, err := os.ReadFile("../../../docs/reference/files.md")
 	if err != nil {
 		t.Fatal(err)
 	}
 	for _, key := range Keys() {
 		if !strings.Contains(string(manual), "`"+key+"`") {
-			t.Errorf("docs/files.md lacks the key %s", key)
+			t.Errorf("docs/reference/files.md lacks the key %s", key)
 		}
 	}
 }

@@ -11,7 +11,7 @@ import (
 )
 
 func TestRoutesAreDescribed(t *testing.T) {
-	manual, err := os.ReadFile("../../../docs/http.md")
+	manual, err := os.ReadFile("../../../docs/reference/http.md")
 	if err != nil {
 		t.Fatal(err)
 	}

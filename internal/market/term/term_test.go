@@ -103,7 +103,7 @@ func TestOtherKindsRefuseEachTerm(t *testing.T) {
 
 func TestTheManualNamesEachTerm(t *testing.T) {
 	for _, page := range []string{"files.md", "events.md"} {
-		manual, err := os.ReadFile("../../../docs/" + page)
+		manual, err := os.ReadFile("../../../docs/reference/" + page)
 		if err != nil {
 			t.Fatal(err)
 		}

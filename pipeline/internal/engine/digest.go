@@ -14,7 +14,7 @@ import (
 )
 
 // digest hashes a book whose orders are in canonical order. Stored summaries depend
-// on this encoding, which docs/events.md states. Its orders and links never change
+// on this encoding, which docs/reference/events.md states. Its orders and links never change
 // their form. Whatever else a book may hold follows them, and only if it is there.
 // The fixed prices of the rules are no part of a book's digest, and only others show in it.
 func digest(book *schemas.Book, ofRules map[string]schemas.Price) (sum [sha256.Size]byte) {
