@@ -43,7 +43,8 @@ func newStatus() *cobra.Command {
 }
 
 func printStatus(w io.Writer, s *schemas.MarketStatus) {
-	fmt.Fprintf(w, "Market %s: %s open, %d clearing, %d with failures\n", s.Market, counted(len(s.Open), "day"), len(s.Clearing), len(s.Failed))
+	open := counted(len(s.Open), "day")
+	fmt.Fprintf(w, "Market %s: %s open, %d clearing, %d with failures\n", s.Market, open, len(s.Clearing), len(s.Failed))
 	printOpenDays(w, s.Open)
 	for _, day := range s.Clearing {
 		fmt.Fprintf(w, "Clearing: %s\n", revisionName(day.Day, day.Revision))

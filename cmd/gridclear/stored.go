@@ -97,7 +97,9 @@ func (f *storedFlags) picks(day schemas.Day) bool {
 }
 
 // read returns the results of a summary's revision: the public ones, or those of some topics, and the private ones that the flags pick.
-func (f *storedFlags) read(ctx context.Context, reader *publish.Reader, s *schemas.Summary, topics ...schemas.Topic) (*publish.Results, error) {
+func (f *storedFlags) read(
+	ctx context.Context, reader *publish.Reader, s *schemas.Summary, topics ...schemas.Topic,
+) (*publish.Results, error) {
 	reader = reader.At(s.Revision)
 	events, err := reader.Public(ctx, s.Day, topics...)
 	if err != nil {

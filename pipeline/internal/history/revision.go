@@ -32,7 +32,9 @@ func Reruns(ctx context.Context, market *broker.Market, day schemas.Day) ([]Clos
 }
 
 // loadRevision is [LoadDay] for a rerun. Only its receipt says that a correction counts, so each entry must have one.
-func loadRevision(ctx context.Context, market *broker.Market, amendments *Amendments, day schemas.Day, rerun Closure) (*ledger.Books, error) {
+func loadRevision(
+	ctx context.Context, market *broker.Market, amendments *Amendments, day schemas.Day, rerun Closure,
+) (*ledger.Books, error) {
 	journal, err := market.State(ctx, broker.Journal, "")
 	if err != nil {
 		return nil, err

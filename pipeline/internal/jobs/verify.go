@@ -74,7 +74,9 @@ func verifyDay(ctx context.Context, m *broker.Market, a *history.Amendments, day
 }
 
 // verifyRevision verifies the results of one closure or rerun.
-func verifyRevision(ctx context.Context, m *broker.Market, a *history.Amendments, day schemas.Day, closure history.Closure) (*Verdict, error) {
+func verifyRevision(
+	ctx context.Context, m *broker.Market, a *history.Amendments, day schemas.Day, closure history.Closure,
+) (*Verdict, error) {
 	stored, err := readStoredDay(ctx, m, day, closure.Revision)
 	if err != nil {
 		return nil, err
