@@ -12,5 +12,5 @@ export default [
       "no-restricted-properties": ["error", { property: "innerHTML" }, { property: "outerHTML" }, { property: "insertAdjacentHTML" }],
     },
   },
-  { files: ["examples/**/*.mjs"], languageOptions: { globals: globals.node } },
+  { files: ["examples/**/*.mjs", ".ci/web/*.js"], languageOptions: { globals: globals.node } },
 ];
