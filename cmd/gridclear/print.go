@@ -23,10 +23,7 @@ func printDay(w io.Writer, day *publish.Results) {
 	if s.CongestionIncome != "" && s.CongestionIncome != "0" {
 		fmt.Fprintf(w, "Congestion income %s %s\n", moneyCell(s.CongestionIncome), currency(s.PriceUnit))
 	}
-	if search := s.Search; search != nil {
-		fmt.Fprintf(w, "Block, complex and flexible orders: %d accepted, %d rejected (%d of them paradoxically); proven gap %.2f %s\n",
-			search.Accepted, search.Rejected, search.ParadoxicallyRejected, search.Gap.Float(), currency(s.PriceUnit))
-	}
+	printSearch(w, s)
 	if day.Hydro != nil {
 		printHydro(w, day.Hydro)
 	}
@@ -34,6 +31,14 @@ func printDay(w io.Writer, day *publish.Results) {
 		printNodal(w, day)
 	}
 	fmt.Fprintln(w)
+}
+
+// printSearch prints how the search for the orders to accept ended, if there was one.
+func printSearch(w io.Writer, s *schemas.Summary) {
+	if search := s.Search; search != nil {
+		fmt.Fprintf(w, "Block, complex and flexible orders: %d accepted, %d rejected (%d of them paradoxically); proven gap %.2f %s\n",
+			search.Accepted, search.Rejected, search.ParadoxicallyRejected, search.Gap.Float(), currency(s.PriceUnit))
+	}
 }
 
 // newTable returns a writer that aligns cells to the right. End each with a tab.

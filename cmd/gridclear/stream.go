@@ -22,6 +22,8 @@ type streamFlags struct {
 	brokerFlags
 	output outputFlags
 	speed  float64
+	// everyPeriod prints a long replay as a short one.
+	everyPeriod bool
 	// These open the market to others.
 	serve  bool
 	web    webFlags
@@ -32,6 +34,7 @@ func (f *streamFlags) add(cmd *cobra.Command) {
 	f.brokerFlags.add(cmd, "", "use the broker at this `URL`, and not an embedded one")
 	f.output.add(cmd)
 	cmd.Flags().Float64Var(&f.speed, "speed", 0, "pace the orders so that a day takes 24 hours divided by this `factor`")
+	cmd.Flags().BoolVar(&f.everyPeriod, "every-period", false, "print each period's prices, even for more than a week of days")
 	cmd.Flags().BoolVar(&f.serve, "serve", false, "serve the page, the API and the broker, until interrupted")
 	f.web.add(cmd)
 	f.web.guard.add(cmd)
@@ -114,6 +117,7 @@ func (f *streamFlags) replay(cmd *cobra.Command, v *venue, source pipeline.Sourc
 	out := bufio.NewWriter(cmd.OutOrStdout())
 	bar := newProgress(len(source.Days()), "streaming orders")
 	defer bar.clear()
+	show := f.dayPrinter(len(source.Days()))
 	options := pipeline.ReplayOptions{Market: v.market, Speed: f.speed, Everything: f.output.out != "", Discard: f.url == "" && !f.serve,
 		Progress: bar.set, Log: v.log}
 	if f.serve {
@@ -128,7 +132,7 @@ func (f *streamFlags) replay(cmd *cobra.Command, v *venue, source pipeline.Sourc
 			failed = append(failed, day.Summary.Day)
 		}
 		bar.clear()
-		printDay(out, day)
+		show(out, day)
 		err = out.Flush()
 		for _, s := range sinks {
 			err = errors.Join(err, s.Add(day))

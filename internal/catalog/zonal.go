@@ -26,6 +26,7 @@ var zonal = []Result{
 			newTable("prices_hourly", priceColumns, priceRows(schemas.StageHourly)),
 			newTable("flows", flowColumns, flowRows).evenIfEmpty().onceEndedWith("congestion_rent"),
 			newTable("area_prices", areaColumns, areaRows),
+			newTable("daily_prices", dailyColumns, dailyRows).evenIfEmpty(),
 		},
 	},
 	{

@@ -236,7 +236,7 @@ func TestAFolderDescribesOneRun(t *testing.T) {
 	day.Outages = nil
 	day.ZonesAlone = nil
 	day.Lines = nil
-	if got := fmt.Sprint(names(exported(t, dir, Options{}, day))); got != "[area_prices.csv constraints.csv curves.csv days.csv flows.csv prices.csv]" {
+	if got := fmt.Sprint(names(exported(t, dir, Options{}, day))); got != "[area_prices.csv constraints.csv curves.csv daily_prices.csv days.csv flows.csv prices.csv]" {
 		t.Errorf("a public export leaves %s", got)
 	}
 }

@@ -34,7 +34,7 @@ func CongestedPeriods(periods []*schemas.Prices) []Ranked[int] {
 	counts := map[string]int{}
 	for _, p := range periods {
 		for _, f := range p.Flows {
-			if f.Flow == f.Capacity && f.CongestionRent.Float() > 0 {
+			if IsCongested(&f) {
 				counts[LinkName(&f)]++
 			}
 		}
@@ -45,6 +45,21 @@ func CongestedPeriods(periods []*schemas.Prices) []Ranked[int] {
 		}
 	}
 	return rank(counts)
+}
+
+// IsCongested reports whether a link is full and earns a rent.
+func IsCongested(f *schemas.LinkFlow) bool {
+	return f.Flow == f.Capacity && f.CongestionRent.Float() > 0
+}
+
+// CurtailedPeriods counts the periods in which some zone is curtailed.
+func CurtailedPeriods(periods []*schemas.Prices) (count int) {
+	for _, p := range periods {
+		if slices.ContainsFunc(p.Zones, func(z schemas.ZonePrice) bool { return z.Status == schemas.StatusCurtailed }) {
+			count++
+		}
+	}
+	return count
 }
 
 // LinkName names a link for people, as "A to B", or "A to B (north)" if it has a name of its own.
