@@ -28,7 +28,7 @@ func printDayBriefly(w io.Writer, day *publish.Results) {
 	fmt.Fprintln(table, "baseload\tpeakload\toff_peak\tmin\tmax\t  zone")
 	for _, r := range totals.DailyPrices(day.Prices) {
 		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t  %s\n",
-			meanCell(r.Baseload), meanCell(r.Peakload), meanCell(r.OffPeak), padded(r.Min, 2), padded(r.Max, 2), printable(r.Zone))
+			centsCell(r.Baseload), centsCell(r.Peakload), centsCell(r.OffPeak), padded(r.Min, 2), padded(r.Max, 2), printable(r.Zone))
 	}
 	_ = table.Flush() // the caller's writer reports errors
 
@@ -46,5 +46,5 @@ func printDayBriefly(w io.Writer, day *publish.Results) {
 	fmt.Fprintln(w)
 }
 
-// meanCell returns a mean to the cent.
-func meanCell(mean schemas.Decimal) string { return padded(schemas.Round(mean.Float(), 2), 2) }
+// centsCell returns a mean to the cent.
+func centsCell(mean schemas.Decimal) string { return padded(schemas.Round(mean.Float(), 2), 2) }

@@ -52,6 +52,7 @@ func (d *desk) getDay(w http.ResponseWriter, r *http.Request) error {
 		Summary json.RawMessage   `json:"summary"`
 		Hydro   json.RawMessage   `json:"hydro"`
 		Prices  []json.RawMessage `json:"prices"`
+		Hourly  []json.RawMessage `json:"hourly,omitempty"`
 	}{Version: schemas.Version, Day: day, Prices: []json.RawMessage{}}
 	slices.SortStableFunc(events, func(a, b publish.Event) int { return slices.Index(progress, a.Stage) - slices.Index(progress, b.Stage) })
 	latest := map[int]json.RawMessage{}
@@ -63,6 +64,9 @@ func (d *desk) getDay(w http.ResponseWriter, r *http.Request) error {
 			body.Hydro = e.Body
 		default:
 			latest[e.Period] = e.Body
+			if e.Stage == schemas.StageHourly {
+				body.Hourly = append(body.Hourly, e.Body)
+			}
 		}
 	}
 	for _, period := range slices.Sorted(maps.Keys(latest)) {

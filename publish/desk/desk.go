@@ -49,6 +49,8 @@ func New(conn *nats.Conn, market string) (http.Handler, error) {
 		route.Events:       d.getEvents,
 		route.WhatIf:       d.postWhatIf,
 		route.View:         d.getView,
+		route.PastDay:      d.getPastDay,
+		route.TableNames:   getTableNames,
 		route.SignIn:       getSignIn,
 		route.Index:        getFile,
 		route.File:         getFile,

@@ -46,23 +46,31 @@ func (d *desk) getTable(w http.ResponseWriter, r *http.Request) error {
 	return route.Write(w, tablefile.MediaType(format), file.Bytes())
 }
 
-func publicTable(name string) (catalog.Table, error) {
-	var names []string
-	for _, table := range catalog.Tables() {
-		if table.Private() {
-			continue
-		}
-		if table.Name == name {
-			return table, nil
-		}
-		names = append(names, table.Name)
-	}
-	return catalog.Table{}, route.Fail(http.StatusNotFound, "%.40q is not a public table: those are %s", name, strings.Join(names, ", "))
+// getTableNames lists the public tables, for the page's links to them.
+func getTableNames(w http.ResponseWriter, _ *http.Request) error {
+	return route.WriteJSON(w, publicTableNames())
 }
 
-// finishedDay returns all public results of a day. It looks for the summary first: that
-// is published last, so whatever is read after it is whole.
-func (d *desk) finishedDay(ctx context.Context, day schemas.Day) (*publish.Results, error) {
+func publicTableNames() (names []string) {
+	for _, table := range catalog.Tables() {
+		if !table.Private() {
+			names = append(names, table.Name)
+		}
+	}
+	return names
+}
+
+func publicTable(name string) (catalog.Table, error) {
+	table, found := catalog.TableNamed(name)
+	if !found || table.Private() {
+		return catalog.Table{}, route.Fail(http.StatusNotFound, "%.40q is not a public table: those are %s", name, strings.Join(publicTableNames(), ", "))
+	}
+	return table, nil
+}
+
+// finishedDay returns a day's public results, or those of some topics. It looks for the summary
+// first: that is published last, so whatever is read after it is whole.
+func (d *desk) finishedDay(ctx context.Context, day schemas.Day, topics ...schemas.Topic) (*publish.Results, error) {
 	finished, err := d.market.Finished(ctx, day)
 	if err != nil {
 		return nil, err
@@ -70,7 +78,7 @@ func (d *desk) finishedDay(ctx context.Context, day schemas.Day) (*publish.Resul
 	if !finished {
 		return nil, route.Fail(http.StatusNotFound, "%s is not finished, so it has no tables", day)
 	}
-	events, err := d.reader.Public(ctx, day)
+	events, err := d.reader.Public(ctx, day, topics...)
 	if err != nil {
 		return nil, err
 	}

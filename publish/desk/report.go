@@ -1,12 +1,14 @@
 package desk
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"encoding/base64"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"html"
+	"regexp"
 	"strings"
 
 	"github.com/klauspost/compress/gzip"
@@ -17,14 +19,24 @@ import (
 )
 
 // A Report is the page as one file, with its data, that opens from disk. It takes
-// days one at a time and holds none of them in memory. The file appears on Commit.
+// days one at a time and keeps only their packed prices in memory. The file appears on Commit.
 type Report struct {
 	file   *atomicfile.File
 	packer *gzip.Writer
 	view   view
+	// packed is the day in hand, and written counts the bytes of those before it.
+	packed  bytes.Buffer
+	written int
+	// history gets what historyPacker is given of each day.
+	history       bytes.Buffer
+	historyPacker *gzip.Writer
 	// end follows the days.
 	end string
 }
+
+// detailBudget is the packed size from which a report's further days go without their
+// curves, explanations and nodal prices. A year of Italy's size stays below it.
+const detailBudget = 24 << 20
 
 // CreateReport starts a report at a path, and its folder if that is missing.
 func CreateReport(path string) (*Report, error) {
@@ -38,18 +50,25 @@ func CreateReport(path string) (*Report, error) {
 	}
 	start, end := standalone("index.html", "main.js")
 	fmt.Fprint(file, start)
-	return &Report{file: file, packer: packer, end: end}, nil
+	r := &Report{file: file, packer: packer, end: end}
+	r.historyPacker = gzip.NewWriter(&r.history)
+	return r, nil
 }
+
+var styleLink = regexp.MustCompile(`<link rel="stylesheet" href="page/(.*)">\n`)
 
 // standalone returns a page with its style and its module inside it, in two parts. Data goes between them.
 func standalone(page, module string) (start, end string) {
 	var script strings.Builder
 	bundle(&script, module, map[string]bool{})
-	style := pageFile("style.css")
-	policy := fmt.Sprintf("%s; script-src %s; style-src %s", basePolicy, hashSource(script.String()), hashSource(style))
 	start, end, _ = strings.Cut(pageFile(page), `<script type="module" src="page/`+module+`"></script>`)
-	start = strings.Replace(start, `<link rel="stylesheet" href="page/style.css">`,
-		`<meta http-equiv="Content-Security-Policy" content="`+policy+`">`+"\n<style>"+style+"</style>", 1)
+	var style strings.Builder
+	for _, link := range styleLink.FindAllStringSubmatch(start, -1) {
+		style.WriteString(pageFile(link[1]))
+	}
+	policy := fmt.Sprintf("%s; script-src %s; style-src %s", basePolicy, hashSource(script.String()), hashSource(style.String()))
+	start = strings.Replace(styleLink.ReplaceAllString(start, ""), "</head>",
+		`<meta http-equiv="Content-Security-Policy" content="`+policy+`">`+"\n<style>"+style.String()+"</style>\n</head>", 1)
 	return start, `<script type="module">` + script.String() + "</script>" + end
 }
 
@@ -66,14 +85,19 @@ func (r *Report) Add(day *publish.Results) error {
 	if err := r.encode(day); err != nil {
 		return err
 	}
-	fmt.Fprintf(r.file, `<script type="application/gzip" data-market="%s" data-day="%s">`,
-		html.EscapeString(day.Summary.Market), html.EscapeString(string(day.Summary.Day)))
-	text := base64.NewEncoder(base64.StdEncoding, r.file)
-	r.packer.Reset(text)
+	r.packed.Reset()
+	r.packer.Reset(&r.packed)
 	_, err := r.packer.Write(r.view.Bytes())
-	err = errors.Join(err, r.packer.Close(), text.Close())
-	fmt.Fprint(r.file, "</script>\n")
-	return err
+	err = errors.Join(err, r.packer.Close())
+	r.written += r.packed.Len()
+	attributes := fmt.Sprintf(`data-market="%s" data-day="%s"`, html.EscapeString(day.Summary.Market), html.EscapeString(string(day.Summary.Day)))
+	r.embed(attributes, r.packed.Bytes())
+	return errors.Join(err, r.addToHistory(day))
+}
+
+// embed writes packed data as an element of the page. A failure shows on Commit.
+func (r *Report) embed(attributes string, packed []byte) {
+	fmt.Fprintf(r.file, "<script type=\"application/gzip\" %s>%s</script>\n", attributes, base64.StdEncoding.EncodeToString(packed))
 }
 
 func (r *Report) encode(day *publish.Results) error {
@@ -95,8 +119,13 @@ func (r *Report) encode(day *publish.Results) error {
 	objects(v, "prices", day.Prices, func(i int, p **schemas.Prices) {
 		v.prices(*p)
 		v.FieldStart("detail")
-		v.detail(periodOf(day, i), reportGrain)
+		if r.written < detailBudget {
+			v.detail(periodOf(day, i), reportGrain)
+		} else {
+			v.RawStr(`{"left_out":true}`)
+		}
 	})
+	objects(v, "hourly", day.Hourly, func(_ int, p **schemas.Prices) { v.hourly(*p) })
 	v.ObjEnd()
 	return nil
 }
@@ -128,6 +157,10 @@ func only[T any](items []T, matches func(i int) bool) []T {
 
 // Commit puts the file in place.
 func (r *Report) Commit() error {
+	if err := r.historyPacker.Close(); err != nil {
+		return err
+	}
+	r.embed(`id="packed-history"`, r.history.Bytes())
 	fmt.Fprint(r.file, r.end)
 	return r.file.Commit()
 }

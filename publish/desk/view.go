@@ -81,6 +81,9 @@ func (v *view) prices(p *schemas.Prices) {
 		if z.Multiplier != "" {
 			v.number("multiplier", z.Multiplier)
 		}
+		if z.SetBy != "" {
+			v.text("set_by", string(z.SetBy))
+		}
 	})
 	objects(v, "flows", p.Flows, func(_ int, f *schemas.LinkFlow) {
 		v.text("from", f.From)
@@ -99,6 +102,17 @@ func (v *view) prices(p *schemas.Prices) {
 	if len(p.Regions) > 0 {
 		objects(v, "regions", p.Regions, func(_ int, region *schemas.RegionFlow) { v.region(region) })
 	}
+}
+
+// hourly writes the prices of a period before the daily optimiser, and nothing else of it.
+func (v *view) hourly(p *schemas.Prices) {
+	v.FieldStart("period")
+	v.Int(p.Period)
+	v.text("start", p.Start.Format(time.RFC3339))
+	objects(v, "zones", p.Zones, func(_ int, z *schemas.ZonePrice) {
+		v.text("zone", z.Zone)
+		v.number("price", z.Price)
+	})
 }
 
 func (v *view) region(region *schemas.RegionFlow) {

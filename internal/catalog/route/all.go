@@ -124,6 +124,9 @@ var (
 	View   = get(Page, "/view/{day}/{period}", "What the page draws of a period", anyJSON)
 	SignIn = get(Page, "/view/sign-in", "How a desk signs in, if it can", anyJSON)
 
+	PastDay    = get(Page, "/view/history/{day}", "What the page's history holds of a finished day", anyJSON)
+	TableNames = get(Page, "/view/tables", "The names of the public tables", anyJSON)
+
 	Metrics = get(Monitoring, "/metrics", "Metrics, for Prometheus", plainText)
 	Health  = get(Probe, "/healthz", "Whether the process runs", plainText)
 	Ready   = get(Probe, "/readyz", "Whether the process should get traffic", plainText)

@@ -57,6 +57,7 @@ function drawAbsence(id, { period, detail, zone }) {
   if (period.stage === "indicative") reason = "Bids are sealed. The curves are published once the gate has closed.";
   else if (period.stage === "hourly") reason = "The curves come with the final prices.";
   else if (!detail) reason = "Loading…";
+  else if (detail.left_out) reason = "This long report leaves out the curves of its later days. They are in the table “curves”.";
   fill(id, nothing(reason));
   fill(`${id}-legend`);
   byId(id).onpointermove = hideTip;

@@ -1,5 +1,8 @@
 // Builds elements. Text only ever becomes a text node, so no name can be markup.
 
+/** @import { Sheet } from "./save.js" */
+import { saveSheet, sheetOf } from "./save.js";
+
 /** @typedef {Node | string | null | undefined | false} Child */
 /** @typedef {Record<string, string | number | boolean | undefined>} Attributes */
 
@@ -50,10 +53,18 @@ export function offer(select, options, chosen) {
   if (select.value !== chosen) select.value = chosen;
 }
 
-/** @param {string[]} headings @param {HTMLElement[]} rows */
-export function table(headings, rows) {
+/** A table, with a button that downloads it.
+ * @param {string[]} headings @param {HTMLElement[]} rows @param {Sheet} [sheet] what to download, if not what is shown */
+export function table(headings, rows, sheet) {
   const head = html("tr", {}, ...headings.map((text) => html("th", { scope: "col" }, text)));
-  return html("table", {}, html("thead", {}, head), build(html("tbody"), {}, rows));
+  const element = /** @type {HTMLTableElement} */ (html("table", {}, html("thead", {}, head), build(html("tbody"), {}, rows)));
+  const button = html("button", { type: "button", class: "save", title: "Download this table as CSV", "aria-label": "Download this table as CSV" });
+  button.onclick = (event) => {
+    event.stopPropagation();
+    saveSheet(sheet ?? sheetOf(element));
+  };
+  head.firstElementChild?.append(button);
+  return element;
 }
 
 /** @param {Attributes} attributes @param {Child} heading @param {Child[]} cells */

@@ -1,9 +1,10 @@
 /** @import { Flow, Prices, Region, Scene } from "./types.js" */
 import { byId, fill, html, meter, nothing, row, table } from "./dom.js";
 import { amount, cents, currency, zoneIn } from "./format.js";
+import { sheetWith } from "./save.js";
 
 /** A link is congested if it is full and earns rent. @param {Flow} f */
-function isCongested(f) {
+export function isCongested(f) {
   return f.flow === f.capacity && f.congestion_rent > 0;
 }
 
@@ -13,7 +14,7 @@ export function hasCongestion(p) {
 }
 
 /** One direction of each border: the one in use, or else the wider. @param {Flow[]} flows */
-function borders(flows) {
+export function borders(flows) {
   /** @type {Map<string, Flow>} */
   const chosen = new Map();
   for (const f of flows) {
@@ -31,7 +32,9 @@ function constraints(regions) {
       html("span", {}, c.name, html("span", { class: "badge" }, "binds")),
       html("span", {}, amount(c.flow), html("small", {}, ` / ${amount(c.ram)}`), meter(1, true)),
       cents(c.shadow_price))));
-  if (rows.length > 0) return table(["Constraint", "MW / margin", "Shadow price"], rows);
+  const sheet = sheetWith("constraints", ["region", "name", "flow", "ram", "shadow_price"],
+    () => regions.flatMap(({ region, binding = [] }) => binding.map((c) => ({ region, ...c }))));
+  if (rows.length > 0) return table(["Constraint", "MW / margin", "Shadow price"], rows, sheet);
   return html("p", { class: "legend" }, "No flow-based constraint binds in this period.");
 }
 
@@ -52,7 +55,8 @@ export function drawFlows(scene) {
       cents(spread));
   });
   fill("flows-note", rent > 0 ? `congestion rent ${amount(rent)} ${currency(scene)}` : "");
-  const links = rows.length > 0 ? table(["Link", "MW / capacity", "Spread"], rows) : null;
+  const sheet = sheetWith(`flows_period_${p.period}`, ["from", "to", "flow", "capacity", "congestion_rent", "name"], () => p.flows);
+  const links = rows.length > 0 ? table(["Link", "MW / capacity", "Spread"], rows, sheet) : null;
   if (regions.length > 0) fill("flows", constraints(regions), links);
   else fill("flows", links ?? nothing("No links join the zones in this period."));
 }

@@ -1,4 +1,4 @@
-/** @import { Day, Prices, Scene, ZonePrice } from "./types.js" */
+/** @import { Day, Prices, ZonePrice } from "./types.js" */
 
 /** @param {Intl.NumberFormatOptions} options @returns {(value: ?number | undefined) => string} */
 function formatter(options) {
@@ -39,12 +39,12 @@ export function dayName(day) {
   return dates.format(new Date(day)).replace(",", "");
 }
 
-/** @param {Scene} scene */
+/** @param {{unit: string}} scene */
 export function currency(scene) {
   return scene.unit.split("/")[0];
 }
 
-/** The class that gives a zone its colour. @param {Scene} scene @param {string} zone */
+/** The class that gives a zone its colour. @param {{zones: string[]}} scene @param {string} zone */
 export function colour(scene, zone) {
   return `c${scene.zones.indexOf(zone) % 10}`;
 }

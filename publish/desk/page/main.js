@@ -3,15 +3,19 @@
 import { offerSignIn } from "./account.js";
 import { drawBefore, followLinks } from "./before.js";
 import { drawCurves, drawExports } from "./curves.js";
-import { byId } from "./dom.js";
+import { drawDayWide } from "./daywide.js";
+import { drawDiagram } from "./diagram.js";
+import { byId, hideTip } from "./dom.js";
+import { drawExported } from "./exported.js";
 import { drawFlows } from "./flows.js";
 import { drawEmpty, drawGate, drawHeader } from "./header.js";
+import { drawHistory, stepPastZone } from "./history.js";
 import { drawHydro } from "./hydro.js";
 import { drawNodal } from "./nodal.js";
 import { drawFigures, drawPrices, drawTable, drawZones } from "./prices.js";
 import { source } from "./source.js";
-import { ask, chooseDay, currentScene, followAddress, knownDays, listener, state } from "./state.js";
 import { drawTrading, wireTrading } from "./trading.js";
+import { ask, chooseDay, chooseView, currentScene, followAddress, knownDays, listener, state } from "./state.js";
 import { drawWhatIf, orderFromForm } from "./whatif.js";
 
 function draw() {
@@ -19,6 +23,11 @@ function draw() {
   drawHeader();
   drawTrading();
   drawBefore(Boolean(scene));
+  const showsHistory = state.view === "history";
+  document.body.classList.toggle("past", showsHistory);
+  byId("show-day").ariaPressed = String(!showsHistory);
+  byId("show-history").ariaPressed = String(showsHistory);
+  if (showsHistory) return drawHistory();
   // While another day loads, the last one stays, so that the page does not jump.
   byId("panels").ariaBusy = String(!scene);
   if (!scene && state.loading && !byId("panels").hidden) return;
@@ -28,6 +37,7 @@ function draw() {
   byId("zoom").ariaPressed = String(scene.whole);
   // Tables first, since charts take the height that those leave them.
   for (const panel of [drawFigures, drawZones, drawFlows, drawTable, drawPrices, drawCurves, drawExports, drawHydro, drawNodal]) panel(scene);
+  for (const panel of [drawDiagram, drawDayWide, drawExported]) panel(scene);
   drawWhatIf(scene, state.asked);
 }
 
@@ -66,6 +76,12 @@ function stepDay(by) {
   if (next) chooseDay(next);
 }
 
+/** @param {string} view */
+function showView(view) {
+  hideTip();
+  chooseView({ view });
+}
+
 function toggleZoom() {
   state.whole = !state.whole;
   state.changed();
@@ -92,8 +108,12 @@ function toggleTheme() {
 const keys = {
   ArrowLeft: () => stepPeriod(-1), ArrowRight: () => stepPeriod(1), k: () => stepZone(-1), j: () => stepZone(1),
   "[": () => stepDay(-1), "]": () => stepDay(1), z: toggleZoom, t: toggleTheme,
+  h: () => showView(state.view ? "" : "history"),
   w: () => byId("whatif").querySelector("input")?.select(),
 };
+
+/** @type {typeof keys} */
+const historyKeys = { k: () => stepPastZone(-1), j: () => stepPastZone(1), h: keys.h, t: keys.t };
 
 /** @param {KeyboardEvent} event */
 function onKey(event) {
@@ -104,7 +124,7 @@ function onKey(event) {
   }
   // Elsewhere, up and down scroll the page.
   const alias = target === byId("prices") ? { ArrowUp: "k", ArrowDown: "j" }[key] : undefined;
-  const action = keys[alias ?? (key.length === 1 ? key.toLowerCase() : key)];
+  const action = (state.view === "history" ? historyKeys : keys)[alias ?? (key.length === 1 ? key.toLowerCase() : key)];
   const shortcut = (event.ctrlKey || event.metaKey || event.altKey) && !"[]".includes(key); // some keyboards need Alt for brackets
   if (!action || shortcut || event.metaKey) return;
   event.preventDefault();
@@ -113,6 +133,7 @@ function onKey(event) {
 
 const buttons = {
   previous: keys.ArrowLeft, next: keys.ArrowRight, earlier: keys["["], later: keys["]"], zoom: toggleZoom, theme: toggleTheme, forget: () => ask([]),
+  "show-day": () => showView(""), "show-history": () => showView("history"),
 };
 for (const [id, action] of Object.entries(buttons)) byId(id).onclick = action;
 byId("day").onchange = ({ target }) => target instanceof HTMLSelectElement && chooseDay(target.value);
@@ -135,7 +156,7 @@ wireTrading((period, zone) => {
 addEventListener("keydown", onKey);
 addEventListener("hashchange", followAddress);
 addEventListener("resize", state.changed);
-addEventListener("pointerdown", ({ target, button }) => (pressed = button === 0 && target instanceof Element && Boolean(target.closest(".chart, table"))));
+addEventListener("pointerdown", ({ target, button }) => (pressed = button === 0 && target instanceof Element && Boolean(target.closest(".chart, table, #diagram"))));
 for (const name of ["pointerup", "pointercancel", "blur"]) addEventListener(name, () => (pressed = false));
 
 withStorage(() => (rootData.theme = localStorage.getItem("gridclear-theme") ?? ""));

@@ -2,6 +2,7 @@
 import { byId, fill, hideTip, html, keyed, meter, nothing, row, showTip, table } from "./dom.js";
 import { amount, cents, change, periodName, zoneIn } from "./format.js";
 import { Plot, extent } from "./plot.js";
+import { sheetWith } from "./save.js";
 
 /** How many nodes the chart and the table show at most. */
 const MOST_BARS = 300;
@@ -64,7 +65,8 @@ function drawNodes(nodes) {
   const found = nodes.filter((n) => n.node.toLowerCase().includes(sought)).sort((a, b) => Number(b.node === sought) - Number(a.node === sought));
   const rows = found.slice(0, MOST_ROWS).map((n) =>
     row({}, n.node, html("b", {}, cents(n.price)), cents(n.energy), change(n.congestion), change(n.loss), cents(n.average_price)));
-  fill("nodes", table(["Node", "Price", "Energy", "Congestion", "Loss", "Average"], rows),
+  const sheet = sheetWith("nodes", ["node", "price", "energy", "congestion", "loss", "average_price"], () => found);
+  fill("nodes", table(["Node", "Price", "Energy", "Congestion", "Loss", "Average"], rows, sheet),
     found.length === 0 && nothing("No node matches."), found.length > MOST_ROWS && nothing(`${amount(found.length - MOST_ROWS)} more: search for one.`));
 }
 
@@ -75,11 +77,16 @@ function lineRow(line, badge) {
     html("span", {}, amount(line.flow), html("small", {}, ` / ${amount(line.limit)}`), meter(line.flow / line.limit, full)), cents(line.shadow_price));
 }
 
+/** @param {string} name @param {Line[]} lines */
+function lineSheet(name, lines) {
+  return sheetWith(name, ["name", "flow", "limit", "shadow_price"], () => lines);
+}
+
 /** Lists the lines that bind, and a few of the next fullest. @param {Line[]} lines */
 function drawLines(lines) {
   const binding = lines.filter((line) => line.shadow_price).length;
   const rows = lines.slice(0, Math.max(5, binding)).map((line) => lineRow(line, "congested"));
-  fill("lines", rows.length > 0 && table(["Fullest lines", "MW / limit", "Shadow price"], rows));
+  fill("lines", rows.length > 0 && table(["Fullest lines", "MW / limit", "Shadow price"], rows, lineSheet("lines", lines)));
 }
 
 /** Lists the ratings that bind after an outage, in a market that prices against any. @param {Detail} detail */
@@ -92,6 +99,6 @@ function drawOutages({ outages, more_outages: more = 0, outages_left_out: leftOu
     more > 0 && `${amount(more)} more are in the table nodal_outages.`,
     leftOut > 0 && `Outages left out, since each splits the grid: ${amount(leftOut)} in all.`,
   ].filter(Boolean);
-  fill("outages", rows.length > 0 && table(["After an outage", "MW / limit", "Shadow price"], rows),
+  fill("outages", rows.length > 0 && table(["After an outage", "MW / limit", "Shadow price"], rows, lineSheet("outages", outages)),
     notes.length > 0 && html("p", { class: "legend" }, notes.join(" ")));
 }

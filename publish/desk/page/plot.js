@@ -34,7 +34,7 @@ export class Plot {
     const marks = roundValues(ys, height / 32).filter((value) => value >= foot);
     this.xs = xs;
     this.ys = ys;
-    this.left = 14 + 6.5 * Math.max(...marks.map((value) => plain(value).length));
+    this.left = 14 + 6.5 * (marks.length > 0 ? Math.max(...marks.map((value) => plain(value).length)) : "00:00".length);
     this.width = Math.max(1, width - this.left - 6);
     this.height = Math.max(1, height - 22);
     this.axes = svg("g", { class: "axes", transform: `translate(${this.left} 0)` });
@@ -66,6 +66,11 @@ export class Plot {
     if (x + 3.2 * text.length > this.width + 6) return;
     this.axes.append(svg("line", { x1: x, x2: x, y1: this.height, y2: this.height + 4, class: "zero" }));
     this.axes.append(svg("text", { x, y: this.height + 17, "text-anchor": "middle" }, text));
+  }
+
+  /** Labels a place on a y axis that has no marks of its own. @param {number} value @param {string} text */
+  mark(value, text) {
+    this.axes.append(svg("text", { x: -6, y: this.y(value) + 6, "text-anchor": "end" }, text));
   }
 
   labelNumbers() {

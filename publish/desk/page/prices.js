@@ -5,12 +5,13 @@ import { byId, fill, html, keyed, nothing, row, showTip, table } from "./dom.js"
 import { amount, cents, clock, colour, compact, currency, isPeak, mean, periodName, price, priceOrStatus, pricesOf, zoneIn } from "./format.js";
 import { hasCongestion } from "./flows.js";
 import { dayPlot, extent, stairs } from "./plot.js";
+import { sheetWith } from "./save.js";
 import { shift } from "./whatif.js";
 
 /** How many zones a chart, a tip or the price table shows at most. */
 const MOST_ZONES = 40;
 
-/** The zones to show, with the chosen one among them. @param {Scene} scene @param {string[]} zones */
+/** The zones to show, with the chosen one among them. @param {{zone: string}} scene @param {string[]} zones */
 export function someZones(scene, zones, most = MOST_ZONES) {
   const first = Math.max(0, Math.min(zones.indexOf(scene.zone) - Math.floor(most / 2), zones.length - most));
   return zones.slice(first, first + most);
@@ -26,8 +27,8 @@ export function drawFigures(scene) {
   };
   const [low, high] = [Math.min(...own), Math.max(...own)];
   const figures = [
-    [`Base · ${scene.zone}`, cents(mean(own)), scene.unit],
-    ["Peak, 08:00–20:00", cents(mean(pricesOf(prices.filter(isPeak), scene.zone))), scene.unit],
+    [`Baseload · ${scene.zone}`, cents(mean(own)), own.length < prices.length ? `over ${own.length} of ${prices.length} periods` : scene.unit],
+    ["Peakload, 08:00–20:00", cents(mean(pricesOf(prices.filter(isPeak), scene.zone))), scene.unit],
     ["Highest", price(high), when(high)],
     ["Lowest", price(low), when(low)],
     ["Traded, all zones", compact(summary?.volume), "MWh"],
@@ -85,6 +86,12 @@ function reveal(id, selector, choice) {
   }
 }
 
+/** Every zone's results in some periods, to download. @param {string} name @param {Prices[]} periods */
+function priceSheet(name, periods) {
+  return sheetWith(name, ["day", "period", "start", "zone", "price", "bought", "sold", "net_export", "status"],
+    () => periods.flatMap(({ period, start, zones }) => zones.map((z) => ({ day: start.slice(0, 10), period, start, ...z }))));
+}
+
 /** @param {Scene} scene */
 export function drawZones(scene) {
   const p = scene.period;
@@ -96,7 +103,8 @@ export function drawZones(scene) {
         z.multiplier !== undefined && html("span", { class: "badge", title: `The true price is ${z.multiplier}` }, "limit"), priceOrStatus(z)),
       moved ? shift(zoneIn(moved, z.zone)?.change) : amount(z.bought),
       amount(z.net_export)));
-  fill("zones", rows.length > 0 ? table(["Zone", "Price", moved ? "What-if" : "Bought", "Net export"], rows) : nothing("This period has no orders."));
+  const sheet = priceSheet(`prices_period_${p.period}`, [p]);
+  fill("zones", rows.length > 0 ? table(["Zone", "Price", moved ? "What-if" : "Bought", "Net export"], rows, sheet) : nothing("This period has no orders."));
   chooseOnClick("zones", scene);
   reveal("zones", "[aria-current=true]", scene.zone);
   fill("why", why(scene));
@@ -108,6 +116,7 @@ function why({ period, zone, detail }) {
   if (period.stage === "indicative") return "Indicative: the prices of the book as it stands, without day-wide orders. They may move until the gate closes.";
   if (period.stage === "hourly") return "The daily optimiser has yet to place the day-wide orders and apply any ramps, so these prices may move.";
   if (!zoneIn(period, zone)) return `${zone} has no orders in this period.`;
+  if (detail?.left_out) return "To stay small, this report has no curves, explanations or nodal prices for its later days. The exported tables have the figures.";
   return detail?.zones?.find((z) => z.zone === zone)?.why ?? "";
 }
 
@@ -130,7 +139,7 @@ export function drawTable(scene) {
     }
     return line;
   });
-  const grid = table(["Zone", "Base"], rows);
+  const grid = table(["Zone", "Baseload"], rows, priceSheet("prices", prices));
   grid.querySelector("tr")?.append(...prices.map(heading));
   fill("table", grid);
   // The table comes to rest on a whole column, since a price that is cut off reads as another.

@@ -13,6 +13,10 @@ function wanted() {
     pinned: address.has("day"),
     period: Number(address.get("period")),
     zone: address.get("zone") ?? "",
+    /** "history", or empty for one day. The history has a span of days, and another zone for spreads. */
+    view: location.hash ? address.get("view") ?? "" : source.firstView,
+    span: address.get("span") ?? "",
+    other: address.get("other") ?? "",
   };
 }
 
@@ -129,7 +133,19 @@ export function followAddress() {
 
 function remember() {
   state.pinned = true;
-  history.replaceState(null, "", `#${new URLSearchParams({ day: state.date, period: String(state.period), zone: state.zone })}`);
+  const address = new URLSearchParams({ day: state.date, period: String(state.period), zone: state.zone });
+  for (const [name, value] of Object.entries({ view: state.view, span: state.span, other: state.other })) {
+    if (value) address.set(name, value);
+  }
+  history.replaceState(null, "", `#${address}`);
+}
+
+/** Changes what is shown. The browser's Back returns to the other view.
+ * @param {Partial<Pick<typeof state, "view" | "span" | "zone" | "other" | "period">>} choice */
+export function chooseView(choice) {
+  if ((choice.view ?? state.view) !== state.view) history.pushState(null, "");
+  Object.assign(state, choice).changed();
+  remember();
 }
 
 /** @param {string} date */
@@ -180,13 +196,20 @@ function zonesOf(day) {
   return [...periods.keys()].sort((a, b) => passing(a) - passing(b) || (a < b ? -1 : 1));
 }
 
+/** The zone of that name, or else a group with that area in it, in the chosen period if there is one.
+ * @param {Day} day @param {string} name */
+function zoneCalled(day, name) {
+  const inOrder = [...day.prices.filter((p) => p.period === state.period), ...day.prices].flatMap((p) => p.zones.map((z) => z.zone));
+  return inOrder.includes(name) ? name : inOrder.find((zone) => zone.split("+").includes(name));
+}
+
 /** Returns what to draw, if the day has prices. Where the user has not chosen, it shows the
  * zone that buys most, in its dearest period. @returns {?Scene} */
 export function currentScene() {
   const { day, whole, asked } = state;
   const zones = zonesOf(day);
   if (zones.length === 0) return null;
-  const zone = zones.includes(state.zone) ? state.zone : best(zones, (name) => day.prices.reduce((sum, p) => sum + (zoneIn(p, name)?.bought ?? 0), 0));
+  const zone = zoneCalled(day, state.zone) ?? best(zones, (name) => day.prices.reduce((sum, p) => sum + (zoneIn(p, name)?.bought ?? 0), 0));
   const period = day.prices.find((p) => p.period === state.period) ?? best(day.prices, (p) => zoneIn(p, zone)?.price ?? -Infinity);
   return { day, zones, zone, period, whole, unit: period.price_unit, detail: detailOf(period), answer: asked.answer, choose: (n, name) => choose(n, name ?? zone) };
 }

@@ -1,19 +1,22 @@
 // The shapes of what the page reads. Prices are in the market's unit, and volumes in MW.
 
 /**
- * @typedef {{zone: string, status: string, price: ?number, bought: ?number, sold: ?number, net_export: ?number, multiplier?: number}} ZonePrice
+ * @typedef {{zone: string, status: string, price: ?number, bought: ?number, sold: ?number, net_export: ?number, multiplier?: number,
+ *   set_by?: string}} ZonePrice
  * @typedef {{from: string, to: string, flow: number, capacity: number, congestion_rent: number, name?: string, ramp_binds?: boolean}} Flow
  * @typedef {{name: string, flow: number, ram: number, shadow_price: number}} Constraint
  * @typedef {{region: string, congestion_rent: number, binding?: Constraint[]}} Region
  * @typedef {{day: string, period: number, start: string, end: string, stage: string, price_unit: string,
  *   error?: string, zones: ZonePrice[], flows: Flow[], regions?: Region[], detail?: Detail}} Prices
- * @typedef {{day: string, market: string, status: string, periods: number, welfare: number, volume: number, revision?: number}} Summary
- * @typedef {{summary: ?Summary, hydro: ?Hydro, prices: Prices[]}} Day
+ * @typedef {{day: string, market: string, status: string, periods: number, welfare: number, volume: number,
+ *   revision?: number, congestion_income?: number, search?: Search}} Summary
+ * @typedef {{accepted: number, rejected: number, paradoxically_rejected: number, gap: number}} Search
+ * @typedef {{summary: ?Summary, hydro: ?Hydro, prices: Prices[], hourly?: Prices[]}} Day
  */
 
 /**
  * What a period has once it is final. A curve is packed as view.go says.
- * @typedef {{price_tick?: number, volume_tick?: number, zones?: ZoneDetail[],
+ * @typedef {{left_out?: boolean, price_tick?: number, volume_tick?: number, zones?: ZoneDetail[],
  *   model?: string, nodal_error?: string, nodes?: NodePrice[], lines?: Line[],
  *   outages?: Line[], more_outages?: number, outages_left_out?: number}} Detail
  * @typedef {{zone: string, why: string, curve: number[], intervals: Pair[], alone?: Alone}} ZoneDetail
@@ -71,10 +74,13 @@
  * Where the data comes from: a server, or the report's own file.
  * @typedef {object} Source
  * @property {boolean} live
+ * @property {string} firstView  what an address with no choice shows
  * @property {(listener: Listener) => void} listen
  * @property {(day: string) => Promise<Day>} day
  * @property {(day: string, period: number) => Promise<Detail>} detail
  * @property {(day: string) => Promise<Capacity[]>} links
+ * @property {(day: string) => Promise<import("./past.js").PastDay>} past
+ * @property {() => Promise<string[]>} tables
  * @property {(day: string, orders: Order[]) => Promise<Answer>} whatIf
  */
 
