@@ -109,7 +109,7 @@ func congestedLimits(p *schemas.Prices) map[string]float64 {
 
 // getPastDay gives a finished day for the page's history, which asks for each day once.
 func (d *desk) getPastDay(w http.ResponseWriter, r *http.Request) error {
-	day, _, err := when(r)
+	day, _, err := route.When(r)
 	if err != nil {
 		return err
 	}

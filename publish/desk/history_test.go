@@ -46,12 +46,12 @@ func TestLiveHistory(t *testing.T) {
 	b.sees("#daily-spread-legend", "Mean 14.50")
 
 	b.click("#duration")
-	b.sees("#period-title", "Period")
+	b.sees("#why", south+" clears at 60.00")
 	b.sees("#diagram", "150")
 	b.click(`#diagram [data-zone="NORTH"]`)
 	b.sees("#why", "NORTH clears at 5.00")
 	b.sees("#exported", "daily_prices.csv")
-	if got := b.download("#flows", "flows_period_17.csv"); !strings.Contains(got, "\nNORTH,"+south+",150,150,6075,\n") {
+	if got := b.download("#flows", "flows_period_18.csv"); !strings.Contains(got, "\nNORTH,"+south+",150,150,8250,\n") {
 		t.Errorf("the flows are downloaded as %q", got)
 	}
 	shown := b.MustEval(`() => document.body.textContent`).Str()
@@ -84,10 +84,10 @@ func TestHistoryInAReport(t *testing.T) {
 
 	b.click(`#past-zones [data-zone="NORTH"] th`)
 	b.sees("#heat-map-note", "NORTH")
-	b.click("#heat-map") // its middle is the fifth day, at about noon
+	b.click("#heat-map") // with the axis, its middle is on the fourth day, at about noon
 	b.sees("#period-title", "Period 13 ")
 	b.sees("#why", "NORTH clears at")
-	if title := b.MustInfo().Title; title != "demo · 2025-06-22 · Gridclear" {
+	if title := b.MustInfo().Title; title != "demo · 2025-06-21 · Gridclear" {
 		t.Errorf("the heat map has opened %q", title)
 	}
 	b.MustEval(`() => history.back()`)

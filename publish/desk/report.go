@@ -36,7 +36,7 @@ type Report struct {
 
 // detailBudget is the packed size from which a report's further days go without their
 // curves, explanations and nodal prices. A year of Italy's size stays below it.
-const detailBudget = 24 << 20
+const detailBudget = 20 << 20
 
 // CreateReport starts a report at a path, and its folder if that is missing.
 func CreateReport(path string) (*Report, error) {

@@ -90,7 +90,8 @@ export class Plot {
 
   /** @param {Pair} xs @param {Pair} ys @param {string} style */
   box([x1, x2], [y1, y2], style) {
-    const [top, bottom] = [this.y(Math.max(y1, y2)), this.y(Math.min(y1, y2))];
+    const top = Math.min(this.y(y1), this.y(y2));
+    const bottom = Math.max(this.y(y1), this.y(y2));
     return this.add("rect", { x: this.x(x1), width: this.x(x2) - this.x(x1), y: top, height: bottom - top, class: style });
   }
 
