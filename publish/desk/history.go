@@ -35,6 +35,8 @@ type pastZone struct {
 	Daily []schemas.Decimal `json:"daily"`
 	// Bought is in whole MWh. The page starts with the zone that buys most.
 	Bought float64 `json:"bought"`
+	// Congested counts the hours in which one of the zone's own links was.
+	Congested float64 `json:"congested"`
 }
 
 // A pastLimit is a link or a constraint, with the hours for which it was congested and its rent in them.
@@ -64,7 +66,8 @@ func pastDayOf(day *publish.Results) pastDay {
 		row := daily[i]
 		past.Zones = append(past.Zones, pastZone{
 			Zone: series.Zone, Prices: series.Prices, Bought: math.Round(bought[series.Zone]),
-			Daily: []schemas.Decimal{row.Baseload, row.Peakload, row.OffPeak, row.Min, row.Max},
+			Congested: past.Hours * float64(periodsCongestedAt(series.Zone, day.Prices)),
+			Daily:     []schemas.Decimal{row.Baseload, row.Peakload, row.OffPeak, row.Min, row.Max},
 		})
 	}
 	past.addCongestion(day.Prices)
@@ -88,6 +91,16 @@ func (past *pastDay) addCongestion(periods []*schemas.Prices) {
 		limit.Rent = math.Round(100*limit.Rent) / 100
 		past.Limits = append(past.Limits, limit)
 	}
+}
+
+func periodsCongestedAt(zone string, periods []*schemas.Prices) (count int) {
+	isOwnAndCongested := func(f schemas.LinkFlow) bool { return (f.From == zone || f.To == zone) && totals.IsCongested(&f) }
+	for _, p := range periods {
+		if slices.ContainsFunc(p.Flows, isOwnAndCongested) {
+			count++
+		}
+	}
+	return count
 }
 
 // congestedLimits returns the rent of each link that is congested in a period. It has 0 for each

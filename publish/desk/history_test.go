@@ -48,8 +48,6 @@ func TestLiveHistory(t *testing.T) {
 	b.click("#duration")
 	b.sees("#why", south+" clears at 60.00")
 	b.sees("#diagram", "150")
-	b.click(`#diagram [data-zone="NORTH"]`)
-	b.sees("#why", "NORTH clears at 5.00")
 	b.sees("#exported", "daily_prices.csv")
 	if got := b.download("#flows", "flows_period_18.csv"); !strings.Contains(got, "\nNORTH,"+south+",150,150,8250,\n") {
 		t.Errorf("the flows are downloaded as %q", got)
@@ -95,7 +93,9 @@ func TestHistoryInAReport(t *testing.T) {
 	b.MustEval(`() => location.hash = "view=history&span=last7"`)
 	b.sees("#past-note", "7 days, 20 Jun 2025")
 	b.Keyboard.MustType(input.KeyH)
-	b.sees("#period-title", "Period")
+	b.sees("#why", "clears at")
+	b.click(`#diagram [data-zone="SOUTH"]`)
+	b.sees("#why", "SOUTH clears at")
 	b.quiet(url)
 }
 

@@ -35,7 +35,7 @@ type Report struct {
 }
 
 // detailBudget is the packed size from which a report's further days go without their
-// curves, explanations and nodal prices. A year of Italy's size stays below it.
+// curves, explanations and nodal prices. Its text in base 64 takes 28 MB.
 const detailBudget = 20 << 20
 
 // CreateReport starts a report at a path, and its folder if that is missing.

@@ -48,6 +48,13 @@ function arrow(from, to, box, width, aside) {
     head > 0 && svg("path", { d: `M${tip} 0l${-head} ${head * 0.55}v${-head * 1.1}z` }));
 }
 
+/** @param {string} text @param {Pair} centre @param {string} style */
+function flowLabel(text, centre, style) {
+  const width = 8 + 6.5 * text.length;
+  return svg("g", { class: `tag ${style}`, transform: `translate(${centre})` },
+    svg("rect", { x: -width / 2, y: -8, width, height: 16, rx: 8 }), svg("text", { y: 4 }, text));
+}
+
 /** @param {Scene} scene @param {Map<string, Pair>} centres @param {Pair} box */
 function drawLinks(scene, centres, box) {
   const shown = borders(scene.period.flows).filter((f) => centres.has(f.from) && centres.has(f.to));
@@ -64,7 +71,7 @@ function drawLinks(scene, centres, box) {
     const width = f.flow > 0 ? 1.25 + (5 * f.flow) / most : 0;
     arrows.push(svg("g", { class: `link ${style}` }, svg("title", {}, title), arrow(from, to, box, width, 14 * lane * (f.from < f.to ? 1 : -1))));
     if (f.flow > 0 && shown.length <= MOST_LABELS) {
-      labels.push(svg("text", { class: "note", x: (from[0] + to[0]) / 2, y: (from[1] + to[1]) / 2 + 4 + 14 * lane }, amount(f.flow)));
+      labels.push(flowLabel(amount(f.flow), [(from[0] + to[0]) / 2, (from[1] + to[1]) / 2 + 16 * lane], style));
     }
   }
   return [...arrows, ...labels];

@@ -59,7 +59,7 @@ function spanOf(days) {
     open(day, index) {
       hideTip();
       chooseView({ view: "", zone, period: index === undefined ? 0 : index + 1 });
-      chooseDay(day.day);
+      if (day.day !== state.date) chooseDay(day.day);
       scrollTo(0, 0);
     },
   };

@@ -4,7 +4,7 @@ import { editions, source } from "./source.js";
 
 /**
  * A PastDay is made by history.go. A zone's daily figures are baseload, peakload, off-peak, min and max.
- * @typedef {{zone: string, prices: (?number)[], daily: (?number)[], bought: number}} PastZone
+ * @typedef {{zone: string, prices: (?number)[], daily: (?number)[], bought: number, congested: number}} PastZone
  * @typedef {{name: string, hours: number, rent: number}} PastLimit
  * @typedef {{day: string, unit: string, hours: number, starts: number[], failed: number,
  *   zones: PastZone[], congested: number, limits: PastLimit[]}} PastDay

@@ -37,14 +37,11 @@ function labelDays(plot, days) {
   const byMonth = firsts.length > 3;
   const oneYear = days[0].day.slice(0, 4) === days[days.length - 1].day.slice(0, 4);
   const dayFormat = oneYear ? dayAndMonth : fullDate;
-  let free = -plot.left;
-  for (const { day, i } of byMonth ? firsts : dates) {
-    const text = byMonth ? monthAndYear(day) : dayFormat(day);
-    const half = 3.2 * text.length;
-    if (plot.x(i + 0.5) - half < free) continue;
-    plot.label(i + 0.5, text);
-    free = plot.x(i + 0.5) + half + 18;
-  }
+  const format = byMonth ? monthAndYear : dayFormat;
+  const places = byMonth ? firsts : dates;
+  const room = 6.4 * format(days[0].day).length + 22;
+  const every = Math.ceil((places.length * room) / plot.width);
+  for (const { day, i } of places.filter((_, n) => n % every === 0)) plot.label(i + 0.5, format(day));
 }
 
 /** A plot across a span, in which day i runs from i to i + 1. A rule marks where days are missing.

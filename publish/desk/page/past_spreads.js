@@ -94,8 +94,10 @@ export function drawCongestion(span) {
   fill("limits", rows.length > 0 ? table(["Link", "Hours", `Rent, ${currency(span)}`], rows, sheet) : nothing("No link is congested on these days, or the data has none. So the chart counts the hours in which prices differ."));
 
   const plot = spanPlot("congestion", span, [0, 26], `Hours of each day in which: ${meaning}`);
-  addDayBars(plot, hours.map((value) => [0, value]), "bar alarm");
-  fill("congestion-legend", keyed("alarm", `${meaning}, hours a day`));
+  addDayBars(plot, hours.map((value) => [0, value]), "range alarm");
+  const atZone = days.map((day) => pastZone(day, span.zone)?.congested ?? 0);
+  addDayBars(plot, atZone.map((value) => [0, value]), "bar alarm");
+  fill("congestion-legend", keyed("area alarm", `${meaning}, hours a day`), limits.length > 0 && keyed("alarm", `A link of ${span.zone} is`));
   pointAtDays(plot, span, (i) => [
     [meaning, `${plain(hours[i])} h`],
     ...days[i].limits.toSorted((a, b) => b.hours - a.hours).slice(0, 6).map(({ name, hours: own }) => /** @type {[string, string]} */ ([name, `${plain(own)} h`])),
