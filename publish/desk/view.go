@@ -118,6 +118,18 @@ func (v *view) hourly(p *schemas.Prices) {
 func (v *view) region(region *schemas.RegionFlow) {
 	v.text("region", region.Region)
 	v.number("congestion_rent", region.CongestionRent)
+	v.FieldStart("zones")
+	v.ArrStart()
+	for _, zone := range region.Zones {
+		v.Str(zone)
+	}
+	v.ArrEnd()
+	v.FieldStart("exports")
+	v.ArrStart()
+	for _, export := range region.Exports {
+		v.decimal(export)
+	}
+	v.ArrEnd()
 	objects(v, "binding", region.Binding, func(_ int, row *schemas.ConstraintFlow) {
 		v.text("name", row.Name)
 		v.number("flow", row.Flow)

@@ -1,6 +1,6 @@
 // The diagram of zones and flows in the chosen period.
 
-/** @import { Flow, Pair, Scene } from "./types.js" */
+/** @import { Flow, Pair, Prices, Scene } from "./types.js" */
 import { byId, fill, html, keyed, svg } from "./dom.js";
 import { borders, isCongested } from "./flows.js";
 import { amount, currency, periodName, priceOrStatus, zoneIn } from "./format.js";
@@ -12,6 +12,28 @@ const MOST_BOXES = 60;
 const MOST_LABELS = 16;
 const BOX_HEIGHT = 36;
 const LONGEST_NAME = 12;
+
+/** Starts the name of a flow-based region's hub. No zone's name has a control character. */
+const HUB = "\n";
+
+/** A period's flows, and each zone's trade with its flow-based region as one to or from a hub.
+ * Such a trade has no capacity of its own. @param {Prices} p @returns {Flow[]} */
+function flowsWithHubs(p) {
+  const trades = (p.regions ?? []).flatMap(({ region, zones, exports }) => (zones ?? []).map((zone, i) => {
+    const sent = exports?.[i] ?? 0;
+    const ends = sent >= 0 ? { from: zone, to: HUB + region } : { from: HUB + region, to: zone };
+    return { ...ends, flow: Math.abs(sent), capacity: Infinity, congestion_rent: 0 };
+  }));
+  return [...p.flows, ...trades];
+}
+
+/** @param {Scene} scene @param {string} name @param {Pair} centre @param {Pair} box */
+function drawHub(scene, name, centre, [width, height]) {
+  const binding = scene.period.regions?.find(({ region }) => region === name)?.binding?.length ?? 0;
+  return svg("g", { class: `box hub ${binding > 0 ? "alarm" : "muted"}`, transform: `translate(${centre})` },
+    svg("title", {}, `Flow-based region ${name}`), svg("rect", { x: -width / 2, y: -height / 2, width, height, rx: height / 2 }),
+    svg("text", { y: -3 }, "Region"), svg("text", { y: 11 }, binding > 0 ? "binds" : "free"));
+}
 
 /** The zones to show: those nearest to the chosen one by links, and then the rest. @param {Scene} scene @param {Flow[]} links */
 function nearestZones(scene, links) {
@@ -57,7 +79,7 @@ function flowLabel(text, centre, style) {
 
 /** @param {Scene} scene @param {Map<string, Pair>} centres @param {Pair} box */
 function drawLinks(scene, centres, box) {
-  const shown = borders(scene.period.flows).filter((f) => centres.has(f.from) && centres.has(f.to));
+  const shown = borders(flowsWithHubs(scene.period)).filter((f) => centres.has(f.from) && centres.has(f.to));
   const most = Math.max(...shown.map((f) => f.flow));
   const arrows = [];
   const labels = [];
@@ -67,7 +89,8 @@ function drawLinks(scene, centres, box) {
     const parallel = shown.filter((other) => [other.from, other.to].every((zone) => zone === f.from || zone === f.to));
     const lane = parallel.indexOf(f) - (parallel.length - 1) / 2;
     const style = isCongested(f) ? "alarm" : f.flow > 0 ? "supply" : "muted idle";
-    const title = `${f.from} to ${f.to}${f.name ? ` (${f.name})` : ""}: ${amount(f.flow)} of ${amount(f.capacity)} MW, rent ${amount(f.congestion_rent)} ${currency(scene)}`;
+    const title = f.capacity === Infinity ? `${amount(f.flow)} MW through the flow-based region`
+      : `${f.from} to ${f.to}${f.name ? ` (${f.name})` : ""}: ${amount(f.flow)} of ${amount(f.capacity)} MW, rent ${amount(f.congestion_rent)} ${currency(scene)}`;
     const width = f.flow > 0 ? 1.25 + (5 * f.flow) / most : 0;
     arrows.push(svg("g", { class: `link ${style}` }, svg("title", {}, title), arrow(from, to, box, width, 14 * lane * (f.from < f.to ? 1 : -1))));
     if (f.flow > 0 && shown.length <= MOST_LABELS) {
@@ -89,7 +112,7 @@ function drawBox(scene, zone, centre, [width, height], shade) {
 
 /** @param {Scene} scene */
 export function drawDiagram(scene) {
-  const links = borders(scene.day.prices.flatMap((p) => p.flows));
+  const links = borders(scene.day.prices.flatMap(flowsWithHubs));
   byId("diagram-card").hidden = links.length === 0;
   if (links.length === 0) return;
   const zones = nearestZones(scene, links);
@@ -97,13 +120,14 @@ export function drawDiagram(scene) {
   /** @type {Pair} */
   const box = [Math.max(62, 14 + 7.5 * Math.min(LONGEST_NAME, Math.max(...zones.map((zone) => zone.length)))), BOX_HEIGHT];
   // Each zone gets five times its own area, which leaves room for the arrows.
-  const height = Math.round(Math.max(Math.min(300, 60 * zones.length), (5 * zones.length * (box[0] + 10) * (box[1] + 10)) / host.clientWidth));
-  const width = Math.min(host.clientWidth, 200 * zones.length);
+  const height = Math.round(Math.max(Math.min(host.clientWidth < 600 ? 520 : 300, 70 * zones.length), (5 * zones.length * (box[0] + 10) * (box[1] + 10)) / host.clientWidth));
+  const width = Math.min(host.clientWidth, 170 * zones.length);
   const centres = centresOf(zones, links, box, [width, height]);
 
   const prices = scene.period.zones.map((z) => z.price).filter((value) => value !== null);
   const { shadeOf } = shadeScale([...new Set(prices)]);
   const boxes = [...centres].map(([zone, centre]) => {
+    if (zone.startsWith(HUB)) return drawHub(scene, zone.slice(HUB.length), centre, box);
     const value = zoneIn(scene.period, zone)?.price;
     return drawBox(scene, zone, centre, box, typeof value === "number" ? `t${shadeOf(value)}` : "muted");
   });
@@ -111,8 +135,7 @@ export function drawDiagram(scene) {
     ...drawLinks(scene, centres, box), ...boxes));
   fill("diagram-note", periodName(scene.period), zones.length < scene.zones.length && `, ${zones.length} of ${scene.zones.length} zones`);
   fill("diagram-legend", keyed("supply", "Flow, MW"), keyed("alarm", "Congested"), keyed("muted dashed", "Idle"),
-    html("span", {}, `Prices in ${scene.unit}: blue is cheap, red is dear`),
-    scene.period.regions && html("span", {}, "Trade within a flow-based region has no arrows"));
+    html("span", {}, `Prices in ${scene.unit}: blue is cheap, red is dear`));
   host.onclick = ({ target }) => {
     const zone = target instanceof Element && target.closest("[data-zone]")?.getAttribute("data-zone");
     if (zone) scene.choose(scene.period.period, zone);

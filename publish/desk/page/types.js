@@ -5,7 +5,7 @@
  *   set_by?: string}} ZonePrice
  * @typedef {{from: string, to: string, flow: number, capacity: number, congestion_rent: number, name?: string, ramp_binds?: boolean}} Flow
  * @typedef {{name: string, flow: number, ram: number, shadow_price: number}} Constraint
- * @typedef {{region: string, congestion_rent: number, binding?: Constraint[]}} Region
+ * @typedef {{region: string, zones: string[], exports: number[], congestion_rent: number, binding?: Constraint[]}} Region
  * @typedef {{day: string, period: number, start: string, end: string, stage: string, price_unit: string,
  *   error?: string, zones: ZonePrice[], flows: Flow[], regions?: Region[], detail?: Detail}} Prices
  * @typedef {{day: string, market: string, status: string, periods: number, welfare: number, volume: number,
