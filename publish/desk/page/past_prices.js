@@ -11,13 +11,13 @@ import { Plot, extent } from "./plot.js";
 import { someZones } from "./prices.js";
 
 /** How many zones a chart of the history shows: as many as there are colours. */
-const MOST_LINES = 10;
+const MOST_PAST_ZONES = 10;
 /** Up to so many days, the chart of prices has room for every period. */
 const MOST_DAYS_IN_FULL = 14;
 
 /** The zones to draw, with the chosen one last, so that it lies on top. @param {Span} span */
 function zonesToDraw(span) {
-  return [...someZones(span, span.zones, MOST_LINES).filter((zone) => zone !== span.zone), span.zone];
+  return [...someZones(span, span.zones, MOST_PAST_ZONES).filter((zone) => zone !== span.zone), span.zone];
 }
 
 /** @param {Span} span @param {string} zone */
@@ -27,7 +27,7 @@ function lineStyle(span, zone) {
 
 /** @param {Span} span @param {string} id @param {Child[]} more */
 function zoneLegend(span, id, ...more) {
-  const zones = someZones(span, span.zones, MOST_LINES);
+  const zones = someZones(span, span.zones, MOST_PAST_ZONES);
   fill(id, ...zones.map((zone) => html("span", { "data-zone": zone, "aria-current": zone === span.zone }, keyed(colour(span, zone), zone))),
     zones.length < span.zones.length && html("span", {}, `${zones.length} of ${span.zones.length} zones`), ...more);
 }
@@ -67,7 +67,7 @@ export function drawPastPrices(span) {
   fill("past-prices-note", `${span.unit}, ${inFull ? "each period" : "daily baseload"}`);
   zoneLegend(span, "past-prices-legend", !inFull && keyed(`area ${colour(span, zone)}`, `${zone}, lowest to highest`));
 
-  const zones = someZones(span, span.zones, MOST_LINES);
+  const zones = someZones(span, span.zones, MOST_PAST_ZONES);
   if (!inFull) return pointAtDays(plot, span, (i) => zones.map((name) => [keyed(colour(span, name), name), cents(pastZone(days[i], name)?.daily[0])]));
   const periodAt = (/** @type {number} */ x) => ({ day: days[Math.floor(x)], index: Math.floor((x % 1) * days[Math.floor(x)].starts.length), price: 0 });
   plot.hover(([x], event) => {
