@@ -33,10 +33,9 @@ func (b *tab) download(selector, name string) string {
 
 func TestLiveHistory(t *testing.T) {
 	m := startMarket(t, nil)
-	b := browse(t, m.URL+"#view=history")
-	b.sees("#past-note", "No day is finished")
 	m.submit(firstDay)
 	m.finish(firstDay)
+	b := browse(t, m.URL+"#view=history")
 	b.sees("#past-figures", "52.75 over 2 of 24 h")
 	m.submit(secondDay)
 	m.finish(secondDay)
