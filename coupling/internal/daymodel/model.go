@@ -87,8 +87,6 @@ func New(day *Day) (*Model, error) {
 // own orders. Such a model can be solved, but not settled.
 func WithCurves(day *Day, curves []Curve) *Model {
 	m := &Model{program: newProgram(), structure: &structure{Day: day, ranks: map[int]float64{}}}
-	m.curves = make([]follower, 0, len(curves))
-	m.Grow(day.expectedVariables())
 	for _, curve := range curves {
 		m.follow(m.AddRow(curve.cost()), curve, finestChord)
 	}
@@ -112,21 +110,6 @@ func WithCurves(day *Day, curves []Curve) *Model {
 	}
 	m.addBundles()
 	return m
-}
-
-// expectedVariables returns about how many variables and rows the day's model starts with.
-func (d *Day) expectedVariables() int {
-	const perOrder = 4 // in each period: a store buys, sells, holds, and has a row for its level
-	count := d.ZonePeriods()
-	for i := range d.Books {
-		count += len(d.Books[i].Links)
-	}
-	for i := range d.Orders {
-		if kind := d.Orders[i].Kind; kind == schemas.KindStorage || kind == schemas.KindHydro {
-			count += perOrder * len(d.Books)
-		}
-	}
-	return count
 }
 
 // leastFactor is the least difference between two zones' factors by which a constraint is

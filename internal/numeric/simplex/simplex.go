@@ -68,13 +68,6 @@ type Program struct {
 // New returns a program with no variables.
 func New(tolerance Tolerance) *Program { return &Program{tolerance: tolerance} }
 
-// Grow makes room for so many more variables and rows, which are then added without copying.
-func (p *Program) Grow(count int) {
-	p.variables = slices.Grow(p.variables, count)
-	p.prices = slices.Grow(p.prices, count)
-	p.truePrices = slices.Grow(p.truePrices, count)
-}
-
 // AddVariable adds a variable with entries in distinct rows, and returns its number.
 func (p *Program) AddVariable(cost Cost, entries ...Entry) int {
 	j := p.newVariable(cost)
