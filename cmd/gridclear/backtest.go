@@ -99,6 +99,9 @@ func printTotals(w io.Writer, totals []analysis.BacktestFigures, hasOrders bool)
 		line("MWh sold", func(t figures) string { return moneyCell(t.Sold) })
 	}
 	line("change in welfare", func(t figures) string { return moneyCell(t.WelfareGain) })
+	if hasOrders {
+		line("  in profit", func(t figures) string { return moneyCell(t.Profit) }) // again, so that the parts add up
+	}
 	line("  in buyers' surplus", func(t figures) string { return moneyCell(t.BuyersSurplus) })
 	line("  in sellers' surplus", func(t figures) string { return moneyCell(t.SellersSurplus) })
 	line("  in congestion income", func(t figures) string { return moneyCell(t.CongestionIncome) })

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
@@ -13,6 +12,7 @@ import (
 
 	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/publish/export"
+	"github.com/gridclear/gridclear/schemas"
 )
 
 func init() { register(newExport) }
@@ -59,7 +59,7 @@ func (f *exportFlags) export(cmd *cobra.Command) error {
 	}
 	defer out.Abort()
 	return f.withReader(cmd, func(ctx context.Context, reader *publish.Reader) error {
-		return f.copy(ctx, reader, out, cmd.ErrOrStderr())
+		return f.copy(ctx, cmd, reader, out)
 	})
 }
 
@@ -95,13 +95,14 @@ type printedTable struct{ *export.Table }
 func (t printedTable) Commit() error { return t.Close() }
 func (t printedTable) Abort()        {}
 
-func (f *exportFlags) copy(ctx context.Context, reader *publish.Reader, out sink, notes io.Writer) error {
+func (f *exportFlags) copy(ctx context.Context, cmd *cobra.Command, reader *publish.Reader, out sink) error {
 	days, err := f.chosenDays(ctx, reader, "export")
 	if err != nil {
 		return err
 	}
 	hasFills := false
 	var zones []string
+	var exported []schemas.Day
 	for _, day := range days {
 		results, err := f.read(ctx, reader, day)
 		if err != nil {
@@ -112,14 +113,21 @@ func (f *exportFlags) copy(ctx context.Context, reader *publish.Reader, out sink
 		}
 		hasFills = hasFills || len(results.Fills) > 0
 		zones = addZones(zones, results)
+		exported = append(exported, day.Day)
 	}
 	if err := export.CheckZones(f.output.options.EIC, zones); err != nil {
 		return badInput(fmt.Errorf("--eic: %w", err))
 	}
 	if f.participant != "" && !hasFills {
-		fmt.Fprintf(notes, "gridclear: %s had no orders on these days\n", printable(f.participant))
+		fmt.Fprintf(cmd.ErrOrStderr(), "gridclear: %s had no orders on these days\n", printable(f.participant))
 	}
-	return out.Commit()
+	if err := out.Commit(); err != nil {
+		return err
+	}
+	if f.output.out != "" {
+		fmt.Fprintf(cmd.OutOrStdout(), "The results of %s are in %s.\n", describeDays(exported), printable(f.output.out))
+	}
+	return nil
 }
 
 // addZones adds a day's zones to a sorted list.
