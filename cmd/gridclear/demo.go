@@ -18,7 +18,10 @@ func newDemo() *cobra.Command {
 	market := synthetic.Market{Hydro: true, Network: true, Storage: true, Region: true}
 	cmd := &cobra.Command{
 		Use:   "demo",
-		Short: "Stream a generated day through the whole pipeline, and print it",
+		Short: "Run the auction of an invented day, and print its prices",
+		Long: "Run the auction of an invented day, and print its prices.\n\n" +
+			"It needs no files. With --serve it shows the results on a web page, and with --write it\n" +
+			"saves the invented market as files for replay and backtest. One seed always gives the same market.",
 		Example: "  gridclear demo\n  gridclear demo --serve --speed 1440\n  gridclear demo --seed 7 --zones 12 --period 15m --steps 100000\n" +
 			"  gridclear demo --days 90 --write days",
 		Args: cobra.NoArgs,

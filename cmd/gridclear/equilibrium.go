@@ -37,8 +37,12 @@ type equilibriumCommand struct {
 func newEquilibrium() *cobra.Command {
 	var c equilibriumCommand
 	cmd := &cobra.Command{
-		Use:   "equilibrium SCENARIO.toml",
+		Use:   "equilibrium {SCENARIO.toml | --example}",
 		Short: "Find the prices that generators' market power would give",
+		Long: "Find the prices that generators' market power would give.\n\n" +
+			"The scenario gives demand, lines, plants and their owners. Under the strategy cournot, companies\n" +
+			"reckon with their effect on prices. Under bertrand they do not, which gives the competitive result.\n" +
+			"If no equilibrium is found, the exit status is 1.",
 		Example: "  gridclear equilibrium --example --compare\n" +
 			"  gridclear equilibrium --write-example mine/\n" +
 			"  gridclear equilibrium mine/scenario.toml --split 4 --out results/",

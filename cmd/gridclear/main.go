@@ -62,8 +62,11 @@ func register(command func() *cobra.Command) { commands = append(commands, comma
 
 func newRoot() *cobra.Command {
 	root := &cobra.Command{
-		Use:     "gridclear",
-		Short:   "An event-driven pipeline for day-ahead electricity auctions",
+		Use:   "gridclear",
+		Short: "Run day-ahead electricity auctions, from past days' files or as a live market",
+		Long: "Run day-ahead electricity auctions, from past days' files or as a live market.\n\n" +
+			"To see it work, run gridclear demo. Days are written as 2025-04-01, and periods count from 1.\n" +
+			"The exit status is 0 on success, 2 if the flags, files or orders are at fault, and 1 if anything else fails.",
 		Example: "  gridclear demo\n  gridclear replay days/ --out results/",
 		Version: version.String(), SilenceUsage: true, SilenceErrors: true,
 	}
@@ -73,6 +76,7 @@ func newRoot() *cobra.Command {
 	for _, command := range commands {
 		root.AddCommand(command())
 	}
+	arrange(root)
 	return root
 }
 

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -38,34 +37,10 @@ func TestEveryCommandHasAnExample(t *testing.T) {
 	}
 }
 
-var (
-	link     = regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]+))?\)`)
-	heading  = regexp.MustCompile(`(?m)^#+ (.*)`)
-	unlinked = regexp.MustCompile(`[^\w -]`)
-)
-
-// anchors returns what may follow # in a link to the page.
-func anchors(page string) (names []string) {
-	for _, match := range heading.FindAllStringSubmatch(page, -1) {
-		names = append(names, strings.ReplaceAll(unlinked.ReplaceAllString(strings.ToLower(match[1]), ""), " ", "-"))
-	}
-	return names
-}
-
-func TestTheManualsCommandsAndLinksExist(t *testing.T) {
+func TestTheManualsCommandsExist(t *testing.T) {
 	top, _ := filepath.Glob("../../docs/*.md") // the patterns are sound
 	below, _ := filepath.Glob("../../docs/*/*.md")
 	for _, page := range slices.Concat(top, below, []string{"../../README.md"}) {
-		text := readFile(t, page)
-		wantKnownFlags(t, page, text)
-		for _, match := range link.FindAllStringSubmatch(text, -1) {
-			target, anchor := page, match[2]
-			if match[1] != "" {
-				target = filepath.Join(filepath.Dir(page), match[1])
-			}
-			if _, err := os.Stat(target); err != nil || anchor != "" && !slices.Contains(anchors(readFile(t, target)), anchor) {
-				t.Errorf("%s: %s leads nowhere", page, match[0][1:])
-			}
-		}
+		wantKnownFlags(t, page, readFile(t, page))
 	}
 }

@@ -32,7 +32,7 @@ type outageFlags struct {
 
 func (f *outageFlags) addTo(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.outages, "outages", "",
-		"keep every rating after the loss of any one branch: `all|FILE`, with a row of mpc.branch on each line (dc only)")
+		"keep every rating after the loss of any one branch of `all|FILE`, where the file has a row number of mpc.branch on each line (dc only)")
 	cmd.Flags().Float64Var(&f.overloadPrice, "overload-price", 0, "allow overloads after an outage, at this `price` for each MW")
 }
 

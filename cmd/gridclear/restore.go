@@ -23,8 +23,11 @@ type restoreFlags struct {
 func newRestore() *cobra.Command {
 	var f restoreFlags
 	cmd := &cobra.Command{
-		Use:     "restore FILE",
-		Short:   "Put a backup's markets in a data folder, or on a broker, that lacks them",
+		Use:   "restore FILE",
+		Short: "Put a backup's markets in a data folder, or on a broker, that lacks them",
+		Long: "Put a backup's markets in a data folder, or on a broker, that lacks them.\n\n" +
+			"It checks the whole file first, and overwrites nothing. Start serve only afterwards.\n" +
+			"To take only lost entries from a backup, use repair.",
 		Example: "  gridclear restore all.zip --data restored\n  gridclear restore all.zip --nats nats://127.0.0.1:4222 --replicas 3",
 		Args:    cobra.ExactArgs(1),
 		RunE:    func(cmd *cobra.Command, args []string) error { return f.restore(cmd, args[0]) },

@@ -37,6 +37,11 @@ func newServe() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "serve",
 		Short: "Run a market, or several",
+		Long: "Run a market, or several.\n\n" +
+			"It takes orders, closes gates, clears each day and publishes the results, until it is interrupted.\n" +
+			"Rules, borders and the network come from the market's folder. Orders come only as submissions.\n" +
+			"Without --nats it runs a broker of its own, which stores everything in --data.\n" +
+			"Without --auth, only programs on this machine can reach that broker and the page.",
 		Example: "  gridclear serve --market examples/two-zones --data data\n" +
 			"  gridclear serve --market examples/two-zones --nats nats://127.0.0.1:4222 --replicas 3 --role clearing,daily",
 		Args: cobra.NoArgs,
@@ -58,7 +63,7 @@ func newServe() *cobra.Command {
 	f.tables.addDated(cmd)
 	flags := cmd.Flags()
 	flags.StringArrayVar(&f.markets, "market", nil, "the `folder` with a market's rules, links and network; give it once for each market")
-	flags.StringArrayVar(&f.set, "set", nil, "set a market rule, as `key=value`")
+	flags.StringArrayVar(&f.set, "set", nil, "set a rule of market.toml, as `key=value`; may be repeated")
 	flags.StringVar(&f.data, "data", "gridclear-data", "the `folder` in which the embedded broker stores everything")
 	flags.StringVar(&f.listen, "listen", "127.0.0.1:4222", "the `HOST:PORT` of the embedded broker")
 	flags.Uint64Var(&f.reserve, "reserve", 0,

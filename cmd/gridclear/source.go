@@ -26,7 +26,7 @@ func (f *sourceFlags) add(cmd *cobra.Command) {
 	cmd.Flags().Var(&f.day, "day", "only this day")
 	cmd.Flags().Var(&f.from, "from", "only this day and later ones")
 	cmd.Flags().Var(&f.to, "to", "only this day and earlier ones")
-	cmd.Flags().StringArrayVar(&f.set, "set", nil, "set a market rule, as `key=value`")
+	cmd.Flags().StringArrayVar(&f.set, "set", nil, "set a rule of market.toml, as `key=value`; may be repeated")
 	completeRules(cmd)
 }
 

@@ -47,8 +47,8 @@ func newSubmit() *cobra.Command {
 	f.orderFlags.add(cmd, "the delivery day of JSON, of cancellations and of a file with no day column; of other files, the only day to send")
 	flags := cmd.Flags()
 	flags.StringVar(&f.participant, "participant", "",
-		"the `name` of who submits, where the file does not say; by default the credential's holder")
-	flags.StringArrayVar(&f.cancel, "cancel", nil, "cancel the order with this `id`")
+		"the `name` of the participant, where the file does not say; by default the credential's holder")
+	flags.StringArrayVar(&f.cancel, "cancel", nil, "cancel the order with this `id`, for --day; may be repeated")
 	flags.BoolVar(&f.replace, "replace", false, "make the files the whole book for the days that they name")
 	flags.BoolVar(&f.cancelAll, "cancel-all", false, "cancel all orders for --day")
 	flags.BoolVar(&f.dryRun, "dry-run", false, "check against the market's live rules and the standing orders, and send nothing")

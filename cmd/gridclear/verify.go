@@ -21,8 +21,11 @@ func newVerify() *cobra.Command {
 	var store storeFlags
 	var day dayFlag
 	cmd := &cobra.Command{
-		Use:     "verify",
-		Short:   "Check the log against its receipts, and stored days against the log",
+		Use:   "verify",
+		Short: "Check the log against its receipts, and stored days against the log",
+		Long: "Check the log against its receipts, and stored days against the log.\n\n" +
+			"It clears each finished day again from the stored orders, and compares every stored result.\n" +
+			"If anything is missing or differs, it names that, and the exit status is 1.",
 		Example: "  gridclear verify --data data\n  gridclear verify --market two-zones --day 2025-04-01",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {

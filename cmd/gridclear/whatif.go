@@ -48,8 +48,8 @@ func newWhatIf() *cobra.Command {
 	f.orderFlags.add(cmd, "the delivery day; of an order file, the only day to ask about")
 	cmd.Flags().Var(&f.periods, "period", "the periods of --buy and --sell, as 18 or 9-20,22")
 	cmd.Flags().StringVar(&f.zone, "zone", "", "the `zone` of --buy and --sell")
-	cmd.Flags().Var(&f.buy, "buy", "add a bid, as 100@45.5, or as 100 for any price")
-	cmd.Flags().Var(&f.sell, "sell", "add an offer, as 100@45.5, or as 100 for any price")
+	cmd.Flags().Var(&f.buy, "buy", "add a bid, as 100@45.5, or as 100 for any price; may be repeated")
+	cmd.Flags().Var(&f.sell, "sell", "add an offer, as 100@45.5, or as 100 for any price; may be repeated")
 	cmd.Flags().BoolVar(&f.json, "json", false, "print a line of JSON for each day")
 	return cmd
 }

@@ -31,7 +31,7 @@ func newWithdraw() *cobra.Command {
 	}
 	f.actFlags.add(cmd, " and for the participant")
 	cmd.Flags().StringVar(&f.withdrawal.Participant, "participant", "", "the `name` of the participant")
-	cmd.Flags().StringArrayVar(&f.withdrawal.Orders, "order", nil, "withdraw the order with this `id`")
+	cmd.Flags().StringArrayVar(&f.withdrawal.Orders, "order", nil, "withdraw the order with this `id`; may be repeated")
 	cmd.Flags().BoolVar(&f.withdrawal.All, "all", false, "withdraw all of the participant's orders for the day")
 	_ = cmd.MarkFlagRequired("participant") // the flag is there
 	cmd.MarkFlagsOneRequired("order", "all")
