@@ -138,7 +138,11 @@ func printEvent(w io.Writer, event *publish.Event) error {
 		if err != nil {
 			return err
 		}
-		_, err = fmt.Fprintf(w, "%s is final: %s\n", day, printable(describeSummary(summary)))
+		text := describeSummary(summary)
+		if len(summary.FailedPeriods) > 0 && summary.Withheld == "" { // a withheld day's text says that it failed
+			text += "; " + counted(len(summary.FailedPeriods), "period") + " failed"
+		}
+		_, err = fmt.Fprintf(w, "%s is final: %s\n", day, printable(text))
 		return err
 	}
 	p, err := event.Prices()
