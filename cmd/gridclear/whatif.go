@@ -62,6 +62,9 @@ func (f *whatIfFlags) ask(cmd *cobra.Command, reader *publish.Reader) error {
 		ctx, cancel := context.WithTimeout(cmd.Context(), whatIfTimeout)
 		answer, err := reader.WhatIf(ctx, q.WhatIfRequest)
 		cancel()
+		if errors.Is(err, context.DeadlineExceeded) {
+			return fmt.Errorf("the what-if got no answer in %s", whatIfTimeout)
+		}
 		if err != nil {
 			return q.refused(err)
 		}
