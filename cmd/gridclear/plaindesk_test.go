@@ -112,7 +112,8 @@ func TestADeskWithPlainNATSAcrossRestarts(t *testing.T) {
 		}
 		seen[msg.Subject], last = true, msg.Subject
 	}
-	if want := 2 * (2*24 + 1); len(seen) != want {
+	// Each of the two days has a summary, and for each period its prices, its curves and its zones alone.
+	if want := 2 * (3*24 + 1); len(seen) != want {
 		t.Errorf("%d results, want %d", len(seen), want)
 	}
 }
