@@ -25,11 +25,11 @@ type brokerFlags struct {
 func (f *brokerFlags) add(cmd *cobra.Command, url, usage string) {
 	cmd.Flags().StringVar(&f.url, "nats", url, usage)
 	cmd.Flags().StringVar(&f.creds, "creds", os.Getenv("NATS_CREDS"),
-		"the `file` with the credential for that broker; NATS_CREDS sets the default")
+		"the `file` with the credential for the broker; NATS_CREDS sets the default")
 	cmd.Flags().StringVar(&f.authority, "tls-ca", os.Getenv("NATS_CA"),
-		"require TLS of that broker, signed by the authority in this PEM `file`; NATS_CA sets the default")
+		"require TLS of the broker, signed by the authority in this PEM `file`; NATS_CA sets the default")
 	cmd.Flags().StringVar(&f.domain, "js-domain", os.Getenv("NATS_JS_DOMAIN"),
-		"use the JetStream of this `domain`, if that broker is a leaf node; NATS_JS_DOMAIN sets the default")
+		"use the JetStream of this `domain`, if the broker is a leaf node; NATS_JS_DOMAIN sets the default")
 }
 
 // addRunning adds the flags of a command that needs a broker to be running.
