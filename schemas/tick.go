@@ -136,8 +136,8 @@ func (t Tick) appendWide(dst []byte, n Money) []byte {
 // appendScaled appends n × 10^-places, without trailing zeros.
 func appendScaled(dst []byte, n uint64, places int) []byte {
 	for places > 0 && n%10 == 0 {
-		n = n / 10
-		places = places - 1
+		n /= 10
+		places--
 	}
 	length := max(countDigits(n), places+1) + min(places, 1)
 	dst = slices.Grow(dst, length)[:len(dst)+length]
@@ -151,7 +151,7 @@ func appendScaled(dst []byte, n uint64, places int) []byte {
 			text[at] = '.'
 		} else {
 			text[at] = '0' + byte(n%10)
-			n = n / 10
+			n /= 10
 		}
 	}
 	return dst

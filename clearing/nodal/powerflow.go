@@ -77,7 +77,8 @@ func chooseSlacks(point *schemas.OperatingPoint) ([]int, error) {
 				point.Buses[u.Bus].Setpoint = point.Buses[u.Bus].Voltage
 			}
 		case used[bus]:
-			return nil, fmt.Errorf("bus %d draws or gives power, but its island has no unit in service to balance it", point.Network.Buses[bus].Number)
+			number := point.Network.Buses[bus].Number
+			return nil, fmt.Errorf("bus %d draws or gives power, but its island has no unit in service to balance it", number)
 		default:
 			slack[bus] = islands.reference[island]
 			point.Buses[bus].Setpoint = 0

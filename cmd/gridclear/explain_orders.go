@@ -73,7 +73,9 @@ func (f *explainFlags) readOrders(ctx context.Context, conn *nats.Conn, market s
 	return explanations, badInput(err)
 }
 
-func readOutcome(ctx context.Context, reader *publish.Reader, participant string, day schemas.Day) (*schemas.Summary, *schemas.Fills, error) {
+func readOutcome(
+	ctx context.Context, reader *publish.Reader, participant string, day schemas.Day,
+) (*schemas.Summary, *schemas.Fills, error) {
 	event, err := reader.Get(ctx, day, schemas.StageFinal, schemas.TopicDay, 0)
 	if err != nil {
 		return nil, nil, err

@@ -58,7 +58,8 @@ func newNodal() *cobra.Command {
 		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}
 	addChoice(cmd, &f.model, "model", "the network model (default dc, or the market's)", "dc", "lossy", "ac")
-	cmd.Flags().StringVar(&f.market, "market", "", "take the sections, outages and model from the market.toml at this `path`, or in that folder")
+	cmd.Flags().StringVar(&f.market, "market", "",
+		"take the sections, outages and model from the market.toml at this `path`, or in that folder")
 	cmd.Flags().StringVar(&f.out, "out", "", "write the results to this `folder`")
 	f.addTo(cmd)
 	return cmd

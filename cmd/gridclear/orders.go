@@ -39,7 +39,8 @@ func newOrders() *cobra.Command {
 	}
 	f.clientFlags.add(cmd)
 	cmd.Flags().Var(&f.day, "day", "the delivery day")
-	cmd.Flags().StringVar(&f.participant, "participant", "", "the `name` of the participant whose orders to list; by default the credential's holder")
+	cmd.Flags().StringVar(&f.participant, "participant", "",
+		"the `name` of the participant whose orders to list; by default the credential's holder")
 	addChoice(cmd, &f.format, "format", "how to print them", "table", "csv", "json")
 	_ = cmd.MarkFlagRequired("day") // it was just added
 	return cmd

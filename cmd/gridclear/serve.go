@@ -67,7 +67,8 @@ func newServe() *cobra.Command {
 	flags.StringVar(&f.data, "data", "gridclear-data", "the `folder` in which the embedded broker stores everything")
 	flags.StringVar(&f.listen, "listen", "127.0.0.1:4222", "the `HOST:PORT` of the embedded broker")
 	flags.Uint64Var(&f.reserve, "reserve", 0,
-		"refuse orders when the embedded broker's disk has fewer `MiB` free than this, beside what the open days will need (default 512, or a quarter of a small disk)")
+		"refuse orders when the embedded broker's disk has fewer `MiB` free than this, beside what the open days will need "+
+			"(default 512, or a quarter of a small disk)")
 	flags.StringSliceVar(&f.roles, "role", nil, "run only these `stages`: any of "+strings.Join(roleNames(), ", "))
 	flags.IntVar(&f.options.Replicas, "replicas", 0, "how many servers of a cluster hold each stream of a new market (default 1)")
 	flags.IntVar(&f.options.Workers, "workers", 0, "how many jobs of each stage run at once (default two for each core, and four for periods)")

@@ -75,8 +75,8 @@ func (m *writtenMarket) combine(node *schemas.ScenarioNode, groups []entry, fact
 		c := m.readConsumers(e, node.ID, id, factor*m.factor(e))
 		if c.volume > 0 {
 			node.Groups = append(node.Groups, schemas.ConsumerGroup{ID: id, Demand: c.Demand, Fit: c.fit})
-			response = response + 1/c.Slope
-			atZero = atZero + c.Intercept/c.Slope
+			response += 1 / c.Slope
+			atZero += c.Intercept / c.Slope
 			volumes = append(volumes, c.volume)
 			distribution = append(distribution, e.number("distribution_tariff", node.DistributionTariff))
 			supply = append(supply, e.number("supply_tariff", node.SupplyTariff))

@@ -90,7 +90,8 @@ func (d *desk) getResult(w http.ResponseWriter, r *http.Request) error {
 	case format == "arrow" && e.IsArrow():
 		return route.Write(w, broker.Arrow, e.Body)
 	case format != "" && format != "json":
-		return route.Fail(http.StatusBadRequest, "%s cannot be given as %.40q: every result comes as json, and tables also as arrow", e.Topic, format)
+		return route.Fail(http.StatusBadRequest,
+			"%s cannot be given as %.40q: every result comes as json, and tables also as arrow", e.Topic, format)
 	case !e.IsArrow():
 		return route.Write(w, broker.JSON, e.Body)
 	}

@@ -63,7 +63,8 @@ func publicTableNames() (names []string) {
 func publicTable(name string) (catalog.Table, error) {
 	table, found := catalog.TableNamed(name)
 	if !found || table.Private() {
-		return catalog.Table{}, route.Fail(http.StatusNotFound, "%.40q is not a public table: those are %s", name, strings.Join(publicTableNames(), ", "))
+		public := strings.Join(publicTableNames(), ", ")
+		return catalog.Table{}, route.Fail(http.StatusNotFound, "%.40q is not a public table: those are %s", name, public)
 	}
 	return table, nil
 }

@@ -90,7 +90,8 @@ func (r *Report) Add(day *publish.Results) error {
 	_, err := r.packer.Write(r.view.Bytes())
 	err = errors.Join(err, r.packer.Close())
 	r.written += r.packed.Len()
-	attributes := fmt.Sprintf(`data-market="%s" data-day="%s"`, html.EscapeString(day.Summary.Market), html.EscapeString(string(day.Summary.Day)))
+	attributes := fmt.Sprintf(`data-market="%s" data-day="%s"`,
+		html.EscapeString(day.Summary.Market), html.EscapeString(string(day.Summary.Day)))
 	r.embed(attributes, r.packed.Bytes())
 	return errors.Join(err, r.addToHistory(day))
 }

@@ -36,7 +36,8 @@ func Orders(orders []schemas.OrderSpec, fills *schemas.Fills, summary *schemas.S
 		}
 	}
 	if id != "" && found == nil {
-		return nil, fmt.Errorf("order %.60q %w among the block, complex and flexible orders of %s on %s", id, ErrUnknown, fills.Participant, summary.Day)
+		return nil, fmt.Errorf("order %.60q %w among the block, complex and flexible orders of %s on %s",
+			id, ErrUnknown, fills.Participant, summary.Day)
 	}
 	return found, nil
 }

@@ -43,7 +43,7 @@ func Volumes(curve *schemas.Curve, level Level) (supply, demand schemas.Power) {
 	price := level.Price()
 	phase := level.Phase()
 	if phase > Slope {
-		price += 1
+		price++
 		phase = AnySupply
 	}
 	points := curve.Points

@@ -24,7 +24,8 @@ func CheckCurve(curve *schemas.CostCurve, maximum float64) error {
 			return fmt.Errorf("point %d is [%s, %s]: its MW must be 0 or more, and neither figure beyond %s",
 				i+1, figure(p.Output), figure(p.Cost), figure(maxFigure))
 		case p.Output < before.Output:
-			return fmt.Errorf("point %d is at %s MW, after one at %s: list the points by rising output", i+1, figure(p.Output), figure(before.Output))
+			return fmt.Errorf("point %d is at %s MW, after one at %s: list the points by rising output",
+				i+1, figure(p.Output), figure(before.Output))
 		case p.Cost < before.Cost:
 			return fmt.Errorf("falls from %s to %s at point %d, and may only rise or stay level", figure(before.Cost), figure(p.Cost), i+1)
 		}

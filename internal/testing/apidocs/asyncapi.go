@@ -39,13 +39,18 @@ func asyncAPI(schemaTitles titles) object {
 	}
 
 	return object{
-		"asyncapi":           "3.0.0",
-		"info":               info("Gridclear over NATS", "What a market receives and sends. docs/reference/events.md has the rules, and the Arrow tables' columns."),
+		"asyncapi": "3.0.0",
+		"info": info("Gridclear over NATS",
+			"What a market receives and sends. docs/reference/events.md has the rules, and the Arrow tables' columns."),
 		"defaultContentType": route.JSON,
-		"servers":            object{"embedded": object{"host": "127.0.0.1:4222", "protocol": "nats", "description": "The default of gridclear serve --listen"}},
-		"channels":           described,
-		"operations":         operations,
-		"components":         object{"messages": messages, "parameters": subjectParameters(), "schemas": object{"headers": headers}},
+		"servers": object{"embedded": object{
+			"host":        "127.0.0.1:4222",
+			"protocol":    "nats",
+			"description": "The default of gridclear serve --listen",
+		}},
+		"channels":   described,
+		"operations": operations,
+		"components": object{"messages": messages, "parameters": subjectParameters(), "schemas": object{"headers": headers}},
 	}
 }
 

@@ -41,7 +41,8 @@ func (p *post) readJSON(body []byte) error {
 	case err != nil:
 		return err
 	case !p.replace && !s.Replace:
-		return route.Fail(http.StatusRequestEntityTooLarge, "a submission may have %d bytes, unless it replaces the book", ingest.MaxSubmissionBytes)
+		return route.Fail(http.StatusRequestEntityTooLarge,
+			"a submission may have %d bytes, unless it replaces the book", ingest.MaxSubmissionBytes)
 	case len(s.Cancel) > 0 || s.Parts != 0:
 		return submission.Reject("replace", "makes a whole book, which has only orders, and no cancel or parts")
 	case len(s.Orders) == 0 && !s.Replace:

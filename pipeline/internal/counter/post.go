@@ -134,7 +134,7 @@ func (p *post) deliver(ctx context.Context, body []byte, answer *posted) error {
 	count, err := p.client.Count(ctx, p.day, p.participant)
 	if err != nil {
 		p.warnings = append(p.warnings, "the market does not say what now stands: "+err.Error())
-		return nil
+		return nil //nolint:nilerr // The orders are stored, so the desk must get its receipts.
 	}
 	answer.Count = &count
 	return nil

@@ -75,7 +75,8 @@ func (a *audit) retrace(ctx context.Context, d *engine.Day) *day.Result {
 		if fills[order.Participant] != nil {
 			continue
 		}
-		stored := decoded(a.stored[schemas.Subjects(a.market).Private(order.Participant, d.Trading.Day, schemas.TopicFills)], (*publish.Event).Fills)
+		subject := schemas.Subjects(a.market).Private(order.Participant, d.Trading.Day, schemas.TopicFills)
+		stored := decoded(a.stored[subject], (*publish.Event).Fills)
 		if stored == nil {
 			return nil
 		}
