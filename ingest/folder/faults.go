@@ -37,7 +37,7 @@ func (m *Market) findDayFaults(day schemas.Day) error {
 		return m.audit.Fault(err)
 	}
 	for _, orders := range rows.ByOrder(all) {
-		t := trial{trading: trading, audit: m.audit, isRefused: map[string]bool{}}
+		t := trial{trading: trading, rows: m.rows, audit: m.audit, isRefused: map[string]bool{}}
 		for _, order := range orders {
 			if err := t.try(order); err != nil {
 				return err
@@ -50,6 +50,7 @@ func (m *Market) findDayFaults(day schemas.Day) error {
 // A trial takes one participant's orders in turn, parents first.
 type trial struct {
 	trading   *schemas.TradingDay
+	rows      *store
 	audit     *audit
 	account   submission.Account
 	isRefused map[string]bool
@@ -92,7 +93,7 @@ func (t *trial) submit(order []rows.Order) error {
 	var change submission.Change
 	fault := t.account.Plan(&change, t.trading, own.Participant, schemas.Submission{Orders: own.Orders})
 	if fault != nil {
-		return own.Explain(fault)
+		return t.rows.explain(own, fault)
 	}
 	t.account.Apply(&change)
 	return nil

@@ -41,7 +41,7 @@ func (m *Market) assemble(a *assembly, trading *schemas.TradingDay) (*day.Input,
 	for _, own := range portfolios {
 		_, err := accounts.Submit(trading, own.Participant, schemas.Submission{Orders: own.Orders}, &change)
 		if err != nil {
-			return nil, own.Explain(err)
+			return nil, m.rows.explain(own, err)
 		}
 	}
 	dated, _, err := m.rows.readBorders(trading.Day)

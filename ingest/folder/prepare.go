@@ -66,7 +66,7 @@ func (p *preparer) prepare(day schemas.Day) error {
 	}
 	for _, own := range portfolios {
 		if fault := new(submission.Account).Plan(&p.change, trading, own.Participant, schemas.Submission{Orders: own.Orders}); fault != nil {
-			return own.Explain(fault)
+			return p.Market.rows.explain(own, fault)
 		}
 		submissions, err := ingest.Batch(own.Participant, own.Orders, p.size)
 		if err != nil {

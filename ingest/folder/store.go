@@ -33,6 +33,7 @@ type store struct {
 	// settled lists the zones that have settled trades.
 	settled []string
 	claims
+	spellings
 
 	// Rows of one file and day gather in buffer, under key.
 	key    storeKey
@@ -67,6 +68,7 @@ func newStore(chosen span, a *audit) *store {
 	return &store{
 		chosen: chosen, entryOf: a.file, orders: map[schemas.Day]int{}, borderRows: map[storeKey]int{},
 		tallies: map[schemas.Day]*dayTally{}, couplings: map[schemas.Day]coupling{}, fixedZones: map[string]fixedZone{}, names: firstNames{},
+		spellings: spellings{},
 	}
 }
 

@@ -54,6 +54,7 @@ func readOrders(t *table.Reader, file string, sink exchange.Sink, check func(*ta
 	declare(t, file, sink, orderPeriod, orderPrice, orderQuantity)
 	terms := termsIn(t)
 	declareTerms(t, file, sink, terms)
+	declareSpellings(t, file, sink, terms)
 	var row rows.Order
 	isWarned := false
 	for t.Next() {

@@ -48,6 +48,25 @@ func declareTerms(t *table.Reader, file string, sink rows.Sink, places []int) {
 	}
 }
 
+// A speller is a sink that words faults in a file's own names for its columns.
+type speller interface {
+	Spelt(file, term, spelling string)
+}
+
+// declareSpellings tells the sink which of these terms the header calls otherwise.
+func declareSpellings(t *table.Reader, file string, sink rows.Sink, places []int) {
+	speller, isSpeller := sink.(speller)
+	if !isSpeller {
+		return
+	}
+	for _, place := range places {
+		name := term.All[place].Name
+		if spelling := t.Spelling(orderTerms + place); spelling != name {
+			speller.Spelt(file, name, spelling)
+		}
+	}
+}
+
 // readTerms returns nil if the row gives none of these terms.
 func readTerms(t *table.Reader, places []int, kind schemas.Kind) *rows.Terms {
 	var terms *rows.Terms

@@ -151,6 +151,14 @@ func (t *Reader) Heading(column int) (name, unit string) {
 	return "", ""
 }
 
+// Spelling returns a column's name as the header has it, or empty for an absent column.
+func (t *Reader) Spelling(column int) string {
+	if at := t.header.place[column]; at >= 0 {
+		return t.legible(t.header.labels[at].text)
+	}
+	return ""
+}
+
 // checkHeader refuses a header under which rows would be misread.
 func (t *Reader) checkHeader() {
 	h := &t.header
