@@ -135,6 +135,7 @@ func (m *Market) review(in *inputs) error {
 	m.checkPriceLimits()
 	m.checkCouplings()
 	m.checkStandingLinks()
+	m.checkSettled(in)
 	return m.audit.Fault(errors.Join(m.checkLinkedZones(), m.checkCover()))
 }
 

@@ -124,6 +124,7 @@ func (s *store) flush() error {
 const (
 	hasTerms = 1 << iota
 	isOptional
+	isSettled
 )
 
 func (s *store) Order(o *rows.Order) error {
@@ -141,6 +142,9 @@ func (s *store) Order(o *rows.Order) error {
 	}
 	if o.Optional {
 		flags |= isOptional
+	}
+	if o.Settled {
+		flags |= isSettled
 	}
 	s.buffer.numbers(o.Period, flags)
 	s.buffer.texts(o.Participant, o.ID, o.Zone, o.Node, string(o.Side), string(o.Kind),
@@ -204,6 +208,7 @@ func (s *store) unpackOrder(u *unpacker, day *schemas.TradingDay, o *rows.Order)
 	o.Side = schemas.Side(u.text())
 	o.Kind = schemas.Kind(u.text())
 	o.Optional = flags&isOptional != 0
+	o.Settled = flags&isSettled != 0
 	o.Step.Price = u.decimal()
 	o.Step.Quantity = u.decimal()
 	o.Step.PriceTo = u.decimal()

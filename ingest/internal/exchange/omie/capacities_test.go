@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 
+	"github.com/gridclear/gridclear/ingest/folder"
 	"github.com/gridclear/gridclear/ingest/internal/exchange/omie"
 	"github.com/gridclear/gridclear/ingest/internal/rowstest"
 )
@@ -108,4 +109,27 @@ func FuzzCapacities(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		fuzz(t, files{"cab_20250401.1": cab, "det_20250401.1": det, "capacidad_inter_pbc_20250401.1": text})
 	})
+}
+
+func TestOwnOrdersThatRepeatTheTradeWithFranceAreWarnedOf(t *testing.T) {
+	const repeated = "orders.csv line 2: in 2 periods of 2025-04-01, its orders in ES equal the trade across a border"
+	for _, c := range []struct{ rows, want string }{
+		{"1,ES,sell,,1200.5\n2,ES,buy,,40", repeated},
+		{"1,ES,sell,-500,1200\n1,ES,buy,30,7\n2,ES,buy,4000,40", repeated},
+		{"1,ES,sell,,1300.5\n1,ES,buy,,100\n2,ES,buy,,40", repeated},
+		{"1,ES,buy,,1200.5\n2,ES,sell,,40", ""},
+		{"1,ES,buy,,40\n2,ES,buy,,40", ""},
+		{"1,PT,sell,,1200.5\n2,PT,buy,,40", ""},
+	} {
+		orders := "day,period,zone,side,price,quantity" + strings.ReplaceAll("\n"+c.rows, "\n", "\n2025-04-01,") + "\n"
+		dir := files{
+			"CAB_20250401.1": cab, "DET_20250401.1": det, "orders.csv": orders,
+			"capacidad_inter_pbc_20250401.1": capacities("01/04/2025", 24, numbered),
+		}.write(t)
+		account := folder.Check([]string{dir}, folder.Options{})
+		got := strings.Join(account.Warnings, "\n")
+		if len(account.Faults) > 0 || !strings.Contains(got, c.want) || c.want == "" && got != "" {
+			t.Errorf("%q: got %q and %v, want %q", c.rows, got, account.Faults, c.want)
+		}
+	}
 }

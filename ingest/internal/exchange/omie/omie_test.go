@@ -65,16 +65,22 @@ var (
 
 type files map[string]string
 
-// load describes the market in some files: its rules, and then an order on each line.
-func load(t *testing.T, content files, options dialect.Options) (string, error) {
+// write puts the files in a new folder, and returns its path.
+func (f files) write(t *testing.T) string {
 	t.Helper()
 	dir := t.TempDir()
-	for name, text := range content {
+	for name, text := range f {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600); err != nil {
 			t.Fatal(err)
 		}
 	}
-	market, err := folder.Open([]string{dir}, folder.Options{Table: options})
+	return dir
+}
+
+// load describes the market in some files: its rules, and then an order on each line.
+func load(t *testing.T, content files, options dialect.Options) (string, error) {
+	t.Helper()
+	market, err := folder.Open([]string{content.write(t)}, folder.Options{Table: options})
 	if err != nil {
 		return "", err
 	}
