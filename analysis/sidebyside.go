@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/gridclear/gridclear/analysis/internal/results"
+	"github.com/gridclear/gridclear/ingest/dialect"
 	"github.com/gridclear/gridclear/internal/codec/tabular"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -21,6 +22,8 @@ type SideBySide struct {
 	A, B string
 	// From and To keep the days between them, both included. Either may be empty.
 	From, To schemas.Day
+	// Table settles what a table that a spreadsheet has saved leaves ambiguous.
+	Table dialect.Options
 }
 
 // A SideBySideResult sums up the spots that have a price in both folders, and counts the others.
@@ -113,8 +116,8 @@ type pairer struct {
 // Run compares the folders, a day at a time. With a folder for output, it writes the tables
 // compare, compare_zones and compare_hours.
 func (s SideBySide) Run(ctx context.Context, out Output) (*SideBySideResult, error) {
-	a, errA := results.Open(s.A)
-	b, errB := results.Open(s.B)
+	a, errA := results.Open(s.A, s.Table)
+	b, errB := results.Open(s.B, s.Table)
 	if err := errors.Join(errA, errB); err != nil {
 		return nil, refuse(err)
 	}

@@ -299,3 +299,16 @@ func TestFoldersCompareAlikeInEveryFormat(t *testing.T) {
 		}
 	}
 }
+
+func TestPricesThatASpreadsheetSavedCompareAsWritten(t *testing.T) {
+	written := writeFile(t, "day,period,start,zone,price\n2025-04-01,1,2025-04-01T00:00:00+02:00,A,1250.5\n", t.TempDir(), "prices.csv")
+	for _, saved := range []string{
+		"sep=;\r\nDay;Period;Start;Zone;Price\r\n1 Apr 2025;1;2025-04-01T00:00:00+02:00;A;1.250,50\r\n;;;;\r\n",
+		"Results\n\nday\tperiod\tstart\tzone\tprice\n4/1/2025\t1.0\t2025-04-01 00:00:00+0200\tA\t1250.5\n",
+	} {
+		got := gridclear(t, "compare", written, writeFile(t, saved, t.TempDir(), "prices.csv"), "--dates", "mdy")
+		if !strings.Contains(got, "\n0 of 1 price") {
+			t.Errorf("%q gives\n%s", saved, got)
+		}
+	}
+}

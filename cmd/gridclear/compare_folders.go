@@ -15,6 +15,7 @@ func init() { register(newCompare) }
 
 type compareFlags struct {
 	tableOutputFlags
+	table    tableFlags
 	from, to dayFlag
 }
 
@@ -30,6 +31,7 @@ func newCompare() *cobra.Command {
 		RunE:    f.run,
 	}
 	f.add(cmd)
+	f.table.addDated(cmd)
 	cmd.Flags().Var(&f.from, "from", "only this day and later ones")
 	cmd.Flags().Var(&f.to, "to", "only this day and earlier ones")
 	return cmd
@@ -39,7 +41,7 @@ func (f *compareFlags) run(cmd *cobra.Command, folders []string) error {
 	if err := f.check(); err != nil {
 		return err
 	}
-	sides := analysis.SideBySide{A: folders[0], B: folders[1], From: schemas.Day(f.from), To: schemas.Day(f.to)}
+	sides := analysis.SideBySide{A: folders[0], B: folders[1], From: schemas.Day(f.from), To: schemas.Day(f.to), Table: f.table.options}
 	result, err := sides.Run(cmd.Context(), f.output)
 	if err != nil {
 		return blameRefusal(err)

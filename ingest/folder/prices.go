@@ -22,6 +22,8 @@ type Price struct {
 	Zone, Node string
 	// Price is empty where the table has none.
 	Price schemas.Decimal
+	// Start is the period's start as the table spells it, if it gives one.
+	Start string
 }
 
 // ReadPrices calls take for each price at a path: see [FindPrices].
@@ -114,7 +116,7 @@ func (p *PriceFiles) String() string {
 // Read calls take for each price, with the path of its file.
 func (p *PriceFiles) Read(take func(path string, p Price) error) error {
 	takeRow := func(row rows.Price) error {
-		return take(row.File, Price{row.Line, row.Day, row.Period, row.Zone, row.Node, row.Price})
+		return take(row.File, Price{row.Line, row.Day, row.Period, row.Zone, row.Node, row.Price, row.Start})
 	}
 	if len(p.byReader) == 0 {
 		return csvfile.ReadPrices(p.table, p.options, takeRow)

@@ -9,12 +9,10 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
-	"github.com/gridclear/gridclear/internal/codec/tablefile"
-	"github.com/gridclear/gridclear/internal/codec/tabular"
+	"github.com/gridclear/gridclear/ingest/dialect"
 	"github.com/gridclear/gridclear/schemas"
 )
 
@@ -47,22 +45,24 @@ type Folder struct {
 	// Older lists the tables of prices that were passed over for a later one.
 	Older     []string
 	documents []string
+	options   dialect.Options
 }
 
 // Open finds the prices in a folder. The path may also be that of the table itself.
-func Open(path string) (*Folder, error) {
+// The options settle what a table that a spreadsheet has saved leaves ambiguous.
+func Open(path string, options dialect.Options) (*Folder, error) {
 	info, err := os.Stat(path)
 	if err != nil {
 		return nil, err
 	}
 	if !info.IsDir() {
-		return &Folder{Table: path}, nil
+		return &Folder{Table: path, options: options}, nil
 	}
 	entries, err := os.ReadDir(path)
 	if err != nil {
 		return nil, err
 	}
-	f := new(Folder)
+	f := &Folder{options: options}
 	var newest time.Time
 	for _, format := range []string{"csv", "jsonl", "parquet", "arrow"} {
 		table := filepath.Join(path, "prices."+format)
@@ -92,7 +92,7 @@ const oneRun = 2 * time.Second
 
 // HasClock reports whether the files give times on the market's clock.
 func (f *Folder) HasClock() bool {
-	return slices.Contains([]string{".csv", ".jsonl"}, filepath.Ext(f.Table))
+	return f.Table != "" && !slices.Contains([]string{".parquet", ".arrow"}, filepath.Ext(f.Table))
 }
 
 // errStopped ends a reading whose days are no longer wanted.
@@ -153,42 +153,6 @@ func (g *gatherer) flush() error {
 		return errStopped
 	}
 	return nil
-}
-
-var priceColumns = []tabular.Heading{
-	{Name: "day", Type: tabular.TypeDate}, {Name: "period", Type: tabular.TypeInteger}, {Name: "start", Type: tabular.TypeInstant},
-	{Name: "zone", Type: tabular.TypeText}, {Name: "price", Type: tabular.TypeNumber},
-}
-
-func (f *Folder) readTable(g *gatherer) error {
-	return tablefile.Read(f.Table, priceColumns, func(cells []string) error {
-		if err := g.begin(schemas.Day(cells[0])); err != nil {
-			return err
-		}
-		period, err := strconv.Atoi(cells[1])
-		if err != nil || period < 1 {
-			return fmt.Errorf("%.40q is not a period", cells[1])
-		}
-		start, err := time.Parse(time.RFC3339, cells[2])
-		if err != nil {
-			return fmt.Errorf("the start %.40q is not a time, as 2025-04-01T00:00:00+02:00", cells[2])
-		}
-		if g.day.Start.IsZero() || start.Before(g.day.Start) {
-			g.day.Start = start
-		}
-		if start.After(g.day.End) {
-			g.day.End = start
-		}
-		if cells[3] == "" {
-			return errors.New("the zone is missing")
-		}
-		if cells[4] == "" {
-			return nil
-		}
-		price, err := schemas.ParseDecimal(cells[4])
-		g.day.Prices = append(g.day.Prices, Price{Period: period, Zone: cells[3], Start: start, Price: price})
-		return err
-	})
 }
 
 // Hour returns the hour of the market's clock in which a period starts, for a day whose times are in UTC.

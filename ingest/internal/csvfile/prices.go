@@ -13,6 +13,7 @@ const (
 	priceZone
 	priceNode
 	priceValue
+	priceStart
 )
 
 var priceColumns = []table.Column{
@@ -21,6 +22,7 @@ var priceColumns = []table.Column{
 	priceZone:   {Name: "zone", Aliases: zoneNames},
 	priceNode:   {Name: "node", Aliases: []string{"bus"}},
 	priceValue:  {Name: "price", Aliases: []string{"official price", "clearing price", "mcp", "lmp"}, Required: true, Numeric: true},
+	priceStart:  {Name: "start"},
 }
 
 // ReadPrices calls take for each row of a table with the columns day, period, zone
@@ -29,7 +31,7 @@ func ReadPrices(file input.File, options dialect.Options, take func(rows.Price) 
 	return table.Each(file, priceColumns, options, func(t *table.Reader) error {
 		p := rows.Price{
 			Place: rows.Place{File: file.Path, Line: t.Line()}, Day: t.Day(priceDay), Period: period(t, pricePeriod),
-			Node: t.Text(priceNode), Price: t.Number(priceValue),
+			Node: t.Text(priceNode), Price: t.Number(priceValue), Start: t.Text(priceStart),
 		}
 		if p.Node == "" {
 			p.Zone = t.Text(priceZone)

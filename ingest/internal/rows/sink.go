@@ -31,4 +31,6 @@ type Price struct {
 	Zone, Node string
 	// Price is empty where the table has none.
 	Price schemas.Decimal
+	// Start is the period's start as the table spells it, if it gives one.
+	Start string
 }

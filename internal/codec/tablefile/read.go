@@ -2,14 +2,10 @@ package tablefile
 
 import (
 	"bufio"
-	"encoding/csv"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/gridclear/gridclear/internal/codec/tabular"
@@ -19,11 +15,15 @@ import (
 type rowTaker = func(cells []string) error
 
 // Read reads some columns of a table that this package wrote, in the format of the path's extension.
-// An instant of Parquet or Arrow is in UTC, since those keep no time zone.
+// An instant of Parquet or Arrow is in UTC, since those keep no time zone. CSV is left to the
+// input's reader of tables, since people save it again.
 func Read(path string, columns []tabular.Heading, take func(cells []string) error) error {
 	format := strings.TrimPrefix(filepath.Ext(path), ".")
 	if err := CheckFormat(format); err != nil {
 		return err
+	}
+	if fileFormats[format].read == nil {
+		return fmt.Errorf("%s: this format is not read back here", path)
 	}
 	file, err := os.Open(path)
 	if err != nil {
@@ -38,43 +38,6 @@ func Read(path string, columns []tabular.Heading, take func(cells []string) erro
 
 func missing(column tabular.Heading) error {
 	return fmt.Errorf("the column %s is missing", column.Name)
-}
-
-func readCSV(file *os.File, columns []tabular.Heading, take rowTaker) error {
-	reader := csv.NewReader(file)
-	reader.ReuseRecord = true
-	header, err := reader.Read()
-	if errors.Is(err, io.EOF) {
-		return errors.New("the file is empty")
-	}
-	if err != nil {
-		return err
-	}
-	header[0] = strings.TrimPrefix(header[0], "\ufeff")
-	places := make([]int, len(columns))
-	for i, column := range columns {
-		places[i] = slices.Index(header, column.Name)
-		if places[i] < 0 {
-			return missing(column)
-		}
-	}
-	cells := make([]string, len(columns))
-	for {
-		record, err := reader.Read()
-		if errors.Is(err, io.EOF) {
-			return nil
-		}
-		if err != nil {
-			return err
-		}
-		for i, place := range places {
-			cells[i] = record[place]
-		}
-		if err := take(cells); err != nil {
-			line, _ := reader.FieldPos(0)
-			return fmt.Errorf("line %d: %w", line, err)
-		}
-	}
 }
 
 func readJSONL(file *os.File, columns []tabular.Heading, take rowTaker) error {

@@ -28,7 +28,7 @@ func TestATableReadsBackOrIsRefused(t *testing.T) {
 		`2025-04-01|2|2025-04-01T00:00:00Z|"Z", 2|1234567.25`,
 	}
 	dir := t.TempDir()
-	formats := []string{"csv", "jsonl", "parquet", "arrow"}
+	formats := []string{"jsonl", "parquet", "arrow"}
 	if err := tablefile.Save(dir, formats, tabular.NewTable("t", columns, []int{0, 1, 2})); err != nil {
 		t.Fatal(err)
 	}

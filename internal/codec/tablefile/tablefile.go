@@ -1,5 +1,5 @@
 // Package tablefile writes any table that package tabular describes as CSV, JSON Lines,
-// Parquet or Arrow, and reads it back.
+// Parquet or Arrow, and reads all but CSV back.
 package tablefile
 
 import (
@@ -20,7 +20,7 @@ type fileFormat struct {
 
 // fileFormats holds the formats by name, which is also the extension of their files.
 var fileFormats = map[string]fileFormat{
-	"csv":     {"text/csv; charset=utf-8", newCSV, readCSV},
+	"csv":     {"text/csv; charset=utf-8", newCSV, nil},
 	"jsonl":   {"application/jsonl", newJSONL, readJSONL},
 	"parquet": {"application/vnd.apache.parquet", newParquet, readParquet},
 	"arrow":   {"application/vnd.apache.arrow.file", newArrow, readArrow},
