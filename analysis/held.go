@@ -112,6 +112,9 @@ func (h *held) notes(market *folder.Market, changed []string) []string {
 	if len(h.regions) > 0 {
 		note("Held: the flow-based domain of %s.", names(h.regions))
 	}
+	if market.Setup().Network != "" {
+		note("The network is left out: all figures are at the zones' prices, and its limits, losses and outages change none of them.")
+	}
 	for _, zone := range slices.Sorted(maps.Keys(h.unpriced)) {
 		note("%s had no price in %d of the %d periods, where the data has no curves or no trade for it.", zone, h.unpriced[zone], h.periods)
 	}

@@ -312,3 +312,12 @@ func TestPricesThatASpreadsheetSavedCompareAsWritten(t *testing.T) {
 		}
 	}
 }
+
+func TestAStudySaysThatItLeavesTheNetworkOut(t *testing.T) {
+	for market, hasNetwork := range map[string]bool{"triangle": true, "two-zones": false} {
+		got := gridclear(t, "sensitivity", "../../examples/"+market, "--mw", "10")
+		if strings.Contains(got, "The network is left out") != hasNetwork {
+			t.Errorf("%s gives\n%s", market, got)
+		}
+	}
+}
