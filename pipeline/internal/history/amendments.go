@@ -41,8 +41,27 @@ type waiver struct {
 	Day      schemas.Day `json:"day"`
 	// Without lists the days that are to clear without the entry. It leaves out those that had cleared with it.
 	Without []schemas.Day `json:"without,omitempty"`
+	// FromRevision holds, for each day that had cleared with the entry and may be rerun, the first revision that lacks it.
+	FromRevision map[schemas.Day]int `json:"from_revision,omitempty"`
 	// at is the amendment's sequence.
 	at uint64
+}
+
+// omitsFrom reports whether a revision of a day clears without the entry.
+func (w *waiver) omitsFrom(day schemas.Day, revision int) bool {
+	first, rerun := w.FromRevision[day]
+	return slices.Contains(w.Without, day) || rerun && revision >= first
+}
+
+// reason returns what the entry's sender is told, or nothing if no auction goes without it.
+func (w *waiver) reason() string {
+	switch {
+	case len(w.Without) > 0:
+		return "the market has lost this, so it takes no part in the auction: if the gate is open, send it again with a new id"
+	case len(w.FromRevision) > 0:
+		return "the market has lost this: the results so far stand, but it takes no part in a rerun of the day"
+	}
+	return ""
 }
 
 // A lossKey tells losses apart. Only one without a sequence needs its day.
@@ -134,8 +153,7 @@ func (a *Amendments) add(sequence uint64, event amendment) {
 		delete(a.pending, key)
 		w.at = sequence
 		a.waived[key] = w
-		if loss.Witness != nil && len(w.Without) > 0 {
-			const reason = "the market has lost this, so it takes no part in the auction: if the gate is open, send it again with a new id"
+		if reason := w.reason(); loss.Witness != nil && reason != "" {
 			a.notices[sequence] = append(a.notices[sequence], *rejection(loss.Witness.Subject, loss.Witness.Receipt, reason))
 		}
 	}
@@ -199,11 +217,12 @@ func (a *Amendments) Withholds(day schemas.Day, closure uint64) bool {
 	return false
 }
 
-// Without returns the sequences of the accepted losses that a day clears without, in order. 0 stands for any that cannot be named.
-func (a *Amendments) Without(day schemas.Day) []uint64 {
+// Without returns the sequences of the accepted losses that a revision of a day clears without, in order.
+// 0 stands for any that cannot be named.
+func (a *Amendments) Without(day schemas.Day, revision int) []uint64 {
 	var sequences []uint64
 	for _, w := range a.waived {
-		if slices.Contains(w.Without, day) {
+		if w.omitsFrom(day, revision) {
 			sequences = append(sequences, w.Sequence)
 		}
 	}
@@ -212,9 +231,9 @@ func (a *Amendments) Without(day schemas.Day) []uint64 {
 }
 
 // Forgone reports whether a day had cleared with an entry whose loss was accepted later, so that it cannot be recomputed.
-func (a *Amendments) Forgone(day schemas.Day, closure uint64) bool {
+func (a *Amendments) Forgone(day schemas.Day, closure Closure) bool {
 	for key, w := range a.waived {
-		if a.lost[key].touches(day, closure) && closure < w.at && !slices.Contains(w.Without, day) {
+		if a.lost[key].touches(day, closure.Sequence) && closure.Sequence < w.at && !w.omitsFrom(day, closure.Revision) {
 			return true
 		}
 	}

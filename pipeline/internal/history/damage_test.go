@@ -2,10 +2,8 @@ package history_test
 
 import (
 	"fmt"
-	"os"
 	"strings"
 	"testing"
-	"testing/fstest"
 
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/internal/testing/brokertest"
@@ -84,7 +82,7 @@ func TestWhatCanBeDerivedIsMadeAgainAtTheStart(t *testing.T) {
 	for name, harm := range map[string]func(*scene, folder){
 		"the receipt of a gate closure": func(_ *scene, f folder) { f.flip(f.block("JOURNAL"), closure) },
 		"the receipt of an open order":  func(_ *scene, f folder) { f.flip(f.block("JOURNAL"), offerID(third, 1)) },
-		"the checkpoint":                func(_ *scene, f folder) { f.flip(f.block("JOURNAL"), "checkpoint") },
+		"the checkpoint":                func(_ *scene, f folder) { f.flipLast(f.block("JOURNAL"), "checkpoint") },
 		"the whole journal":             func(_ *scene, f folder) { f.putBack(streamOf(f.block("JOURNAL")), nil) },
 		"all results":                   func(_ *scene, f folder) { f.putBack(streamOf(f.block("RESULTS")), nil) },
 		"the last summary":              func(_ *scene, f folder) { f.flip(f.block("RESULTS"), `"digest"`) },
@@ -214,12 +212,10 @@ func TestIndicativePricesOutliveTheirDamageAndStopForALoss(t *testing.T) {
 	s.start()
 	brokertest.Eventually(t, "there are indicative prices", func() bool { return shown(second) != "" && shown(third) != "" })
 	before := shown(second)
-	s.stop()
-	f := folder(readFolder(s.dir))
-	f.flip(f.block("RESULTS"), string(third)+".indicative")
-	f.flip(f.block("LOG"), offerID(second, 2))
-	s.dir = t.TempDir()
-	s.check(os.CopyFS(s.dir, fstest.MapFS(f)))
+	s.harm(func(f folder) {
+		f.flip(f.block("RESULTS"), string(third)+".indicative")
+		f.flip(f.block("LOG"), offerID(second, 2))
+	})
 
 	s.start()
 	for _, day := range []schemas.Day{second, third} {

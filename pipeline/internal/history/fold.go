@@ -177,6 +177,10 @@ func (f *Fold) applyLost(loss *Loss) (*Step, error) {
 	if r, ok := f.amendments.restored[loss.Sequence]; ok {
 		return f.applyRestored(loss, r)
 	}
+	// Only a rerun's reason is given up: its receipt has promised a revision, and no other rerun is taken before that.
+	if _, waived := f.amendments.waived[lossKey{sequence: loss.Sequence}]; waived && loss.topic() == schemas.TopicRerun {
+		return f.applyRestored(loss, loss.standIn([]byte("{}")))
+	}
 	step := &Step{Sequence: loss.Sequence}
 	if w := loss.Witness; w != nil {
 		step.Effect = ledger.Effect{Receipt: w.Receipt, Subject: w.Subject, Control: loss.topic() != ""}

@@ -58,11 +58,15 @@ const (
 
 // record returns the bounds of the first record in a block that has a text.
 func (f folder) record(block, text string) (start, end int) {
-	data := f[block].Data
-	at := bytes.Index(data, []byte(text))
+	return f.recordAt(block, bytes.Index(f[block].Data, []byte(text)))
+}
+
+// recordAt returns the bounds of the record in which a text was found.
+func (f folder) recordAt(block string, at int) (start, end int) {
 	if at < 0 {
-		panic(block + " lacks " + text)
+		panic(block + " lacks the text")
 	}
+	data := f[block].Data
 	for end <= at {
 		start = end
 		end += int(binary.LittleEndian.Uint32(data[start:]) &^ hasHeaders)
@@ -73,6 +77,12 @@ func (f folder) record(block, text string) (start, end int) {
 // flip damages the first record in a block that has a text.
 func (f folder) flip(block, text string) {
 	_, end := f.record(block, text)
+	f.flipBit(block, 8*(end-checksumBytes-1))
+}
+
+// flipLast damages the last one.
+func (f folder) flipLast(block, text string) {
+	_, end := f.recordAt(block, bytes.LastIndex(f[block].Data, []byte(text)))
 	f.flipBit(block, 8*(end-checksumBytes-1))
 }
 

@@ -1,6 +1,7 @@
 package history
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -71,6 +72,26 @@ func (l *Loss) counts() bool {
 	return l.Day != schemas.AllDays || slices.Contains(ledger.SetupTopics, l.topic())
 }
 
+// standIn returns an entry with a body, to take the place of a lost control event whose receipt is left.
+func (l *Loss) standIn(body []byte) restored {
+	subject := schemas.Subjects(l.Witness.Receipt.Market).Control(l.Day, l.topic())
+	return restored{Sequence: l.Sequence, Time: l.Witness.storedAt(), Subject: subject, Body: body}
+}
+
+// fromReceipt makes an accepted gate closure or withdrawal again: neither does anything that its receipt does not say.
+func (l *Loss) fromReceipt() (restored, bool) {
+	switch {
+	case l.Witness == nil || !l.counts():
+		return restored{}, false
+	case l.topic() == schemas.TopicClose:
+		return l.standIn(nil), true
+	case l.Witness.Receipt.Withdrawal != nil:
+		body, err := json.Marshal(schemas.WithdrawEvent{Version: schemas.Version, Withdrawal: *l.Witness.Receipt.Withdrawal})
+		return l.standIn(body), err == nil
+	}
+	return restored{}, false
+}
+
 // touches reports whether the loss bears on a day that closes at a sequence.
 func (l *Loss) touches(day schemas.Day, closure uint64) bool {
 	return l.Day == day || l.Day == schemas.AllDays && l.Sequence < closure
@@ -121,6 +142,14 @@ func (w *Witness) refusal(sequence uint64) *schemas.Rejection {
 		return &schemas.Rejection{Field: "submission", Reason: "the market has lost the first submission with this id: use another"}
 	}
 	return w.Receipt.Rejection
+}
+
+// storedAt returns when the entry was stored, or for a receipt without a mark, when it was answered.
+func (w *Witness) storedAt() time.Time {
+	if w.Mark == "" {
+		return w.Time
+	}
+	return w.Mark.stored()
 }
 
 // clockSkew is how far the clocks of the servers that stamp an entry and its receipt may differ.

@@ -131,9 +131,10 @@ func findUnwitnessed(ctx context.Context, market, source *broker.Market, msg *br
 	return e, nil
 }
 
-// Waive logs that the operator accepts some pending losses. Unfinished days then clear without them.
+// Waive logs that the operator accepts some pending losses. Unfinished days and revisions then clear without them.
 func (s *Survey) Waive(ctx context.Context, losses []*Loss) error {
 	var unfinished []schemas.Day
+	toCome := map[schemas.Day]int{}
 	days := maps.Clone(s.active)
 	for day := range s.Closed {
 		days[day] = true
@@ -149,11 +150,16 @@ func (s *Survey) Waive(ctx context.Context, losses []*Loss) error {
 		}
 		if !finished && !s.Finished[day] {
 			unfinished = append(unfinished, day)
+			continue
+		}
+		toCome[day], err = revisionToCome(ctx, s.market, day)
+		if err != nil {
+			return fmt.Errorf("%s: %w", day, err)
 		}
 	}
 	var event amendment
 	for _, loss := range losses {
-		w := waiver{Sequence: loss.Sequence, Day: loss.Day}
+		w := waiver{Sequence: loss.Sequence, Day: loss.Day, FromRevision: map[schemas.Day]int{}}
 		for _, day := range unfinished {
 			closure, closed := s.Closed[day]
 			if !closed {
@@ -161,6 +167,11 @@ func (s *Survey) Waive(ctx context.Context, losses []*Loss) error {
 			}
 			if loss.touches(day, closure.Sequence) {
 				w.Without = append(w.Without, day)
+			}
+		}
+		for day, revision := range toCome {
+			if revision > 0 && loss.touches(day, Open) { // a rerun takes the setup of its own moment
+				w.FromRevision[day] = revision
 			}
 		}
 		event.Waived = append(event.Waived, w)

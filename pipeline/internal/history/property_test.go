@@ -102,9 +102,9 @@ func (s *site) recover(sc *scene) (ending string) {
 	s.start()
 	s.wantClosed(first)
 	s.close(second, third)
-	s.awaitSummaries(first)
+	s.awaitSummaries(first, revised)
 	if s.cluster { // a reader may meet a replica that is behind or damaged, and ask again
-		brokertest.Eventually(s.t, "the results are whole", func() bool { return s.whole(sc, first) })
+		brokertest.Eventually(s.t, "the results are whole", func() bool { return s.whole(sc, first, revised) })
 		brokertest.Eventually(s.t, "the results are whole", func() bool { return s.whole(sc, second, third) })
 		found := s.verify()
 		for line := range strings.Lines(found) {

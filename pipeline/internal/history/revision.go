@@ -31,6 +31,20 @@ func Reruns(ctx context.Context, market *broker.Market, day schemas.Day) ([]Clos
 	}
 }
 
+// revisionToCome returns the number of a finished day's next revision, or 0 if its latest results have not failed, and so stand.
+func revisionToCome(ctx context.Context, market *broker.Market, day schemas.Day) (int, error) {
+	for revision := 0; ; revision++ {
+		msg, err := market.Summary(ctx, day, revision)
+		if msg == nil {
+			return revision, err
+		}
+		var summary schemas.Summary
+		if json.Unmarshal(msg.Data, &summary) == nil && !summary.Failed() {
+			return 0, nil
+		}
+	}
+}
+
 // loadRevision is [LoadDay] for a rerun. Only its receipt says that a correction counts, so each entry must have one.
 func loadRevision(
 	ctx context.Context, market *broker.Market, amendments *Amendments, day schemas.Day, rerun Closure,

@@ -12,19 +12,25 @@ import (
 	"sync"
 	"testing"
 	"testing/fstest"
+	"time"
 
 	"github.com/gridclear/gridclear/internal/broker"
 	"github.com/gridclear/gridclear/internal/testing/brokertest"
 	"github.com/gridclear/gridclear/pipeline"
 	"github.com/gridclear/gridclear/pipeline/internal/history"
+	"github.com/gridclear/gridclear/publish"
 	"github.com/gridclear/gridclear/schemas"
 )
 
 // The scene's days. The first is finished. The second has entries on both sides of the checkpoint,
-// and links that are too large for a message. The third has orders only before the checkpoint.
+// links that are too large for a message, a replacement in parts, a withdrawal and a moved gate.
+// The third has orders only before the checkpoint.
 const first, second, third schemas.Day = "2025-04-01", "2025-04-02", "2025-04-03"
 
-var days = []schemas.Day{first, second, third}
+// revised is a day that failed, had its links corrected, and was rerun.
+const revised schemas.Day = "2025-03-31"
+
+var days = []schemas.Day{first, second, third, revised}
 
 // A scene is a stopped market's folder, with what is known of its past and of its undamaged future.
 type scene struct {
@@ -34,7 +40,7 @@ type scene struct {
 	backup []byte
 	// sequences holds each submission's, by its id.
 	sequences map[string]uint64
-	// results holds those of all three days, by subject.
+	// results holds those of all days and revisions, by subject.
 	results map[string][]byte
 }
 
@@ -84,10 +90,20 @@ func makeScene(s *site) *scene {
 	offer(first, 4, 6)
 	offer(second, 4, 6)
 	s.close(first)
+	s.fail(revised)
 	sc.older[1] = restart()
 	offer(second, 6, 10)
 	submit(second, "seller", "faulty", orders("faulty", "A", "sell", 1_000_000, 1))
 	submit(second, "seller", "cancel", fmt.Sprintf(`"cancel": [%q]`, offerID(second, 1)))
+	submit(second, "trader", "replaced", orders("replaced", "A", "sell", 2, 1))
+	for part, id := range []string{"kept", "slip"} {
+		submit(second, "trader", id, fmt.Sprintf(`"replace": true, "draft": "d", "part": %d, "parts": 2, %s`, part+1, orders(id, "A", "sell", 3, 0.5)))
+	}
+	s.accepted(s.client.Withdraw(s.ctx, second, schemas.Withdrawal{Participant: "trader", Orders: []string{"slip"}, Reason: "asked by phone"}))
+	s.accepted(s.client.MoveGate(s.ctx, second, time.Now().AddDate(1, 0, 0), "late capacities"))
+	s.setCapacities(revised, 3, 3)
+	s.accepted(s.client.Rerun(s.ctx, revised, "a wrong sign"))
+	s.awaitRevision(revised)
 	var backup bytes.Buffer
 	s.check(broker.Backup(s.ctx, &backup, s.market))
 	sc.backup = backup.Bytes()
@@ -95,7 +111,8 @@ func makeScene(s *site) *scene {
 	s.close(second, third)
 	brokertest.Eventually(s.t, "every replica has the results", func() bool {
 		sc.results = s.results(days...)
-		return len(sc.results) == int(must(s.market.Info(s.ctx, broker.Results, "")).Msgs+must(s.market.Info(s.ctx, broker.Private, "")).Msgs)
+		const movedGates = 1
+		return len(sc.results)+movedGates == int(must(s.market.Info(s.ctx, broker.Results, "")).Msgs+must(s.market.Info(s.ctx, broker.Private, "")).Msgs)
 	})
 	s.stop()
 	return sc
@@ -165,14 +182,22 @@ func (s *site) awaitPrices(days ...schemas.Day) {
 	}
 }
 
-// results returns what a reader gets of some days' results, by subject.
+// results returns what a reader gets of some days' results, by subject, but for the indicative ones.
 func (s *site) results(days ...schemas.Day) map[string][]byte {
 	results := map[string][]byte{}
 	for _, day := range days {
-		public, _ := s.reader.Public(s.ctx, day) // what cannot be read is left out
-		private, _ := s.reader.AllPrivate(s.ctx, day)
-		for _, e := range append(public, private...) {
-			results[e.Subject("m")] = e.Body
+		readers := []*publish.Reader{s.reader}
+		if day == revised {
+			readers = []*publish.Reader{s.reader.At(0), s.reader.At(1)}
+		}
+		for _, reader := range readers {
+			public, _ := reader.Public(s.ctx, day) // what cannot be read is left out
+			private, _ := reader.AllPrivate(s.ctx, day)
+			for _, e := range append(public, private...) {
+				if e.Stage != schemas.StageIndicative {
+					results[e.Subject("m")] = e.Body
+				}
+			}
 		}
 	}
 	return results
@@ -229,10 +254,11 @@ func (sc *scene) fromBackup() pipeline.RepairOptions {
 	return pipeline.RepairOptions{Backup: io.NewSectionReader(bytes.NewReader(sc.backup), 0, int64(len(sc.backup)))}
 }
 
-// wantSound checks that all three days have their undamaged results, and that verification agrees.
+// wantSound checks that all days have their undamaged results, and that verification agrees.
 func (s *site) wantSound(sc *scene) {
 	s.t.Helper()
 	s.awaitPrices(days...)
+	s.awaitRevision(revised)
 	if !s.whole(sc, days...) {
 		s.t.Error("results are missing")
 	}

@@ -133,16 +133,16 @@ func (s *Survey) closes(p *place, day schemas.Day) bool {
 	return p.witness != nil && p.witness.accepts(p.sequence) && p.witness.Subject == s.market.Subjects.Operator(day, schemas.TopicClose)
 }
 
-// lose notes a new loss. A close event says nothing that its receipt does not, so it is restored at once.
+// lose notes a new loss. What its receipt can replace is restored at once.
 func (s *Survey) lose(loss *Loss) {
 	if !s.Amendments.lose(loss) {
 		return
 	}
 	s.Found = append(s.Found, loss)
-	if loss.topic() != schemas.TopicClose || !loss.counts() {
+	r, ok := loss.fromReceipt()
+	if !ok {
 		return
 	}
-	r := restored{Sequence: loss.Sequence, Time: loss.Witness.Time, Subject: s.market.Subjects.Control(loss.Day, schemas.TopicClose)}
 	s.Amendments.restore(r)
 	s.restored = append(s.restored, r)
 }

@@ -207,7 +207,7 @@ func (d *dispatcher) dispatch(ctx context.Context, books *ledger.Books, again bo
 			return err
 		}
 	}
-	if err := parts.putDay(ctx, books, d.amendments.Without(day)); err != nil {
+	if err := parts.putDay(ctx, books, d.amendments.Without(day, books.Revision)); err != nil {
 		return err
 	}
 	group, ctx := errgroup.WithContext(ctx)

@@ -95,7 +95,7 @@ func verifyRevision(
 	switch {
 	case a.Withholds(day, closure.Sequence):
 		verdict.Differences = []string{"the log has lost entries on which the day depends"}
-	case a.Forgone(day, closure.Sequence):
+	case a.Forgone(day, closure):
 		verdict.Skipped = "it cleared with entries whose loss was accepted later"
 	case errors.Is(err, history.ErrDamaged) || errors.Is(err, history.ErrNotClosed):
 		verdict.Differences = []string{err.Error()}
@@ -104,7 +104,7 @@ func verifyRevision(
 	case summary.Withheld != "":
 		verdict.Skipped = "its log has been repaired, and serve has yet to clear it"
 	default:
-		if verdict, err = judge(ctx, string(m.Subjects), books, a.Without(day), stored.events); err != nil {
+		if verdict, err = judge(ctx, string(m.Subjects), books, a.Without(day, closure.Revision), stored.events); err != nil {
 			return nil, err
 		}
 	}
