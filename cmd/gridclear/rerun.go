@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -65,21 +66,40 @@ func (f *rerunFlags) rerun(cmd *cobra.Command, conn *nats.Conn, market string) e
 	if f.noWait {
 		return nil
 	}
-	return reportRevision(cmd, reader.At(receipt.Revision), receipt.Day)
+	reader = reader.At(receipt.Revision)
+	summary, err := awaitRevision(cmd.Context(), operator, reader, receipt.Day)
+	if err != nil {
+		return err
+	}
+	return reportRevision(cmd, reader, &summary)
 }
 
-// reportRevision waits for the reader's revision of a day, and prints how that went.
-func reportRevision(cmd *cobra.Command, reader *publish.Reader, day schemas.Day) error {
+// awaitRevision waits for the summary of the reader's revision of a day, unless that waits for a repair of the log.
+func awaitRevision(ctx context.Context, operator *ingest.Client, reader *publish.Reader, day schemas.Day) (publish.Event, error) {
 	const interval = 100 * time.Millisecond
-	ctx := cmd.Context()
-	event, err := reader.Get(ctx, day, schemas.StageFinal, schemas.TopicDay, 0)
-	for errors.Is(err, publish.ErrNotPublished) && broker.Pause(ctx, interval) {
-		event, err = reader.Get(ctx, day, schemas.StageFinal, schemas.TopicDay, 0)
+	const pollsPerStatus = 20 // which reads every day's summary
+	for poll := 1; ; poll++ {
+		event, err := reader.Get(ctx, day, schemas.StageFinal, schemas.TopicDay, 0)
+		switch {
+		case err == nil:
+			return event, nil
+		case !errors.Is(err, publish.ErrNotPublished) || !broker.Pause(ctx, interval):
+			return event, fmt.Errorf("the rerun goes on, but the wait for it has ended: %w", err)
+		case poll%pollsPerStatus == 0 && isWithheld(ctx, operator, day):
+			return event, fmt.Errorf("the log has lost entries on which %s depends, so the rerun waits for gridclear repair", day)
+		}
 	}
-	if err != nil {
-		return fmt.Errorf("the rerun goes on, but the wait for it has ended: %w", err)
-	}
-	events, err := reader.Public(ctx, day, schemas.TopicPrices, schemas.TopicDay)
+}
+
+// isWithheld reports whether the market says that a day's rerun waits for a repair. One that is starting says nothing.
+func isWithheld(ctx context.Context, operator *ingest.Client, day schemas.Day) bool {
+	status, err := operator.Status(ctx)
+	return err == nil && slices.ContainsFunc(status.Clearing, func(d schemas.ClosedDay) bool { return d.Day == day && d.Withheld })
+}
+
+// reportRevision prints how the revision with a summary went.
+func reportRevision(cmd *cobra.Command, reader *publish.Reader, summary *publish.Event) error {
+	events, err := reader.Public(cmd.Context(), summary.Day, schemas.TopicPrices, schemas.TopicDay)
 	if err != nil {
 		return err
 	}
@@ -88,14 +108,14 @@ func reportRevision(cmd *cobra.Command, reader *publish.Reader, day schemas.Day)
 		return err
 	}
 	printFailures(cmd.OutOrStdout(), results.Prices)
-	if err := printEvent(cmd.OutOrStdout(), &event); err != nil {
+	if err := printEvent(cmd.OutOrStdout(), summary); err != nil {
 		return err
 	}
 	if results.Summary.Rerun.KeptRules {
 		printWarning(cmd, "the day's orders do not fit the market's present rules or network, so it has kept its own")
 	}
 	if results.Summary.Failed() {
-		return fmt.Errorf("revision %d of %s has failed periods too", event.Revision, day)
+		return fmt.Errorf("revision %d of %s has failed periods too", summary.Revision, summary.Day)
 	}
 	return nil
 }

@@ -47,7 +47,11 @@ func printStatus(w io.Writer, s *schemas.MarketStatus) {
 	fmt.Fprintf(w, "Market %s: %s open, %d clearing, %d with failures\n", s.Market, open, len(s.Clearing), len(s.Failed))
 	printOpenDays(w, s.Open)
 	for _, day := range s.Clearing {
-		fmt.Fprintf(w, "Clearing: %s\n", revisionName(day.Day, day.Revision))
+		name := revisionName(day.Day, day.Revision)
+		if day.Withheld {
+			name += describeFailure(day)
+		}
+		fmt.Fprintf(w, "Clearing: %s\n", name)
 	}
 	for _, day := range s.Failed {
 		fmt.Fprintf(w, "Failed: %s%s\n", revisionName(day.Day, day.Revision), describeFailure(day))

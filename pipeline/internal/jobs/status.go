@@ -85,7 +85,8 @@ func (in *intake) status(ctx context.Context) (*schemas.MarketStatus, error) {
 			return nil, err
 		}
 		if rerun != nil {
-			s.Clearing = append(s.Clearing, schemas.ClosedDay{Day: failed.Day, Revision: rerun.Revision})
+			withheld := in.amendments.Withholds(failed.Day, rerun.Sequence)
+			s.Clearing = append(s.Clearing, schemas.ClosedDay{Day: failed.Day, Revision: rerun.Revision, Withheld: withheld})
 		}
 	}
 
