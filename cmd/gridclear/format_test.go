@@ -48,3 +48,13 @@ func TestVerifyPassesTheValidChoicesOfAnEarlierEngine(t *testing.T) {
 		wantOutput(t, gridclear(t, "verify", "--data", data, "--day", day), " 0 different", "engine 1.0.0", "would gain "+gain+" in welfare")
 	}
 }
+
+// testdata/earlier-jepx.zip is a backup of an invented day from JEPX's files. Release 1.0.0 knew no
+// system zone, so its summary counts the 40 MWh twice: in the system, and in the one group of areas.
+func TestAnEarlierJEPXDayKeepsItsTotalsAndVerifies(t *testing.T) {
+	t.Parallel()
+	data := filepath.Join(t.TempDir(), "data")
+	gridclear(t, "restore", "testdata/earlier-jepx.zip", "--data", data)
+	wantOutput(t, gridclear(t, "verify", "--data", data), " 0 different", "engine 1.0.0", "Days verified: 1")
+	wantOutput(t, gridclear(t, "export", "--data", data, "--table", "days"), "2025-04-01,1200000,80,5")
+}
