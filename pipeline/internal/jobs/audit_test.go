@@ -20,14 +20,22 @@ import (
 // 50 and 100 to 90 and 60 is optimal.
 func tiedTriangle(t *testing.T) (*exchange, []publish.Event) {
 	t.Helper()
+	x := openTriangle(t)
+	return x, x.clear(day)
+}
+
+const nodalOrder = `{"orders":[{"id":"o","period":1,"zone":"Z","node":"%d","side":%q,"steps":[[%d,%d]]}]}`
+
+// openTriangle is [tiedTriangle] before its gate.
+func openTriangle(t *testing.T) *exchange {
+	t.Helper()
 	rules := schemas.DefaultRules()
 	rules.ID = "tied"
 	x := newExchange(t, schemas.Setup{Rules: rules, Network: string(must(os.ReadFile("../../../examples/triangle/network.m")))})
-	const order = `{"orders":[{"id":"o","period":1,"zone":"Z","node":"%d","side":%q,"steps":[[%d,%d]]}]}`
-	x.submit(day, "a", fmt.Sprintf(order, 1, "sell", 10, 200))
-	x.submit(day, "b", fmt.Sprintf(order, 2, "sell", 10, 100))
-	x.submit(day, "c", fmt.Sprintf(order, 3, "buy", 50, 150))
-	return x, x.clear(day)
+	x.submit(day, "a", fmt.Sprintf(nodalOrder, 1, "sell", 10, 200))
+	x.submit(day, "b", fmt.Sprintf(nodalOrder, 2, "sell", 10, 100))
+	x.submit(day, "c", fmt.Sprintf(nodalOrder, 3, "buy", 50, 150))
+	return x
 }
 
 // redispatch gives a so many of the 150 MW, and b the rest.
@@ -107,5 +115,22 @@ func TestVerifyJudgesAnotherNodalResult(t *testing.T) {
 		if c.want == "" && (differences != "" || verdict.Equivalent < 4 || verdict.Identical+verdict.Equivalent != len(events)) {
 			t.Errorf("%s: the verdict on %d results is %+v", name, len(events), verdict)
 		}
+	}
+}
+
+// Where a buyer and a seller tie at one bus, the flows do not say how much they trade. Only their own dispatch does.
+func TestVerifyAdoptsEveryParticipantsDispatch(t *testing.T) {
+	x := openTriangle(t)
+	x.submit(day, "d", fmt.Sprintf(nodalOrder, 1, "buy", 10, 20))
+	x.submit(day, "e", fmt.Sprintf(nodalOrder, 2, "buy", 10, 20))
+	results := must(publish.Decode(x.clear(day)))
+	resplit(results, 72)
+	dispatched := map[string]float64{"a": 72 + 7, "d": 7, "b": 78 + 9, "e": 9, "c": 150}
+	for _, d := range results.Dispatch {
+		d.Orders[0].Dispatched = schemas.Round(dispatched[d.Participant], 3)
+	}
+	x.overwrite(results)
+	if verdict := must(jobs.Verify(x.ctx, x.conn, "tied", day)); len(verdict.Differences) > 0 || verdict.Equivalent == 0 {
+		t.Errorf("the verdict is %+v", verdict)
 	}
 }
