@@ -85,7 +85,7 @@ func TestWhatCanBeDerivedIsMadeAgainAtTheStart(t *testing.T) {
 		"the checkpoint":                func(_ *scene, f folder) { f.flipLast(f.block("JOURNAL"), "checkpoint") },
 		"the whole journal":             func(_ *scene, f folder) { f.putBack(streamOf(f.block("JOURNAL")), nil) },
 		"all results":                   func(_ *scene, f folder) { f.putBack(streamOf(f.block("RESULTS")), nil) },
-		"the last summary":              func(_ *scene, f folder) { f.flip(f.block("RESULTS"), `"digest"`) },
+		"the last summary":              func(_ *scene, f folder) { f.flipLast(f.block("RESULTS"), `"digest"`) },
 		"the rules":                     func(_ *scene, f folder) { f.flip(f.block("LOG"), "control.all.rules") },
 		"a rejected submission":         func(_ *scene, f folder) { f.flip(f.block("LOG"), `"faulty"`) },
 		"the settings of every stream": func(_ *scene, f folder) {
