@@ -117,8 +117,8 @@ func (s *site) recover(sc *scene) (ending string) {
 	}
 	whole := s.whole(sc, days...)
 	if s.verify() == "" {
-		if !whole {
-			s.t.Fatal("results are missing, and verification finds nothing")
+		if !whole { // only a revision that is being cleared again may be missing
+			s.wantSound(sc)
 		}
 		return healed
 	}
