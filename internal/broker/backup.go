@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -30,24 +29,6 @@ type snapshot struct {
 	Market string                 `json:"market"`
 	Config jetstream.StreamConfig `json:"config"`
 	State  json.RawMessage        `json:"state"`
-}
-
-// Markets lists the ids of the markets on a broker, in order.
-func Markets(ctx context.Context, conn *nats.Conn) ([]string, error) {
-	js, err := newJetStream(conn)
-	if err != nil {
-		return nil, err
-	}
-	var ids []string
-	names := js.StreamNames(ctx)
-	for name := range names.Name() {
-		rest, ours := strings.CutPrefix(name, namePrefix)
-		if id, isLog := strings.CutSuffix(rest, "_"+string(Log)); ours && isLog {
-			ids = append(ids, id)
-		}
-	}
-	slices.Sort(ids)
-	return ids, names.Err()
 }
 
 // Backup writes some markets to w. They may be running: each stream is copied

@@ -4,10 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
-	"strings"
 
-	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
 
@@ -60,33 +57,4 @@ func (m *Market) Demote(ctx context.Context, flaw Flaw) error {
 	ctx, cancel := bounded(ctx)
 	defer cancel()
 	return m.call(ctx, m.api("STREAM.LEADER.STEPDOWN."+m.Name(flaw.Stream)), nil, new(struct{}))
-}
-
-// Remains lists the ids of the markets of which a broker has any stream on disk, in order.
-// Unlike [Markets], it finds one that has lost its log.
-func Remains(ctx context.Context, conn *nats.Conn) ([]string, error) {
-	js, err := newJetStream(conn)
-	if err != nil {
-		return nil, err
-	}
-	var ids []string
-	names := js.StreamNames(ctx)
-	for name := range names.Name() {
-		if id, _, ok := parseName(name); ok {
-			ids = append(ids, id)
-		}
-	}
-	slices.Sort(ids)
-	return slices.Compact(ids), names.Err()
-}
-
-// parseName undoes [Market.Name] for the streams on disk.
-func parseName(name string) (id string, s Stream, ok bool) {
-	rest, ours := strings.CutPrefix(name, namePrefix)
-	for _, s := range []Stream{Log, Journal, Results, Private} {
-		if id, found := strings.CutSuffix(rest, "_"+string(s)); ours && found {
-			return id, s, true
-		}
-	}
-	return "", "", false
 }
