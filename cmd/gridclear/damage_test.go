@@ -69,3 +69,11 @@ func TestDamagedSettingsHideNoMarket(t *testing.T) {
 	wantOutput(t, failing(t, 2, "repair", "--data", data, "--from", filepath.Join(dir, "town.json")), "is not a whole Gridclear backup")
 	wantOutput(t, gridclear(t, "repair", "--data", data, "--from", filepath.Join(dir, "new.zip")), "Nothing is missing")
 }
+
+func TestVerifyNamesTheDayThatItCouldNotCheck(t *testing.T) {
+	t.Parallel()
+	_, data := damagedFormat1(t, "msgs/1.blk", "orders.2025-04-01.town")
+	gridclear(t, "repair", "--data", data, "--accept-loss")
+	wantOutput(t, gridclear(t, "verify", "--data", data), "stored 2025-04-01 is not verified: it cleared with entries whose loss",
+		"Days verified: 0\nDays that could not be checked: stored 2025-04-01\n")
+}

@@ -58,3 +58,12 @@ func TestAnEarlierJEPXDayKeepsItsTotalsAndVerifies(t *testing.T) {
 	wantOutput(t, gridclear(t, "verify", "--data", data), " 0 different", "engine 1.0.0", "Days verified: 1")
 	wantOutput(t, gridclear(t, "export", "--data", data, "--table", "days"), "2025-04-01,1200000,80,5")
 }
+
+// testdata/earlier-hydro.zip is a backup of random days that release 1.0.0 cleared, with hydro and a lossy
+// loop at negative prices. This engine spreads the hydro otherwise, and on two days only its steps differ.
+func TestVerifyAdoptsTheHydroOfAnEarlierEngine(t *testing.T) {
+	t.Parallel()
+	data := filepath.Join(t.TempDir(), "data")
+	gridclear(t, "restore", "testdata/earlier-hydro.zip", "--data", data)
+	wantOutput(t, gridclear(t, "verify", "--data", data), "engine 1.0.0", "Days verified: 8")
+}

@@ -41,7 +41,8 @@ func newVerify() *cobra.Command {
 }
 
 func verify(ctx context.Context, w io.Writer, conn *nats.Conn, ids []string, only schemas.Day) error {
-	var verified, skipped, wrong, damaged int
+	var verified, wrong, damaged int
+	var skipped []string
 	for _, id := range ids {
 		options := pipeline.VerifyOptions{Day: only, Progress: func(v pipeline.Verdict) { printVerdict(w, id, v) }}
 		report, err := pipeline.Verify(ctx, conn, id, options)
@@ -53,7 +54,9 @@ func verify(ctx context.Context, w io.Writer, conn *nats.Conn, ids []string, onl
 			fmt.Fprintf(w, "%s: %s\n", id, printable(damage))
 		}
 		verified += len(report.Days)
-		skipped += len(report.Skipped)
+		for _, day := range slices.Sorted(maps.Keys(report.Skipped)) {
+			skipped = append(skipped, id+" "+string(day))
+		}
 		damaged += len(report.Damage)
 		for _, verdict := range report.Days {
 			if !verdict.OK() {
@@ -66,10 +69,13 @@ func verify(ctx context.Context, w io.Writer, conn *nats.Conn, ids []string, onl
 		return fmt.Errorf("the store is damaged in %s: gridclear repair lists all", counted(damaged, "place"))
 	case wrong > 0:
 		return fmt.Errorf("%d of %d days do not follow from the log", wrong, verified)
-	case verified+skipped == 0 && only != "":
+	case verified+len(skipped) == 0 && only != "":
 		return badInput(fmt.Errorf("%s is not a finished day", only))
 	}
 	fmt.Fprintf(w, "Days verified: %d\n", verified)
+	if len(skipped) > 0 {
+		fmt.Fprintf(w, "Days that could not be checked: %s\n", strings.Join(skipped, ", "))
+	}
 	return nil
 }
 

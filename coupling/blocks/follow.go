@@ -5,14 +5,20 @@ import (
 	"errors"
 	"math"
 
+	"github.com/gridclear/gridclear/coupling/hydro"
 	"github.com/gridclear/gridclear/schemas"
 )
 
 // Follow is like [Decide], but takes the decisions in place of searching for them. They
 // have an entry for each of the day's orders that is not hydro, of which only Accepted and
-// Period are read. Unless the day is tied, the prices that are given, by zone and with period n
-// at n-1, replace the nearest. Whether the result is valid is left to the checker, and it has no gap.
-func Follow(ctx context.Context, day Day, decisions []Decision, prices []map[string]schemas.Price) (*Result, error) {
+// Period are read, and Ratio for a complex order that runs and trades nothing.
+//
+// Unless the day is tied, the prices that are given, by zone and with period n at n-1, replace
+// the nearest, and the plants, as [hydro.Follow] takes them, replace the hydro rule if they are not nil.
+// Whether the result is valid is left to the checker, and it has no gap.
+func Follow(
+	ctx context.Context, day Day, decisions []Decision, prices []map[string]schemas.Price, plants []hydro.Allocation,
+) (*Result, error) {
 	if err := day.check(); err != nil {
 		return nil, err
 	}
@@ -24,6 +30,9 @@ func Follow(ctx context.Context, day Day, decisions []Decision, prices []map[str
 		if len(decisions[i].Accepted) != len(m.orders[i].Steps) {
 			return nil, errors.New("a decision does not have its order's shape")
 		}
+	}
+	if !m.Tied {
+		m.given = plants
 	}
 	s := &search{clearer: newClearer(m, m.Books)}
 	if m.Tied {
@@ -97,20 +106,20 @@ func (m *blockMarket) planOf(decisions []Decision) plan {
 func (m *blockMarket) ratiosOf(c *choice, decision *Decision) interval {
 	order := &m.orders[c.order]
 	ratios := interval{c.least, 1}
-	trades := false
+	runs := order.Kind == schemas.KindComplex && decision.Ratio > 0
 	isWhole := true
 	isLeast := true
 	for _, p := range c.pieces {
 		accepted := decision.Accepted[p.source]
 		elsewhere := order.Kind == schemas.KindFlexible && int(p.Period) != decision.Period
-		trades = trades || accepted > 0 && !elsewhere && !p.ScheduledStop
+		runs = runs || accepted > 0 && !elsewhere && !p.ScheduledStop
 		isWhole = isWhole && accepted == p.Quantity
 		isLeast = isLeast && accepted == leastVolume(p.Quantity, order.Terms.MinRatio)
 		ratios.least = math.Max(ratios.least, float64(accepted-1)/float64(p.Quantity))
 		ratios.most = math.Min(ratios.most, float64(accepted+1)/float64(p.Quantity))
 	}
 	switch {
-	case !trades:
+	case !runs:
 		return interval{}
 	case isWhole || c.least == 1:
 		return interval{1, 1}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/gridclear/gridclear/coupling/hydro"
 	"github.com/gridclear/gridclear/coupling/internal/daymodel"
 	"github.com/gridclear/gridclear/schemas"
 )
@@ -17,6 +18,8 @@ type blockMarket struct {
 	rule           schemas.HydroRule
 	incomeRule     schemas.IncomeRule
 	budget         int64
+	// given is nil, unless it takes the place of the hydro rule.
+	given []hydro.Allocation
 
 	// choices lists parents before their children.
 	choices []choice

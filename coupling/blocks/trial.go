@@ -160,6 +160,9 @@ func (cl *clearer) spreadOver(ctx context.Context, books []schemas.Book) (*hydro
 	for i := range books {
 		day.Periods[i].Book = &books[i]
 	}
+	if cl.given != nil {
+		return hydro.Follow(day, cl.given)
+	}
 	spread, err := hydro.Spread(ctx, day)
 	if err != nil {
 		return nil, fmt.Errorf("spreading the hydro volume: %w", err)

@@ -20,6 +20,10 @@ type Record struct {
 	// Both have period n at n-1, and nothing for one that failed.
 	Closed [][]bool
 	Prices []map[string]schemas.Price
+	// Curves holds the final ones likewise. Without them, a complex order that trades nothing is rejected.
+	Curves [][]schemas.Curve
+	// Hydro is followed only where a lossy loop may be closed, and not on a tied day. It may be nil.
+	Hydro *HydroRecord
 }
 
 // RetracePeriod is like [ClearPeriod], but first closes the links that are marked.
@@ -61,7 +65,7 @@ func Retrace(ctx context.Context, in *Input, periods []Period, record *Record) (
 }
 
 func (r *Record) check(in *Input) error {
-	if len(r.Closed) != len(in.Books) || len(r.Prices) != len(in.Books) {
+	if len(r.Closed) != len(in.Books) || len(r.Prices) != len(in.Books) || r.Curves != nil && len(r.Curves) != len(in.Books) {
 		return errors.New("the record does not have the day's periods")
 	}
 	for i, closed := range r.Closed {
@@ -69,18 +73,51 @@ func (r *Record) check(in *Input) error {
 			return fmt.Errorf("period %d: the links are not those of the book", i+1)
 		}
 	}
+	if r.Hydro != nil {
+		return r.Hydro.check(len(in.Books))
+	}
 	return nil
 }
 
 // follow is the [planner] of a record. A tied day's prices and closed links follow from its
 // decisions, since its checker needs the multipliers behind them.
 func (r *Record) follow(ctx context.Context, in *Input, periods []Period) (*plan, error) {
+	p, err := r.planWith(ctx, in, periods, r.Decisions)
+	if err != nil {
+		return nil, err
+	}
+	if idle := r.idleOrders(p); len(idle) > 0 {
+		decisions := slices.Clone(r.Decisions)
+		for _, i := range idle {
+			decisions[i].Ratio = 1
+		}
+		p, err = r.planWith(ctx, in, periods, decisions)
+		if err != nil {
+			return nil, err
+		}
+	}
+	if in.tied() || r.spread(periods) == nil {
+		return p, nil
+	}
+	if err := r.Hydro.checkSteps(p); err != nil {
+		return nil, err
+	}
+	p.closed = r.Hydro.closedBefore(ctx, p, periods)
+	return p, ctx.Err()
+}
+
+// planWith returns the plan of some decisions, and of the record's other choices.
+func (r *Record) planWith(ctx context.Context, in *Input, periods []Period, decisions []blocks.Decision) (*plan, error) {
 	tied := in.tied()
 	books := booksOf(periods)
+	var plants []hydro.Allocation
+	if !tied {
+		plants = r.spread(periods)
+	}
 	for i := 0; i < len(books) && !tied; i++ {
 		books[i] = withClosed(books[i], r.Closed[books[i].Period-1])
 	}
-	found, err := blocks.Follow(ctx, in.choices(books), r.Decisions, r.Prices)
+	found, err := blocks.Follow(ctx, in.choices(books), decisions, r.Prices, plants)
 	if err != nil {
 		return nil, err
 	}
@@ -88,21 +125,7 @@ func (r *Record) follow(ctx context.Context, in *Input, periods []Period) (*plan
 		found.Books[i].Links = periods[i].Book.Links
 		markClosed(found.Outcomes[i], r.Closed[books[i].Period-1])
 	}
-	p, err := planOf(found)
-	if err != nil || tied {
-		return p, err
-	}
-	// No result says what was closed without hydro. It is taken to be as in the final period if
-	// that has no hydro either, and else as when the period cleared on its own.
-	for i := range p.books {
-		like := periods[i].Outcome
-		hasHydro := slices.ContainsFunc(p.plants, func(plant hydro.Allocation) bool { return plant.Volumes[i] > 0 })
-		if !hasHydro || !slices.Contains(closedIn(like), true) {
-			like = p.outcomes[i]
-		}
-		p.closed = append(p.closed, closedIn(like))
-	}
-	return p, nil
+	return planOf(found)
 }
 
 // clear clears a variant of the plan's i-th book.

@@ -100,13 +100,7 @@ func Spread(ctx context.Context, day Day) (*Result, error) {
 	if err := day.check(); err != nil {
 		return nil, err
 	}
-	plants := make([]Allocation, len(day.Orders))
-	for i := range day.Orders {
-		plants[i] = Allocation{Order: &day.Orders[i], Volumes: make([]schemas.Power, len(day.Periods))}
-	}
-	slices.SortFunc(plants, func(a, b Allocation) int {
-		return cmp.Or(strings.Compare(a.Order.ID, b.Order.ID), a.Order.Compare(b.Order))
-	})
+	plants := day.emptyAllocations()
 	markets := make([]periodMarket, len(day.Periods))
 	for i, period := range day.Periods {
 		if err := markets[i].open(ctx, period, day.Orders); err != nil {
@@ -124,6 +118,18 @@ func Spread(ctx context.Context, day Day) (*Result, error) {
 		}
 	}
 	return commit(markets, plants), nil
+}
+
+// emptyAllocations returns the plants in the order of [Result.Plants], with no volume.
+func (d *Day) emptyAllocations() []Allocation {
+	plants := make([]Allocation, len(d.Orders))
+	for i := range d.Orders {
+		plants[i] = Allocation{Order: &d.Orders[i], Volumes: make([]schemas.Power, len(d.Periods))}
+	}
+	slices.SortFunc(plants, func(a, b Allocation) int {
+		return cmp.Or(strings.Compare(a.Order.ID, b.Order.ID), a.Order.Compare(b.Order))
+	})
+	return plants
 }
 
 func (d *Day) check() error {

@@ -26,12 +26,22 @@ func RetracePeriod(
 	return cleared, events, err
 }
 
-// Retrace returns what follows from a day's stored final prices, with period n at n-1, and
-// its stored fills, by participant. The error says why the checker does not pass that.
-func (d *Day) Retrace(ctx context.Context, prices []*schemas.Prices, fills map[string]*schemas.Fills) (*day.Result, error) {
+// Stored holds the final results of a day that tell what its engine chose.
+type Stored struct {
+	// Prices and Curves have period n at n-1.
+	Prices []*schemas.Prices
+	Curves [][]schemas.Curve
+	// Fills are by participant.
+	Fills map[string]*schemas.Fills
+	// Hydro is nil if there is no such result.
+	Hydro *schemas.Hydro
+}
+
+// Retrace returns what follows from a day's stored choices. The error says why the checker does not pass that.
+func (d *Day) Retrace(ctx context.Context, stored *Stored) (*day.Result, error) {
 	u := d.Trading.Units
-	record := &day.Record{}
-	for _, p := range prices {
+	record := &day.Record{Curves: stored.Curves}
+	for _, p := range stored.Prices {
 		byZone := map[string]schemas.Price{}
 		for _, zone := range p.Zones {
 			if zone.Price == "" {
@@ -46,7 +56,14 @@ func (d *Day) Retrace(ctx context.Context, prices []*schemas.Prices, fills map[s
 		record.Prices = append(record.Prices, byZone)
 		record.Closed = append(record.Closed, closedLinks(p))
 	}
-	byOrder := fillsByOrder(fills)
+	if stored.Hydro != nil {
+		var err error
+		record.Hydro, err = d.hydroRecord(stored.Hydro)
+		if err != nil {
+			return nil, err
+		}
+	}
+	byOrder := fillsByOrder(stored.Fills)
 	for i := range d.DayWide {
 		order := &d.DayWide[i]
 		if order.Kind == schemas.KindHydro {

@@ -1,11 +1,12 @@
 package jobs
 
-// An earlier engine may have closed other links of a lossy loop, or chosen other blocks. That
-// is no fault if its choice is valid for the log's book. A result of this very engine must be
-// the one that it computes.
+// An earlier engine may have closed other links of a lossy loop, spread hydro otherwise, or chosen other
+// blocks. That is no fault if its choice is valid for the log's book. A result of this very
+// engine must be the one that it computes.
 
 import (
 	"context"
+	"slices"
 
 	"github.com/gridclear/gridclear/coupling/day"
 	"github.com/gridclear/gridclear/internal/broker/version"
@@ -14,13 +15,15 @@ import (
 	"github.com/gridclear/gridclear/schemas"
 )
 
-// earlierEngineDiffers reports whether another engine has stored prices, curves or fills that this
+// zonalTopics are the results that show what an engine chose.
+var zonalTopics = []schemas.Topic{schemas.TopicPrices, schemas.TopicCurves, schemas.TopicFills, schemas.TopicHydro}
+
+// earlierEngineDiffers reports whether another engine has stored prices, curves, fills or hydro that this
 // audit did not agree with.
 func (a *audit) earlierEngineDiffers() bool {
 	for subject, agreed := range a.agreed {
 		stored := a.stored[subject]
-		zonal := stored.Topic == schemas.TopicPrices || stored.Topic == schemas.TopicCurves || stored.Topic == schemas.TopicFills
-		if zonal && !agreed && stored.Engine != version.String() {
+		if slices.Contains(zonalTopics, stored.Topic) && !agreed && stored.Engine != version.String() {
 			return true
 		}
 	}
@@ -63,12 +66,17 @@ func (a *audit) finish(ctx context.Context, d *engine.Day) (*schemas.Summary, er
 // retrace returns nil if a result is missing or cannot be read, which emit reports, or is not valid.
 func (a *audit) retrace(ctx context.Context, d *engine.Day) *day.Result {
 	var prices []*schemas.Prices
+	curves := make([][]schemas.Curve, len(d.Books))
 	for i := range d.Books {
 		stored := a.storedPrices(a.subject(d.Trading.Day, schemas.TopicPrices, i+1))
 		if stored == nil {
 			return nil
 		}
 		prices = append(prices, stored)
+		table := decoded(a.stored[a.subject(d.Trading.Day, schemas.TopicCurves, i+1)], (*publish.Event).Curves)
+		if table != nil {
+			curves[i] = table.Zones
+		}
 	}
 	fills := map[string]*schemas.Fills{}
 	for _, order := range d.DayWide {
@@ -82,7 +90,8 @@ func (a *audit) retrace(ctx context.Context, d *engine.Day) *day.Result {
 		}
 		fills[order.Participant] = stored
 	}
-	result, err := d.Retrace(ctx, prices, fills)
+	hydro := decoded(a.stored[a.subject(d.Trading.Day, schemas.TopicHydro, 0)], (*publish.Event).Hydro)
+	result, err := d.Retrace(ctx, &engine.Stored{Prices: prices, Curves: curves, Fills: fills, Hydro: hydro})
 	if err != nil {
 		a.reject(a.subject(d.Trading.Day, schemas.TopicDay, 0), err)
 	}
