@@ -115,7 +115,11 @@ func TestAWithdrawalIsWholeAndItsReceiptCanBeFetched(t *testing.T) {
 	done := x.accepted(x.client.Withdraw(x.ctx, day, schemas.Withdrawal{Participant: "p", Orders: []string{"s"}, Reason: "a slip"}))
 	wantSchema(t, "withdraw", must(x.market.At(x.ctx, broker.Log, done.Sequence)).Data)
 	x.submit(day, "p", `{"orders": [{"id": "t", "period": 1, "zone": "B", "side": "sell", "steps": [[20, 100]]}]}`)
-	told := must(x.market.Fetch(x.ctx, "p", schemas.FetchRequest{Day: day, Topic: schemas.TopicReceipt, Sequence: done.Sequence}))
+	var told *broker.Message
+	brokertest.Eventually(t, "the receipt is stored", func() bool { // subscribers see a receipt before the journal has it
+		told = must(x.market.Fetch(x.ctx, "p", schemas.FetchRequest{Day: day, Topic: schemas.TopicReceipt, Sequence: done.Sequence}))
+		return told != nil
+	})
 	wantSchema(t, "receipt", told.Data)
 	if !strings.Contains(string(told.Data), `"withdrawal":{"participant":"p","orders":["s"],"reason":"a slip"}`) {
 		t.Errorf("the participant is told %s", told.Data)
