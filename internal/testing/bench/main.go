@@ -1,5 +1,5 @@
-// Bench measures Gridclear beside its baselines, and prints the table of
-// docs/performance.md. Run it from the repository's root, on a quiet Linux machine:
+// Bench measures Gridclear beside its baselines, and prints the rows of docs/performance.md,
+// each with the target that we hold it to. Run it from the repository's root, on a quiet Linux machine:
 //
 //	go run ./internal/testing/bench -data DATA -tools TOOLS
 //
