@@ -86,6 +86,10 @@ func Start(o Options) (_ *Embedded, err error) {
 	if e.options.Dir, e.cleanup, err = claim(o.Dir); err != nil {
 		return nil, err
 	}
+	if err := dropMisleadingIndexes(e.options.Dir, o.Log); err != nil {
+		e.cleanup()
+		return nil, err
+	}
 	config.StoreDir = e.options.Dir
 	if e.server, err = server.NewServer(config); err != nil {
 		e.cleanup()

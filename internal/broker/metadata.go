@@ -13,16 +13,22 @@ import (
 	"go.uber.org/zap"
 )
 
+// streamFolders returns where a data folder keeps its streams, and the folder of each. A new one has none.
+func streamFolders(data string) (dir string, folders []os.DirEntry, err error) {
+	dir = filepath.Join(data, server.JetStreamStoreDir, Account, "streams")
+	folders, err = os.ReadDir(dir)
+	if errors.Is(err, os.ErrNotExist) {
+		return dir, nil, nil
+	}
+	return dir, folders, err
+}
+
 // mendMetadata brings back the streams that the server has passed over, because the files with their
 // settings are damaged or missing. The settings follow from a stream's name, and a stream that is
 // made again finds its messages.
 func (e *Embedded) mendMetadata(ctx context.Context) error {
-	dir := filepath.Join(e.options.Dir, server.JetStreamStoreDir, Account, "streams")
-	folders, err := os.ReadDir(dir)
-	if errors.Is(err, os.ErrNotExist) {
-		return nil
-	}
-	if err != nil {
+	dir, folders, err := streamFolders(e.options.Dir)
+	if len(folders) == 0 || err != nil {
 		return err
 	}
 	conn, err := e.Connect()

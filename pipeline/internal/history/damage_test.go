@@ -34,6 +34,7 @@ func TestALostEntryFailsItsDayAloneUntilABackupBringsItBack(t *testing.T) {
 	}{
 		"a flipped bit before the checkpoint": {func(_ *scene, f folder) { f.flip(f.block("LOG"), early) }, early, "is missing"},
 		"a flipped bit after it":              {func(_ *scene, f folder) { f.flip(f.block("LOG"), late) }, late, "is missing"},
+		"a flipped bit in a sequence":         {func(_ *scene, f folder) { f.leap(f.block("LOG"), late) }, late, "is missing"},
 		"a lost tail":                         {func(_ *scene, f folder) { f.cutAt(f.block("LOG"), late) }, late, "is missing"},
 		"an older copy":                       {func(sc *scene, f folder) { f.putBack(streamOf(f.block("LOG")), sc.older[1]) }, late, "is missing"},
 		"a changed price":                     {func(_ *scene, f folder) { f.forge(f.block("LOG"), early, "[[12", "[[19") }, early, "is damaged"},

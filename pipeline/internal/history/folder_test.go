@@ -109,3 +109,10 @@ func (f folder) forge(block, text, word, other string) {
 	binary.LittleEndian.PutUint64(record[len(record)-checksumBytes:], sum)
 	f[block] = &fstest.MapFile{Data: data}
 }
+
+// leap flips a high bit in the sequence of the record that has a text.
+func (f folder) leap(block, text string) {
+	const sequenceAt = 4
+	start, _ := f.record(block, text)
+	f.flipBit(block, 8*(start+sequenceAt)+40)
+}
